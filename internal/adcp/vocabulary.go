@@ -1,0 +1,66 @@
+package adcp
+
+import (
+	"cmp"
+
+	"github.com/avails/avails/internal/shape"
+)
+
+// The kinds of string and number that recur throughout the protocol.
+var (
+	DomainShape = shape.String().Pattern(`^[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-z0-9-]*[a-z0-9])?)*$`).
+			Like("a lower-case domain such as brand.example")
+	CurrencyShape = shape.String().Pattern(`^[A-Z]{3}$`).Like("a currency code such as USD")
+	CountryShape  = shape.String().Pattern(`^[A-Z]{2}$`).Like("a country code such as US")
+	RegionShape   = shape.String().Pattern(`^[A-Z]{2}-[A-Z0-9]+$`).Like("a region code such as US-NY")
+	TokenShape    = shape.String().Pattern(`^[a-zA-Z0-9_-]+$`).Like("letters, digits, _ and - only")
+	SlugShape     = shape.String().Pattern(`^[a-z0-9_]+$`).Like("lower-case letters, digits and _ only")
+	GTINShape     = shape.String().Pattern(`^[0-9]{8,14}$`).Like("8 to 14 digits")
+	URLShape      = shape.String().Format(shape.URI)
+	HTTPSShape    = URLShape.Pattern(`^https://`).Like("an https:// URL")
+	DateShape     = shape.String().Format(shape.Date)
+	TimeShape     = shape.String().Format(shape.DateTime)
+	FractionShape = shape.Number().Min(0).Max(1)
+	// AmountShape is money: not negative, and of a size that Decimal reads.
+	AmountShape = shape.Number().Min(0).Rule(func(v shape.Value) *shape.Fault {
+		if err := new(Decimal).UnmarshalJSON([]byte(v.Raw())); err != nil {
+			return shape.Faultf("", "%v", err)
+		}
+		return nil
+	})
+	VendorMetricIDShape = shape.String().MaxLength(64).Pattern(`^[a-z][a-z0-9_]*$`).Like("a lower-case name such as attention_units")
+)
+
+// The enumerations that both requests and products use.
+var (
+	ChannelShape = shape.Words(`display olv social search ctv linear_tv radio streaming_audio podcast dooh ooh print
+		cinema email gaming retail_media influencer affiliate product_placement sponsored_intelligence`)
+	DeliveryTypeShape      = shape.Words("guaranteed non_guaranteed")
+	ExclusivityShape       = shape.Words("none category exclusive")
+	VideoPlacementShape    = shape.Words("instream accompanying_content interstitial standalone")
+	AudioDistributionShape = shape.Words("music_streaming_service fm_am_broadcast podcast catch_up_radio web_radio video_game text_to_speech")
+	SponsoredTypeShape     = shape.Words("sponsored_search sponsored_display sponsored_native")
+	SocialSurfaceShape     = shape.Words("feed stories short_video explore search")
+	ResponseTypeShape      = shape.Words("activation catalog_items creative deal")
+	ViewabilityShape       = shape.Words("mrc groupm")
+	MatchTypeShape         = shape.Words("broad phrase exact")
+	TargetingModeShape     = shape.Words("include exclude")
+	CatalogTypeShape       = shape.Words("offering product inventory store promotion hotel flight job vehicle real_estate education destination app")
+	MetricShape            = shape.Words(`impressions spend clicks ctr views completed_views completion_rate conversions
+		conversion_value roas cost_per_acquisition new_to_brand_rate leads reach frequency grps engagements engagement_rate
+		follows saves profile_visits viewability quartile_data dooh_metrics cost_per_click cost_per_completed_view cpm
+		downloads units_sold new_to_brand_units plays incremental_sales_lift brand_lift foot_traffic conversion_lift
+		brand_search_lift`)
+	EventTypeShape = shape.Words(`page_view view_content select_content select_item search share add_to_cart
+		remove_from_cart viewed_cart add_to_wishlist initiate_checkout add_payment_info purchase refund lead qualify_lead
+		close_convert_lead disqualify_lead complete_registration subscribe follow content_view watch_milestone start_trial
+		app_install app_launch contact schedule donate submit_application custom`)
+)
+
+// Refusal turns a fault into an INVALID_REQUEST that names its field. It keeps nil.
+func Refusal(fault *shape.Fault) *Error {
+	if fault == nil {
+		return nil
+	}
+	return Invalid(fault.Field, "%s %s", cmp.Or(fault.Field, "the request"), fault.Message)
+}
