@@ -30,6 +30,14 @@ type GeoTargeting struct {
 	System  string `json:"system,omitempty"`
 }
 
+// Native turns the older form of a postal system into country and system.
+func (g GeoTargeting) Native() GeoTargeting {
+	if g.Level == "postal_area" {
+		g.Country, g.System = NativePostal(g.Country, g.System)
+	}
+	return g
+}
+
 // Proximity is an area around a point, or a GeoJSON geometry.
 type Proximity struct {
 	Lat           float64   `json:"lat,omitzero"`

@@ -275,3 +275,21 @@ func canonicalNumber(raw string) string {
 	exponent += int64(len(digits) - len(significant) - len(fraction))
 	return mantissa[:len(mantissa)-len(unsigned)] + significant + "e" + strconv.FormatInt(exponent, 10)
 }
+
+// Depth counts the arrays and objects on the longest path down from the value.
+func (v Value) Depth() int {
+	if v.doc == nil {
+		return 0
+	}
+	deepest, open := 0, make([]int32, 0, 16)
+	for at := v.at; at < v.doc.nodes[v.at].next; at++ {
+		for len(open) > 0 && open[len(open)-1] <= at {
+			open = open[:len(open)-1]
+		}
+		if n := v.doc.nodes[at]; v.doc.text[n.start] == '{' || v.doc.text[n.start] == '[' {
+			open = append(open, n.next)
+			deepest = max(deepest, len(open))
+		}
+	}
+	return deepest
+}
