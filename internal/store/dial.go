@@ -1,0 +1,119 @@
+package store
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// TLSFiles adds a private authority, or a client certificate, to a rediss URL.
+type TLSFiles struct{ CA, Cert, Key string }
+
+// A caller waits for these when Redis stops answering, until DB.Run notices. A
+// command is never sent twice, since the first may have taken effect.
+const (
+	dialTimeout = time.Second
+	readTimeout = 3 * time.Second
+	noRetries   = -1
+	poolSize    = 64
+)
+
+type quiet struct{}
+
+func (quiet) Printf(context.Context, string, ...any) {}
+
+func init() { redis.SetLogger(quiet{}) }
+
+// Dial returns a client for one of these, each also with rediss for TLS:
+//
+//	redis://user:password@host:6379/0
+//	unix:///path/to/socket
+//	redis+sentinel://host:26379?master_name=NAME&addr=host2:26379
+//	redis+cluster://user:password@host:6379?addr=host2:6379
+func Dial(address string, files TLSFiles) (redis.UniversalClient, error) {
+	scheme, rest, _ := strings.Cut(address, "://")
+	scheme, topology, _ := strings.Cut(scheme, "+")
+	address = scheme + "://" + rest
+	if _, err := url.Parse(address); err != nil || rest == "" {
+		// The parser's own message would repeat the password.
+		return nil, errors.New("the Redis URL is malformed; write it as redis://host:6379")
+	}
+	switch topology {
+	case "":
+		o, err := redis.ParseURL(address)
+		if err != nil {
+			return nil, err
+		}
+		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
+		return secured(o.TLSConfig, files, func() redis.UniversalClient { return redis.NewClient(o) })
+	case "sentinel":
+		o, err := redis.ParseFailoverURL(address)
+		if err != nil {
+			return nil, err
+		}
+		if o.MasterName == "" {
+			return nil, errors.New("a Sentinel URL needs ?master_name=NAME")
+		}
+		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
+		return secured(o.TLSConfig, files, func() redis.UniversalClient { return redis.NewFailoverClient(o) })
+	case "cluster":
+		o, err := redis.ParseClusterURL(address)
+		if err != nil {
+			return nil, err
+		}
+		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
+		return secured(o.TLSConfig, files, func() redis.UniversalClient { return redis.NewClusterClient(o) })
+	}
+	return nil, fmt.Errorf("the Redis URL names the topology %q; use redis, redis+sentinel or redis+cluster", topology)
+}
+
+func secured(config *tls.Config, files TLSFiles, client func() redis.UniversalClient) (redis.UniversalClient, error) {
+	if config == nil {
+		if files != (TLSFiles{}) {
+			return nil, errors.New("TLS files are set for Redis, but its URL does not start with rediss")
+		}
+		return client(), nil
+	}
+	// Sentinel and Cluster lead to other hosts, each with a name of its own.
+	config.ServerName = ""
+	if files.CA != "" {
+		authorities, err := os.ReadFile(files.CA)
+		if err != nil {
+			return nil, err
+		}
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(authorities) {
+			return nil, fmt.Errorf("%s holds no PEM certificate", files.CA)
+		}
+	}
+	if files.Cert != "" {
+		certificate, err := tls.LoadX509KeyPair(files.Cert, files.Key)
+		if err != nil {
+			return nil, err
+		}
+		config.Certificates = []tls.Certificate{certificate}
+	}
+	return client(), nil
+}
+
+// Risks lists the settings of Redis that could lose data. It is empty when
+// Redis will not tell, as managed ones may not.
+func (db *DB) Risks(ctx context.Context) []string {
+	info, _ := db.Redis.Info(ctx).Result()
+	var risks []string
+	if strings.Contains(info, "maxmemory_policy:") && !strings.Contains(info, "maxmemory_policy:noeviction") {
+		risks = append(risks, "Redis may evict tasks and holds; set maxmemory-policy noeviction")
+	}
+	if strings.Contains(info, "aof_enabled:0") {
+		risks = append(risks, "Redis does not log its writes, so its restart would lose decisions; set appendonly yes")
+	}
+	return risks
+}

@@ -1,0 +1,50 @@
+package store
+
+import "strings"
+
+// format numbers the layout below and the JSON of its records. Raise it, with a
+// migration in Open, whenever an older binary would misread the store.
+const format = 1
+
+// Key names a Redis key, without the namespace that starts them all.
+type Key string
+
+// Of returns one member of a family of keys.
+func (k Key) Of(parts ...string) Key { return k + ":" + Key(strings.Join(parts, ":")) }
+
+// Every key that Avails writes. "…" marks a family.
+const (
+	metaKey Key = "meta" // hash: format, id
+	blobKey Key = "blob" // …sha256: a compressed result
+
+	JobsDue    Key = "jobs:due"    // sorted set: "kind id" by the time it is due
+	JobsLeased Key = "jobs:leased" // sorted set: "kind id" by the end of its lease
+	JobsState  Key = "jobs:state"  // hash: the lease, attempts and next run of each leased job
+
+	Task        Key = "task"         // …id: a task
+	TasksOf     Key = "tasks:of"     // …principal: sorted set of task ids, by expiry
+	TasksAll    Key = "tasks:all"    // sorted set of the newest task ids, by expiry
+	ReviewQueue Key = "tasks:review" // sorted set of task ids, by the start of their review
+	Audit       Key = "audit"        // stream of decisions
+	Replay      Key = "replay"       // …digest of owner and idempotency key: the first answer
+
+	FeedLog   Key = "feed:log" // stream of inventory changes, by sequence number
+	Staging   Key = "staging"  // …id: hash, a table's next contents
+	Proposal  Key = "proposal" // …id: a proposal
+	OpenHolds Key = "holds:of" // …principal: its open holds and their ends
+	Catalogs  Key = "catalogs" // …account: its synced catalogs
+	Fetched   Key = "fetched"  // …kind:digest: a cached brand.json or property list
+)
+
+// Table names a hash that every replica mirrors in memory. Beside it are
+// <name>:head, with its revision, and <name>:changed, its rows by revision.
+type Table Key
+
+// Every table.
+const (
+	Tokens      Table = "tokens"    // sha256 of a token → its holder
+	SigningKeys Table = "keys"      // key id → a webhook signing key
+	Accounts    Table = "accounts"  // account id → account
+	Inventory   Table = "inventory" // p:<product id> → product; o:<account id> → overlay; feed → its versions
+	Ledger      Table = "ledger"    // product id → the holds and bookings on it
+)

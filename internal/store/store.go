@@ -1,0 +1,136 @@
+// Package store is Avails' use of Redis: optimistic transactions that join a
+// change to the work it causes, and tables that replicas mirror in memory.
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/redis/go-redis/v9"
+	"go.uber.org/zap"
+
+	"github.com/avails/avails/internal/bus"
+)
+
+// ErrDown is the quick answer while Redis is known to be unreachable.
+var ErrDown = errors.New("the store is unreachable")
+
+// DB is one deployment's data.
+type DB struct {
+	// Redis is for reads that decide nothing. Name keys with Name.
+	Redis redis.UniversalClient
+	Bus   *bus.Bus
+	Log   *zap.Logger
+	// Now is the clock of everything that is stored or timed.
+	Now func() time.Time
+
+	prefix  string
+	down    atomic.Bool
+	due     chan struct{}
+	blobs   *lru.Cache[string, struct{}]
+	mu      sync.RWMutex
+	mirrors map[Table]follower
+}
+
+// Open claims an empty namespace, or checks that this binary can read it.
+func Open(ctx context.Context, client redis.UniversalClient, b *bus.Bus, log *zap.Logger) (*DB, error) {
+	blobs, _ := lru.New[string, struct{}](4096)
+	db := &DB{
+		Redis: client, Bus: b, Log: log, Now: time.Now,
+		// One hash tag puts every key in one Cluster slot, so a script may touch them all.
+		prefix: "{" + b.Namespace() + "}:",
+		due:    make(chan struct{}, 1), blobs: blobs, mirrors: map[Table]follower{},
+	}
+	return db, db.claim(ctx)
+}
+
+func (db *DB) claim(ctx context.Context) error {
+	meta := db.Name(metaKey)
+	found, err := db.Redis.HGetAll(ctx, meta).Result()
+	if err != nil {
+		return fmt.Errorf("reach Redis: %w", err)
+	}
+	if stored, _ := strconv.Atoi(found["format"]); stored > format {
+		return fmt.Errorf("the store has format %d, and this binary reads up to %d; run a newer avails", stored, format)
+	}
+	if found["id"] != "" {
+		return nil
+	}
+	return errors.Join(db.Redis.HSetNX(ctx, meta, "format", format).Err(), db.Redis.HSetNX(ctx, meta, "id", rand.Text()).Err())
+}
+
+// Name returns a key as Redis knows it.
+func (db *DB) Name(key Key) string { return db.prefix + string(key) }
+
+// Get returns a string's value, or "" when there is none.
+func (db *DB) Get(ctx context.Context, key Key) (string, error) {
+	if db.Down() {
+		return "", ErrDown
+	}
+	return orEmpty(db.Redis.Get(ctx, db.Name(key)).Result())
+}
+
+// GetEach returns the values of several members of a family, "" for the absent.
+func (db *DB) GetEach(ctx context.Context, family Key, ids []string) ([]string, error) {
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	names := make([]string, len(ids))
+	for i, id := range ids {
+		names[i] = db.Name(family.Of(id))
+	}
+	found, err := db.Redis.MGet(ctx, names...).Result()
+	values := make([]string, len(found))
+	for i, value := range found {
+		values[i], _ = value.(string)
+	}
+	return values, err
+}
+
+func orEmpty(value string, err error) (string, error) {
+	if errors.Is(err, redis.Nil) {
+		return "", nil
+	}
+	return value, err
+}
+
+// Down reports whether Redis failed its last check.
+func (db *DB) Down() bool { return db.down.Load() }
+
+// Full reports whether err means that Redis has reached its memory limit.
+func Full(err error) bool {
+	refusal, ok := errors.AsType[redis.Error](err)
+	return ok && redis.IsOOMError(refusal)
+}
+
+// Due signals when this process has scheduled a job for now.
+func (db *DB) Due() <-chan struct{} { return db.due }
+
+// Run watches Redis, and keeps every mirror current, until ctx ends.
+func (db *DB) Run(ctx context.Context) {
+	var loops sync.WaitGroup
+	defer loops.Wait()
+	for table, mirror := range db.followers() {
+		loops.Go(func() { db.follow(ctx, table, mirror) })
+	}
+	check := time.NewTicker(250 * time.Millisecond)
+	defer check.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-check.C:
+		}
+		err := db.Redis.Exists(ctx, db.Name(metaKey)).Err()
+		if down := err != nil && ctx.Err() == nil; db.down.Swap(down) != down {
+			db.Log.Warn("Redis changed state", zap.Bool("reachable", !down), zap.Error(err))
+		}
+	}
+}
