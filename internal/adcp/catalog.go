@@ -24,6 +24,22 @@ type Catalog struct {
 	ConversionEvents  []string         `json:"conversion_events,omitempty"`
 	ContentIDType     string           `json:"content_id_type,omitempty"`
 	FeedFieldMappings []jsontext.Value `json:"feed_field_mappings,omitempty"`
+
+	// Selection is what the selectors leave of the items, once that is worked out.
+	Selection *CatalogSelection `json:"-"`
+}
+
+// CatalogSelection is the items to match against products.
+type CatalogSelection struct {
+	Items []CatalogItem
+	// Whole is the match of a product that takes every item.
+	Whole *CatalogMatch
+}
+
+// CatalogItem is what matching reads of an item. Categories and tags are in lower case.
+type CatalogItem struct {
+	ID, GTIN         string
+	Categories, Tags []string
 }
 
 var fieldMappingShape = shape.Object(

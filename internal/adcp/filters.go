@@ -81,6 +81,22 @@ type Keyword struct {
 	MatchType string `json:"match_type,omitempty"`
 }
 
+// FilterDiagnostics tells a buyer how its filters narrowed the products.
+type FilterDiagnostics struct {
+	Semantics       string               `json:"semantics"`
+	TotalCandidates int                  `json:"total_candidates"`
+	ExcludedBy      map[string]Exclusion `json:"excluded_by,omitempty"`
+}
+
+// Exclusion counts the products that one filter alone kept out.
+type Exclusion struct {
+	Count  int              `json:"count"`
+	Values []jsontext.Value `json:"values,omitempty"`
+}
+
+// maxCostly limits the lists whose every entry costs a pass over the index.
+const maxCostly = 200
+
 // PerformanceStandardShape states PerformanceStandard.
 var PerformanceStandardShape = shape.Object(
 	shape.Required("metric", shape.Words("viewability ivt completion_rate brand_safety attention_score")),
@@ -115,26 +131,26 @@ var FiltersShape = shape.Object(
 	shape.Optional("start_date", DateShape.Describe("The campaign's first day.")),
 	shape.Optional("end_date", DateShape.Describe("The campaign's last day.")),
 	shape.Optional("min_exposures", shape.Integer().Min(1).Describe("Impressions that a product must be able to deliver.")),
-	shape.Optional("format_ids", shape.List(FormatIDShape)),
+	shape.Optional("format_ids", shape.List(FormatIDShape).MaxItems(maxCostly)),
 	shape.Optional("standard_formats_only", shape.Bool()),
 	shape.Optional("countries", shape.List(CountryShape)),
 	shape.Optional("regions", shape.List(RegionShape)),
 	shape.Optional("metros", shape.List(MetroShape)),
 	shape.Optional("postal_areas", shape.List(PostalAreaShape)),
-	shape.Optional("geo_proximity", shape.List(proximityShape)),
-	shape.Optional("required_geo_targeting", shape.List(GeoTargetingShape)),
-	shape.Optional("required_axe_integrations", shape.List(URLShape).Describe("Deprecated: use trusted_match.")),
+	shape.Optional("geo_proximity", shape.List(proximityShape).MaxItems(maxCostly)),
+	shape.Optional("required_geo_targeting", shape.List(GeoTargetingShape).MaxItems(maxCostly)),
+	shape.Optional("required_axe_integrations", shape.List(URLShape).MaxItems(maxCostly).Describe("Deprecated: use trusted_match.")),
 	shape.Optional("trusted_match", shape.Object(
-		shape.Optional("providers", shape.List(MatchProviderShape)),
+		shape.Optional("providers", shape.List(MatchProviderShape).MaxItems(maxCostly)),
 		shape.Optional("response_types", shape.List(ResponseTypeShape)),
 	).Closed()),
 	shape.Optional("required_features", shape.Map(shape.Bool()).Describe("Protocol features that the seller must have.")),
-	shape.Optional("signal_targeting", shape.List(signalFilterShape).Describe("Signals that must be selectable together.")),
-	shape.Optional("required_performance_standards", shape.List(PerformanceStandardShape)),
+	shape.Optional("signal_targeting", shape.List(signalFilterShape).MaxItems(maxCostly).Describe("Signals that must be selectable together.")),
+	shape.Optional("required_performance_standards", shape.List(PerformanceStandardShape).MaxItems(maxCostly)),
 	shape.Optional("required_metrics", shape.Set(MetricShape).Describe("Metrics that must all be reported.")),
 	shape.Optional("required_vendor_metrics", shape.List(shape.Object(
 		shape.Optional("vendor", BrandRefShape), shape.Optional("metric_id", VendorMetricIDShape),
-	).NeedsAny("vendor", "metric_id").Closed())),
+	).NeedsAny("vendor", "metric_id").Closed()).MaxItems(maxCostly)),
 	shape.Optional("keywords", shape.List(shape.Object(
 		shape.Required("keyword", shape.String().MinLength(1)), shape.Optional("match_type", MatchTypeShape),
 	).Closed())),

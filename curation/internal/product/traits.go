@@ -36,8 +36,9 @@ type FormatOption struct {
 	Sizes                                    [][2]int
 	MinWidth, MaxWidth, MinHeight, MaxHeight int
 	MinDurationMS, MaxDurationMS             int
-	// CanonicalOnly says that no format id stands for this option.
-	CanonicalOnly bool
+	// Pinned says that the seller has named the format ids that stand for this
+	// option, or has said that none does.
+	Pinned bool
 }
 
 // Surface says where a product's ads run, in one of AdCP's four vocabularies.
@@ -133,7 +134,7 @@ func readFormatOption(v shape.Value) FormatOption {
 		Sizes:    shape.Collect(params.Get("sizes"), size),
 		MinWidth: params.Get("min_width").Int(), MaxWidth: params.Get("max_width").Int(),
 		MinHeight: params.Get("min_height").Int(), MaxHeight: params.Get("max_height").Int(),
-		CanonicalOnly: v.Get("canonical_formats_only").Bool(),
+		Pinned: v.Get("canonical_formats_only").Bool() || v.Has("v1_format_ref"),
 	}
 	if params.Has("width") {
 		o.Sizes = append(o.Sizes, size(params))

@@ -1,0 +1,120 @@
+package filter
+
+import (
+	"math"
+	"sync"
+	"time"
+
+	"github.com/avails/avails/curation/internal/product"
+)
+
+// defaultDays is the flight of a request without an end, as in a draft proposal.
+const defaultDays = 30
+
+// A day counts from 1970.
+type day int32
+
+const (
+	always  day = math.MinInt32 / 2
+	forever day = math.MaxInt32 / 2
+
+	secondsPerDay = 24 * 60 * 60
+)
+
+func readDay(date string, otherwise day) day {
+	if date == "" {
+		return otherwise
+	}
+	t, _ := time.Parse(time.DateOnly, date) // checked with the request or the product
+	return day(t.Unix() / secondsPerDay)
+}
+
+func (d day) String() string { return time.Unix(int64(d)*secondsPerDay, 0).UTC().Format(time.DateOnly) }
+
+// A span is some days, both ends included.
+type span struct{ from, until day }
+
+func saleWindow(p *product.Product) span {
+	return span{readDay(p.Seller.AvailableFrom, always), readDay(p.Seller.AvailableUntil, forever)}
+}
+
+// within fills the open ends of a flight with the first days on sale.
+func (flight span) within(sale span, today day) span {
+	if flight.from == always {
+		flight.from = min(max(today, sale.from), flight.until)
+	}
+	if flight.until == forever {
+		flight.until = min(flight.from+defaultDays-1, sale.until)
+	}
+	return flight
+}
+
+// A limit is a reason why a product cannot be had on some days.
+type limit struct {
+	span
+	soldOut bool
+}
+
+// limits keeps the two ends of a sale window apart, so that there are no more
+// keys than days.
+var limits = newFacet(func(p *product.Product, add func(key)) {
+	sale := saleWindow(p)
+	if sale.from != always {
+		add(limit{span: span{sale.from, forever}})
+	}
+	if sale.until != forever {
+		add(limit{span: span{always, sale.until}})
+	}
+	if p.Seller.Limited && p.Seller.CapacityPerDay == 0 {
+		add(limit{soldOut: true})
+	}
+})
+
+type capacity struct {
+	sale   span
+	perDay int64
+}
+
+var capacities = newFacet(func(p *product.Product, add func(key)) {
+	if p.Seller.Limited {
+		add(capacity{saleWindow(p), p.Seller.CapacityPerDay})
+	}
+})
+
+// flightRule wants the dates on sale, and enough impressions free between them.
+var flightRule = &rule{clauses: func(r *request) []clause {
+	flight, today := span{readDay(r.StartDate, always), readDay(r.EndDate, forever)}, readDay(r.env.Today, 0)
+	first, last := readDay(r.StartDate, flight.until), readDay(r.EndDate, flight.from)
+	dated, needed := r.StartDate != "" || r.EndDate != "", max(int64(r.MinExposures), 1)
+	var clauses []clause
+	if dated {
+		clauses = append(clauses, not(where(limits, func(l limit) bool { return l.soldOut || first < l.from || last > l.until })))
+	}
+	if r.MinExposures > 0 {
+		clauses = append(clauses, not(where(capacities, func(c capacity) bool {
+			days := flight.within(c.sale, today)
+			count := int64(days.until-days.from) + 1
+			return count <= 0 || c.perDay < (needed+count-1)/count
+		})))
+	}
+	if r.env.Free == nil || len(r.env.Held) == 0 {
+		return clauses
+	}
+	held := sync.OnceValue(func() map[string]bool { return setOf(r.env.Held) })
+	return append(clauses, clause{unless: true, held: func(id string) bool { return held()[id] }, check: func(p *product.Product) bool {
+		days := flight.within(saleWindow(p), today)
+		if days.until < days.from {
+			return false
+		}
+		free, limited := r.env.Free(p, days.from.String(), days.until.String())
+		return !limited || free >= needed
+	}})
+}}
+
+func setOf(list []string) map[string]bool {
+	set := make(map[string]bool, len(list))
+	for _, item := range list {
+		set[item] = true
+	}
+	return set
+}

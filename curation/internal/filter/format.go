@@ -1,0 +1,148 @@
+package filter
+
+import (
+	_ "embed"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/internal/adcp"
+)
+
+// standardAgent defines the formats whose ids say what they are: display_300x250_image.
+const standardAgent = "https://creative.adcontextprotocol.org"
+
+// standardList holds the IAB banner sizes, and the kinds that are standard at any size.
+//
+//go:embed standard_formats.txt
+var standardList string
+
+var standardWords = setOf(strings.Fields(standardList))
+
+// A creative is what a format id stands for. A zero measure is left open.
+type creative struct {
+	kind                      string
+	width, height, durationMS int
+}
+
+// kindWords gives the kind of a format id by its words. The first that fits wins.
+var kindWords = []struct{ word, kind string }{
+	{"vast", "video_vast"}, {"daast", "audio_daast"}, {"video", "video_hosted"}, {"audio", "audio_hosted"},
+	{"native", "native_in_feed"}, {"carousel", "image_carousel"}, {"html", "html5"}, {"html5", "html5"},
+	{"js", "display_tag"}, {"display", "image"}, {"banner", "image"},
+}
+
+func describe(id adcp.FormatID) creative {
+	c := creative{width: int(id.Width), height: int(id.Height), durationMS: int(id.DurationMS)}
+	parts := words(id.ID)
+	if at := slices.IndexFunc(kindWords, func(k struct{ word, kind string }) bool { return slices.Contains(parts, k.word) }); at >= 0 {
+		c.kind = kindWords[at].kind
+	}
+	for _, part := range parts {
+		left, right, _ := strings.Cut(part, "x")
+		width, _ := strconv.Atoi(left)
+		height, _ := strconv.Atoi(right)
+		// Smaller pairs, such as 16x9, are ratios.
+		if width > 21 && height > 0 && c.width == 0 {
+			c.width, c.height = width, height
+		}
+		if number, timed := strings.CutSuffix(part, "s"); timed && c.durationMS == 0 {
+			seconds, _ := strconv.Atoi(number)
+			c.durationMS = seconds * 1000
+		}
+	}
+	return c
+}
+
+func (c creative) isStandard() bool {
+	banner := c.kind == "image" || c.kind == "html5" || c.kind == "display_tag"
+	return standardWords[c.kind] || banner && (c.width == 0 || standardWords[fmt.Sprintf("%dx%d", c.width, c.height)])
+}
+
+// A slot is the creatives that a format option takes. A zero most is no limit.
+type slot struct {
+	least, most creative
+}
+
+func (s slot) takes(c creative) bool {
+	between := func(n, least, most int) bool { return n == 0 || n >= least && (most == 0 || n <= most) }
+	return c.kind == s.least.kind && between(c.width, s.least.width, s.most.width) &&
+		between(c.height, s.least.height, s.most.height) && between(c.durationMS, s.least.durationMS, s.most.durationMS)
+}
+
+// standardFormat is the key of a product that takes an IAB standard format.
+type standardFormat struct{}
+
+// namedKeys spares each product the parsing of the few ids that all of them share.
+var namedKeys, _ = lru.New[adcp.FormatID, []key](4096)
+
+func keysOfFormat(id adcp.FormatID) []key {
+	keys, known := namedKeys.Get(id)
+	if known {
+		return keys
+	}
+	// The cache must not keep a product's document alive.
+	id.AgentURL, id.ID = strings.Clone(id.AgentURL), strings.Clone(id.ID)
+	normal := id
+	normal.AgentURL = adcp.AgentKey(id.AgentURL)
+	keys = []key{normal}
+	if describe(id).isStandard() {
+		keys = append(keys, standardFormat{})
+	}
+	namedKeys.Add(id, keys)
+	return keys
+}
+
+var formats = newFacet(func(p *product.Product, add func(key)) {
+	for _, id := range p.FormatIDs {
+		for _, k := range keysOfFormat(id) {
+			add(k)
+		}
+	}
+	for _, o := range p.FormatOptions {
+		open := slot{creative{o.Kind, o.MinWidth, o.MinHeight, o.MinDurationMS}, creative{o.Kind, o.MaxWidth, o.MaxHeight, o.MaxDurationMS}}
+		slots := mapped(o.Sizes, func(size [2]int) slot {
+			return slot{creative{o.Kind, size[0], size[1], o.MinDurationMS}, creative{o.Kind, size[0], size[1], o.MaxDurationMS}}
+		})
+		if slots == nil {
+			slots = []slot{open}
+		}
+		for _, s := range slots {
+			if !o.Pinned {
+				add(s)
+			}
+			if s.least.isStandard() || len(o.Sizes) == 0 && (creative{kind: o.Kind}).isStandard() {
+				add(standardFormat{})
+			}
+		}
+	}
+})
+
+func takesFormat(r *request) clause {
+	var creatives []creative
+	for _, id := range r.FormatIDs {
+		if id.AgentURL == standardAgent {
+			creatives = append(creatives, describe(id))
+		}
+	}
+	return clause{facet: formats, admits: func(k key) bool {
+		switch has := k.(type) {
+		case adcp.FormatID:
+			return slices.ContainsFunc(r.FormatIDs, func(want adcp.FormatID) bool { return sameFormat(want, has) })
+		case slot:
+			return slices.ContainsFunc(creatives, has.takes)
+		}
+		return false
+	}}
+}
+
+// sameFormat lets a template, which has no size or length, stand for every one.
+func sameFormat(a, b adcp.FormatID) bool {
+	return a.ID == b.ID && a.AgentURL == b.AgentURL &&
+		(a.Width == 0 || b.Width == 0 || a.Width == b.Width && a.Height == b.Height) &&
+		(a.DurationMS == 0 || b.DurationMS == 0 || a.DurationMS == b.DurationMS)
+}

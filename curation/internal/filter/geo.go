@@ -1,0 +1,203 @@
+package filter
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/geo"
+	"github.com/paulmach/orb/planar"
+
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/shape"
+)
+
+// everywhere is the key of a product that is not bound to the facet's places.
+type everywhere struct{}
+
+var (
+	countries = newFacet(func(p *product.Product, add func(key)) {
+		if len(p.Seller.Countries) == 0 {
+			add(everywhere{})
+		}
+		for _, country := range p.Seller.Countries {
+			add(country)
+		}
+	})
+	regions = listFacet(func(p *product.Product) []string { return p.Seller.Regions })
+	metros  = listFacet(func(p *product.Product) []adcp.Metro { return p.Seller.Metros })
+)
+
+// A postalCode is an area that a product covers, or covers a part of.
+type postalCode struct {
+	country, system, code string
+	part                  bool
+}
+
+var postalSpacing = strings.NewReplacer(" ", "", "-", "")
+
+func plainPostalCode(code string) string { return strings.ToUpper(postalSpacing.Replace(code)) }
+
+// district returns the wider area that a ZIP+4 or a full postcode lies in.
+func (c postalCode) district() (postalCode, bool) {
+	switch {
+	case len(c.code) < 5:
+	case c.system == "zip_plus_four":
+		return postalCode{country: c.country, system: "zip", code: c.code[:5]}, true
+	case c.system == "full" && c.country == "GB":
+		return postalCode{country: c.country, system: "outward", code: c.code[:len(c.code)-3]}, true
+	case c.system == "full" && c.country == "CA":
+		return postalCode{country: c.country, system: "fsa", code: c.code[:3]}, true
+	}
+	return c, false
+}
+
+var postalCodes = newFacet(func(p *product.Product, add func(key)) {
+	for _, area := range p.Seller.PostalAreas {
+		for _, value := range area.Values {
+			code := postalCode{country: area.Country, system: area.System, code: plainPostalCode(value)}
+			add(code)
+			if district, has := code.district(); has {
+				district.part = true
+				add(district)
+			}
+		}
+	}
+})
+
+func coversPostalArea(r *request) clause {
+	var codes []postalCode
+	for _, area := range r.PostalAreas {
+		for _, value := range area.Values {
+			code := postalCode{country: area.Country, system: area.System, code: value}
+			overlapping, wider := code.district()
+			overlapping.part = !wider
+			codes = append(codes, code, overlapping)
+		}
+	}
+	return anyOf(postalCodes, codes...)
+}
+
+// publishersLevels is the key of a product that states no geo_targeting.
+type publishersLevels struct{}
+
+var geoLevels = newFacet(func(p *product.Product, add func(key)) {
+	for _, level := range p.Seller.GeoTargeting {
+		add(level)
+	}
+	if p.Seller.GeoTargeting != nil {
+		return
+	}
+	add(publishersLevels{})
+	for _, metro := range p.Seller.Metros {
+		add(adcp.GeoTargeting{Level: "metro", System: metro.System})
+	}
+	for _, area := range p.Seller.PostalAreas {
+		add(adcp.GeoTargeting{Level: "postal_area", Country: area.Country, System: area.System})
+	}
+})
+
+func targetsGeo(r *request) []clause {
+	usual := r.env.GeoTargeting
+	if usual == nil {
+		usual = []adcp.GeoTargeting{{Level: "country"}, {Level: "region"}}
+	}
+	return mapped(r.RequiredGeoTargeting, func(want adcp.GeoTargeting) clause {
+		fits := func(has adcp.GeoTargeting) bool {
+			has = has.Native()
+			return has.Level == want.Level && (has.System == "" || agree(want.System, has.System) && agree(want.Country, has.Country))
+		}
+		if slices.ContainsFunc(usual, fits) {
+			return where(geoLevels, fits).also(publishersLevels{})
+		}
+		return where(geoLevels, fits)
+	})
+}
+
+var locations = newFacet(func(p *product.Product, add func(key)) {
+	for _, location := range p.Seller.Locations {
+		add(location)
+	}
+	if p.Seller.ProximityTargeting && len(p.Seller.Locations) == 0 {
+		add(everywhere{})
+	}
+})
+
+var (
+	kmPerUnit    = map[string]float64{"km": 1, "m": 0.001, "mi": 1.609344}
+	hoursPerUnit = map[string]float64{"hr": 1, "min": 1.0 / 60}
+	// straightKMH is how fast each mode gets away as the crow flies, detours and waits included.
+	straightKMH = map[string]float64{"walking": 4, "cycling": 12, "public_transport": 20, "driving": 45}
+)
+
+const (
+	kmPerDegree = orb.EarthRadius / 1000 * math.Pi / 180
+	// farthestKM is more than any two places on Earth are apart.
+	farthestKM = 25_000
+)
+
+// reachKM returns the radius, to the millimetre, of an area around a point.
+func reachKM(p adcp.Proximity) float64 {
+	var km float64
+	if p.Radius != nil {
+		km = p.Radius.Value * kmPerUnit[p.Radius.Unit]
+	} else if p.TravelTime != nil {
+		km = p.TravelTime.Value * hoursPerUnit[p.TravelTime.Unit] * straightKMH[p.TransportMode]
+	}
+	return math.Round(min(km, farthestKM)*1e6) / 1e6
+}
+
+func isNear(r *request) clause {
+	areas := mapped(r.GeoProximity, func(p adcp.Proximity) func(product.Location) bool {
+		if p.Geometry != nil {
+			return touchesPolygons(readPolygons(p.Geometry))
+		}
+		radius := reachKM(p)
+		return func(l product.Location) bool {
+			reach := radius + l.RadiusKM
+			return math.Abs(l.Lat-p.Lat)*kmPerDegree <= reach &&
+				geo.DistanceHaversine(orb.Point{p.Lng, p.Lat}, orb.Point{l.Lng, l.Lat})/1000 <= reach
+		}
+	})
+	return where(locations, func(l product.Location) bool {
+		return slices.ContainsFunc(areas, func(touches func(product.Location) bool) bool { return touches(l) })
+	}).also(everywhere{})
+}
+
+func readPolygons(g *adcp.Geometry) orb.MultiPolygon {
+	polygon := func(rings shape.Value) orb.Polygon {
+		return shape.Collect(rings, func(ring shape.Value) orb.Ring {
+			return shape.Collect(ring, func(position shape.Value) (point orb.Point) {
+				copy(point[:], shape.Collect(position, shape.Value.Float))
+				return point
+			})
+		})
+	}
+	coordinates := shape.ParseValid(string(g.Coordinates))
+	if g.Type == "Polygon" {
+		return orb.MultiPolygon{polygon(coordinates)}
+	}
+	return shape.Collect(coordinates, polygon)
+}
+
+// touchesPolygons measures on a flat map in kilometres, true to scale at the
+// polygons' middle latitude.
+func touchesPolygons(polygons orb.MultiPolygon) func(product.Location) bool {
+	squeeze := math.Cos(polygons.Bound().Center().Lat() * math.Pi / 180)
+	flatten := func(p orb.Point) orb.Point { return orb.Point{p[0] * squeeze * kmPerDegree, p[1] * kmPerDegree} }
+	for _, polygon := range polygons {
+		for _, ring := range polygon {
+			for i := range ring {
+				ring[i] = flatten(ring[i])
+			}
+		}
+	}
+	bound := polygons.Bound()
+	return func(l product.Location) bool {
+		point := flatten(orb.Point{l.Lng, l.Lat})
+		return bound.Pad(l.RadiusKM).Contains(point) &&
+			(planar.MultiPolygonContains(polygons, point) || l.RadiusKM > 0 && planar.DistanceFrom(polygons, point) <= l.RadiusKM)
+	}
+}

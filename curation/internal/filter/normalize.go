@@ -1,0 +1,91 @@
+package filter
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/avails/avails/internal/adcp"
+)
+
+// normalize sorts every list, fills in defaults and drops what decides nothing.
+// It leaves the caller's slices alone.
+func normalize(f adcp.Filters) adcp.Filters {
+	for _, list := range []*[]string{
+		&f.PricingCurrencies, &f.Countries, &f.Regions, &f.Channels, &f.RequiredMetrics,
+		&f.VideoPlacementTypes, &f.AudioDistributionTypes, &f.SponsoredPlacementTypes, &f.SocialPlacementSurfaces,
+	} {
+		*list = sortedSet(*list)
+	}
+	f.RequiredAXEIntegrations = sortedSet(mapped(f.RequiredAXEIntegrations, adcp.AgentKey))
+	f.FormatIDs = normalSet(f.FormatIDs, func(id *adcp.FormatID) { id.AgentURL = adcp.AgentKey(id.AgentURL) })
+	f.Metros = normalSet(f.Metros, func(*adcp.Metro) {})
+	f.PostalAreas = normalPostalAreas(f.PostalAreas)
+	f.GeoProximity = normalSet(f.GeoProximity, normalizeProximity)
+	f.RequiredGeoTargeting = normalSet(f.RequiredGeoTargeting, func(g *adcp.GeoTargeting) { *g = g.Native() })
+	f.SignalTargeting = normalSet(f.SignalTargeting, func(s *adcp.SignalFilter) {
+		s.TargetingMode, s.Values = cmp.Or(s.TargetingMode, "include"), sortedSet(s.Values)
+	})
+	f.RequiredPerformanceStandards = normalSet(f.RequiredPerformanceStandards, func(s *adcp.PerformanceStandard) { s.Vendor.Industries = nil })
+	f.RequiredVendorMetrics = normalSet(f.RequiredVendorMetrics, func(m *adcp.VendorMetric) { m.Vendor.Industries = nil })
+	f.Keywords = normalSet(f.Keywords, func(k *adcp.Keyword) {
+		k.Keyword, k.MatchType = strings.Join(words(k.Keyword), " "), cmp.Or(k.MatchType, "broad")
+	})
+	if match := f.TrustedMatch; match != nil {
+		f.TrustedMatch = &adcp.TrustedMatch{
+			Providers:     normalSet(match.Providers, func(p *adcp.MatchProvider) { p.AgentURL = adcp.AgentKey(p.AgentURL) }),
+			ResponseTypes: sortedSet(match.ResponseTypes),
+		}
+	}
+	f.RequiredFeatures = maps.Clone(f.RequiredFeatures)
+	maps.DeleteFunc(f.RequiredFeatures, func(_ string, required bool) bool { return !required })
+	f.Ext = nil // no extension filters are defined here
+	return f
+}
+
+func sortedSet(list []string) []string {
+	if len(list) == 0 {
+		return nil
+	}
+	list = slices.Clone(list)
+	slices.Sort(list)
+	return slices.Compact(list)
+}
+
+func normalSet[T any](list []T, normalize func(*T)) []T {
+	if len(list) == 0 {
+		return nil
+	}
+	byText := make(map[string]T, len(list))
+	for _, item := range list {
+		normalize(&item)
+		byText[encode(item)] = item
+	}
+	return mapped(slices.Sorted(maps.Keys(byText)), func(text string) T { return byText[text] })
+}
+
+// normalPostalAreas returns one entry for each postal system.
+func normalPostalAreas(areas []adcp.PostalArea) []adcp.PostalArea {
+	if len(areas) == 0 {
+		return nil
+	}
+	codes := map[[2]string][]string{}
+	for _, area := range areas {
+		country, system := adcp.NativePostal(area.Country, area.System)
+		codes[[2]string{country, system}] = append(codes[[2]string{country, system}], mapped(area.Values, plainPostalCode)...)
+	}
+	var merged []adcp.PostalArea
+	for system, values := range codes {
+		merged = append(merged, adcp.PostalArea{Country: system[0], System: system[1], Values: values})
+	}
+	return normalSet(merged, func(area *adcp.PostalArea) { area.Values = sortedSet(area.Values) })
+}
+
+func normalizeProximity(p *adcp.Proximity) {
+	if p.Geometry == nil {
+		*p = adcp.Proximity{Lat: p.Lat, Lng: p.Lng, Radius: &adcp.Quantity{Value: reachKM(*p), Unit: "km"}}
+		return
+	}
+	*p = adcp.Proximity{Geometry: &adcp.Geometry{Type: "MultiPolygon", Coordinates: []byte(encode(readPolygons(p.Geometry)))}}
+}
