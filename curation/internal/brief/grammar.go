@@ -1,0 +1,95 @@
+package brief
+
+import (
+	"embed"
+	"iter"
+	"strings"
+)
+
+//go:embed words/*.txt
+var wordFiles embed.FS
+
+// rows yields the cells of each line of a word file, without its comments.
+func rows(file string) iter.Seq[[]string] {
+	text, err := wordFiles.ReadFile("words/" + file + ".txt")
+	if err != nil {
+		panic(err) // the files are embedded
+	}
+	return func(yield func([]string) bool) {
+		for line := range strings.Lines(string(text)) {
+			if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+				continue
+			}
+			cells := strings.Split(line, "|")
+			for i := range cells {
+				cells[i] = strings.TrimSpace(cells[i])
+			}
+			if !yield(cells) {
+				return
+			}
+		}
+	}
+}
+
+// phrases splits a cell at its commas.
+func phrases(cell string) []string {
+	if cell == "" {
+		return nil
+	}
+	return strings.Split(cell, ", ")
+}
+
+type set map[string]bool
+
+// grammar holds the small words by which money, dates and negations are read.
+var grammar = func() (g struct {
+	unstemmed, stop, greeting                                         set
+	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner set
+	dateFiller, dateLead, start, end, dateJoiner                      set
+	listJoiner, scopeEnd, scopeTurn, travel, people                   set
+	currencies, periods                                               map[string]string
+	numbers, scales, months, days                                     map[string]int
+}) {
+	sets := map[string]*set{
+		"unstemmed": &g.unstemmed, "stop": &g.stop, "greeting": &g.greeting, "money filler": &g.moneyFiller,
+		"budget": &g.budget, "not budget": &g.notBudget, "rate": &g.rate, "ceiling": &g.ceiling, "floor": &g.floor,
+		"range joiner": &g.rangeJoiner, "date filler": &g.dateFiller, "date lead": &g.dateLead, "start": &g.start,
+		"end": &g.end, "date joiner": &g.dateJoiner, "list joiner": &g.listJoiner, "scope end": &g.scopeEnd,
+		"scope turn": &g.scopeTurn, "travel": &g.travel, "people": &g.people,
+	}
+	texts := map[string]*map[string]string{"currencies": &g.currencies, "periods": &g.periods}
+	counts := map[string]*map[string]int{"numbers": &g.numbers, "scales": &g.scales, "months": &g.months, "days": &g.days}
+	for row := range rows("grammar") {
+		for entry := range strings.FieldsSeq(row[1]) {
+			key, value, _ := strings.Cut(entry, "=")
+			switch name := row[0]; {
+			case sets[name] != nil:
+				put(sets[name], key, true)
+			case texts[name] != nil:
+				put(texts[name], key, value)
+			default:
+				put(counts[name], key, atoi(value))
+			}
+		}
+	}
+	return g
+}()
+
+func put[M ~map[string]V, V any](m *M, key string, value V) {
+	if *m == nil {
+		*m = M{}
+	}
+	(*m)[key] = value
+}
+
+// atoi returns 0 for anything but a small whole number.
+func atoi(s string) int {
+	if len(s) > 10 || scanDigits(s, 0) != len(s) {
+		return 0
+	}
+	n := 0
+	for i := range len(s) {
+		n = n*10 + int(s[i]-'0')
+	}
+	return n
+}

@@ -1,0 +1,93 @@
+package brief
+
+// negate marks the phrases that a text rules out: "no news or politics",
+// "anything but display", "gambling is off limits".
+func negate(ts tokens, ps []phrase) {
+	for i := 0; i < len(ps); i++ {
+		switch ps[i].role {
+		case roleNot, roleExclude:
+			i = negateAfter(ts, ps, i) - 1
+		case roleUnwanted:
+			negateBefore(ts, ps, i)
+		}
+	}
+}
+
+func (p phrase) names() bool {
+	return p.role == roleContent || p.role == roleQuality || p.role >= roleCustom
+}
+
+// negateAfter marks the scope of the negation at i, and returns where it ends.
+func negateAfter(ts tokens, ps []phrase, at int) int {
+	named, prefix := false, ts[ps[at].from].text == "non"
+	for i := at + 1; i < len(ps); i++ {
+		p, text := &ps[i], ts[ps[i].from].text
+		switch {
+		case p.names():
+			if named && p.role == roleMedium && ps[i-1].role == roleContent && ps[i-1].known {
+				continue // "no news podcasts" rules out news, not podcasts
+			}
+			p.negated, named = true, true
+			if prefix {
+				return i + 1
+			}
+		case text == "." || text == ")" || p.role == roleOnly || ts[p.from].taken,
+			named && (grammar.scopeEnd[text] || grammar.scopeTurn[text] || p.role == roleNot || p.role == roleExclude),
+			text == "," && (!named || !listGoesOn(ts, ps[i+1:], ps[at].role == roleExclude, ps[i-1].role)),
+			text == "and" && named && turns(ts, ps[i+1:]):
+			return i
+		}
+	}
+	return len(ps)
+}
+
+// listGoesOn tells "no news, politics or crime" from "no news, video only".
+func listGoesOn(ts tokens, rest []phrase, listing bool, before role) bool {
+	const longestItem = 3
+	length := 0
+	for _, p := range rest {
+		text := ts[p.from].text
+		switch {
+		case grammar.listJoiner[text] && p.role == roleFiller:
+			return listing || text != "and" || rest[0].role == before && !turns(ts, rest)
+		case text == "," && length > 0:
+			if listing || before == roleContent && rest[0].role == before && length == 1 {
+				return true
+			}
+			length = 0
+		case text == "." || text == ")":
+			return listing || before == roleContent && rest[0].role == before && length == 1
+		case grammar.scopeTurn[text] || p.role == roleOnly || p.role == roleNot || !ts.is(p.from, word) || p.role == rolePlace && before != rolePlace:
+			return false
+		default:
+			if length++; length > longestItem {
+				return false
+			}
+		}
+	}
+	return listing || len(rest) == 1 && before == roleContent && rest[0].role == before
+}
+
+// turns reports whether the clause that starts here says what is wanted.
+func turns(ts tokens, rest []phrase) bool {
+	for _, p := range rest {
+		text := ts[p.from].text
+		if text == "." || text == "," {
+			break
+		}
+		if p.role == roleOnly || text == "instead" || text == "preferred" {
+			return true
+		}
+	}
+	return false
+}
+
+func negateBefore(ts tokens, ps []phrase, at int) {
+	for i := at - 1; i >= 0; i-- {
+		text := ts[ps[i].from].text
+		if text == "." || text == "," || text == "(" || text == "but" || ts[ps[i].from].taken {
+			return
+		}
+		ps[i].negated = ps[i].names()
+	}
+}

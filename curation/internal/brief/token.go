@@ -1,0 +1,184 @@
+package brief
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/kljensen/snowball/english"
+	"golang.org/x/text/unicode/norm"
+)
+
+type tokenKind uint8
+
+const (
+	word   tokenKind = iota
+	number           // 50, 1.2 or 25,000
+	date             // 2027-03-01
+	mark             // punctuation, or a currency sign
+)
+
+// token is one word, number or mark of a text.
+type token struct {
+	text     string // in lower case, without accents
+	stem     string
+	from, to int // its bytes in the source
+	kind     tokenKind
+	upper    bool // written in capitals, which tells US from us
+	taken    bool // already read as money or dates
+}
+
+// tokens is a text being read. Its methods accept any index, so that a reader
+// can look around without checking bounds.
+type tokens []token
+
+func (ts tokens) text(i int) string {
+	if i < 0 || i >= len(ts) {
+		return ""
+	}
+	return ts[i].text
+}
+
+func (ts tokens) is(i int, kind tokenKind) bool {
+	return i >= 0 && i < len(ts) && ts[i].kind == kind && !ts[i].taken
+}
+
+// glued reports whether token i follows the one before it without a space.
+func (ts tokens) glued(i int) bool { return i > 0 && i < len(ts) && ts[i-1].to == ts[i].from }
+
+func (ts tokens) take(from, to int) {
+	for i := max(from, 0); i < min(to, len(ts)); i++ {
+		ts[i].taken = true
+	}
+}
+
+// skip returns the first index from i whose token is not in the set.
+func (ts tokens) skip(i int, words set) int {
+	for words[ts.text(i)] {
+		i++
+	}
+	return i
+}
+
+// marks maps the punctuation that matters to its plain form.
+var marks = map[rune]string{
+	'.': ".", '!': ".", '?': ".", ';': ".", '\n': ".", '•': ".", '|': ".", ',': ",", ':': ":", '(': "(", ')': ")",
+	'-': "-", '–': "-", '—': "-", '/': "/", '&': "and", '+': "+", '%': "%", '<': "under", '>': "over",
+	'$': "$", '€': "€", '£': "£", '¥': "¥", '₹': "₹", '₩': "₩",
+}
+
+// tokenize splits text, and stems its words with stem.
+func tokenize(text string, stem func(string) string) tokens {
+	ts := make(tokens, 0, len(text)/4+2)
+	for i := 0; i < len(text); {
+		r, size := utf8.DecodeRuneInString(text[i:])
+		t := token{from: i, to: i + size}
+		switch {
+		case isDigit(text, i):
+			t.to, t.kind = scanNumber(text, i)
+			t.text = text[i:t.to]
+			if t.kind == word {
+				t.text = sizeSigns.Replace(t.text)
+			}
+			t.stem = t.text
+		case unicode.IsLetter(r):
+			t.to = scanWord(text, i)
+			t.text, t.upper = fold(text[i:t.to])
+			t.stem = stem(t.text)
+		default:
+			t.kind, t.text = mark, marks[r]
+			t.stem = t.text
+			if r == '-' && i > 0 && isLetter(text, i-1) && isLetter(text, i+1) {
+				t.text = "" // pre-roll reads as pre roll
+			}
+			if len(t.text) > 1 && r < utf8.RuneSelf {
+				t.kind = word
+			}
+		}
+		if i = t.to; t.text != "" {
+			ts = append(ts, t)
+		}
+	}
+	return ts
+}
+
+var sizeSigns = strings.NewReplacer(":", "x", "×", "x", "X", "x")
+
+func isDigit(s string, i int) bool { return i < len(s) && '0' <= s[i] && s[i] <= '9' }
+
+func isLetter(s string, i int) bool { return i < len(s) && 'a' <= s[i]|0x20 && s[i]|0x20 <= 'z' }
+
+func scanDigits(s string, i int) int {
+	for isDigit(s, i) {
+		i++
+	}
+	return i
+}
+
+// scanNumber reads a number, a date, or a size such as 300x250 or 16:9, which is a word.
+func scanNumber(s string, from int) (int, tokenKind) {
+	i := scanDigits(s, from)
+	if i == from+4 && len(s) >= i+6 && s[i] == '-' && scanDigits(s, i+1) == i+3 && s[i+3] == '-' && scanDigits(s, i+4) >= i+6 {
+		return i + 6, date
+	}
+	for _, sign := range [...]string{"x", "X", ":", "×"} {
+		if strings.HasPrefix(s[i:], sign) && isDigit(s, i+len(sign)) {
+			return scanDigits(s, i+len(sign)), word
+		}
+	}
+	for isDigit(s, i+1) && (s[i] == '.' || s[i] == ',' || s[i] == ' ' && i-from <= 3 && strings.HasPrefix(s[i+1:], "000")) {
+		i = scanDigits(s, i+1)
+	}
+	return i, number
+}
+
+// scanWord reads letters, with the digits of Q2 and B2B, the apostrophe of
+// don't and the stops of U.S. The digits of USD50000 are left for a number.
+func scanWord(s string, from int) int {
+	if isLetter(s, from+2) && s[from+1] == '.' && !isLetter(s, from+3) && s[from] <= 'Z' && s[from+2] <= 'Z' {
+		i := from + 3
+		for isLetter(s, i+1) && s[i] == '.' && !isLetter(s, i+2) {
+			i += 2
+		}
+		return i
+	}
+	i := from
+	for i < len(s) {
+		r, size := utf8.DecodeRuneInString(s[i:])
+		apostrophe := (r == '\'' || r == '’') && isLetter(s, i+size)
+		digit := isDigit(s, i) && scanDigits(s, i) == i+1
+		if !unicode.IsLetter(r) && !unicode.Is(unicode.Mn, r) && !apostrophe && !digit {
+			break
+		}
+		i += size
+	}
+	return i
+}
+
+// fold returns a word in lower case, without accents, stops or apostrophes.
+func fold(raw string) (folded string, upper bool) {
+	plain, lower := true, false
+	for i := range len(raw) {
+		plain = plain && raw[i] < utf8.RuneSelf && raw[i] != '\'' && raw[i] != '.'
+		lower = lower || raw[i] >= 'a'
+	}
+	if plain {
+		return strings.ToLower(raw), !lower
+	}
+	return strings.Map(func(r rune) rune {
+		if r == '\'' || r == '’' || r == '.' || 0x300 <= r && r <= 0x36f {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFD.String(raw)), !lower
+}
+
+// maxStemmed is longer than any English word, and bounds the stemmer's work.
+const maxStemmed = 32
+
+func snowball(w string) string {
+	if len(w) <= 2 || len(w) > maxStemmed || grammar.unstemmed[w] {
+		return w
+	}
+	return english.Stem(w, true)
+}

@@ -1,0 +1,59 @@
+package plan
+
+import "time"
+
+// Flight is a run of the publisher's days, as YYYY-MM-DD, both ends included.
+type Flight struct {
+	Start string `json:"start"`
+	End   string `json:"end"`
+}
+
+// FlightOf returns the flight between the calendar days of two times.
+func FlightOf(start, end time.Time) Flight {
+	return Flight{start.Format(time.DateOnly), end.Format(time.DateOnly)}
+}
+
+// Dates returns the first and last days, at midnight UTC. A malformed date gives the zero time.
+func (f Flight) Dates() (start, end time.Time) {
+	start, _ = time.Parse(time.DateOnly, f.Start)
+	end, _ = time.Parse(time.DateOnly, f.End)
+	return start, end
+}
+
+// Days returns the length of the flight, or 0 when it is malformed or ends before it starts.
+func (f Flight) Days() int {
+	start, end := f.Dates()
+	if start.IsZero() || end.Before(start) {
+		return 0
+	}
+	const secondsPerDay = 24 * 60 * 60
+	return int((end.Unix()-start.Unix())/secondsPerDay) + 1
+}
+
+// Times returns the flight as the half-open interval [start, end) in the publisher's zone.
+func (f Flight) Times(zone *time.Location) (start, end time.Time) {
+	first, last := f.Dates()
+	return time.Date(first.Year(), first.Month(), first.Day(), 0, 0, 0, 0, zone),
+		time.Date(last.Year(), last.Month(), last.Day()+1, 0, 0, 0, 0, zone)
+}
+
+// periods returns how many of a price's time units the flight takes. A part counts as a whole.
+func (f Flight) periods(unit string) int64 {
+	days := int64(f.Days())
+	switch unit {
+	case "hour":
+		return 24 * days
+	case "week":
+		return (days + 6) / 7
+	case "month":
+		start, end := f.Dates()
+		n := (end.Year()-start.Year())*12 + int(end.Month()-start.Month())
+		if end.Day() >= start.Day() {
+			n++
+		}
+		return int64(max(n, 1))
+	}
+	return days
+}
+
+func (f Flight) String() string { return f.Start + " to " + f.End }

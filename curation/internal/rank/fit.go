@@ -1,0 +1,142 @@
+package rank
+
+import (
+	"slices"
+
+	"github.com/avails/avails/curation/internal/brief"
+)
+
+// Query is a brief, with the preferences that come from outside its text.
+type Query struct {
+	*brief.Brief
+	// Currency is the one that the buyer would rather pay in.
+	Currency string
+}
+
+// What is left of a score when a product misses a preference.
+const (
+	otherDeliveryFit = 0.6
+	otherModelFit    = 0.62
+	otherCurrencyFit = 0.8
+	offObjectiveFit  = 0.8
+	everywhereFit    = 0.92 // sold everywhere, when a place was named
+	nationalFit      = 0.7  // sold nationally, when a city or region was named
+	localFit         = 0.7  // sold locally, when none was
+)
+
+var (
+	// objectiveChannels are where a planner starts for each objective.
+	objectiveChannels = map[string]brief.Channels{
+		brief.Awareness:     brief.ChannelsOf("ctv", "olv", "linear_tv", "dooh", "ooh", "streaming_audio", "radio", "podcast", "cinema", "display", "social", "print", "influencer"),
+		brief.Consideration: brief.ChannelsOf("display", "olv", "social", "search", "email", "podcast", "influencer", "retail_media", "gaming", "ctv", "sponsored_intelligence"),
+		brief.Conversion:    brief.ChannelsOf("search", "retail_media", "affiliate", "social", "email", "sponsored_intelligence"),
+	}
+	outcomeModels = []string{"cpc", "cpa"}
+)
+
+// fit returns how well a way of selling suits the query, from 1 down to 0, which rules it out.
+func (q Query) fit(f *profile) float32 {
+	if f.channels.Has(q.Not.Channels) || len(q.Not.Models) > 0 && !slices.ContainsFunc(f.models, func(m string) bool {
+		return m != "fixed" && !slices.Contains(q.Not.Models, m)
+	}) {
+		return 0
+	}
+	fit := q.placeFit(f)
+	if q.Delivery != "" && f.guaranteed != (q.Delivery == "guaranteed") {
+		if q.OnlyDelivery {
+			return 0
+		}
+		fit *= otherDeliveryFit
+	}
+	if len(q.Models) > 0 && !overlap(f.models, q.Models) {
+		fit *= otherModelFit
+	}
+	if q.Currency != "" && !slices.Contains(f.currencies, q.Currency) {
+		fit *= otherCurrencyFit
+	}
+	if q.Objective != "" && len(q.Media) == 0 && !f.channels.Has(objectiveChannels[q.Objective]) ||
+		q.Objective == brief.Conversion && len(q.Media) > 0 {
+		if q.Objective != brief.Conversion || !overlap(f.models, outcomeModels) {
+			fit *= offObjectiveFit
+		}
+	}
+	return fit
+}
+
+func (q Query) placeFit(f *profile) (best float32) {
+	for _, place := range q.Not.Places {
+		if f.confinedTo(place) {
+			return 0
+		}
+	}
+	if len(q.Places) == 0 {
+		if f.local() {
+			return localFit
+		}
+		return 1
+	}
+	for _, place := range q.Places {
+		best = max(best, f.covers(place))
+	}
+	return best
+}
+
+func (f *profile) local() bool { return len(f.regions)+len(f.metros) > 0 }
+
+func (f *profile) covers(place *brief.Place) float32 {
+	local := len(place.Regions) > 0
+	switch {
+	case len(f.countries) > 0 && !overlap(f.countries, place.Countries):
+		return 0
+	case f.local() && local:
+		if f.inside(place) {
+			return 1
+		}
+		return 0
+	case f.local():
+		return localFit
+	case local:
+		return nationalFit
+	case len(f.countries) == 0:
+		return everywhereFit
+	}
+	return 1
+}
+
+// inside goes by metro where both have one, so that Los Angeles is not San Francisco.
+func (f *profile) inside(place *brief.Place) bool {
+	const dma = "nielsen_dma "
+	hasDMA := false
+	for _, metro := range f.metros {
+		if len(metro) > len(dma) && metro[:len(dma)] == dma {
+			if hasDMA = true; metro[len(dma):] == place.Metro {
+				return true
+			}
+		}
+	}
+	return (!hasDMA || place.Metro == "") && overlap(f.regions, place.Regions)
+}
+
+// confinedTo reports whether a product cannot be bought without buying the place.
+func (f *profile) confinedTo(place *brief.Place) bool {
+	if len(place.Regions) > 0 {
+		return f.local() && f.inside(place)
+	}
+	return len(f.countries) > 0 && !slices.ContainsFunc(f.countries, func(c string) bool { return !slices.Contains(place.Countries, c) })
+}
+
+func overlap(a, b []string) bool {
+	return slices.ContainsFunc(a, func(s string) bool { return slices.Contains(b, s) })
+}
+
+// Admits reports whether the query's exclusions, places and strict preferences let a product through.
+func (x *Index) Admits(q Query, position int) bool {
+	return q.fit(&x.profiles[x.profileOf[position]]) > 0 &&
+		!slices.ContainsFunc(q.Not.Keys, func(key string) bool { return x.Has(position, key) })
+}
+
+// Covers reports whether a product says that it is sold in a place, and whether only thereabouts.
+func (x *Index) Covers(position int, place *brief.Place) (covers, local bool) {
+	f := &x.profiles[x.profileOf[position]]
+	return f.covers(place) == 1, f.local()
+}

@@ -1,0 +1,267 @@
+package rank
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/RoaringBitmap/roaring/v2"
+
+	"github.com/avails/avails/curation/internal/brief"
+)
+
+// Match is a product that may suit a brief.
+type Match struct {
+	Position int
+	// Text is the relevance of its text: about 1 for each topic that it is squarely about.
+	Text float32
+	// Fit is from 0 to 1, for its places, delivery type and pricing.
+	Fit float32
+	// Topics has a bit for each of the brief's topics that it meets.
+	Topics   uint8
+	Channels brief.Channels
+	// General is inventory with no subject of its own, such as run of network.
+	General bool
+}
+
+// Score orders matches. With no text to go by, it is the fit that decides.
+func (m Match) Score() float32 { return (m.Text + baseText) * m.Fit }
+
+const baseText = 0.1
+
+// A tally holds one product's score in its high bits and its topics in the low eight.
+const (
+	topicBits = 8
+	scoreUnit = 256 * fullWeight // the tally of a term of weight 1, at full weight
+	excluded  = 1 << 31
+)
+
+// shelfSize is how many matches are kept for each pair of a channel and a
+// topic. Shelves, unlike one list, cannot be filled by a thousand variants of
+// the best product.
+const shelfSize = 6
+
+type shelf struct {
+	n       int
+	least   float32 // the score to beat, once it is full
+	matches [shelfSize]Match
+}
+
+func (s *shelf) put(m Match) {
+	i := min(s.n, shelfSize-1)
+	for score := m.Score(); i > 0 && s.matches[i-1].Score() < score; i-- {
+		s.matches[i] = s.matches[i-1]
+	}
+	s.matches[i], s.n = m, min(s.n+1, shelfSize)
+	if s.n == shelfSize {
+		s.least = s.matches[shelfSize-1].Score()
+	}
+}
+
+// A channel's shelves are one for each topic, and then these.
+const (
+	wordShelf    = brief.MaxTopics + iota // matched by other words only
+	generalShelf                          // not matched, and with no subject
+	restShelf
+	shelvesPerChannel
+)
+
+// weighing is what a query makes of a profile.
+type weighing struct {
+	fit     float32
+	channel int32 // the first of its shelves
+}
+
+// scratch is the memory of one search, reused so that a search allocates only its result.
+type scratch struct {
+	tallies   []uint32
+	touched   []uint32
+	weighings []weighing
+	shelves   [(brief.ChannelCount + 1) * shelvesPerChannel]shelf
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+func (x *Index) begin(q Query) *scratch {
+	s := scratches.Get().(*scratch)
+	if len(s.tallies) <= x.Len() {
+		s.tallies, s.touched = make([]uint32, x.Len()+1), make([]uint32, 0, x.Len()+1)
+	}
+	s.weighings = s.weighings[:0]
+	asked := q.Channels()
+	for i := range x.profiles {
+		f := &x.profiles[i]
+		channel := cmp.Or(f.channels&asked, f.channels).First()
+		s.weighings = append(s.weighings, weighing{q.fit(f), int32(channel * shelvesPerChannel)})
+	}
+	return s
+}
+
+func (s *scratch) end() {
+	for _, position := range s.touched {
+		s.tallies[position] = 0
+	}
+	for i := range s.shelves {
+		s.shelves[i].n, s.shelves[i].least = 0, 0
+	}
+	s.touched = s.touched[:0]
+	scratches.Put(s)
+}
+
+// count adds a term's postings to the tallies. The loop has no branch that
+// depends on the data, since it is where the time goes in a large inventory.
+func (s *scratch) count(list []posting, weight float32, topics uint8) {
+	step := max(uint32(weight*256), 1) << topicBits
+	tallies, touched, n := s.tallies, s.touched[:cap(s.touched)], len(s.touched)
+	for _, p := range list {
+		position := p.position()
+		old := tallies[position]
+		touched[n] = position
+		if old == 0 {
+			n++
+		}
+		tallies[position] = (old + step*p.weight()) | uint32(topics)
+	}
+	s.touched = touched[:n]
+}
+
+func (s *scratch) exclude(x *Index, keys []string) {
+	for _, key := range keys {
+		least := leastFor(key)
+		for _, p := range x.list(key) {
+			if p.weight() >= least {
+				if s.tallies[p.position()] == 0 {
+					s.touched = append(s.touched, p.position())
+				}
+				s.tallies[p.position()] |= excluded
+			}
+		}
+	}
+}
+
+// rarity falls from 1, for a term that one product has, to 0 for one that all have.
+func (x *Index) rarity(list []posting) float32 {
+	return float32(math.Log(float64(x.Len()+1)/float64(len(list))) / math.Log(float64(x.Len()+1)))
+}
+
+// weigh makes rare terms count for more. A topic counts however common it is,
+// while any other word that nearly every product has tells nothing.
+func (x *Index) weigh(t brief.Term, list []posting) float32 {
+	const boilerplate = 0.8
+	switch {
+	case len(list) == 0, t.Topics == 0 && len(list) > 20 && float32(len(list)) > boilerplate*float32(x.Len()):
+		return 0
+	case t.Topics == 0:
+		return t.Weight * (0.5 + 0.6*x.rarity(list))
+	}
+	return t.Weight * (0.9 + 0.3*x.rarity(list))
+}
+
+// Candidates returns the best few allowed products for each channel and topic,
+// best first. Each channel also has a few that the text did not match, to fall
+// back on. A nil allowed allows all. Accept, when it is not nil, is asked about
+// each product that would otherwise be kept.
+func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(position int) bool) []Match {
+	s := x.begin(q)
+	defer s.end()
+	for _, t := range q.Terms {
+		list := x.list(t.Key)
+		if weight := x.weigh(t, list); weight > 0 {
+			s.count(list, weight, t.Topics)
+		}
+	}
+	s.exclude(x, q.Not.Keys)
+	admit := func(position uint32) bool {
+		return (allowed == nil || allowed.Contains(position)) && (accept == nil || accept(int(position)))
+	}
+	for _, position := range s.touched {
+		tally, w := s.tallies[position], s.weighings[x.profileOf[position]]
+		shelf := &s.shelves[int(w.channel)+bits.TrailingZeros8(uint8(tally))]
+		text := float32(tally>>topicBits) / scoreUnit
+		if (text+baseText)*w.fit > shelf.least && tally < excluded && admit(position) {
+			shelf.put(x.match(position, text, w.fit, uint8(tally)))
+		}
+	}
+	x.shelveRest(s, admit)
+	total := 0
+	for i := range s.shelves {
+		total += s.shelves[i].n
+	}
+	matches := make([]Match, 0, total)
+	for i := range s.shelves {
+		matches = append(matches, s.shelves[i].matches[:s.shelves[i].n]...)
+	}
+	slices.SortFunc(matches, byScore)
+	return matches
+}
+
+// shelveRest stocks each channel with products that the text did not match.
+func (x *Index) shelveRest(s *scratch, admit func(uint32) bool) {
+	for i := range x.profiles {
+		f, w := &x.profiles[i], s.weighings[i]
+		shelf := &s.shelves[w.channel+restShelf]
+		if f.general {
+			shelf = &s.shelves[w.channel+generalShelf]
+		}
+		for _, position := range f.positions {
+			if baseText*w.fit <= shelf.least {
+				break
+			}
+			if s.tallies[position] == 0 && admit(position) {
+				shelf.put(x.match(position, 0, w.fit, 0))
+			}
+		}
+	}
+}
+
+func (x *Index) match(position uint32, text, fit float32, topics uint8) Match {
+	f := &x.profiles[x.profileOf[position]]
+	return Match{Position: int(position), Text: text, Fit: fit, Topics: topics, Channels: f.channels, General: f.general}
+}
+
+func byScore(a, b Match) int {
+	if x, y := a.Score(), b.Score(); x != y {
+		return cmp.Compare(y, x)
+	}
+	return a.Position - b.Position
+}
+
+// Search returns every allowed product that matches a catalog query, best
+// first. A nil allowed allows all.
+func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
+	q := Query{Brief: x.vocabulary.Keywords(query)}
+	s := x.begin(q)
+	defer s.end()
+	for _, t := range q.Terms {
+		if list := x.list(t.Key); len(list) > 0 && t.Kind != brief.Nearby {
+			s.count(list, t.Weight*(0.5+x.rarity(list)), 0)
+		}
+	}
+	asked := q.Channels()
+	var inChannel []posting
+	for i := range x.profiles {
+		if f := &x.profiles[i]; f.channels.Has(asked) || len(q.Terms) == 0 && len(q.Not.Labels) > 0 {
+			for _, position := range f.positions {
+				inChannel = append(inChannel, posting(position<<weightBits|fullWeight))
+			}
+		}
+	}
+	s.count(inChannel, 0.5, 0)
+	s.exclude(x, q.Not.Keys)
+	// A key sorts as its score, descending, and then its position.
+	keys := make([]uint64, 0, len(s.touched))
+	for _, position := range s.touched {
+		tally, fit := s.tallies[position], s.weighings[x.profileOf[position]].fit
+		if tally < excluded && fit > 0 && (allowed == nil || allowed.Contains(position)) {
+			keys = append(keys, uint64(^uint32(float32(tally>>topicBits)*fit))<<32|uint64(position))
+		}
+	}
+	slices.Sort(keys)
+	positions := make([]int, len(keys))
+	for i, key := range keys {
+		positions[i] = int(uint32(key))
+	}
+	return positions
+}
