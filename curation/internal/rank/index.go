@@ -272,3 +272,9 @@ func leastFor(key string) uint32 {
 	}
 	return 1
 }
+
+// Prominent reports whether any product has the term in its name, topics or audiences.
+func (x *Index) Prominent(key string) bool {
+	const least = 23 // just under audienceWeight
+	return slices.ContainsFunc(x.list(key), func(p posting) bool { return p.weight() >= least })
+}

@@ -1,0 +1,255 @@
+package curate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/internal/adcp"
+)
+
+// strategy is one way to turn the best products into a plan.
+type strategy struct {
+	name, description string
+	size              int
+	// order returns the slots that it would use, best first, with their weights as amounts.
+	order func(mix) mix
+}
+
+// shortList keeps the plans that go by price or delivery among the products that fit best.
+const shortList = 7
+
+var strategies = [...]strategy{
+	{"Best match", "The products that fit the brief best, with more budget for the better fits.", 5, byRank},
+	{"Most impressions", "The lowest-priced of the products that fit, weighted towards the cheapest.", 4, byPrice},
+	{"Guaranteed delivery", "Only guaranteed products at fixed prices.", 3, func(x mix) mix {
+		return byRank(x.where(func(s *slot) bool { return s.line.Guaranteed && s.line.Fixed }))
+	}},
+	{"Focused", "The whole budget on the fewest, closest fits, for weight over breadth.", 1, byRank},
+}
+
+const (
+	maxProposals = 3
+	// leastDistance is the percentage of the budget by which two plans must differ to both be offered.
+	leastDistance = 20
+)
+
+func byRank(x mix) mix {
+	x = slices.Clone(x)
+	for i := range x {
+		x[i].amount = int64(6000 / (i + 3))
+	}
+	return x
+}
+
+func byPrice(x mix) mix {
+	seen := 0
+	x = x.where(func(s *slot) bool { seen++; return s.cost > 0 && seen <= shortList })
+	slices.SortStableFunc(x, func(a, b slot) int { return cmp.Compare(a.cost, b.cost) })
+	for i := range x {
+		x[i].amount = plan.Share(1000, x[0].cost, x[i].cost) * int64(len(x)-i)
+	}
+	return x
+}
+
+// Propose returns up to three distinct plans made of the selection's picks, which it takes to be best first.
+func Propose(m Market, r *adcp.GetProductsRequest, s Selection) []plan.Draft {
+	w := s.want
+	if w == nil {
+		w = m.want(r.Brief, r)
+	}
+	p := m.planner(w, s.Picks)
+	if p == nil {
+		return nil
+	}
+	var mixes []mix
+	var drafts []plan.Draft
+	for _, how := range strategies {
+		if len(drafts) == maxProposals {
+			break
+		}
+		x := p.compose(how)
+		// An alternative that leaves much of the budget unspent is none.
+		if len(x) == 0 || len(mixes) > 0 && x.total() < mixes[0].total()/10*8 ||
+			slices.ContainsFunc(mixes, func(other mix) bool { return x.distance(other) < leastDistance }) {
+			continue
+		}
+		if how.name == strategies[1].name && len(mixes) > 0 && x.impressions() <= mixes[0].impressions() {
+			continue
+		}
+		mixes = append(mixes, x)
+		drafts = append(drafts, x.draft(plan.Draft{Name: how.name, Description: how.description, Alignment: p.alignment(x), Brief: r.Brief}, p.terms))
+	}
+	return drafts
+}
+
+func (x mix) impressions() (sum int64) {
+	for i := range x {
+		sum += plan.Share(x[i].amount, priced, x[i].cost)
+	}
+	return sum
+}
+
+// planner holds what the plans for one brief share.
+type planner struct {
+	*want
+	terms
+	slots   mix
+	total   int64
+	caveats []string
+}
+
+// planner settles the currency, flight and budget. It returns nil when none of the picks can be planned.
+func (m *Market) planner(w *want, picks []Pick) *planner {
+	if len(picks) == 0 || w.flight.Start == "" {
+		return nil
+	}
+	p := &planner{want: w, terms: terms{flight: w.flight}, caveats: slices.Clone(w.caveats)}
+	if !w.dated {
+		p.terms.flight = nextOnSale(w.flight, picks[0])
+		p.caveats = append(p.caveats, "no dates were given, so it was drafted for the next days on sale")
+	}
+	for _, code := range m.currencies(w, picks) {
+		p.currency, p.slots = plan.CurrencyOf(code), make(mix, 0, len(picks))
+		for _, pick := range picks {
+			if s, whyNot := m.slot(w, pick, p.terms, ""); whyNot == "" {
+				p.slots = append(p.slots, s)
+			}
+		}
+		if len(p.slots) > 0 {
+			p.settleTotal(m)
+			return p
+		}
+	}
+	return nil
+}
+
+// nextOnSale moves the default flight inside the dates on which the best product is sold.
+func nextOnSale(f plan.Flight, best Pick) plan.Flight {
+	seller := &best.Product.Seller
+	if start, _ := (plan.Flight{Start: seller.AvailableFrom}).Dates(); seller.AvailableFrom > f.Start {
+		f = plan.FlightOf(start, start.AddDate(0, 0, defaultDays-1))
+	}
+	if until := seller.AvailableUntil; until >= f.Start && until < f.End {
+		f.End = until
+	}
+	return f
+}
+
+// currencies returns those that a plan might be in, best first: the one that
+// prices the best picks, with a strong lean to the buyer's own.
+func (m *Market) currencies(w *want, picks []Pick) []string {
+	if r := w.filters.BudgetRange; r != nil {
+		return []string{r.Currency}
+	}
+	var codes []string
+	votes := map[string]int{m.Currency: 1}
+	for i, pick := range picks {
+		for j, price := range pick.Product.Prices {
+			if !slices.Contains(codes, price.Currency) {
+				codes = append(codes, price.Currency)
+			}
+			if j == 0 || pick.Product.Prices[j-1].Currency != price.Currency {
+				votes[price.Currency] += 1000 / (i + 1)
+			}
+		}
+	}
+	votes[w.Currency] *= 4
+	slices.SortStableFunc(codes, func(a, b string) int { return votes[b] - votes[a] })
+	return codes
+}
+
+func (p *planner) settleTotal(m *Market) {
+	stated := cmp.Or(p.Currency, p.currency.Code)
+	budget, converted := m.convert(p.budget, stated, p.currency.Code)
+	switch {
+	case p.budget.IsZero():
+		p.caveats = append(p.caveats, "no budget was given, so it was drafted with one that fits the inventory")
+	case !converted:
+		p.caveats = append(p.caveats, "these products are priced in "+p.currency.Code+" and there is no rate from "+stated+", so it was drafted with a budget that fits the inventory")
+	case stated != p.currency.Code:
+		p.caveats = append(p.caveats, "the budget was converted from "+stated+" at the publisher's rate")
+	}
+	if p.total = p.currency.Floor(budget); p.total > 0 {
+		return
+	}
+	// A modest first buy: half a million impressions of each product, and at most a quarter of what is left.
+	for i := range p.slots[:min(len(p.slots), strategies[0].size)] {
+		if s := &p.slots[i]; !s.line.WholeDay || i == 0 {
+			p.total += max(s.least, min(cmp.Or(s.cost/2, p.slots[i].line.Price.IntPart()*1000, 100_000), s.most/4))
+		}
+	}
+	step := int64(100)
+	for p.total/step >= 100 {
+		step *= 10
+	}
+	p.total = min((p.total+step-1)/step*step, plan.Unlimited)
+}
+
+// compose builds one strategy's plan, or none when it cannot meet the brief's channels or the filters' budget.
+func (p *planner) compose(how strategy) mix {
+	ordered := how.order(p.slots)
+	x, left := make(mix, 0, len(ordered)), p.total
+	add := func(s *slot) bool {
+		// A whole-day price may not crowd out better products.
+		if x.has(s.Position) || s.least > left || s.line.WholeDay && s.Position != ordered[0].Position && s.least > p.total/2 {
+			return false
+		}
+		x, left = append(x, *s), left-s.least
+		return true
+	}
+	for _, medium := range p.Media {
+		for i := 0; i < len(ordered) && !x.channels().Has(medium.Channels); i++ {
+			if ordered[i].channels.Has(medium.Channels) {
+				add(&ordered[i])
+			}
+		}
+		if how.name != strategies[0].name && !x.channels().Has(medium.Channels) && p.slots.channels().Has(medium.Channels) {
+			return nil
+		}
+	}
+	for i := range ordered {
+		if len(x) < how.size || x.capacity() < p.total {
+			add(&ordered[i])
+		}
+	}
+	total := p.total
+	if capacity := x.capacity(); capacity < total {
+		if total = capacity; capacity/100*100 >= p.total-left {
+			total = capacity / 100 * 100
+		}
+	}
+	if least, _ := p.budgetLimits(p.currency); total < least {
+		return nil
+	}
+	return x.fit(total).round()
+}
+
+// alignment says how a plan meets the brief, and where it does not.
+func (p *planner) alignment(x mix) string {
+	parts := make([]string, 0, 8)
+	channels := x.channels()
+	switch {
+	case len(p.Topics) > 0 && channels != 0:
+		parts = append(parts, "built from the closest products to "+quoted(p.Topics...)+", in "+channels.String())
+	case channels != 0:
+		parts = append(parts, "runs in "+channels.String())
+	}
+	var missing []string
+	for _, medium := range p.Media {
+		if !channels.Has(medium.Channels) {
+			missing = append(missing, medium.Label)
+		}
+	}
+	if len(missing) > 0 {
+		parts = append(parts, "it has no "+brief.List(missing)+": none could be planned at this budget, in this currency and on these dates")
+	}
+	if len(p.Not.Labels) > 0 {
+		parts = append(parts, "it leaves out "+quoted(p.Not.Labels...))
+	}
+	if total := x.total(); total < p.total && p.budget.IsPositive() {
+		parts = append(parts, "of the "+p.currency.Format(p.total)+" asked, these products could take "+p.currency.Format(total)+" when it was drafted")
+	}
+	return cmp.Or(sentences(append(parts, p.caveats...)...), "Built from the closest products to the brief.")
+}
