@@ -1,0 +1,184 @@
+package ratecard
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/table"
+	"github.com/avails/avails/internal/config"
+	"github.com/avails/avails/internal/shape"
+)
+
+// A sheet is a table whose rows are products, or prices of products.
+type sheet struct {
+	*table.Table
+	spelling
+	columns  []column
+	defaults config.ProductDefaults
+}
+
+func readSheet(data []byte, reading table.Options, o Options) (*Card, error) {
+	headings, mappingErr := newHeadings(o.Columns)
+	numbers, markErr := table.NewNumbers(o.DecimalMark)
+	dates, orderErr := table.NewDates(o.DateOrder)
+	if err := cmp.Or(mappingErr, markErr, orderErr); err != nil {
+		return nil, err
+	}
+	reading.Known = headings.known
+	t, err := table.Read(data, reading)
+	if err != nil {
+		return nil, err
+	}
+	card, s := new(Card), &sheet{Table: t, spelling: spelling{numbers, dates}, defaults: o.Defaults}
+	if s.columns, card.UnusedColumns, err = headings.columns(t.Header); err != nil {
+		return nil, err
+	}
+	if len(t.Rows) == 0 {
+		return nil, errors.New("the file has a header and no products")
+	}
+	if !slices.ContainsFunc(s.columns, func(c column) bool {
+		return isAmount(c.name) || c.name == "pricing_option_id" || c.name == "other_fields"
+	}) {
+		return nil, fmt.Errorf("no column holds a price; the unused ones are %.60q; name it with --column 'Header=fixed_price'", card.UnusedColumns)
+	}
+	for _, other := range t.OtherSheets {
+		card.Skipped = append(card.Skipped, Problem{"sheet " + other, "was not read; choose it with --sheet"})
+	}
+	for _, note := range t.Notes {
+		card.Skipped = append(card.Skipped, Problem{where(note), "is taken for a note or a total"})
+	}
+	s.observe()
+	groups := s.group(card)
+	card.gather(len(groups), func(i int) outcome { return s.product(groups[i]) }, o.Progress)
+	// Rows of one product may lie apart, and faults are found in two passes.
+	slices.SortStableFunc(card.Problems, func(a, b Problem) int { return rowNumber(a.Where) - rowNumber(b.Where) })
+	return card, nil
+}
+
+func where(row table.Row) string { return "row " + strconv.Itoa(row.Number) }
+
+func rowNumber(where string) int {
+	number, _ := strconv.Atoi(strings.TrimPrefix(where, "row "))
+	return number
+}
+
+func (s *sheet) observe() {
+	for _, c := range s.columns {
+		for i := 0; c.kind.observe != nil && i < len(s.Rows); i++ {
+			c.kind.observe(s.spelling, s.Rows[i].Cell(c.at))
+		}
+	}
+}
+
+// place returns a field's column, or -1.
+func (s *sheet) place(name string) int {
+	if at := slices.IndexFunc(s.columns, func(c column) bool { return c.name == name }); at >= 0 {
+		return s.columns[at].at
+	}
+	return -1
+}
+
+// group returns the rows of each product, in the order in which they first appear.
+func (s *sheet) group(card *Card) (groups [][]table.Row) {
+	idAt, nameAt, statusAt := s.place("product_id"), s.place("name"), s.place("status")
+	places, previous, inactive := make(map[string]int, len(s.Rows)), -1, false
+	for _, row := range s.Rows {
+		key := row.Cell(idAt)
+		if idAt < 0 {
+			key = row.Cell(nameAt)
+		}
+		// A row without a product, as under merged cells, is one more price of the product above.
+		continues := key == "" && row.Cell(nameAt) == ""
+		if !continues || row.Cell(statusAt) != "" {
+			inactive = vocabularies["status"][table.Fold(row.Cell(statusAt))].value == "inactive"
+		}
+		at, known := places[key]
+		switch {
+		case len(row.Cells) > len(s.Header):
+			card.Problems = append(card.Problems, Problem{where(row), fmt.Sprintf(
+				"has %d cells, and the header has %d; put quotation marks around a cell that holds the separator", len(row.Cells), len(s.Header))})
+		case inactive:
+			card.Skipped = append(card.Skipped, Problem{where(row), "is not active"})
+		case continues && previous >= 0:
+			groups[previous] = append(groups[previous], row)
+		case key == "":
+			card.Problems = append(card.Problems, Problem{where(row), fmt.Sprintf("has no %s", s.Header[cmp.Or(idAt+1, nameAt+1)-1])})
+		case known:
+			groups[at], previous = append(groups[at], row), at
+		default:
+			places[key], previous = len(groups), len(groups)
+			groups = append(groups, []table.Row{row})
+		}
+	}
+	return groups
+}
+
+// product reads one product's rows, and lists every fault in them.
+func (s *sheet) product(rows []table.Row) (o outcome) {
+	o.where = where(rows[0])
+	complain := func(row table.Row, message string) { o.problems = append(o.problems, Problem{where(row), message}) }
+	var values object
+	var prices []price
+	for _, row := range rows {
+		var terms priceTerms
+		sound := true
+		for i := range s.columns {
+			c := &s.columns[i]
+			value, err := s.readCell(row, c)
+			switch earlier := values.get(c.name); {
+			case err != nil:
+				sound = false
+				complain(row, fmt.Sprintf("%s: %v", c.header, err))
+			case value == "":
+			case c.level == ofPrice:
+				terms.add(c, value)
+			case earlier != "" && earlier != value:
+				complain(row, fmt.Sprintf("%s differs from an earlier row of the product that starts in %s; make them agree, or give each product its own id", c.header, o.where))
+			default:
+				values.set(c.name, value)
+			}
+		}
+		if !sound {
+			continue
+		}
+		own, err := terms.prices(s.defaults)
+		if err == nil {
+			prices, err = appendPrices(prices, own, row.Number)
+		}
+		if err != nil {
+			complain(row, err.Error())
+		}
+	}
+	if o.problems != nil {
+		return o
+	}
+	doc, err := draft{values: values, defaults: s.defaults}.document(prices)
+	if err != nil {
+		complain(rows[0], err.Error())
+		return o
+	}
+	var fault *shape.Fault
+	if o.product, fault = product.Parse([]byte(doc)); fault != nil {
+		complain(rows[0], fault.Error())
+	}
+	return o
+}
+
+func (s *sheet) readCell(row table.Row, c *column) (string, error) {
+	cell := row.Cell(c.at)
+	for _, at := range c.continued {
+		cell += row.Cell(at)
+	}
+	if cell == "" || !c.kind.verbatim && isBlank(cell) {
+		return "", nil
+	}
+	if c.unit == "%" && !strings.HasSuffix(cell, "%") {
+		cell += "%"
+	}
+	return c.kind.read(s.spelling, cell)
+}
