@@ -54,6 +54,10 @@ type Term struct {
 	Kind  TermKind
 	// Topics has a bit for each of Brief.Topics that a match satisfies.
 	Topics uint8
+	// Own marks the theme that a word belongs to, as against that theme's parent.
+	Own bool
+	// Format marks a kind of ad, such as a takeover.
+	Format bool
 }
 
 // TermKind is how a term came to be in a brief.
@@ -155,7 +159,7 @@ func (b *Brief) read(v *Vocabulary, text string, ts tokens, ps []phrase) {
 // addMedium reads neighbours together: "podcast pre-roll" and "social video" are each one medium.
 func (b *Brief) addMedium(p phrase, label string, follows bool) {
 	if p.format {
-		b.add(Term{Key: p.term, Weight: formatWeight, Label: label, Kind: Quality})
+		b.add(Term{Key: p.term, Weight: formatWeight, Label: label, Kind: Quality, Format: true})
 	}
 	if last := len(b.Media) - 1; follows && last >= 0 {
 		before, shared := b.Media[last].Channels, b.Media[last].Channels&p.medium.Channels
@@ -193,7 +197,7 @@ func (b *Brief) addContent(p phrase, ts tokens, label string) {
 		if written.Topics == 0 {
 			written.Weight, written.Kind, written.Topics = writtenWeight, Written, b.topic(l.theme, label)
 		}
-		b.add(Term{Key: l.theme.key, Weight: themeWeight, Label: label, Kind: Related, Topics: written.Topics})
+		b.add(Term{Key: l.theme.key, Weight: themeWeight, Label: label, Kind: Related, Topics: written.Topics, Own: true})
 		for _, parent := range l.theme.parents {
 			b.add(Term{Key: parent.key, Weight: parentWeight, Label: label, Kind: Related, Topics: written.Topics})
 		}
@@ -212,7 +216,7 @@ func (b *Brief) addContent(p phrase, ts tokens, label string) {
 // topic returns the bit of a theme, so that "hiking and camping" is one topic.
 func (b *Brief) topic(t *theme, label string) uint8 {
 	for _, term := range b.Terms {
-		if term.Key == t.key && term.Weight == themeWeight {
+		if term.Key == t.key && term.Own {
 			return term.Topics & -term.Topics
 		}
 	}

@@ -80,5 +80,10 @@ func (v *Vocabulary) IsSubject(key string) bool {
 	return key[0] == '#' && !v.themes[key[1:]].soft
 }
 
-// Broad is the key of the theme for run-of-network inventory.
-const Broad = "#run of network"
+// The keys of two terms that mean more than their words.
+const (
+	// Broad is the theme of run-of-network inventory.
+	Broad = "#run of network"
+	// FrequencyCap is the phrase by which a product says that it caps frequency.
+	FrequencyCap = "frequenccap"
+)

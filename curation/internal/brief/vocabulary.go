@@ -237,7 +237,7 @@ func (v *Vocabulary) phrases(ts tokens) []phrase {
 		for j := i; j < len(ts) && !ts[j].taken; j++ {
 			key = append(key, ts[j].stem...)
 			s := v.senses[string(key)]
-			if s != nil && s.known && (j > i || standsAlone(s, ts, i)) {
+			if s != nil && s.known && (j > i || v.standsAlone(s, ts, i)) {
 				p.sense, p.to = s, j+1
 			}
 			if s == nil || !s.longer {
@@ -250,8 +250,11 @@ func (v *Vocabulary) phrases(ts tokens) []phrase {
 	return found
 }
 
-// standsAlone keeps "us" from being a country, and "are" from being "Ares".
-func standsAlone(s *sense, ts tokens, i int) bool {
+// standsAlone keeps "us" from being a country, and "vetted" from being about vets.
+func (v *Vocabulary) standsAlone(s *sense, ts tokens, i int) bool {
+	if text := ts[i].text; strings.HasSuffix(text, "ed") && v.stems[text] == "" && (s.role == roleContent || s.role == roleMedium) {
+		return false
+	}
 	if s.upper {
 		return ts[i].upper || s.role == rolePlace && (ts.text(i-1) == "the" || ts.text(i-1) == "in")
 	}
@@ -261,6 +264,9 @@ func standsAlone(s *sense, ts tokens, i int) bool {
 func (p phrase) key(ts tokens) string {
 	if p.known {
 		return p.term
+	}
+	if t := ts[p.from]; strings.HasSuffix(t.text, "ed") {
+		return t.text
 	}
 	return ts[p.from].stem
 }

@@ -137,11 +137,10 @@ func (x mix) fit(total int64) mix {
 	return x
 }
 
-// round moves the amounts to whole percentages, where the limits allow it.
-func (x mix) round() mix {
-	total := x.total()
-	step := total / 100
-	if step == 0 || total%100 != 0 {
+// round moves the amounts to whole percentages of a budget, where the limits allow it.
+func (x mix) round(budget int64) mix {
+	total, step := x.total(), budget/100
+	if step == 0 || budget%100 != 0 || total%step != 0 {
 		return x
 	}
 	parts := make([]plan.Part, len(x))
@@ -150,11 +149,11 @@ func (x mix) round() mix {
 			return x
 		}
 	}
-	shares, sum := plan.Split(100, parts), int64(0)
+	shares, sum := plan.Split(total/step, parts), int64(0)
 	for _, share := range shares {
 		sum += share
 	}
-	for i := 0; sum == 100 && i < len(x); i++ {
+	for i := 0; sum == total/step && i < len(x); i++ {
 		x[i].amount = shares[i] * step
 	}
 	return x

@@ -117,6 +117,9 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 				p.slots = append(p.slots, s)
 			}
 		}
+		if asked := p.slots.where(func(s *slot) bool { return s.channels.Has(w.Channels()) }); len(asked) > 0 {
+			p.slots = asked
+		}
 		if len(p.slots) > 0 {
 			p.settleTotal(m)
 			return p
@@ -175,10 +178,17 @@ func (p *planner) settleTotal(m *Market) {
 		return
 	}
 	// A modest first buy: half a million impressions of each product, and at most a quarter of what is left.
-	for i := range p.slots[:min(len(p.slots), strategies[0].size)] {
-		if s := &p.slots[i]; !s.line.WholeDay || i == 0 {
-			p.total += max(s.least, min(cmp.Or(s.cost/2, p.slots[i].line.Price.IntPart()*1000, 100_000), s.most/4))
+	best := p.slots[:min(len(p.slots), strategies[0].size)]
+	for _, s := range best {
+		if !s.line.WholeDay {
+			p.total += max(s.least, min(cmp.Or(s.cost/2, 1000*p.currency.Floor(s.line.Price.Decimal)), s.most/4))
 		}
+	}
+	// A whole-day price could dwarf that, so it counts only when it is what the buyer came for.
+	if s := best[0]; s.line.WholeDay && (s.least <= 2*p.total || p.total == 0 || slices.ContainsFunc(p.Terms, func(t brief.Term) bool {
+		return t.Format && m.Index.Has(s.Position, t.Key)
+	})) {
+		p.total += s.least
 	}
 	step := int64(100)
 	for p.total/step >= 100 {
@@ -223,7 +233,7 @@ func (p *planner) compose(how strategy) mix {
 	if least, _ := p.budgetLimits(p.currency); total < least {
 		return nil
 	}
-	return x.fit(total).round()
+	return x.fit(total).round(total)
 }
 
 // alignment says how a plan meets the brief, and where it does not.

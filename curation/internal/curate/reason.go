@@ -24,9 +24,9 @@ func (m *Market) reason(w *want, c *choice) string {
 			case kind == brief.Written:
 				written = append(written, t.Label)
 			case kind == brief.Related:
-				related = append(related, "its focus on "+t.Key[1:]+" suits "+quoted(t.Label))
+				related = append(related, "covers "+t.Key[1:]+", which suits "+quoted(t.Label))
 			case kind == brief.Nearby:
-				nearby = append(nearby, "its focus on "+t.Key[1:]+" is close to "+quoted(t.Label))
+				nearby = append(nearby, "covers "+t.Key[1:]+", which is close to "+quoted(t.Label))
 			case t.Topics == 0 && !slices.Contains(w.Topics, t.Label) && !slices.Contains(qualities, t.Label):
 				qualities = append(qualities, t.Label)
 			}

@@ -11,14 +11,20 @@ type Query struct {
 	*brief.Brief
 	// Currency is the one that the buyer would rather pay in.
 	Currency string
+	// Within, when it is not empty, rules out products in none of these channels.
+	Within brief.Channels
+	// Prefer, when it is not empty, favours products in these channels.
+	Prefer brief.Channels
 }
 
 // What is left of a score when a product misses a preference.
 const (
 	otherDeliveryFit = 0.6
+	otherChannelFit  = 0.75
 	otherModelFit    = 0.62
 	otherCurrencyFit = 0.8
 	offObjectiveFit  = 0.8
+	wholeDayFit      = 0.9  // a takeover is a large commitment, so it leads only when its words match best
 	everywhereFit    = 0.92 // sold everywhere, when a place was named
 	nationalFit      = 0.7  // sold nationally, when a city or region was named
 	localFit         = 0.7  // sold locally, when none was
@@ -36,7 +42,7 @@ var (
 
 // fit returns how well a way of selling suits the query, from 1 down to 0, which rules it out.
 func (q Query) fit(f *profile) float32 {
-	if f.channels.Has(q.Not.Channels) || len(q.Not.Models) > 0 && !slices.ContainsFunc(f.models, func(m string) bool {
+	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !slices.ContainsFunc(f.models, func(m string) bool {
 		return m != "fixed" && !slices.Contains(q.Not.Models, m)
 	}) {
 		return 0
@@ -47,6 +53,12 @@ func (q Query) fit(f *profile) float32 {
 			return 0
 		}
 		fit *= otherDeliveryFit
+	}
+	if f.wholeDay && len(q.Models) == 0 {
+		fit *= wholeDayFit
+	}
+	if q.Prefer != 0 && !f.channels.Has(q.Prefer) {
+		fit *= otherChannelFit
 	}
 	if len(q.Models) > 0 && !overlap(f.models, q.Models) {
 		fit *= otherModelFit

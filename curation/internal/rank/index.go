@@ -39,7 +39,9 @@ type profile struct {
 	channels   brief.Channels
 	guaranteed bool
 	// general is inventory with no subject of its own, such as run of network.
-	general                    bool
+	general bool
+	// wholeDay is inventory sold only by the day or for a flat fee.
+	wholeDay                   bool
 	models, currencies         []string
 	countries, regions, metros []string
 	positions                  []uint32
@@ -123,7 +125,7 @@ func (b *builder) add(position uint32, p *product.Product) {
 		}
 	}
 	broad, known := b.terms[brief.Broad]
-	broadly, about := known && b.weights[broad] > 0, false
+	broadly, about := known && (b.weights[broad] >= nameWeight || b.weights[broad] > 0 && len(p.Seller.Topics) == 0), false
 	for _, t := range b.touched {
 		about = about || b.subject[t] && b.weights[t] > descriptionWeight+repeatShare
 		b.lists[t] = append(b.lists[t], posting(position<<weightBits|uint32(min(b.weights[t], 1)*fullWeight+0.5)))
@@ -172,8 +174,9 @@ func (b *builder) file(position uint32, p *product.Product, channels brief.Chann
 	if !ok {
 		id = uint32(len(b.profiles))
 		b.profile[key] = id
-		f := profile{channels: channels, guaranteed: p.DeliveryType == "guaranteed", general: general}
+		f := profile{channels: channels, guaranteed: p.DeliveryType == "guaranteed", general: general, wholeDay: true}
 		for _, price := range p.Prices {
+			f.wholeDay = f.wholeDay && (price.Model == "time" || price.Model == "flat_rate")
 			f.models, f.currencies = keep(f.models, price.Model), keep(f.currencies, price.Currency)
 			if price.Fixed {
 				f.models = keep(f.models, "fixed")

@@ -1,0 +1,301 @@
+package brief
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shopspring/decimal"
+)
+
+// Op is a kind of change that a buyer can ask for.
+type Op uint8
+
+// The changes. Where one has a Size, the comment says what it measures.
+const (
+	Unclear      Op = iota // not understood
+	Keep                   // leave Group as it is
+	Add                    // have some of Group
+	More                   // by Size
+	Less                   // by Size
+	Drop                   // have none of Group
+	Only                   // have nothing but Group
+	Shift                  // Size, from Group to To
+	Share                  // Group gets exactly Size
+	Floor                  // Group gets at least Size
+	Cap                    // Group, or each product when it is empty, gets at most Size
+	SetBudget              // to Size, or by it when Sign is set
+	CapBudget              // the total is at most Size
+	Cheaper                // lower prices, within Group
+	Dearer                 // more premium products
+	CapPrice               // no CPM above Size
+	Discount               // a price below the rate card's
+	Even                   // equal budgets
+	These                  // use only the products that the call includes
+	AddThese               // use them as well
+	Combine                // make a proposal
+	Reschedule             // to Flight; or by Flight.Days, when Sign is set
+	Delay                  // by Flight.Days, in the direction of Sign
+	Standard               // a performance standard for Metric of at least Size
+	Capping                // frequency capping
+	SameChannel            // similar products in the same channel
+	OtherChannel           // similar products in other channels
+)
+
+// Change is one thing that an ask asks for.
+type Change struct {
+	Op Op
+	// Text is the clause that it was read from.
+	Text      string
+	Group, To Group
+	Size      Size
+	Sign      int
+	Flight    Flight
+	Metric    string
+}
+
+// Size is a percentage or a sum of money, or neither when the buyer did not say.
+type Size struct {
+	// Percent is in hundredths: 2000 is 20%.
+	Percent int64
+	// Relative makes it a percentage of the group's own budget, not of the total.
+	Relative bool
+	Amount   decimal.Decimal
+	Currency string
+}
+
+// Whole is 100%, as a Size counts it.
+const Whole = 100_00
+
+// IsZero reports that no size was given.
+func (s Size) IsZero() bool { return s.Percent == 0 && s.Amount.IsZero() }
+
+// Group is some products, as a buyer describes them: those of any one of its kinds.
+type Group struct {
+	Text  string
+	Kinds []Kind
+}
+
+// Kind is products that meet all of a description, such as "guaranteed sports pre-roll".
+type Kind struct {
+	*Brief
+	// Features are the formats and qualities that it names.
+	Features []Term
+}
+
+// IsZero reports that no products were described.
+func (g Group) IsZero() bool { return len(g.Kinds) == 0 }
+
+// maxChanges bounds the work that one ask can cause.
+const maxChanges = 12
+
+// Ask reads a refinement's ask. Politeness and praise yield no change.
+func (v *Vocabulary) Ask(text string, today time.Time) (changes []Change) {
+	ts := tokenize(text, v.stem)
+	for _, c := range splitClauses(v, text, ts) {
+		if len(changes) >= maxChanges {
+			return append(changes, Change{Op: Unclear, Text: text[c.ts[0].from:]})
+		}
+		for _, change := range c.read(day(today.Year(), int(today.Month()), today.Day())) {
+			change.Text = c.source[c.ts[0].from:c.ts[len(c.ts)-1].to]
+			if last := len(changes) - 1; last < 0 || !changes[last].absorb(change) {
+				changes = append(changes, change)
+			}
+		}
+	}
+	return changes
+}
+
+// absorb joins "drop display" and "move that to video" into one shift.
+func (c *Change) absorb(next Change) bool {
+	if next.Op != Shift || !next.Group.IsZero() || next.Size.Percent%Whole != 0 || !next.Size.Amount.IsZero() ||
+		c.Op != Drop && c.Op != Less || c.Group.IsZero() {
+		return false
+	}
+	if c.Op == Drop {
+		c.Size = Size{Percent: Whole, Relative: true}
+	}
+	c.Op, c.To, c.Text = Shift, next.To, c.Text+", "+next.Text
+	return true
+}
+
+// read returns what one clause asks for.
+func (c *clause) read(today time.Time) []Change {
+	size, rate := c.size()
+	flight := readFlight(c.ts, today)
+	dated := slices.ContainsFunc(c.ts, func(t token) bool { return t.taken }) && size.IsZero() || c.has("dates", "shift")
+	c.takeCues()
+	group := c.group(0, len(c.ts))
+	sign := btoi(c.has("more", "add", "double", "triple")) - btoi(c.has("less", "half", "drop"))
+	if c.has("less") && c.has("more") {
+		sign = -1 // "cut it a bit more"
+	}
+	change := Change{Group: group, Size: size}
+	switch {
+	case c.has("frequency"):
+		change = Change{Op: Capping}
+	case c.has("viewability", "completion_rate") && !c.has("price"):
+		change = Change{Op: Standard, Size: size, Metric: map[bool]string{true: "viewability", false: "completion_rate"}[c.has("viewability")]}
+	case c.has("not") && c.has("more", "less", "drop", "change", "shift") && !c.has("cap", "cheaper") && c.at("not") < c.at("more", "less", "drop", "change", "shift"):
+		change.Op = Keep
+	case (rate || c.has("price")) && !size.Amount.IsZero():
+		change.Op = CapPrice
+	case c.has("discount"), c.has("price") && size.Percent > 0:
+		change.Op = Discount
+	case c.has("cheaper") && size.IsZero(), c.has("price") && c.has("less"):
+		change.Op = Cheaper
+	case c.has("dearer") && group.IsZero():
+		change.Op = Dearer
+	case !flight.IsZero() && dated:
+		return c.withBudget(c.reschedule(flight, sign), size)
+	case c.has("these", "combine", "even", "rebalance") && (group.IsZero() || c.has("combine")):
+		return c.arrange(group, size)
+	case c.has("same channel"), c.has("other channel"):
+		changes := []Change{{Op: map[bool]Op{true: SameChannel, false: OtherChannel}[c.has("same channel")]}}
+		if !group.IsZero() {
+			changes = append(changes, Change{Op: Add, Group: group})
+		}
+		return changes
+	case group.IsZero():
+		return c.readTotal(size, sign)
+	default:
+		change = c.readGroup(change, sign)
+	}
+	return []Change{change}
+}
+
+func (c *clause) reschedule(f Flight, sign int) []Change {
+	lengthOnly := f.Start.IsZero() && f.End.IsZero()
+	switch {
+	case lengthOnly && c.has("later", "earlier"):
+		return []Change{{Op: Delay, Flight: f, Sign: btoi(c.has("later")) - btoi(c.has("earlier"))}}
+	case lengthOnly && c.find(0, "to") < 0:
+		return []Change{{Op: Reschedule, Flight: f, Sign: sign}}
+	case sign != 0 && !lengthOnly && c.find(0, "to") >= 0 && c.find(0, "from") < 0:
+		// "Extend to 15 May" moves the end.
+		if f.End.IsZero() {
+			f.End = f.Start
+		}
+		f.Start = time.Time{}
+	}
+	return []Change{{Op: Reschedule, Flight: f}}
+}
+
+func (c *clause) withBudget(changes []Change, size Size) []Change {
+	if !size.Amount.IsZero() {
+		changes = append(changes, Change{Op: SetBudget, Size: size})
+	}
+	return changes
+}
+
+// arrange reads the clauses about which products make the plan, and in what balance.
+func (c *clause) arrange(group Group, size Size) (changes []Change) {
+	switch {
+	case c.has("combine"):
+		if changes = append(changes, Change{Op: Combine}); !group.IsZero() {
+			changes = append(changes, Change{Op: Add, Group: group})
+		}
+	case c.has("these") && c.has("add"):
+		changes = append(changes, Change{Op: AddThese})
+	case c.has("these") && c.has("same", "more"):
+		changes = append(changes, Change{Op: More})
+	case c.has("these") && c.has("only", "rebalance", "even", "shift"):
+		changes = append(changes, Change{Op: These})
+	case c.has("these") && c.has("drop", "not", "less", "replace"):
+		changes = append(changes, Change{Op: Unclear})
+	}
+	if c.has("even") || c.has("rebalance") && !c.has("these") {
+		changes = append(changes, Change{Op: Even})
+	}
+	return c.withBudget(changes, size)
+}
+
+// readTotal reads a clause that names no products.
+func (c *clause) readTotal(size Size, sign int) []Change {
+	change := Change{Size: size}
+	absolute := !size.Amount.IsZero() && (sign == 0 || c.leadsSize("to"))
+	switch {
+	case size.Percent > 0 && c.has("cap", "each") && !c.has("more", "less"):
+		change.Op = Cap
+	case !size.Amount.IsZero() && c.has("cap") && !c.leadsSize("to"):
+		change.Op = CapBudget
+	case absolute:
+		change.Op = SetBudget
+	case size.Percent > 0 && c.leadsSize("to") && sign < 0:
+		change.Op, change.Sign, change.Size.Percent = SetBudget, -1, max(Whole-size.Percent, 1)
+	case sign != 0 && (!size.IsZero() || c.has("budget")):
+		change.Op, change.Sign = SetBudget, sign
+	case c.has("more") && !c.has("dates", "keep"), c.has("add") && len(c.cues) == 1:
+		change.Op = More
+	case c.has("less") && !c.has("dates"):
+		change.Op = Less
+	case c.has("pleasantry", "keep", "same") && !c.has("not", "drop"):
+		return nil
+	case len(c.cues) == 0 && size.IsZero() && len(c.ts) <= 1 && grammar.stop[c.ts.text(0)]:
+		return nil
+	}
+	return []Change{change}
+}
+
+// readGroup reads a clause that names some products.
+func (c *clause) readGroup(change Change, sign int) Change {
+	everything := Size{Percent: Whole, Relative: true}
+	sized := !change.Size.IsZero()
+	if c.has("instead") {
+		at := c.at("instead")
+		if change.To, change.Group = c.group(0, at), c.group(at, len(c.ts)); !sized && !c.has("more") {
+			change.Size = everything
+		}
+		return change.asShift()
+	}
+	if at := c.find(0, "with", "for", "to", "by"); c.has("replace") && at >= 0 {
+		return Change{Group: c.group(0, at), To: c.group(at, len(c.ts)), Size: everything}.asShift()
+	}
+	if from, to, ok := c.ends(); ok && (c.has("shift") && !c.has("cap", "floor") || !from.IsZero() && !to.IsZero()) {
+		change.Group, change.To = from, to
+		if !sized && (c.has("all") || !from.IsZero() && c.find(0, "from", "some", "more", "away") < 0) {
+			change.Size = everything // "reallocate the native budget to video"
+		}
+		return change.asShift()
+	}
+	if c.has("less") && c.has("all") && !sized {
+		change.Op = Drop
+		return change
+	}
+	if !c.has("points") && change.Size.Percent > 0 && sign != 0 && !c.leadsSize("to") && !c.has("cap", "floor", "add") {
+		change.Size.Relative = true
+	}
+	switch {
+	case sized && (c.has("cap") || c.has("floor") && c.has("not")):
+		change.Op = Cap
+	case sized && c.has("floor"):
+		change.Op = Floor
+	case sized && (sign == 0 || c.leadsSize("to", "at", "with")):
+		change.Op, change.Size.Relative = Share, false
+	case c.has("drop", "not") && !sized:
+		change.Op = Drop
+	case sign < 0 || c.has("cap") && !c.has("only"):
+		change.Op = Less
+	case c.has("only") || c.has("all") && !c.has("keep", "add"):
+		change.Op = Only
+	case c.has("more", "dearer", "shift") || sign > 0 && sized:
+		change.Op = More
+	case c.has("keep", "pleasantry"):
+		change.Op = Keep
+	default:
+		change.Op = Add
+	}
+	return change
+}
+
+func (c Change) asShift() Change {
+	switch c.Op = Shift; {
+	case c.To.IsZero() && c.Size.Relative && c.Size.Percent == Whole:
+		c.Op = Drop
+	case c.To.IsZero():
+		c.Op = Less
+	case c.Group.IsZero() && c.Size.Percent >= Whole/2 && c.Size.Percent < Whole:
+		// "Shift 60% to CTV" means that CTV ends with 60%; "shift 10% to CTV", that it gains 10%.
+		c.Op, c.Group, c.To, c.Size.Relative = Floor, c.To, Group{}, false
+	}
+	return c
+}

@@ -1,0 +1,314 @@
+package curate
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/plan"
+)
+
+// editor changes one proposal.
+type editor struct {
+	*refiner
+	terms
+	from string
+	old  plan.Draft
+	want *want
+	mix  mix
+	// total is the budget that the mix should spend, and first the mix before any demand.
+	total int64
+	first mix
+	// upkeep is what changed without being asked for.
+	upkeep outcome
+	queued []queued
+	// shunned are the products that the demands would not have added.
+	shunned test
+	// raised and lowered are the groups that demands have moved, which later moves leave alone if they can.
+	raised, lowered []test
+}
+
+type queued struct {
+	*demand
+	verdict *verdict
+}
+
+// open prices a stored proposal anew, under the call's filters and omissions.
+func (f *refiner) open(id string, d plan.Draft) *editor {
+	e := &editor{refiner: f, from: id, old: d, want: f.Market.want(d.Brief, f.request), terms: terms{plan.CurrencyOf(d.Currency), d.Flight}}
+	e.want.lean(f.context.Query.Brief)
+	filters, today := &f.request.Filters, plan.FlightOf(f.today(), f.today()).Start
+	if filters.StartDate != "" || filters.EndDate != "" || d.Flight.Start < today {
+		start, end := d.Flight.Dates()
+		if e.want.Flight = (brief.Flight{Start: start, End: end, Days: d.Flight.Days()}); d.Flight.End < today {
+			e.want.Flight = brief.Flight{Days: d.Flight.Days()}
+		}
+		e.want.settleFlight(f.today())
+		if e.flight = e.want.flight; e.flight != d.Flight && e.flight.Start != "" {
+			e.upkeep.add(outcome{notes: []string{"the flight is now " + e.flight.String()}})
+		}
+	}
+	budget := d.Budget.Decimal
+	if r := filters.BudgetRange; r != nil && r.Currency != d.Currency {
+		budget, _ = f.convert(budget, d.Currency, r.Currency)
+		e.currency = plan.CurrencyOf(r.Currency)
+		if budget.IsZero() {
+			budget = e.want.budget
+		}
+	}
+	e.want.flight, e.want.dated, e.want.Currency = e.flight, true, e.currency.Code
+	e.want.budget, e.want.ceiling = budget, budget
+	least, most := e.want.budgetLimits(e.currency)
+	if e.total = min(max(e.currency.Floor(budget), least), most); e.total != e.currency.Floor(budget) {
+		e.upkeep.add(outcome{notes: []string{"the total is now " + e.currency.Format(e.total) + ", to be inside budget_range"}})
+	}
+	if e.flight.Start == "" {
+		e.upkeep.add(unable("the dates in the filters have passed"))
+		return e
+	}
+	for _, line := range d.Lines {
+		position, visible := f.Find(line.ProductID)
+		switch {
+		case visible && f.omitted[position]:
+			e.upkeep.add(outcome{notes: []string{line.ProductName + " is omitted, and its budget goes to the rest"}})
+		case !visible:
+			e.upkeep.add(partial(line.ProductName + " is no longer on sale"))
+		case !f.allows(position):
+			e.upkeep.add(outcome{notes: []string{"the filters exclude " + line.ProductName}})
+		default:
+			e.admit(Pick{position, f.Product(position), cmp.Or(line.Rationale, "Part of the proposal.")}, line.PriceID, plan.CurrencyOf(d.Currency).Floor(line.Budget.Decimal))
+		}
+	}
+	return e
+}
+
+// start makes a new proposal of the picks.
+func (f *refiner) start(picks []Pick, w *want) *editor {
+	e := &editor{refiner: f, want: w, old: plan.Draft{Name: "Suggested combination", Description: "One budget across the chosen products."}}
+	p := f.planner(w, picks)
+	if p == nil {
+		return e
+	}
+	e.terms, e.total = p.terms, p.total
+	for i, pick := range picks[:min(len(picks), 2*maxPicks)] {
+		e.admit(pick, "", int64(6000/(i+6)))
+	}
+	var least int64
+	for _, s := range e.mix {
+		least += s.least
+	}
+	if w.budget.IsZero() && least > e.total {
+		e.total = min(least, plan.Unlimited)
+	}
+	return e
+}
+
+// admit adds a product to the mix, or notes why it cannot.
+func (e *editor) admit(pick Pick, priceID string, amount int64) {
+	s, whyNot := e.slot(e.want, pick, e.terms, priceID)
+	if whyNot != "" {
+		e.upkeep.add(partial(pick.Product.Name + " " + whyNot))
+		return
+	}
+	s.amount = amount
+	e.mix = append(slices.Clip(e.mix), s)
+}
+
+// queue keeps a demand for run, and returns its verdict.
+func (e *editor) queue(d *demand) verdict {
+	q := queued{d, new(verdict)}
+	e.queued = append(e.queued, q)
+	return func() outcome {
+		if len(e.mix) == 0 {
+			o := unable(e.upkeep.notes...)
+			o.add(unable(noPlan))
+			return o
+		}
+		return d.qualify((*q.verdict)())
+	}
+}
+
+const noPlan = "no proposal can be made of these products, at this budget and on these dates"
+
+// stage orders demands: the frame first, then the products, then their shares, and caps last so that they hold.
+func stage(op brief.Op) int {
+	switch op {
+	case brief.Reschedule, brief.Delay, brief.SetBudget, brief.CapBudget:
+		return 0
+	case brief.These, brief.AddThese, brief.Only, brief.Drop, brief.CapPrice, brief.Standard:
+		return 1
+	case brief.Share, brief.Floor:
+		return 3
+	case brief.Cap:
+		return 4
+	}
+	return 2
+}
+
+func (e *editor) run() {
+	demands := make([]*demand, len(e.queued))
+	for i, q := range e.queued {
+		demands[i] = q.demand
+	}
+	e.shunned = unwanted(demands)
+	if e.flight.Start == "" {
+		return
+	}
+	had := e.mix
+	e.spend(e.total)
+	if lost := had.where(func(s *slot) bool { return !e.mix.has(s.Position) }); len(lost) > 0 && e.from != "" {
+		e.upkeep.add(partial("the budget does not reach the minimum spend of " + lost.names()))
+	}
+	if spent := e.mix.total(); spent < e.total && e.from != "" {
+		e.upkeep.add(partial("what is left of the inventory takes only " + e.currency.Format(spent)))
+	}
+	e.first, e.total = e.mix, e.mix.total()
+	slices.SortStableFunc(e.queued, func(a, b queued) int { return stage(a.Op) - stage(b.Op) })
+	for _, q := range e.queued {
+		if len(e.mix) > 0 {
+			*q.verdict = e.apply(q.demand)
+		}
+	}
+	if least, _ := e.want.budgetLimits(e.currency); e.mix.total() < least {
+		e.mix = nil
+	}
+}
+
+// spend fits the mix to a total, with more products if those it has cannot take it.
+func (e *editor) spend(total int64) {
+	x := e.mix
+	if x.fit(total).total() < total && e.from != "" {
+		x = slices.Concat(x.fit(total), e.recruit(new(group), total-x.fit(total).total(), func(int) bool { return true }))
+	}
+	if x.total() != total || slices.ContainsFunc(x, func(s slot) bool { return s.amount < s.least || s.amount > s.most }) {
+		x = x.fit(total)
+		if e.from == "" {
+			x = x.round(total)
+		}
+	}
+	e.mix = x
+}
+
+// recruit finds products of a group to take an amount, those that the call includes first.
+func (e *editor) recruit(g *group, amount int64, accept test) (found mix) {
+	const most = 3
+	usable := func(position int) bool {
+		return !e.mix.has(position) && !found.has(position) && !e.shunned(position) && accept(position)
+	}
+	consider := func(picks []Pick) {
+		for _, pick := range picks {
+			if len(found) == most || found.capacity() >= amount || !usable(pick.Position) || !g.IsZero() && !g.has(pick.Position) {
+				continue
+			}
+			if s, whyNot := e.slot(e.want, pick, e.terms, ""); whyNot == "" && s.least <= e.total && (!s.line.WholeDay || s.least <= amount || len(g.named) > 0) {
+				s.amount = min(amount-found.capacity(), s.most)
+				found = append(found, s)
+			}
+		}
+	}
+	if consider(e.pinned); found.capacity() < amount {
+		consider(e.search(e.want, g, maxPicks, usable))
+	}
+	return found
+}
+
+// move takes an amount from some lines and gives it to those of a group, which
+// it adds to if they have no room. With force, the amount goes even if nothing
+// can take it. It returns how much moved.
+func (e *editor) move(amount int64, from test, to *group, takes test, force bool) int64 {
+	source := e.mix.where(func(s *slot) bool { return from(s.Position) && !takes(s.Position) })
+	target := e.mix.where(func(s *slot) bool { return takes(s.Position) })
+	others := e.mix.where(func(s *slot) bool { return !from(s.Position) && !takes(s.Position) })
+	given, held := source.total(), target.total()
+	if amount = min(amount, given); amount <= 0 {
+		return 0
+	}
+	if room := target.capacity() - held; room < amount {
+		recruits := e.recruit(to, amount-room, takes)
+		if len(target) == 0 && len(recruits) > 0 {
+			amount = min(max(amount, recruits[0].least), given)
+		}
+		target = slices.Concat(target, recruits)
+	}
+	if !force {
+		amount = min(amount, target.capacity()-held)
+	}
+	left := source.fit(given - amount)
+	target = target.fit(held + given - left.total())
+	if !force {
+		// The target may not have taken all that a dropped line set free.
+		if left = source.fit(held + given - target.total()); left.total()+target.total() < held+given {
+			return 0
+		}
+	}
+	e.mix = slices.Concat(target.round(e.total), left.round(e.total), others)
+	slices.SortStableFunc(e.mix, func(a, b slot) int { return cmp.Compare(b.amount, a.amount) })
+	return given - left.total()
+}
+
+// raise gives a group more, from the lines that no other demand has raised, if there are any.
+func (e *editor) raise(g *group, amount int64) {
+	spare := anyOf(e.raised).not()
+	if e.mix.sum(func(position int) bool { return spare(position) && !g.has(position) }) == 0 {
+		spare = func(int) bool { return true }
+	}
+	e.move(amount, spare, g, g.has, false)
+	e.raised = append(e.raised, g.has)
+}
+
+// lower takes an amount from some lines, for those that no other demand has lowered.
+func (e *editor) lower(from test, amount int64, force bool) {
+	e.lowered = append(e.lowered, from)
+	e.move(amount, from, new(group), anyOf(e.lowered).not(), force)
+}
+
+func (x mix) sum(t test) (amount int64) {
+	for i := range x {
+		if t(x[i].Position) {
+			amount += x[i].amount
+		}
+	}
+	return amount
+}
+
+// standing is the verdict on the proposal as a whole, whatever was asked of it.
+func (e *editor) standing() outcome {
+	o := e.upkeep
+	if len(e.mix) == 0 {
+		o.add(unable(noPlan))
+		o.done = false
+	}
+	return o
+}
+
+func (e *editor) revised() Revised {
+	d := e.mix.draft(e.old, e.terms)
+	same := e.from != "" && d.Flight == e.old.Flight && d.Currency == e.old.Currency && len(d.Lines) == len(e.old.Lines) &&
+		!slices.ContainsFunc(d.Lines, func(l plan.Line) bool {
+			return !slices.ContainsFunc(e.old.Lines, func(old plan.Line) bool {
+				return l.ProductID == old.ProductID && l.PriceID == old.PriceID && l.Model == old.Model && l.Impressions == old.Impressions &&
+					l.Price.Equal(old.Price.Decimal) && l.Budget.Equal(old.Budget.Decimal)
+			})
+		})
+	if same {
+		return Revised{Draft: e.old, From: e.from, Same: true}
+	}
+	const suffix = ", revised"
+	if e.from != "" {
+		d.Description = "An earlier proposal, changed as its refinement says."
+		d.Name = strings.TrimSuffix(d.Name, suffix) + suffix
+	}
+	var asked []string
+	for _, q := range e.queued {
+		if q.Op != brief.Unclear && !slices.Contains(asked, q.Text) {
+			asked = append(asked, q.Text)
+		}
+	}
+	parts := []string{"made of " + e.mix.names()}
+	if len(asked) > 0 {
+		parts = append(parts, "drafted in answer to "+quoted(asked...))
+	}
+	d.Alignment = sentences(parts...)
+	return Revised{Draft: d, From: e.from}
+}

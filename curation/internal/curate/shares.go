@@ -1,0 +1,223 @@
+package curate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/plan"
+)
+
+// tilt gives a group some, more or less of the budget.
+func (e *editor) tilt(d *demand) verdict {
+	g := d.group
+	if d.Group.IsZero() {
+		return e.recount(d)
+	}
+	own := plan.Share(e.total, e.first.sum(g.has), e.first.total())
+	amount, _ := e.amount(d.Size, own)
+	now := e.mix.sum(g.has)
+	switch {
+	case d.Op == brief.Add:
+		for _, k := range g.split(e.Market) {
+			if e.mix.sum(k.has) == 0 {
+				e.raise(k, e.part(step))
+			}
+		}
+	case d.Op == brief.More && amount > 0:
+		e.raise(g, own+amount-now)
+	case d.Op == brief.More:
+		e.raise(g, e.gently(e.part(step), g.has.not()))
+	case amount > 0:
+		e.lower(g.has, now-max(own-amount, 0), false)
+	default:
+		// Halved, counting what another demand has taken from it already.
+		e.lower(g.has, e.gently((now-own/2)/max(e.part(100), 1)*e.part(100), g.has), false)
+	}
+	return func() outcome {
+		before, after := e.first.share(g.has), e.mix.share(g.has)
+		switch {
+		case d.Op == brief.Add:
+			all := !slices.ContainsFunc(g.split(e.Market), func(k *group) bool { return e.mix.sum(k.has) == 0 })
+			return graded(all, after > before, e.moved(g), "not all of "+quoted(g.Text)+" can be planned at this budget, in this currency and on these dates")
+		case d.Op == brief.Less && before == 0:
+			return unable("the proposal has no " + quoted(g.Text))
+		case d.Op == brief.More && before == brief.Whole:
+			return unable(quoted(g.Text) + " has the whole budget already")
+		case d.Op == brief.More && after == 0:
+			return unable("no " + quoted(g.Text) + " can be planned at this budget, in this currency and on these dates")
+		}
+		target, rightWay := own+amount, after > before
+		if d.Op == brief.Less {
+			target, rightWay = own-amount, after < before
+		}
+		return graded(rightWay && (amount == 0 || e.near(e.mix.sum(g.has), target)), rightWay, e.moved(g), limits)
+	}
+}
+
+// gently keeps an unmeasured move from pushing its source under a minimum spend, when a smaller one would do.
+func (e *editor) gently(amount int64, from test) int64 {
+	var spare int64
+	for _, s := range e.mix {
+		if from(s.Position) {
+			spare += s.amount - s.least
+		}
+	}
+	if spare >= e.part(200) {
+		return min(amount, spare)
+	}
+	return amount
+}
+
+// split returns each of a group's kinds as a group, since "add audio and CTV" wants both.
+func (g *group) split(m *Market) (groups []*group) {
+	for _, k := range g.Kinds {
+		if has, _ := m.kind(k); has != nil && len(g.named) == 0 {
+			groups = append(groups, &group{Group: brief.Group{Text: g.Text, Kinds: []brief.Kind{k}}, has: has})
+		}
+	}
+	if len(groups) == 0 {
+		return []*group{g}
+	}
+	return groups
+}
+
+// recount answers "more products" and "fewer products".
+func (e *editor) recount(d *demand) verdict {
+	had := e.mix
+	if d.Op == brief.Less && len(had) > 1 {
+		smallest := slices.MinFunc(had, func(a, b slot) int { return cmp.Compare(a.amount, b.amount) })
+		e.move(smallest.amount, func(position int) bool { return position == smallest.Position }, new(group),
+			func(position int) bool { return position != smallest.Position && had.has(position) }, false)
+	} else if d.Op != brief.Less {
+		e.raise(&group{has: func(position int) bool { return !had.has(position) }}, e.part(step))
+	}
+	return func() outcome {
+		done := len(e.mix) != len(e.first) && len(e.mix) < len(e.first) == (d.Op == brief.Less)
+		return graded(done, false, "the proposal is made of "+e.mix.names(), limits)
+	}
+}
+
+func (e *editor) shift(d *demand) verdict {
+	from := d.group.has
+	if d.Group.IsZero() {
+		from = d.to.has.not()
+	}
+	source := test(func(position int) bool { return from(position) && !d.to.has(position) })
+	own := e.mix.sum(source)
+	amount, _ := e.amount(d.Size, own)
+	if own == 0 && e.first.sum(source) == 0 {
+		if d.Group.IsZero() {
+			return settled(unable(quoted(d.To.Text) + " has the whole budget already"))
+		}
+		return settled(unable("the proposal has no " + quoted(d.Group.Text) + " to take budget from"))
+	}
+	moved := e.move(cmp.Or(amount, e.gently(e.part(step), source)), source, d.to, d.to.has, false)
+	e.raised = append(e.raised, d.to.has)
+	if !d.Group.IsZero() {
+		e.lowered = append(e.lowered, source)
+	}
+	return func() outcome {
+		gained := e.mix.share(d.to.has) > e.first.share(d.to.has)
+		shortfall := limits
+		if amount > own {
+			shortfall = "there was only " + e.currency.Format(own) + " to move"
+		} else if e.mix.sum(d.to.has) == 0 {
+			shortfall = "no " + quoted(d.To.Text) + " can be planned at this budget, in this currency and on these dates"
+		}
+		o := graded(gained && (d.Size.IsZero() || e.near(moved, amount)), gained, e.moved(d.to), shortfall)
+		if !d.Group.IsZero() && gained {
+			o.add(outcome{notes: []string{e.moved(d.group)}})
+		}
+		return o
+	}
+}
+
+// bound sets a group's budget, or a floor or a cap on it.
+func (e *editor) bound(d *demand) verdict {
+	target, _ := e.amount(d.Size, e.total)
+	if d.Group.IsZero() {
+		return e.capEach(target)
+	}
+	g := d.group
+	switch now := e.mix.sum(g.has); {
+	case now < target && d.Op != brief.Cap:
+		e.raise(g, target-now)
+	case now > target && d.Op != brief.Floor:
+		e.lower(g.has, now-target, false)
+	}
+	if d.Op != brief.Cap {
+		e.raised = append(e.raised, g.has)
+	}
+	if d.Op != brief.Floor {
+		e.lowered = append(e.lowered, g.has)
+	}
+	return func() outcome {
+		got := e.mix.sum(g.has)
+		target, _ := e.amount(d.Size, e.total)
+		met := map[brief.Op]bool{brief.Share: e.near(got, target), brief.Floor: got >= target, brief.Cap: got <= target}[d.Op]
+		was := plan.Share(e.total, e.first.sum(g.has), e.first.total())
+		return graded(met, max(got-target, target-got) < max(was-target, target-was), e.moved(g), limits)
+	}
+}
+
+func (e *editor) capEach(most int64) verdict {
+	capped := func(x mix) mix {
+		x = x.where(func(s *slot) bool { return s.least <= most })
+		for i := range x {
+			x[i].most = min(x[i].most, most)
+		}
+		return x
+	}
+	had := e.mix
+	e.mix = capped(had)
+	for range maxPicks {
+		recruits := mix(nil)
+		if lacking := e.total - e.mix.capacity(); lacking > 0 {
+			recruits = capped(e.recruit(new(group), min(lacking, most), func(int) bool { return true }))
+		}
+		if e.mix = slices.Concat(e.mix, recruits); len(recruits) == 0 {
+			break
+		}
+	}
+	if e.mix = e.mix.fit(e.total); e.mix.total() < e.total {
+		e.mix = had
+	}
+	return func() outcome {
+		over := slices.ContainsFunc(e.mix, func(s slot) bool { return s.amount > most })
+		return graded(!over, false, "no product has more than "+e.currency.Format(most), "there are too few products to spread the budget that thinly")
+	}
+}
+
+// cpm returns the cost of a thousand impressions over the lines whose cost is known.
+func (x mix) cpm(t test) int64 {
+	x = x.where(func(s *slot) bool { return s.cost > 0 && t(s.Position) })
+	return plan.Share(x.total(), 1000, x.impressions())
+}
+
+// reprice moves half the budget of the lines on one side of the average price to the other side.
+func (e *editor) reprice(d *demand) verdict {
+	cheaper, within := d.Op == brief.Cheaper, d.group.has
+	if d.Group.IsZero() || d.group.blank {
+		within = func(int) bool { return true }
+	}
+	had, bar := e.mix, plan.Share(e.mix.cpm(within), priced, 1000)
+	better := test(func(position int) bool {
+		cost := cheapest(e.Product(position), e.currency)
+		if i := slices.IndexFunc(had, func(s slot) bool { return s.Position == position }); i >= 0 {
+			cost = had[i].cost
+		}
+		// The margin keeps rounding from making a lone line cheaper than itself.
+		return within(position) && cost > 0 && (cheaper && cost < bar-bar/50 || !cheaper && cost > bar+bar/50)
+	})
+	worse := test(func(position int) bool { return within(position) && !better(position) })
+	e.move(e.gently(e.mix.sum(worse)/2/max(e.part(100), 1)*e.part(100), worse), worse, new(group), better, false)
+	if after := e.mix.cpm(within); after > had.cpm(within) == cheaper {
+		e.mix = had
+	}
+	return func() outcome {
+		before, after := e.first.cpm(within), e.mix.cpm(within)
+		return graded(before > 0 && after != before && after < before == cheaper, false,
+			"the average CPM went from "+e.currency.Format(before)+" to "+e.currency.Format(after), "no other mix that fits changes the average price that way")
+	}
+}
