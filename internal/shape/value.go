@@ -56,7 +56,7 @@ func syntaxProblem(doc []byte) string {
 
 // ParseValid is Parse for text already known to be one valid JSON value.
 func ParseValid(text string) Value {
-	nodes := make([]node, 0, min(len(text)/12+4, 4096))
+	nodes := make([]node, 0, min(len(text)/9+4, 4096))
 	open := make([]int32, 0, 16)
 	for i := 0; i < len(text); i++ {
 		n := node{start: int32(i), next: int32(len(nodes) + 1)}
@@ -171,9 +171,13 @@ func (v Value) Int() int { return int(v.Float()) }
 
 // Get returns an object's member.
 func (v Value) Get(name string) Value {
-	for key, member := range v.Members() {
-		if key == name {
-			return member
+	if v.Kind() != '{' {
+		return Value{}
+	}
+	nodes := v.doc.nodes
+	for at, end := v.at+1, nodes[v.at].next; at < end; at = nodes[at+1].next {
+		if n := &nodes[at]; (n.escaped || int(n.end-n.start) == len(name)+2) && v.doc.unquote(at) == name {
+			return Value{v.doc, at + 1}
 		}
 	}
 	return Value{}

@@ -3,6 +3,7 @@ package filter
 import (
 	"iter"
 	"math/bits"
+	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
 )
@@ -69,31 +70,52 @@ func (m marks) all() iter.Seq[int] {
 	}
 }
 
-// A posting is the products that have one key.
+// A posting is the products that have one key: a list while they are few, and
+// marks once those are quicker to merge. The nil posting has none.
 type posting struct {
-	positions []int32
-	// dense repeats them as marks, where those are quicker to merge.
-	dense marks
+	few  []int32
+	many marks
 }
 
 func newPosting(positions []int32, size int) *posting {
-	p := &posting{positions: positions}
-	if len(positions) > size/128 {
-		dense := newMarks(size)
-		p.addTo(dense)
-		p.dense = dense
+	switch p := (&posting{few: positions}); {
+	case len(positions) == 0:
+		return nil
+	case len(positions) <= size/128:
+		return &posting{few: slices.Clone(positions)}
+	default:
+		many := newMarks(size)
+		p.addTo(many)
+		return &posting{many: many}
 	}
-	return p
 }
 
 func (p *posting) addTo(m marks) {
-	switch {
-	case p == nil:
-	case p.dense != nil:
-		m.or(p.dense)
-	default:
-		for _, position := range p.positions {
-			m.set(int(position))
-		}
+	if p == nil {
+		return
 	}
+	m.or(p.many)
+	for _, position := range p.few {
+		m.set(int(position))
+	}
+}
+
+// after returns the posting as a move leaves it.
+func (p *posting) after(m move, size int) *posting {
+	if p == nil {
+		return newPosting(m.in, size)
+	}
+	if p.many == nil {
+		kept := slices.DeleteFunc(slices.Clone(p.few), func(position int32) bool { return slices.Contains(m.out, position) })
+		return newPosting(append(kept, m.in...), size)
+	}
+	many := newMarks(size)
+	copy(many, p.many)
+	for _, position := range m.out {
+		many.unset(int(position))
+	}
+	if (&posting{few: m.in}).addTo(many); many.count() == 0 {
+		return nil
+	}
+	return &posting{many: many}
 }

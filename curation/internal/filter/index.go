@@ -46,7 +46,7 @@ func Build(products []*product.Product) *Index {
 	x.postings = mapped(found, func(lists map[key]*[]int32) map[key]*posting {
 		postings := make(map[key]*posting, len(lists))
 		for k, list := range lists {
-			postings[k] = newPosting(slices.Clone(*list), len(products))
+			postings[k] = newPosting(*list, len(products))
 		}
 		return postings
 	})
@@ -138,18 +138,8 @@ func (x *Index) moves(f *facet, changes map[int]*product.Product) map[key]move {
 func moved(postings map[key]*posting, moves map[key]move, size int) map[key]*posting {
 	postings = maps.Clone(postings)
 	for k, m := range moves {
-		var positions []int32
-		if old := postings[k]; old != nil {
-			slices.Sort(m.out)
-			positions = slices.DeleteFunc(slices.Clone(old.positions), func(position int32) bool {
-				_, gone := slices.BinarySearch(m.out, position)
-				return gone
-			})
-		}
-		if positions = append(positions, m.in...); len(positions) == 0 {
+		if postings[k] = postings[k].after(m, size); postings[k] == nil {
 			delete(postings, k)
-		} else {
-			postings[k] = newPosting(positions, size)
 		}
 	}
 	return postings

@@ -64,9 +64,7 @@ var priceRule = &rule{clauses: func(r *request) []clause {
 	if r.PricingCurrencies == nil {
 		return clauses
 	}
-	return append(clauses, not(anyOf(signals, mandatorySignals{})).checking(func(p *product.Product) bool {
-		return paysMandatorySignals(p.Signals, r.PricingCurrencies)
-	}))
+	return append(clauses, paysCharges(r.PricingCurrencies)...)
 }}
 
 func (r *request) wantsPrice(currency string, fixed bool) bool {

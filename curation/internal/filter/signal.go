@@ -7,21 +7,43 @@ import (
 	"github.com/avails/avails/internal/adcp"
 )
 
-// mandatorySignals is the key of a product that cannot be bought without signals.
-type mandatorySignals struct{}
+// A charge is the key of a product that cannot be bought without paying for
+// signals: in this currency, in none that is known, or, if mixed, in several.
+type charge struct {
+	currency string
+	mixed    bool
+}
 
 var signals = newFacet(func(p *product.Product, add func(key)) {
-	if p.Signals == nil {
-		return
-	}
-	for i := range p.Signals.Options {
-		option := &p.Signals.Options[i]
-		add(option.Signal)
-		if p.Signals.Selection != "optional" || groupRule(p.Signals, option.Group).Selection != "optional" {
-			add(mandatorySignals{})
-		}
+	for i := 0; p.Signals != nil && i < len(p.Signals.Options); i++ {
+		add(p.Signals.Options[i].Signal)
 	}
 })
+
+var charges = newFacet(func(p *product.Product, add func(key)) {
+	if p.Signals == nil || paysMandatorySignals(p.Signals, nil) {
+		return
+	}
+	var currencies []string
+	for _, option := range p.Signals.Options {
+		currencies = append(currencies, option.Currencies...)
+	}
+	switch currencies = sortedSet(currencies); {
+	case !paysMandatorySignals(p.Signals, currencies):
+		add(charge{})
+	case len(currencies) == 1:
+		add(charge{currency: currencies[0]})
+	default:
+		add(charge{mixed: true})
+	}
+})
+
+func paysCharges(currencies []string) []clause {
+	return []clause{
+		not(where(charges, func(c charge) bool { return !c.mixed && !slices.Contains(currencies, c.currency) })),
+		not(anyOf(charges, charge{mixed: true})).checking(func(p *product.Product) bool { return paysMandatorySignals(p.Signals, currencies) }),
+	}
+}
 
 // groupRule returns a selection group's own rule, or else what the product's means for it.
 func groupRule(s *product.Signals, group string) product.SignalRule {

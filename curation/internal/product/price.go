@@ -53,7 +53,7 @@ func readPrice(v shape.Value) Price {
 // zero is shared, since arithmetic on an unset Decimal allocates one each time.
 var zero = decimal.NewFromInt(0)
 
-func readDecimal(v shape.Value) decimal.Decimal {
+func parseDecimal(v shape.Value) decimal.Decimal {
 	var d adcp.Decimal
 	if v.Kind() != '0' || d.UnmarshalJSON([]byte(v.Raw())) != nil {
 		return zero

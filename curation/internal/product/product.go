@@ -20,7 +20,7 @@ import (
 )
 
 // Product never changes, and is shared by pointer. Its strings are slices of
-// the one stored document.
+// the one stored document, and its lists may be shared with other products.
 type Product struct {
 	ID, Name, Description string
 	Channels              []string
@@ -112,7 +112,7 @@ func read(v shape.Value) *Product {
 		case "description":
 			p.Description = member.Text()
 		case "channels":
-			p.Channels = member.Texts()
+			p.Channels = readCodes(member)
 		case "delivery_type":
 			p.DeliveryType = member.Text()
 		case "exclusivity":
@@ -122,7 +122,7 @@ func read(v shape.Value) *Product {
 		case "expires_at":
 			p.ExpiresAt, _ = time.Parse(time.RFC3339, member.Text()) // checked by Parse
 		case "format_ids":
-			p.FormatIDs = shape.Collect(member, readFormatID)
+			p.FormatIDs = readFormatIDs(member)
 		case "pricing_options":
 			p.Prices = shape.Collect(member, readPrice)
 			p.pricesStart, p.pricesEnd = int32(start), int32(end)

@@ -117,7 +117,7 @@ func readSeller(v shape.Value) Seller {
 	s := Seller{
 		CapacityPerDay: int64(v.Get("capacity_per_day").Float()), Limited: v.Has("capacity_per_day"),
 		AvailableFrom: v.Get("available_from").Text(), AvailableUntil: v.Get("available_until").Text(),
-		Countries: v.Get("countries").Texts(), Regions: v.Get("regions").Texts(),
+		Countries: readCodes(v.Get("countries")), Regions: v.Get("regions").Texts(),
 		Metros: shape.Collect(v.Get("metros"), func(m shape.Value) adcp.Metro {
 			return adcp.Metro{System: m.Get("system").Text(), Code: m.Get("code").Text()}
 		}),

@@ -1,6 +1,8 @@
 package product
 
 import (
+	"strings"
+
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
@@ -68,6 +70,12 @@ var productShape = object(
 	With(each("is_custom property_targeting_allowed signal_targeting_allowed collection_targeting_allowed", flagShape)...).
 	NeedsAny("format_ids", "format_options").
 	Rule(func(v shape.Value) *shape.Fault {
+		// Passed through as an unknown member, it would show buyers what is private.
+		for name := range v.Members() {
+			if name != "seller" && strings.EqualFold(strings.TrimSpace(name), "seller") {
+				return shape.Faultf(name, "must be spelled seller")
+			}
+		}
 		if v.HasAny("signal_targeting_options", "signal_targeting_rules") && !v.Get("signal_targeting_allowed").Bool() {
 			return shape.Faultf("signal_targeting_allowed", "must be true with signal_targeting_options or signal_targeting_rules")
 		}

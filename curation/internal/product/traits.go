@@ -53,7 +53,7 @@ type Surface struct {
 func readTraits(v shape.Value) *Traits {
 	reporting := v.Get("reporting_capabilities")
 	t := &Traits{
-		Metrics:        reporting.Get("available_metrics").Texts(),
+		Metrics:        readCodes(reporting.Get("available_metrics")),
 		KeywordReports: reporting.Get("supports_keyword_breakdown").Bool(),
 		VendorMetrics: shape.Collect(reporting.Get("vendor_metrics"), func(m shape.Value) adcp.VendorMetric {
 			return adcp.VendorMetric{Vendor: readVendor(m), MetricID: m.Get("metric_id").Text()}
@@ -62,18 +62,13 @@ func readTraits(v shape.Value) *Traits {
 	for name, member := range v.Members() {
 		switch name {
 		case "publisher_properties":
-			t.PublisherDomains = shape.Collect(member, func(s shape.Value) string { return s.Get("publisher_domain").Text() })
+			t.PublisherDomains = readDomains(member)
 		case "property_targeting_allowed":
 			t.PropertyTargeting = member.Bool()
 		case "format_options":
 			t.FormatOptions = shape.Collect(member, readFormatOption)
 		case "performance_standards":
-			t.Standards = shape.Collect(member, func(s shape.Value) adcp.PerformanceStandard {
-				return adcp.PerformanceStandard{
-					Metric: s.Get("metric").Text(), Threshold: s.Get("threshold").Float(),
-					Standard: s.Get("standard").Text(), Vendor: readVendor(s),
-				}
-			})
+			t.Standards = readStandards(member)
 		case "enforced_policies":
 			t.Policies = member.Texts()
 		case "catalog_types":
@@ -119,6 +114,12 @@ func readChoices(all []string, placements shape.Value, member string) [][]string
 		choices[i] = slices.Compact(choices[i])
 	}
 	return choices
+}
+
+func readStandard(v shape.Value) adcp.PerformanceStandard {
+	return adcp.PerformanceStandard{
+		Metric: v.Get("metric").Text(), Threshold: v.Get("threshold").Float(), Standard: v.Get("standard").Text(), Vendor: readVendor(v),
+	}
 }
 
 func readVendor(v shape.Value) adcp.BrandRef {

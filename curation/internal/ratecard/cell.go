@@ -79,11 +79,12 @@ func listOf(read func(item string) (string, error)) kind {
 	})
 }
 
-func asIs(text string) (string, error) { return text, nil }
+// plainSpaces undoes the no-break spaces of text copied from a web page.
+func plainSpaces(text string) (string, error) { return strings.ReplaceAll(text, "\u00a0", " "), nil }
 
 var (
-	textCell  = kind{read: word(asIs).read, verbatim: true}
-	textsCell = listOf(asIs)
+	textCell  = kind{read: word(plainSpaces).read, verbatim: true}
+	textsCell = listOf(plainSpaces)
 	flagCell  = plain(vocabularies["flag"].read)
 
 	countCell = numeric(func(n *table.Numbers, cell string) (string, error) {

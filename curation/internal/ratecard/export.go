@@ -93,7 +93,7 @@ func priceRows(account string, options shape.Value) (rows [][]string, whole bool
 	for _, option := range options.Items() {
 		row := make([]string, len(exported))
 		rest := jsonCells(moveToCells(option, ofPrice, row).String())
-		if len(rest) > 1 || !table.Survives(account) {
+		if len(rest) > 1 || account != "" && !readsBack(*fieldNamed("account"), account, shape.ParseValid(quote(account))) {
 			return nil, false
 		}
 		row[exportedAt("account")], row[exportedAt("price_fields")] = account, rest[0]

@@ -82,11 +82,11 @@ func text(value string) string {
 // prices returns one option for each amount in the row, or one for them all if
 // the row names its id.
 func (t *priceTerms) prices(defaults config.ProductDefaults) (prices []price, err error) {
-	id, amounts := t.values.get("pricing_option_id"), t.amounts
 	var extra object
 	if more := t.values.get("price_fields"); more != "" {
 		extra = objectOf(shape.ParseValid(more))
 	}
+	id, amounts := cmp.Or(t.values.get("pricing_option_id"), extra.get("pricing_option_id")), t.amounts
 	auction := text(t.values.get("price_type")) == "floor_price"
 	if amounts == nil && (id != "" || extra != nil || auction) {
 		amounts = []amount{{}} // an auction need have no floor

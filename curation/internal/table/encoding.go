@@ -61,7 +61,7 @@ func Decode(data []byte, name string) ([]byte, error) {
 // unlikelyText is what other encodings look like when read as Windows-1252:
 // unassigned bytes, runs of accented letters, signs or capitals within a word,
 // and stray UTF-8.
-var unlikelyText = regexp.MustCompile(`\pL*([\x{80}-\x{9f}\x{fffd}]|[À-ÿ]{4}|[a-z][ŽŠŒŸƒ‡ˆ‰˜]|\pL[‚„†‹›¹³¿¡¾¼¦¨¯¸¤¬±][a-z]|[ÃÂ][\x{a0}-\x{bf}]|â€)\pL*`)
+var unlikelyText = regexp.MustCompile(`\pL*([\x{80}-\x{9f}\x{fffd}]|[^\x00-\x7f\x{a0}“”‘’—–…•«»€£®™]{4}|[ƒ‚][A-Za-z].?[ƒ‚]|[a-z][ŽŠŒŸƒ‡ˆ‰˜]|\pL[‚„†‹›¹³¿¡¾¼¦¨¯¸¤¬±][a-z]|[ÃÂ][\x{a0}-\x{bf}]|â€)\pL*`)
 
 // detect returns nil for UTF-8.
 func detect(data []byte, name string) (encoding.Encoding, error) {

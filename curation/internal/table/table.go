@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Options are the choices that a file cannot make for itself.
@@ -138,7 +140,7 @@ func assemble(rows []Row, o Options) (*Table, error) {
 	for i, row := range body {
 		switch {
 		case slices.EqualFunc(row.Cells, t.Header, strings.EqualFold):
-		case i >= end || isNote(row, i == len(body)-1 || i == end-1):
+		case i >= end || isNote(row):
 			t.Notes = append(t.Notes, row)
 		default:
 			t.Rows = append(t.Rows, row)
@@ -147,14 +149,17 @@ func assemble(rows []Row, o Options) (*Table, error) {
 	return t, nil
 }
 
-func isNote(row Row, last bool) bool {
+func isNote(row Row) bool {
 	first := strings.ToLower(row.Cells[slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })])
 	switch strings.TrimRight(first, ":") {
 	case "total", "totals", "grand total", "subtotal":
-		// A product may be called Total, but would then fill most of its row.
-		return last && row.filled() <= 3 || row.filled()*2 <= len(row.Cells)+1 || row.Cell(1) == ""
+		// A product may be called Total, but would have more words in its row.
+		return !slices.ContainsFunc(row.Cells, func(cell string) bool {
+			_, err := new(Numbers).Read(cell)
+			return err != nil && !strings.EqualFold(cell, first) && strings.ContainsFunc(cell, unicode.IsLetter)
+		})
 	}
-	return row.filled() == 1 && (strings.ContainsAny(first[:1], "#*") || strings.HasPrefix(first, "note") || strings.HasPrefix(first, "source:"))
+	return row.filled() == 1 && (strings.ContainsAny(first[:1], "#*`") || strings.HasPrefix(first, "note") || strings.HasPrefix(first, "source:"))
 }
 
 // Trim removes the spaces around a cell, the invisible ones too.
@@ -184,5 +189,5 @@ func Fold(name string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, name)
+	}, norm.NFKC.String(name))
 }
