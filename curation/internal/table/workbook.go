@@ -78,19 +78,24 @@ func openWorkbook(data []byte, limit int64) (*workbook, error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	book := &workbook{File: file, cellsLeft: 1<<20 + unpacked/2}
+	book := &workbook{File: file, styled: hasNumberFormats(file), cellsLeft: 1<<20 + unpacked/2}
 	if props, err := file.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 		book.from1904 = *props.Date1904
 	}
-	const general, text = 0, 49
-	for i := 0; !book.styled; i++ {
-		style, err := file.GetStyle(i)
-		if err != nil {
-			break
-		}
-		book.styled = style.CustomNumFmt != nil || style.NumFmt != general && style.NumFmt != text
-	}
 	return book, nil
+}
+
+func hasNumberFormats(file *excelize.File) bool {
+	const general, text = 0, 49
+	for i := 0; ; i++ {
+		style, err := file.GetStyle(i)
+		if err != nil { // past the last one
+			return false
+		}
+		if style.CustomNumFmt != nil || style.NumFmt != general && style.NumFmt != text {
+			return true
+		}
+	}
 }
 
 func (b *workbook) chooseSheet(o Options) (chosen string, others []string, err error) {
