@@ -17,8 +17,10 @@ type Code string
 // The codes that Avails answers with.
 const (
 	AccountNotFound    Code = "ACCOUNT_NOT_FOUND"
+	AccountSuspended   Code = "ACCOUNT_SUSPENDED"
 	AuthInvalid        Code = "AUTH_INVALID"
 	AuthMissing        Code = "AUTH_MISSING"
+	BudgetTooLow       Code = "BUDGET_TOO_LOW"
 	Conflict           Code = "CONFLICT"
 	IdempotencyClash   Code = "IDEMPOTENCY_CONFLICT"
 	IdempotencyExpired Code = "IDEMPOTENCY_EXPIRED"
@@ -41,6 +43,7 @@ const (
 // recoveries lists the codes whose recovery is not "correctable".
 var recoveries = map[Code]string{
 	AccountNotFound:    "terminal",
+	AccountSuspended:   "terminal",
 	AuthInvalid:        "terminal",
 	Conflict:           "transient",
 	IdempotencyPending: "transient",

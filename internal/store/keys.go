@@ -33,7 +33,7 @@ const (
 	Proposal  Key = "proposal" // …id: a proposal
 	OpenHolds Key = "holds:of" // …principal: its open holds and their ends
 	Catalogs  Key = "catalogs" // …account: its synced catalogs
-	Fetched   Key = "fetched"  // …kind:digest: a cached brand.json or property list
+	Pages     Key = "pages"    // …id: the rest of a curated list
 )
 
 // Table names a hash that every replica mirrors in memory. Beside it are

@@ -1,0 +1,238 @@
+// Package inventory keeps the products in Redis, and an immutable snapshot of
+// them in each replica's memory.
+package inventory
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/RoaringBitmap/roaring/v2"
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/filter"
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/rank"
+	"github.com/avails/avails/internal/store"
+)
+
+// The rows of the inventory table.
+const (
+	productRow = "p:"
+	overlayRow = "o:"
+	feedRow    = "feed"
+)
+
+// Snapshot is the inventory at one revision. A position is a place in Products.
+type Snapshot struct {
+	// Products are sorted by id.
+	Products []*product.Product
+	Filters  *filter.Index
+	Text     *rank.Index
+	Feed     Feed
+	Overlays map[string]Overlay
+	// Secret identifies the store, and keys its tokens and cursors.
+	Secret string
+	// Guaranteed holds the positions of guaranteed products.
+	Guaranteed *roaring.Bitmap
+
+	hashes []uint64
+	// public is what any account sees, and open what a caller without a token does.
+	public, open *roaring.Bitmap
+	// own holds, for each account, the products that are private to it or priced for it.
+	own map[string]*roaring.Bitmap
+	// expiring is the products that expire, soonest first.
+	expiring []int
+	variants *lru.Cache[variant, *product.Product]
+}
+
+// Inventory is the table and its mirror.
+type Inventory struct {
+	*store.Mirror[*Snapshot]
+	db         *store.DB
+	vocabulary *brief.Vocabulary
+	logLength  int
+	// written saves the replica that stores a large import from parsing it again.
+	written atomic.Pointer[[]*product.Product]
+}
+
+// Open loads the inventory.
+func Open(ctx context.Context, db *store.DB, vocabulary *brief.Vocabulary, logLength int) (inv *Inventory, err error) {
+	inv = &Inventory{db: db, vocabulary: vocabulary, logLength: logLength}
+	inv.Mirror, err = store.NewMirror(ctx, db, store.Inventory, inv.apply)
+	return inv, err
+}
+
+// Find returns a product's position, whoever may see it.
+func (s *Snapshot) Find(id string) (position int, found bool) { return find(s.Products, id) }
+
+// Stored returns a product as the publisher stored it, or nil.
+func (s *Snapshot) Stored(id string) *product.Product {
+	if position, found := s.Find(id); found {
+		return s.Products[position]
+	}
+	return nil
+}
+
+func find(sorted []*product.Product, id string) (int, bool) {
+	return slices.BinarySearchFunc(sorted, id, func(p *product.Product, id string) int { return strings.Compare(p.ID, id) })
+}
+
+func byID(a, b *product.Product) int { return strings.Compare(a.ID, b.ID) }
+
+func (inv *Inventory) apply(old *Snapshot, d store.Delta) (*Snapshot, error) {
+	if old == nil {
+		old = &Snapshot{}
+	}
+	s := &Snapshot{Secret: d.Store, Overlays: map[string]Overlay{}}
+	if !d.Whole {
+		s.Feed = old.Feed
+		maps.Copy(s.Overlays, old.Overlays)
+	}
+	known := old.Products
+	if d.Whole {
+		if written := inv.written.Swap(nil); written != nil {
+			known = *written
+		}
+	}
+	changed := map[string]*product.Product{}
+	for row, document := range d.Rows {
+		var err error
+		if id, ok := strings.CutPrefix(row, productRow); ok {
+			changed[id], err = load(known, id, document)
+		} else if account, ok := strings.CutPrefix(row, overlayRow); ok {
+			s.Overlays[account], err = decode[Overlay](document, nil)
+		} else if row == feedRow {
+			s.Feed, err = decode[Feed](document, nil)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("row %s: %w", row, err)
+		}
+	}
+	if d.Whole {
+		old = &Snapshot{}
+	}
+	if !s.patch(old, changed, inv.vocabulary) {
+		s.build(merge(old.Products, changed), inv.vocabulary)
+	}
+	s.classify()
+	return s, nil
+}
+
+func decode[T any](document string, err error) (value T, _ error) {
+	record, err := store.Decode[T](document, err)
+	if record != nil {
+		value = *record
+	}
+	return value, err
+}
+
+func load(known []*product.Product, id, document string) (*product.Product, error) {
+	if document == "" {
+		return nil, nil
+	}
+	if position, found := find(known, id); found && known[position].Document() == document {
+		return known[position], nil
+	}
+	return product.Load(document)
+}
+
+// merge returns the products after some changes, where nil removes one.
+func merge(products []*product.Product, changed map[string]*product.Product) []*product.Product {
+	merged := make([]*product.Product, 0, len(products)+len(changed))
+	for _, p := range products {
+		if _, replaced := changed[p.ID]; !replaced {
+			merged = append(merged, p)
+		}
+	}
+	for _, p := range changed {
+		if p != nil {
+			merged = append(merged, p)
+		}
+	}
+	slices.SortFunc(merged, byID)
+	return merged
+}
+
+// patch reuses the old indexes, which it can unless positions shift.
+func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, vocabulary *brief.Vocabulary) bool {
+	if old.Filters == nil {
+		return false
+	}
+	replaced := make(map[int]*product.Product, len(changed))
+	sameText := true
+	for id, p := range changed {
+		position, found := old.Find(id)
+		if !found || p == nil {
+			return false
+		}
+		replaced[position] = p
+		sameText = sameText && rank.SameText(old.Products[position], p)
+	}
+	s.Products, s.Filters, s.Text, s.hashes = slices.Clone(old.Products), old.Filters.Replace(replaced), old.Text, old.hashes
+	for position, p := range replaced {
+		s.Products[position] = p
+	}
+	if !sameText {
+		s.Text = rank.Build(s.Products, vocabulary)
+	}
+	return true
+}
+
+func (s *Snapshot) build(products []*product.Product, vocabulary *brief.Vocabulary) {
+	s.Products, s.hashes = products, make([]uint64, len(products))
+	var text sync.WaitGroup
+	text.Go(func() { s.Text = rank.Build(products, vocabulary) })
+	s.Filters = filter.Build(products)
+	for position, p := range products {
+		sum := sha256.Sum256([]byte(p.ID))
+		s.hashes[position] = binary.LittleEndian.Uint64(sum[:])
+	}
+	text.Wait()
+}
+
+// classify sorts the products by who may see them.
+func (s *Snapshot) classify() {
+	s.public, s.open, s.Guaranteed, s.own = roaring.New(), roaring.New(), roaring.New(), map[string]*roaring.Bitmap{}
+	for position, p := range s.Products {
+		if p.VisibleTo("") {
+			if s.public.AddInt(position); !p.Custom {
+				s.open.AddInt(position)
+			}
+		}
+		if p.DeliveryType == "guaranteed" {
+			s.Guaranteed.AddInt(position)
+		}
+		if !p.ExpiresAt.IsZero() {
+			s.expiring = append(s.expiring, position)
+		}
+		for _, account := range named(p) {
+			if s.own[account] == nil {
+				s.own[account] = roaring.New()
+			}
+			s.own[account].AddInt(position)
+		}
+	}
+	slices.SortFunc(s.expiring, func(a, b int) int { return s.Products[a].ExpiresAt.Compare(s.Products[b].ExpiresAt) })
+	s.variants, _ = lru.New[variant, *product.Product](20_000)
+}
+
+// named returns the accounts that have a form of their own of a product, which may be nil.
+func named(p *product.Product) []string {
+	switch {
+	case p == nil:
+		return nil
+	case !p.VisibleTo(""):
+		return p.Seller.OnlyAccounts
+	case len(p.Seller.AccountPrices) == 0:
+		return nil
+	}
+	return slices.Collect(maps.Keys(p.Seller.AccountPrices))
+}

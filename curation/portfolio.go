@@ -1,0 +1,45 @@
+package curation
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/RoaringBitmap/roaring/v2"
+
+	"github.com/avails/avails/curation/internal/inventory"
+)
+
+// Portfolio sums up the public inventory. Each list is sorted.
+type Portfolio struct{ Domains, Channels, PricingModels []string }
+
+// Portfolio describes what a caller without a token can see.
+func (s *Service) Portfolio() Portfolio {
+	view := s.view(Buyer{})
+	if cached := s.portfolio.Load(); cached != nil && cached.secret == view.Secret && cached.marks == view.Marks() {
+		return cached.Portfolio
+	}
+	domains, channels, models := map[string]bool{}, map[string]bool{}, map[string]bool{}
+	add := func(set map[string]bool, values ...string) {
+		for _, value := range values {
+			set[value] = true
+		}
+	}
+	for position := range roaring.Values(view.Visible) {
+		p := view.Products[position]
+		add(domains, p.PublisherDomains...)
+		add(channels, p.Channels...)
+		for _, price := range p.Prices {
+			add(models, price.Model)
+		}
+	}
+	sorted := func(set map[string]bool) []string { return slices.Sorted(maps.Keys(set)) }
+	portfolio := Portfolio{sorted(domains), sorted(channels), sorted(models)}
+	s.portfolio.Store(&cachedPortfolio{portfolio, view.Secret, view.Marks()})
+	return portfolio
+}
+
+type cachedPortfolio struct {
+	Portfolio
+	secret string
+	marks  inventory.Marks
+}

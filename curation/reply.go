@@ -1,0 +1,73 @@
+package curation
+
+import (
+	"slices"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/curation/internal/filter"
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/internal/adcp"
+)
+
+// productsReply is a get_products response, apart from its products.
+type productsReply struct {
+	Unchanged           bool                     `json:"unchanged,omitzero"`
+	FeedVersion         string                   `json:"wholesale_feed_version"`
+	PricingVersion      string                   `json:"pricing_version,omitempty"`
+	CacheScope          string                   `json:"cache_scope"`
+	Pagination          *adcp.Page               `json:"pagination,omitzero"`
+	PropertyListApplied *bool                    `json:"property_list_applied,omitzero"`
+	CatalogApplied      bool                     `json:"catalog_applied,omitzero"`
+	FilterDiagnostics   *adcp.FilterDiagnostics  `json:"filter_diagnostics,omitzero"`
+	RefinementApplied   []adcp.RefinementApplied `json:"refinement_applied,omitempty"`
+	Incomplete          []adcp.Incomplete        `json:"incomplete,omitempty"`
+	Proposals           []adcp.Proposal          `json:"proposals,omitempty"`
+	Sandbox             bool                     `json:"sandbox,omitzero"`
+}
+
+func (r *productsReply) lacks(scope, description string, wait time.Duration) {
+	gap := adcp.Incomplete{Scope: scope, Description: description}
+	if wait > 0 {
+		gap.EstimatedWait = adcp.Seconds(wait)
+	}
+	r.Incomplete = append(r.Incomplete, gap)
+}
+
+// offer is a product in an answer.
+type offer struct {
+	product  *product.Product
+	reason   string
+	forecast jsontext.Value
+}
+
+// appendReply appends the whole response. Products are copied as they were
+// encoded at import, which is what makes a page cheap.
+func (d *discovery) appendReply(dst []byte, offers []offer) ([]byte, error) {
+	show := product.Show{Fields: d.request.Fields, NoPrices: !d.service.showsPrices(d.buyer)}
+	if show.NoPrices {
+		d.reply.lacks("pricing", "Prices and proposals are shown only to a caller with a token.", 0)
+	}
+	d.reply.Sandbox = d.service.config.Sandbox && d.request.Account != nil && d.request.Account.Sandbox
+	head, err := json.Marshal(&d.reply, json.Deterministic(true))
+	if err != nil {
+		return nil, err
+	}
+	size := len(head) + 16
+	for _, o := range offers {
+		size += len(o.product.Document()) + len(o.reason) + 32
+	}
+	dst = append(append(slices.Grow(dst, size), head[:len(head)-1]...), `,"products":[`...)
+	for i, o := range offers {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		if show.BriefRelevance, show.Forecast = o.reason, o.forecast; d.catalog != nil {
+			show.CatalogMatch, _ = filter.MatchCatalog(o.product, d.catalog)
+		}
+		dst = o.product.Append(dst, show)
+	}
+	return append(dst, "]}"...), nil
+}

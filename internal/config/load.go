@@ -1,0 +1,68 @@
+package config
+
+import (
+	"bytes"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"time"
+	_ "time/tzdata" // A container may have no zone files.
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Example is the commented file that `avails init` fills in, as a text/template.
+//
+//go:embed example.yaml
+var Example string
+
+// Zone is a time zone, written by its IANA name.
+type Zone struct{ *time.Location }
+
+// UnmarshalYAML reads the name.
+func (z *Zone) UnmarshalYAML(node *yaml.Node) error {
+	zone, err := time.LoadLocation(node.Value)
+	if err != nil || node.Value == "Local" {
+		return fmt.Errorf("line %d: %q is not a time zone; use a name such as America/New_York", node.Line, node.Value)
+	}
+	z.Location = zone
+	return nil
+}
+
+// The YAML library words its errors in Go's terms.
+var rewordings = []struct {
+	pattern *regexp.Regexp
+	into    string
+}{
+	{regexp.MustCompile(`^yaml: (unmarshal errors:\s+)?`), ""},
+	{regexp.MustCompile(`field (\S+) not found in type \S+`), `unknown key "$1"`},
+	{regexp.MustCompile(`cannot unmarshal !!\w+ (.*?) ?into time\.Duration`), "$1 is not a duration such as 90s, 15m or 48h"},
+	{regexp.MustCompile(`cannot unmarshal !!\w+ (.*?) ?into (int|float64)`), "$1 is not a number"},
+	{regexp.MustCompile(`cannot unmarshal !!\w+ (.*?) ?into bool`), "$1 is not true or false"},
+	{regexp.MustCompile(`cannot unmarshal !!\w+ (.*?) ?into \[\]\S+`), "$1 is not a list; write [a, b]"},
+	{regexp.MustCompile(`cannot unmarshal !!\w+ (.*?) ?into (config\.|map\[)\S+`), "$1 is not a section of keys and values"},
+}
+
+// Read lays a YAML file over c. An unknown key is an error that names its line.
+func (c *Config) Read(text []byte) error {
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	decoder.KnownFields(true)
+	err := decoder.Decode(c)
+	if err == nil {
+		if !errors.Is(decoder.Decode(new(yaml.Node)), io.EOF) {
+			return errors.New("the file holds a second document after ---, which would be ignored; merge the two")
+		}
+		return nil
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	message := err.Error()
+	for _, r := range rewordings {
+		message = r.pattern.ReplaceAllString(message, r.into)
+	}
+	return errors.New(strings.ReplaceAll(message, "\n  ", "; "))
+}

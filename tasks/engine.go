@@ -1,0 +1,227 @@
+package tasks
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/internal/config"
+	"github.com/avails/avails/internal/jobs"
+	"github.com/avails/avails/internal/outbound"
+	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/webhook"
+)
+
+// ErrNotFound means that there is no such task, or no longer.
+var ErrNotFound = errors.New("no such task")
+
+// WrongPhase refuses a change that the task's phase does not allow.
+type WrongPhase struct{ Task *Task }
+
+func (e WrongPhase) Error() string {
+	if d := e.Task.decision(); d != nil && d.Verdict != Ask {
+		return fmt.Sprintf("the task is %s: a reviewer chose to %s it", e.Task.Phase.State(), d.Verdict)
+	}
+	return "the task is " + e.Task.Phase.State()
+}
+
+// Options is what an Engine is made of.
+type Options struct {
+	DB     *store.DB
+	Jobs   *jobs.Queue
+	Config *config.Config
+	Worker Worker
+	// Pusher posts to owners' URLs, and Team to the publisher's own.
+	Pusher webhook.Sender
+	Team   *outbound.Client
+	// Render returns the body of a push, or nil when it must not be sent.
+	Render func(ctx context.Context, t *Task, p Push) ([]byte, error)
+}
+
+// Engine makes every change to a task.
+type Engine struct{ o Options }
+
+// The kinds of job. Each takes a task's id; a push adds its own.
+const (
+	jobWork     = "task"
+	jobDeadline = "task-deadline"
+	jobPush     = "task-push"
+	jobNotify   = "task-notify"
+)
+
+// New returns an engine, and gives the queue its handlers.
+func New(o Options) *Engine {
+	e := &Engine{o}
+	o.Jobs.Handle(jobWork, e.work)
+	o.Jobs.Handle(jobDeadline, e.lapse)
+	o.Jobs.Handle(jobPush, e.push)
+	o.Jobs.Handle(jobNotify, e.notifyTeam)
+	return e
+}
+
+// NewID returns an unguessable task id.
+func NewID() string { return "task_" + strings.ToLower(rand.Text()) }
+
+// Create stores a new task as its first run left it. The caller fills in its
+// id, kind, owner, input, first history entry and pushes.
+func (e *Engine) Create(tx *store.Tx, t *Task, first Outcome) error {
+	t.Created = e.now()
+	for i := range t.History {
+		t.History[i].At = t.Created
+	}
+	tx.Assume(store.Task.Of(t.ID), "")
+	return e.settle(tx, t, first)
+}
+
+// Load reads a task, and makes tx depend on it.
+func (e *Engine) Load(tx *store.Tx, id string) (*Task, error) {
+	return found(tx.Get(store.Task.Of(id)))
+}
+
+// Get reads a task. The caller checks who may see it.
+func (e *Engine) Get(ctx context.Context, id string) (*Task, error) {
+	return found(e.o.DB.Get(ctx, store.Task.Of(id)))
+}
+
+func found(text string, err error) (*Task, error) {
+	t, err := store.Decode[Task](text, err)
+	if err == nil && t == nil {
+		return nil, ErrNotFound
+	}
+	return t, err
+}
+
+// Cancel ends a task at its owner's wish, and frees what it set aside.
+func (e *Engine) Cancel(ctx context.Context, id, by string) (*Task, error) {
+	return e.change(ctx, id, func(tx *store.Tx, t *Task) error {
+		if t.Review != nil {
+			e.audit(tx, t, by, "cancel", "")
+		}
+		return e.move(tx, t, Canceled, "The task was canceled.")
+	})
+}
+
+// Answer gives a task the owner's answer to its question. For the work's own
+// question, input returns what the next run gets.
+func (e *Engine) Answer(ctx context.Context, id string, answer Entry, input func(*Task) (jsontext.Value, error)) (*Task, error) {
+	return e.change(ctx, id, func(tx *store.Tx, t *Task) (err error) {
+		answer.At, answer.From = e.now(), FromOwner
+		t.say(answer)
+		switch t.Phase {
+		case Queried:
+			e.audit(tx, t, t.Principal, "answer", answer.Text)
+			return e.move(tx, t, InReview, "The answer went to the reviewer.")
+		case Asking:
+			if t.Input, err = input(t); err != nil {
+				return err
+			}
+			return e.move(tx, t, Queued, "The answer was received.")
+		}
+		return WrongPhase{t}
+	})
+}
+
+func (e *Engine) change(ctx context.Context, id string, edit func(*store.Tx, *Task) error) (t *Task, err error) {
+	err = e.o.DB.Update(ctx, func(tx *store.Tx) (err error) {
+		if t, err = e.Load(tx, id); err != nil {
+			return err
+		}
+		return edit(tx, t)
+	})
+	return t, err
+}
+
+// settle moves a task to where an outcome leaves it.
+func (e *Engine) settle(tx *store.Tx, t *Task, o Outcome) error {
+	t.Memo, t.Result = o.Memo, store.Blob{}
+	switch {
+	case o.Slow:
+		return e.move(tx, t, Queued, cmp.Or(o.Note, "The work is queued."))
+	case o.Review != nil:
+		t.Review = o.Review
+		t.Review.Since = e.now()
+		if t.Review.Until.IsZero() {
+			t.Review.Until = t.Review.Since.Add(e.o.Config.Review.Deadline)
+		}
+		return e.move(tx, t, InReview, o.Note)
+	case o.Question:
+		t.Result = store.Blob{Text: string(o.Result)}
+		t.say(Entry{At: e.now(), From: FromAgent, Text: o.Note})
+		return e.move(tx, t, Asking, o.Note)
+	}
+	t.Result = tx.PutBlob(o.Result, e.retention(t))
+	return e.move(tx, t, Completed, o.Note)
+}
+
+// move is the one place where a phase changes. In the same step it records all
+// that must follow: work, a deadline, the review queue, pushes and release.
+func (e *Engine) move(tx *store.Tx, t *Task, next Phase, note string) error {
+	from, now := t.Phase, e.now()
+	if !from.leadsTo(next) {
+		return WrongPhase{t}
+	}
+	t.Phase, t.Note, t.Updated = next, note, now
+	if !t.Deadline.IsZero() {
+		t.Deadline = time.Time{}
+		tx.Unschedule(jobDeadline, t.ID)
+	}
+	switch next {
+	case Queued, Approved:
+		tx.Schedule(jobWork, t.ID, now)
+	case Asking:
+		t.Deadline = now.Add(e.o.Config.Tasks.AnswerDeadline)
+		if t.Principal == "" {
+			t.Deadline = now.Add(e.retention(t))
+		}
+	case InReview, Queried:
+		t.Deadline = t.Review.Until
+		tx.Do("ZADD", store.ReviewQueue, t.Review.Since.UnixMilli(), t.ID)
+		if next == InReview && e.o.Config.Review.Webhook != "" {
+			tx.Schedule(jobNotify, t.ID, now)
+		}
+	case Failed, Rejected, Canceled:
+		t.Result = store.Blob{}
+		if err := e.o.Worker.Release(tx, t); err != nil {
+			return err
+		}
+	}
+	if !t.Deadline.IsZero() {
+		tx.Schedule(jobDeadline, t.ID, t.Deadline)
+	} else if from == InReview || from == Queried {
+		tx.Do("ZREM", store.ReviewQueue, t.ID)
+	}
+	if from.State() != next.State() {
+		e.schedulePushes(tx, t, from)
+	}
+	e.save(tx, t, from != "")
+	return nil
+}
+
+// save writes the record. An open task has no lifetime: its deadline ends it.
+func (e *Engine) save(tx *store.Tx, t *Task, watched bool) {
+	t.Version++
+	var lifetime time.Duration
+	if t.Phase.Final() {
+		lifetime = max(t.Updated.Add(e.retention(t)).Sub(e.now()), time.Millisecond)
+	}
+	tx.Set(store.Task.Of(t.ID), store.Encode(t), lifetime)
+	e.index(tx, t)
+	if watched {
+		tx.Announce(topic(t.ID))
+	}
+}
+
+func (e *Engine) retention(t *Task) time.Duration {
+	if t.Principal == "" {
+		return e.o.Config.Tasks.AnonymousRetention
+	}
+	return e.o.Config.Tasks.Retention
+}
+
+func (e *Engine) now() time.Time { return e.o.DB.Now().UTC().Truncate(time.Millisecond) }
