@@ -31,7 +31,7 @@ type Proposal struct {
 type ProposalExt struct {
 	Avails ProposalTerms `json:"avails,omitzero"`
 	// Others is a JSON object, whose members are written beside avails.
-	Others jsontext.Value `json:",inline"`
+	Others jsontext.Value `json:",embed"`
 }
 
 // ProposalTerms are the budget and the days that a proposal was priced for.

@@ -125,7 +125,8 @@ func (c *clause) read(today time.Time) []Change {
 	dated := slices.ContainsFunc(c.ts, func(t token) bool { return t.taken }) && size.IsZero() || c.has("dates", "shift")
 	c.takeCues()
 	group := c.group(0, len(c.ts))
-	sign := btoi(c.has("more", "add", "double", "triple")) - btoi(c.has("less", "half", "drop"))
+	halves := c.has("half") && (group.IsZero() || c.ts[c.at("half")].text != "half") // not "half to video"
+	sign := btoi(c.has("more", "add", "double", "triple")) - btoi(c.has("less", "drop") || halves)
 	if c.has("less") && c.has("more") {
 		sign = -1 // "cut it a bit more"
 	}
@@ -224,9 +225,9 @@ func (c *clause) readTotal(size Size, sign int) []Change {
 		change.Op, change.Sign, change.Size.Percent = SetBudget, -1, max(Whole-size.Percent, 1)
 	case sign != 0 && (!size.IsZero() || c.has("budget")):
 		change.Op, change.Sign = SetBudget, sign
-	case c.has("more") && !c.has("dates", "keep"), c.has("add") && len(c.cues) == 1:
+	case c.has("more", "add") && c.has("products", "same"), c.has("more") && c.ts.text(len(c.ts)-1) == "more":
 		change.Op = More
-	case c.has("less") && !c.has("dates"):
+	case c.has("less") && c.has("products"):
 		change.Op = Less
 	case c.has("pleasantry", "keep", "same") && !c.has("not", "drop"):
 		return nil
@@ -271,6 +272,8 @@ func (c *clause) readGroup(change Change, sign int) Change {
 		change.Op = Floor
 	case sized && (sign == 0 || c.leadsSize("to", "at", "with")):
 		change.Op, change.Size.Relative = Share, false
+	case c.twiceNegated() && !sized:
+		change.Op = Only
 	case c.has("drop", "not") && !sized:
 		change.Op = Drop
 	case sign < 0 || c.has("cap") && !c.has("only"):

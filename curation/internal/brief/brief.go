@@ -125,7 +125,8 @@ func (b *Brief) read(v *Vocabulary, text string, ts tokens, ps []phrase) {
 		case roleTrade:
 			b.Trade = true
 		case roleCustom:
-			b.Custom = true
+			b.Custom = b.Custom || i+1 == len(ps) || ps[i+1].role != roleContent ||
+				slices.ContainsFunc(ts[p.to:min(p.to+4, len(ts))], func(t token) bool { return grammar.deal[t.text] })
 		case roleThrift:
 			b.Thrifty = true
 		case roleModel:
@@ -150,10 +151,17 @@ func (b *Brief) read(v *Vocabulary, text string, ts tokens, ps []phrase) {
 		case roleQuality:
 			b.add(Term{Key: p.term, Weight: qualityWeight, Label: label, Kind: Quality})
 		case roleContent:
-			b.addContent(p, ts, label)
+			if ts[p.from].text != "running" || !ts.runsOn(p.to) {
+				b.addContent(p, ts, label)
+			}
 		}
 	}
 	b.settle()
+}
+
+// runsOn reports whether what follows "running" makes it the campaign that runs.
+func (ts tokens) runsOn(i int) bool {
+	return i < len(ts) && (ts[i].taken || grammar.runsOn[ts[i].text] || grammar.runsOn[ts.text(i-2)+"*"]) && ts[i-1].text == "running"
 }
 
 // addMedium reads neighbours together: "podcast pre-roll" and "social video" are each one medium.

@@ -94,7 +94,8 @@ func splitClauses(v *Vocabulary, source string, ts tokens) (clauses []*clause) {
 			if i == start || ts[i].text == "but" || slices.Contains(acts[i:end], true) && (acted || ts[i].text == ",") && ts.text(start) != "between" {
 				cut(i, i+1)
 			}
-		case opens[i] && acted && i > start && !inCue[i-1] && v.namesMedium(ts, i-1) && i+1 < len(ts) && v.namesMedium(ts, i+1):
+		case ts[i].text == "without" && acted,
+			opens[i] && acted && i > start && !inCue[i-1] && v.namesMedium(ts, i-1) && i+1 < len(ts) && v.namesMedium(ts, i+1):
 			cut(i, i) // "more video less display"
 			acted = true
 		default:
@@ -123,6 +124,14 @@ func (c *clause) at(names ...string) int {
 }
 
 func (c *clause) has(names ...string) bool { return c.at(names...) >= 0 }
+
+// twiceNegated reads "drop everything except video" and "remove what is not guaranteed".
+func (c *clause) twiceNegated() bool {
+	first := c.at("drop")
+	return first >= 0 && slices.ContainsFunc(c.cues, func(later cue) bool {
+		return later.from > first && (later.name == "not" || later.name == "drop" && slices.Contains([]string{"except", "but"}, c.ts[later.to-1].text))
+	})
+}
 
 // find returns the first of the words at or after a token, or -1.
 func (c *clause) find(from int, words ...string) int {

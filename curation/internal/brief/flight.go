@@ -49,7 +49,7 @@ func readFlight(ts tokens, today time.Time) (f Flight) {
 		s, ranged := ts.through(s, today)
 		i = s.to - 1
 		lead := s.from - 1
-		for grammar.dateFiller[ts.text(lead)] {
+		for grammar.dateFiller[ts.text(lead)] && !grammar.end[ts.text(lead)] {
 			lead--
 		}
 		switch {
@@ -113,6 +113,9 @@ func (ts tokens) lengthAt(i int) (days, next int) {
 	return n * unit, next + 1
 }
 
+// underWay is for how many days after its start a range of dates still means this year's.
+const underWay = 45
+
 // through joins "March to May", "March 1-15" and "Q2 and Q3" into one span.
 func (ts tokens) through(s span, today time.Time) (span, bool) {
 	at := s.to
@@ -136,8 +139,11 @@ func (ts tokens) through(s span, today time.Time) (span, bool) {
 		if s.start = s.start.AddDate(far.end.Year()-s.start.Year(), 0, 0); s.start.After(far.end) {
 			s.start = s.start.AddDate(-1, 0, 0)
 		}
-	} else if earlier := far.end.AddDate(-1, 0, 0); !s.dated && s.start.After(today) && !earlier.Before(today) && s.start.AddDate(-1, 0, 0).Before(earlier) {
-		s.start, far.end = s.start.AddDate(-1, 0, 0), earlier // the range is under way
+	} else if began := s.start.AddDate(-1, 0, 0); !s.dated && began.AddDate(0, 0, underWay).After(today) {
+		// On 11 January, "January 5-20" is under way, and not a year off.
+		if end := far.end.AddDate(0, 0, 1).AddDate(-1, 0, 0).AddDate(0, 0, -1); !end.Before(today) {
+			s.start, far.end = began, end
+		}
 	}
 	s.end, s.to = far.end, far.to
 	return s, true

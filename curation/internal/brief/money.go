@@ -198,6 +198,7 @@ func (ts tokens) around(from, to int) (c surroundings) {
 		}
 		if note(text) {
 			note(ts.text(i - 1)) // "household income", "total budget"
+			c.perDays = grammar.days[ts.text(i-1)+"*"]
 			break
 		}
 		if !grammar.moneyFiller[text] && !grammar.ceiling[text] && !grammar.floor[text] {
@@ -217,7 +218,7 @@ func (ts tokens) around(from, to int) (c surroundings) {
 		}
 	case grammar.days[next+"*"] > 0:
 		c.perDays = grammar.days[next+"*"]
-	case !c.budget && !note(next) && ts.is(to, word) && (!grammar.stop[next] || next == "in"):
+	case !c.budget && !note(next) && ts.is(to, word) && (!grammar.stop[next] || next == "in" || next == "to"):
 		note(ts.text(to + 1)) // "$100k household income"
 	}
 	c.ceiling = c.ceiling || ts.text(to) == "max" || ts.text(to) == "maximum"

@@ -68,7 +68,7 @@ func (v *Vocabulary) Keywords(query string) *Brief {
 	negate(ts, ps)
 	b.read(v, query, ts, ps)
 	for _, p := range ps {
-		if !p.negated && (p.sense != fillerSense || ts.is(p.from, number)) && len(p.themes) == 0 {
+		if !p.negated && (p.names() || p.role == roleTrade || ts.is(p.from, number)) && len(p.themes) == 0 {
 			b.add(Term{Key: p.key(ts), Weight: unknownWeight, Kind: Unknown})
 		}
 	}

@@ -20,6 +20,10 @@ const (
 	// not enough picks, the lower share.
 	strongShare = 0.42
 	weakShare   = 0.13
+	// telling is the text score of a format, or of a rare word in a description.
+	telling = 0.2
+	// loose is more than a product scores when it only has a neighbouring theme.
+	loose = 0.25
 )
 
 // choice is a pick, with how it was found.
@@ -147,6 +151,9 @@ func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(ran
 		}
 	}
 	top := slices.Max(best[:])
+	if top > 0 && top < loose {
+		limit, c.notes = min(limit, enoughPicks+len(media)/2), append(c.notes, "no product is squarely about "+quoted(c.Topics...)+"; these are the closest")
+	}
 	best[brief.MaxTopics] = 2 * top // for matches on other words alone
 	reaches := func(share float32) func(rank.Match) bool {
 		return func(m rank.Match) bool {
@@ -160,7 +167,6 @@ func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(ran
 
 // fillUntargeted serves a brief with no topic: general inventory first, in varied channels.
 func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match) bool) {
-	const telling = 0.2 // the text score of a format, or of a rare word in a description
 	limit, decay := min(c.limit, max(8, len(media))), float32(0.6)
 	if len(media) > 0 || c.Objective != "" || c.Thrifty || len(c.Models)+len(c.Places) > 0 {
 		decay = 0.93
@@ -254,7 +260,7 @@ func (c *chooser) addStandIns(media []brief.Medium) {
 		before := len(c.chosen)
 		for _, eligible := range [...]func(rank.Match) bool{
 			func(m rank.Match) bool { return m.Topics != 0 },
-			func(m rank.Match) bool { return m.General },
+			func(m rank.Match) bool { return m.General || m.Text >= telling },
 			func(rank.Match) bool { return matched },
 		} {
 			if !c.channels.Has(medium.Channels) {
@@ -263,6 +269,10 @@ func (c *chooser) addStandIns(media []brief.Medium) {
 		}
 		if len(c.chosen) > before && c.chosen[before].match.Topics == 0 {
 			c.chosen[before].standIn = true
+			if found := c.chosen[before]; found.match.Text >= telling && !c.chosen[0].match.Channels.Has(c.Channels()) {
+				// It has the format asked for, which products in other channels do not.
+				c.chosen = slices.Insert(c.chosen[:before], 0, found)
+			}
 			if matched {
 				c.notes = append(c.notes, "no "+medium.Label+" product is about "+quoted(c.Topics...)+", so a broader one stands in")
 			}

@@ -88,7 +88,7 @@ func (m *Market) kind(k brief.Kind) (t test, ignored []string) {
 			tests = append(tests, has)
 		case term.Kind == brief.Unknown && slices.Contains(k.Unknown, term.Label):
 			ignored = append(ignored, term.Label)
-		case term.Kind == brief.Quality && len(k.Features) == 0 && (term.Key[0] == '#' || strings.HasPrefix(term.Label, "ages ")) && len(k.Topics) == 0:
+		case term.Kind == brief.Quality && len(k.Features) == 0 && (term.Key[0] == '#' && !m.Vocabulary.IsSubject(term.Key) || strings.HasPrefix(term.Label, "ages ")) && len(k.Topics) == 0:
 			subjects = append(subjects, has)
 		}
 	}
@@ -158,7 +158,7 @@ func (m *Market) demands(ask string, near []Pick) []*demand {
 	var demands []*demand
 	for _, change := range m.Vocabulary.Ask(ask, m.today()) {
 		d := &demand{Change: change, group: m.group(change.Group, change.Text, near), to: m.group(change.To, change.Text, near)}
-		if d.group.blank && d.Op != brief.Drop && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
+		if d.group.blank && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
 			d.Op = brief.Unclear
 		}
 		switch d.Op {
@@ -239,7 +239,7 @@ func (m *Market) find(context *want, g *group, n int, accept test) (found []Pick
 		})
 		for _, c := range chosen {
 			// Once some suit the context, those that do not are padding.
-			if c.match.Text >= chosen[0].match.Text/2 {
+			if best := chosen[0].match.Text; best < telling/2 || c.match.Text >= best/2 {
 				found = append(found, c.Pick)
 			}
 		}

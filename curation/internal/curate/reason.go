@@ -27,7 +27,7 @@ func (m *Market) reason(w *want, c *choice) string {
 				related = append(related, "covers "+t.Key[1:]+", which suits "+quoted(t.Label))
 			case kind == brief.Nearby:
 				nearby = append(nearby, "covers "+t.Key[1:]+", which is close to "+quoted(t.Label))
-			case t.Topics == 0 && !slices.Contains(w.Topics, t.Label) && !slices.Contains(qualities, t.Label):
+			case t.Topics == 0 && !slices.Contains(w.Topics, t.Label) && !slices.Contains(written, t.Label) && !slices.Contains(qualities, t.Label):
 				qualities = append(qualities, t.Label)
 			}
 		}
@@ -43,6 +43,9 @@ func (m *Market) reason(w *want, c *choice) string {
 		parts = append(parts, "runs in "+shared.String()+", as asked")
 	} else if c.match.Channels != 0 && len(parts) == 0 {
 		parts = append(parts, "an option in "+c.match.Channels.String())
+	}
+	if c.match.General && c.match.Topics == 0 && !c.standIn {
+		parts = append(parts, "broad inventory, not tied to one subject")
 	}
 	if len(qualities) > 0 {
 		parts = append(parts, "also fits "+quoted(qualities...))

@@ -20,9 +20,8 @@ func (e *editor) tilt(d *demand) verdict {
 	switch {
 	case d.Op == brief.Add:
 		for _, k := range g.split(e.Market) {
-			if e.mix.sum(k.has) == 0 {
-				e.raise(k, e.part(step))
-			}
+			had := e.mix
+			e.raise(&group{Group: k.Group, named: k.named, has: func(position int) bool { return k.has(position) && !had.has(position) }}, e.part(step))
 		}
 	case d.Op == brief.More && amount > 0:
 		e.raise(g, own+amount-now)
@@ -39,6 +38,9 @@ func (e *editor) tilt(d *demand) verdict {
 		switch {
 		case d.Op == brief.Add:
 			all := !slices.ContainsFunc(g.split(e.Market), func(k *group) bool { return e.mix.sum(k.has) == 0 })
+			if all && e.mix.distance(e.first) <= int64(len(e.mix)) {
+				return applied("the proposal has " + quoted(g.Text) + " already, and there is no more to add")
+			}
 			return graded(all, after > before, e.moved(g), "not all of "+quoted(g.Text)+" can be planned at this budget, in this currency and on these dates")
 		case d.Op == brief.Less && before == 0:
 			return unable("the proposal has no " + quoted(g.Text))

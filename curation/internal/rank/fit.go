@@ -25,6 +25,7 @@ const (
 	otherCurrencyFit = 0.8
 	offObjectiveFit  = 0.8
 	wholeDayFit      = 0.9  // a takeover is a large commitment, so it leads only when its words match best
+	abroadFit        = 0.7  // not sold in the publisher's main country, when no place was named
 	everywhereFit    = 0.92 // sold everywhere, when a place was named
 	nationalFit      = 0.7  // sold nationally, when a city or region was named
 	localFit         = 0.7  // sold locally, when none was
@@ -91,6 +92,25 @@ func (q Query) placeFit(f *profile) (best float32) {
 		best = max(best, f.covers(place))
 	}
 	return best
+}
+
+// homeOf returns the country that at least two in three products with countries cover, or nothing.
+func homeOf(profiles []profile) (home string) {
+	counts, total := map[string]int{}, 0
+	for i := range profiles {
+		f := &profiles[i]
+		for _, country := range f.countries {
+			counts[country] += len(f.positions)
+			if n, most := counts[country], counts[home]; n > most {
+				home = country
+			}
+		}
+		total += min(len(f.countries), 1) * len(f.positions)
+	}
+	if 3*counts[home] < 2*total {
+		return ""
+	}
+	return home
 }
 
 func (f *profile) local() bool { return len(f.regions)+len(f.metros) > 0 }

@@ -21,6 +21,8 @@ type Index struct {
 	// Products that are sold alike share a profile, so a brief weighs it once.
 	profileOf []uint32
 	profiles  []profile
+	// home is the country in which most products are sold, if there is one.
+	home string
 }
 
 // posting is a position, with a weight in its low bits.
@@ -57,7 +59,7 @@ const (
 	repeatShare       = 0.08
 	// laterTopicLoss is taken off each topic after the first, since publishers list the main one first.
 	laterTopicLoss = 0.04
-	// subjectWeight is the least at which a product is about a theme, and does not merely mention it.
+	// subjectWeight is the least at which a product is about a theme, and does not merely hint at it.
 	subjectWeight = 0.5
 )
 
@@ -81,6 +83,7 @@ func Build(products []*product.Product, v *brief.Vocabulary) *Index {
 		b.postings = append(b.postings, list...)
 		b.starts = append(b.starts, uint32(len(b.postings)))
 	}
+	b.home = homeOf(b.profiles)
 	return b.Index
 }
 
@@ -127,7 +130,7 @@ func (b *builder) add(position uint32, p *product.Product) {
 	broad, known := b.terms[brief.Broad]
 	broadly, about := known && (b.weights[broad] >= nameWeight || b.weights[broad] > 0 && len(p.Seller.Topics) == 0), false
 	for _, t := range b.touched {
-		about = about || b.subject[t] && b.weights[t] > descriptionWeight+repeatShare
+		about = about || b.subject[t] && b.weights[t] >= subjectWeight
 		b.lists[t] = append(b.lists[t], posting(position<<weightBits|uint32(min(b.weights[t], 1)*fullWeight+0.5)))
 		b.weights[t] = 0
 	}
@@ -141,7 +144,7 @@ func (b *builder) field(text string, weight float32) brief.Channels {
 		r.channels = b.reader.Read(text, func(key string, w float32) {
 			t := b.term(key)
 			if i := slices.IndexFunc(r.terms, func(old weighted) bool { return old.term == t }); i >= 0 {
-				r.terms[i].weight = max(r.terms[i].weight, w)
+				r.terms[i].weight = min(max(r.terms[i].weight, w)+echo(key, w), mostEcho)
 			} else {
 				r.terms = append(r.terms, weighted{t, w})
 			}
@@ -156,6 +159,18 @@ func (b *builder) field(text string, weight float32) brief.Channels {
 		b.weights[found.term] = max(old, w) + repeatShare*min(old, w)
 	}
 	return r.channels
+}
+
+// mostEcho bounds what echo can make of a weight.
+const mostEcho = 1.3
+
+// echo is what a theme gains from each further word of it in one sentence: a
+// sentence with three words of farming is about farming.
+func echo(key string, weight float32) float32 {
+	if key[0] == '#' {
+		return weight * 0.15
+	}
+	return 0
 }
 
 func (b *builder) term(key string) uint32 {

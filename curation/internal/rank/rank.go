@@ -94,7 +94,11 @@ func (x *Index) begin(q Query) *scratch {
 	for i := range x.profiles {
 		f := &x.profiles[i]
 		channel := cmp.Or(f.channels&asked, f.channels).First()
-		s.weighings = append(s.weighings, weighing{q.fit(f), int32(channel * shelvesPerChannel)})
+		fit := q.fit(f)
+		if x.home != "" && len(q.Places) == 0 && len(f.countries) > 0 && !slices.Contains(f.countries, x.home) {
+			fit *= abroadFit
+		}
+		s.weighings = append(s.weighings, weighing{fit, int32(channel * shelvesPerChannel)})
 	}
 	return s
 }

@@ -1,0 +1,89 @@
+package brief
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+)
+
+var opNames = strings.Fields(`unclear keep add more less drop only shift share floor cap budget cap-budget cheaper dearer cap-price
+	discount even these add-these combine reschedule delay standard capping same-channel other-channel`)
+
+func describe(c Change) string {
+	words := []string{opNames[c.Op], c.Group.Text, map[int]string{-1: "-", 1: "+"}[c.Sign]}
+	if !c.To.IsZero() {
+		words = append(words, ">", c.To.Text)
+	}
+	if c.Size.Percent > 0 {
+		words = append(words, fmt.Sprint(c.Size.Percent/100, map[bool]string{true: "%own", false: "%"}[c.Size.Relative]))
+	} else if !c.Size.IsZero() {
+		words = append(words, c.Size.Currency+c.Size.Amount.String())
+	}
+	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
+}
+
+func TestAsk(t *testing.T) {
+	for text, want := range map[string]string{
+		"more video, less display":                                  "more video; less display",
+		"more video less display":                                   "more video; less display",
+		"good selection but I want more video and less display":     "more video; less display",
+		"too much display, not enough audio":                        "less display; more audio",
+		"increase emphasis on video across the plan":                "more video",
+		"shift 20% from display to video":                           "shift display > video 20%",
+		"move $5k to podcasts from CTV":                             "shift CTV > podcasts $5000",
+		"move half of the display budget into audio":                "shift display > audio 50%own",
+		"reallocate native budget to video products":                "shift native > video 100%own",
+		"shift more budget toward video":                            "shift > video",
+		"Shift 60% of budget to CTV.":                               "floor CTV 60%",
+		"drop display and redistribute that budget to video":        "shift display > video 100%own",
+		"take 10% from display and put it in video":                 "shift display > video 10%",
+		"swap display for audio":                                    "shift display > audio 100%own",
+		"podcasts instead of radio":                                 "shift radio > podcasts 100%own",
+		"reduce total by 10%":                                       "budget - 10%",
+		"make it 15% smaller":                                       "budget - 15%",
+		"double the budget":                                         "budget + 100%own",
+		"we have an extra $10k":                                     "budget + $10000",
+		"bring the total down to €40,000":                           "budget EUR40000",
+		"keep it under $30k":                                        "cap-budget $30000",
+		"cap CTV at 30%":                                            "cap CTV 30%",
+		"no more than 30% on CTV":                                   "cap CTV 30%",
+		"CTV should not be more than 30%":                           "cap CTV 30%",
+		"at least a third in audio":                                 "floor audio 33%own",
+		"60% video, 40% display":                                    "share video 60%; share display 40%",
+		"increase video to 70%":                                     "share video 70%",
+		"cut display by 25%":                                        "less display 25%own",
+		"only guaranteed":                                           "only guaranteed",
+		"guaranteed inventory only please":                          "only guaranteed",
+		"no more display":                                           "drop display",
+		"get rid of news and podcasts":                              "drop news and podcasts",
+		"cheaper options":                                           "cheaper",
+		"the CPMs are too high":                                     "cheaper",
+		"nothing over a $20 CPM":                                    "cap-price $20",
+		"can we get a 10% discount":                                 "discount 10%",
+		"same audience but video":                                   "add video",
+		"same premium audience but different formats":               "other-channel",
+		"rebalance for just these two products":                     "these",
+		"suggest how to combine these products":                     "combine",
+		"add 16:9 format":                                           "add 16:9",
+		"split the budget evenly":                                   "even",
+		"extend by two weeks":                                       "reschedule +",
+		"push back by a week":                                       "delay +",
+		"more video without increasing the budget":                  "more video; keep",
+		"Must include completion rate SLA above 80%.":               "standard 80%",
+		"All products must support frequency capping at 3 per day.": "capping",
+		"half to video and half to audio":                           "share video 50%; share audio 50%",
+		"halve display":                                             "less display 50%own",
+		"drop everything except video":                              "only video",
+		"fewer products":                                            "less",
+		"prioritize the metrics":                                    "unclear",
+		"looks great, thanks":                                       "",
+	} {
+		var got []string
+		for _, change := range NewVocabulary(nil).Ask(text, today) {
+			got = append(got, describe(change))
+		}
+		if strings.Join(got, "; ") != want {
+			t.Errorf("%q: got %q, want %q", text, strings.Join(got, "; "), want)
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package curate
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/internal/adcp"
+)
+
+// entries reads lines of "scope id action ask".
+func entries(lines ...string) *adcp.GetProductsRequest {
+	r := new(adcp.GetProductsRequest)
+	for _, line := range lines {
+		scope, rest, _ := strings.Cut(line, " ")
+		entry := adcp.Refinement{Scope: scope, Ask: rest}
+		if words := strings.SplitN(rest+" ", " ", 3); scope == adcp.ScopeProduct {
+			entry.ProductID, entry.Action, entry.Ask = words[0], words[1], strings.TrimSpace(words[2])
+		} else if scope == adcp.ScopeProposal {
+			entry.ProposalID, entry.Action, entry.Ask = words[0], words[1], strings.TrimSpace(words[2])
+		}
+		r.Refine = append(r.Refine, entry)
+	}
+	return r
+}
+
+func firstDraft(m Market) map[string]plan.Draft {
+	r := &adcp.GetProductsRequest{Brief: outdoorBrief}
+	return map[string]plan.Draft{"p": Propose(m, r, Brief(m, r))[0]}
+}
+
+func TestRefine(t *testing.T) {
+	m := demoMarket(t)
+	drafts := firstDraft(m)
+	for name, c := range map[string]struct {
+		entries          []string
+		statuses         string
+		has, lacks, plan string // ids; plan is all of the one proposal's
+	}{
+		"a product action beats the direction": {
+			entries:  []string{"request no display", "product trailhead_display include", "product wild_ctv include"},
+			statuses: "partial applied applied", has: "trailhead_display wild_ctv",
+		},
+		"direction finds products on the included one's subject": {
+			entries:  []string{"request good selection but I want more video options and less display", "product ledger_display include"},
+			statuses: "applied applied", has: "ledger_display ledger_ctv", lacks: "network_display trailhead_preroll",
+		},
+		"an omitted product is not found again": {
+			entries:  []string{"product trailhead_display more_like_this same audience but video", "product wild_ctv omit"},
+			statuses: "applied applied", has: "trailhead_display trailhead_preroll", lacks: "wild_ctv snowline_display",
+		},
+		"a format that it has, and one that it lacks": {
+			entries:  []string{"product wild_ctv include add 16:9 format", "product nest_display include add 16:9 format"},
+			statuses: "applied partial", has: "wild_ctv nest_display",
+		},
+		"nothing is like it in that way": {entries: []string{"product nest_display more_like_this in cinema"}, statuses: "unable", has: "nest_display"},
+		"cheaper than what is included":  {entries: []string{"request cheaper options", "product sideline_display include"}, statuses: "applied applied", has: "network_display", lacks: "sideline_live_ctv"},
+		"narrowed to the included products": {
+			entries:  []string{"product wild_ctv include", "product nest_display include", "proposal p include rebalance for just these two products"},
+			statuses: "applied applied applied", plan: "nest_display wild_ctv",
+		},
+		"combined": {
+			entries:  []string{"request suggest how to combine these products", "product wild_ctv include", "product nest_display include"},
+			statuses: "applied applied applied", plan: "nest_display wild_ctv",
+		},
+		"an omitted product leaves the proposal": {
+			entries:  []string{"proposal p include", "product snowline_display omit"},
+			statuses: "applied applied", lacks: "snowline_display", plan: "trailhead_display trailhead_preroll wild_ctv",
+		},
+		"direction reaches the proposal": {entries: []string{"request only video", "proposal p include"}, statuses: "applied applied", plan: "trailhead_preroll wild_ctv"},
+		"a total needs its proposal":     {entries: []string{"request reduce total by 10%", "proposal p omit"}, statuses: "unable applied"},
+		"a later change undoes an earlier": {
+			entries: []string{"proposal p include at least 80% display, cap display at 20%"}, statuses: "partial",
+			plan: "snowline_display trailhead_display trailhead_preroll wild_ctv",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			out, refusal := Refine(m, entries(c.entries...), drafts)
+			if refusal != nil {
+				t.Fatal(refusal)
+			}
+			var statuses, planned []string
+			for _, a := range out.Applied {
+				statuses = append(statuses, a.Status)
+			}
+			for _, revised := range out.Drafts {
+				for _, l := range revised.Draft.Lines {
+					planned = append(planned, l.ProductID)
+				}
+			}
+			slices.Sort(planned)
+			if strings.Join(statuses, " ") != c.statuses || strings.Join(planned, " ") != c.plan ||
+				slices.ContainsFunc(strings.Fields(c.has), func(id string) bool { return !hasID(out.Picks, id) }) ||
+				slices.ContainsFunc(strings.Fields(c.lacks), func(id string) bool { return hasID(out.Picks, id) }) {
+				t.Errorf("products %v, planned %v, answers %+v", ids(out.Picks), planned, out.Applied)
+			}
+		})
+	}
+}
+
+func TestAnUntouchedProposalIsTheSameAndTheOldOneIsNeverChanged(t *testing.T) {
+	m := demoMarket(t)
+	drafts := firstDraft(m)
+	before := fmt.Sprint(drafts)
+	for ask, same := range map[string]bool{"": true, "make it purple": true, "more video": false} {
+		if out, _ := Refine(m, entries("proposal p include "+ask), drafts); out.Drafts[0].Same != same || out.Drafts[0].From != "p" {
+			t.Errorf("%q: %+v", ask, out.Drafts[0])
+		}
+	}
+	if fmt.Sprint(drafts) != before {
+		t.Error("the stored proposal was changed")
+	}
+}
+
+func TestUnknownHiddenAndFilteredProducts(t *testing.T) {
+	m := demoMarket(t)
+	for _, id := range []string{"nothing", "summit_first_look"} {
+		_, refusal := Refine(m, entries("request more video", "product "+id+" omit"), nil)
+		if refusal == nil || refusal.Code != adcp.ProductNotFound || refusal.Field != "refine[1].product_id" {
+			t.Errorf("%s: %v", id, refusal)
+		}
+	}
+	position, _ := m.Find("wild_ctv")
+	m.Allowed.Remove(uint32(position))
+	if out, _ := Refine(m, entries("product wild_ctv include"), nil); len(out.Picks) > 0 || out.Applied[0].Status != adcp.RefinementUnable {
+		t.Errorf("filtered out: %+v", out)
+	}
+}

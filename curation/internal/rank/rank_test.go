@@ -1,0 +1,68 @@
+package rank
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/RoaringBitmap/roaring/v2"
+	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/product"
+)
+
+func item(name, description, channel string, topics ...string) *product.Product {
+	return &product.Product{
+		Name: name, Description: description, Channels: []string{channel}, Traits: new(product.Traits),
+		Seller: product.Seller{Topics: topics}, Prices: []product.Price{{Model: "cpm", Currency: "USD"}},
+	}
+}
+
+func TestSearch(t *testing.T) {
+	x := Build([]*product.Product{
+		item("Evening banners", "Beside stories on hiking and much else.", "display"),
+		item("Ridgeline spots", "Before our films.", "ctv", "hiking"),
+		item("Gym package 42", "Screens in clubs. No news content.", "dooh", "fitness"),
+		item("Morning report", "The headlines.", "podcast", "news"),
+	}, brief.NewVocabulary(nil))
+	for query, want := range map[string][]int{
+		"hikers": {1, 0}, "ridgeline": {1}, "OTT": {1}, "workout": {2}, "package 42": {2}, "news": {3},
+		"hiking, no display": {1}, "anything but news": {0, 1, 2}, "zebra": {}, "": {},
+	} {
+		if got := x.Search(query, nil); !slices.Equal(got, want) {
+			t.Errorf("%q: got %v, want %v", query, got, want)
+		}
+	}
+	if got := x.Search("hiking", roaring.BitmapOf(0, 3)); !slices.Equal(got, []int{0}) {
+		t.Errorf("with a filter: got %v", got)
+	}
+}
+
+func TestManyVariantsDoNotCrowdOutAnotherChannelOrTopic(t *testing.T) {
+	products := slices.Repeat([]*product.Product{item("Sports", "Sports.", "display", "sports")}, 500)
+	products = append(products, item("Spots", "Some sports.", "ctv"), item("Banners", "Some travel.", "display"))
+	v := brief.NewVocabulary(nil)
+	matches := Build(products, v).Candidates(Query{Brief: v.Parse("sports and travel", time.Time{})}, nil, nil)
+	if len(matches) != shelfSize+2 || matches[0].Position != 0 || matches[shelfSize].Position < 500 {
+		t.Errorf("got %+v", matches)
+	}
+}
+
+func TestSameText(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*product.Product)
+		same   bool
+	}{
+		"amount":   {func(p *product.Product) { p.Prices[0].Amount = decimal.New(9, 0) }, true},
+		"capacity": {func(p *product.Product) { p.Seller.CapacityPerDay = 5 }, true},
+		"model":    {func(p *product.Product) { p.Prices[0].Model = "cpc" }, false},
+		"topic":    {func(p *product.Product) { p.Seller.Topics = nil }, false},
+		"country":  {func(p *product.Product) { p.Seller.Countries = []string{"FR"} }, false},
+	} {
+		a, b := item("A", "B", "ctv", "news"), item("A", "B", "ctv", "news")
+		if c.change(b); SameText(a, b) != c.same {
+			t.Errorf("another %s: SameText is %v", name, !c.same)
+		}
+	}
+}
