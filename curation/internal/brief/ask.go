@@ -85,8 +85,11 @@ type Kind struct {
 // IsZero reports that no products were described.
 func (g Group) IsZero() bool { return len(g.Kinds) == 0 }
 
-// maxChanges bounds the work that one ask can cause.
-const maxChanges = 12
+// These bound the work that one ask can cause.
+const (
+	maxChanges    = 12
+	longestClause = 80 // tokens
+)
 
 // Ask reads a refinement's ask. Politeness and praise yield no change.
 func (v *Vocabulary) Ask(text string, today time.Time) (changes []Change) {
@@ -120,6 +123,12 @@ func (c *Change) absorb(next Change) bool {
 
 // read returns what one clause asks for.
 func (c *clause) read(today time.Time) []Change {
+	if len(c.ts) > longestClause {
+		return []Change{{Op: Unclear}}
+	}
+	if changes := c.ratio(); changes != nil {
+		return changes
+	}
 	size, rate := c.size()
 	flight := readFlight(c.ts, today)
 	dated := slices.ContainsFunc(c.ts, func(t token) bool { return t.taken }) && size.IsZero() || c.has("dates", "shift")
@@ -134,8 +143,10 @@ func (c *clause) read(today time.Time) []Change {
 	switch {
 	case c.has("frequency"):
 		change = Change{Op: Capping}
-	case c.has("viewability", "completion_rate") && !c.has("price"):
-		change = Change{Op: Standard, Size: size, Metric: map[bool]string{true: "viewability", false: "completion_rate"}[c.has("viewability")]}
+	case c.has("viewability") && !c.has("price"):
+		change = Change{Op: Standard, Size: size, Metric: "viewability"}
+	case c.has("completion_rate") && !c.has("price"):
+		change = Change{Op: Standard, Size: size, Metric: "completion_rate"}
 	case c.has("not") && c.has("more", "less", "drop", "change", "shift") && !c.has("cap", "cheaper") && c.at("not") < c.at("more", "less", "drop", "change", "shift"):
 		change.Op = Keep
 	case (rate || c.has("price")) && !size.Amount.IsZero():
@@ -151,7 +162,10 @@ func (c *clause) read(today time.Time) []Change {
 	case c.has("these", "combine", "even", "rebalance") && (group.IsZero() || c.has("combine")):
 		return c.arrange(group, size)
 	case c.has("same channel"), c.has("other channel"):
-		changes := []Change{{Op: map[bool]Op{true: SameChannel, false: OtherChannel}[c.has("same channel")]}}
+		changes := []Change{{Op: OtherChannel}}
+		if c.has("same channel") {
+			changes[0].Op = SameChannel
+		}
 		if !group.IsZero() {
 			changes = append(changes, Change{Op: Add, Group: group})
 		}
@@ -162,6 +176,40 @@ func (c *clause) read(today time.Time) []Change {
 		change = c.readGroup(change, sign)
 	}
 	return []Change{change}
+}
+
+// ratio reads "70/30 video to display": shares that sum to 100, and as many groups in the same order.
+func (c *clause) ratio() (changes []Change) {
+	at, sum := c.find(0, "/")-1, 0
+	var shares []int
+	for i := at; c.ts.is(i, number) && (i == at || c.ts.text(i-1) == "/"); i += 2 {
+		shares, sum = append(shares, atoi(c.ts[i].text)), sum+atoi(c.ts[i].text)
+	}
+	if len(shares) < 2 || sum != 100 {
+		return nil
+	}
+	c.takeCues()
+	var groups []Group
+	for from := 0; from < len(c.ts); {
+		to := c.find(from, "to", "and", "vs", "versus", "/", ",")
+		if to < 0 {
+			to = len(c.ts)
+		}
+		if g := c.group(from, to); !g.IsZero() {
+			groups = append(groups, g)
+		}
+		from = to + 1
+	}
+	switch {
+	case len(groups) == 0 && shares[0] == 50:
+		return []Change{{Op: Even}}
+	case len(groups) != len(shares):
+		return []Change{{Op: Unclear}}
+	}
+	for i, g := range groups {
+		changes = append(changes, Change{Op: Share, Group: g, Size: Size{Percent: int64(shares[i]) * 100}})
+	}
+	return changes
 }
 
 func (c *clause) reschedule(f Flight, sign int) []Change {
@@ -229,7 +277,7 @@ func (c *clause) readTotal(size Size, sign int) []Change {
 		change.Op = More
 	case c.has("less") && c.has("products"):
 		change.Op = Less
-	case c.has("pleasantry", "keep", "same") && !c.has("not", "drop"):
+	case c.has("pleasantry", "keep", "same") && !c.has("not", "drop", "shift", "replace", "more", "less", "cap", "floor") && size.IsZero():
 		return nil
 	case len(c.cues) == 0 && size.IsZero() && len(c.ts) <= 1 && grammar.stop[c.ts.text(0)]:
 		return nil
@@ -251,7 +299,10 @@ func (c *clause) readGroup(change Change, sign int) Change {
 	if at := c.find(0, "with", "for", "to", "by"); c.has("replace") && at >= 0 {
 		return Change{Group: c.group(0, at), To: c.group(at, len(c.ts)), Size: everything}.asShift()
 	}
-	if from, to, ok := c.ends(); ok && (c.has("shift") && !c.has("cap", "floor") || !from.IsZero() && !to.IsZero()) {
+	if from, to, ok := c.ends(); ok && (c.has("shift") && !c.has("cap", "floor") || !from.IsZero() && !to.IsZero() && c.find(0, "from") >= 0) {
+		if from.IsZero() && sized && c.find(0, "put", "give", "allocate") >= 0 && sign == 0 && c.find(0, "another") < 0 {
+			return Change{Op: Share, Group: to, Size: Size{Percent: change.Size.Percent, Amount: change.Size.Amount, Currency: change.Size.Currency}}
+		}
 		change.Group, change.To = from, to
 		if !sized && (c.has("all") || !from.IsZero() && c.find(0, "from", "some", "more", "away") < 0) {
 			change.Size = everything // "reallocate the native budget to video"
@@ -284,6 +335,9 @@ func (c *clause) readGroup(change Change, sign int) Change {
 		change.Op = More
 	case c.has("keep", "pleasantry"):
 		change.Op = Keep
+	case !c.has("add", "same") && slices.ContainsFunc(change.Group.Kinds, func(k Kind) bool { return len(k.Unknown) > 0 && len(k.Media) > 0 }):
+		// "Display underwhelms" names a channel, but adding some could be the opposite of what is meant.
+		change.Op = Unclear
 	default:
 		change.Op = Add
 	}

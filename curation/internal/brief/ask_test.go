@@ -72,6 +72,7 @@ func TestAsk(t *testing.T) {
 		"Must include completion rate SLA above 80%.":               "standard 80%",
 		"All products must support frequency capping at 3 per day.": "capping",
 		"half to video and half to audio":                           "share video 50%; share audio 50%",
+		"a 70/30 split between video and display":                   "share video 70%; share display 30%",
 		"halve display":                                             "less display 50%own",
 		"drop everything except video":                              "only video",
 		"fewer products":                                            "less",

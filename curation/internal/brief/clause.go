@@ -161,7 +161,10 @@ func (c *clause) takeCues() {
 var fractions = [...]struct {
 	name    string
 	percent int64
-}{{"half", Whole / 2}, {"third", Whole / 3}, {"quarter", Whole / 4}, {"double", Whole}, {"triple", 2 * Whole}}
+}{
+	{"half", Whole / 2}, {"third", Whole / 3}, {"quarter", Whole / 4}, {"fifth", Whole / 5}, {"tenth", Whole / 10},
+	{"two thirds", 2 * Whole / 3}, {"three quarters", 3 * Whole / 4}, {"double", Whole}, {"triple", 2 * Whole},
+}
 
 // size takes the clause's percentage or sum; of "from 20% to 40%", the last. Rate says that the sum is a price.
 func (c *clause) size() (s Size, rate bool) {
@@ -234,6 +237,19 @@ func (c *clause) group(from, to int) (g Group) {
 	}
 	ts := c.ts[from:to]
 	ps := c.v.phrases(ts)
+	described := false
+	for i, p := range ps {
+		// Adverbs describe no product, nor does what follows the verb in "display is eating the budget".
+		text := ts[p.from].text
+		if described && grammar.verb[text] && !slices.ContainsFunc(ps[i:], func(later phrase) bool { return later.role > roleCustom || later.role == roleQuality }) {
+			ps = ps[:i]
+			break
+		}
+		if p.sense == unknownSense && strings.HasSuffix(text, "ly") {
+			ps[i].sense = fillerSense
+		}
+		described = described || p.role == roleMedium
+	}
 	negate(ts, ps) // only "non-" is left to do this, the other negations being cues
 	first, last := len(c.source), 0
 	for len(ps) > 0 && len(g.Kinds) < maxChanges {

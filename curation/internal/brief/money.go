@@ -214,7 +214,9 @@ func (ts tokens) around(from, to int) (c surroundings) {
 		if days := grammar.days[ts.text(to+1)]; days > 0 {
 			c.perDays, c.to = days, to+2
 		} else if next != "a" {
-			c.rate = map[bool]string{true: "cpm", false: "unit"}[ts.text(to+1) == "thousand" || ts.text(to+1) == "mille"]
+			if c.rate = "unit"; ts.text(to+1) == "thousand" || ts.text(to+1) == "mille" {
+				c.rate = "cpm"
+			}
 		}
 	case grammar.days[next+"*"] > 0:
 		c.perDays = grammar.days[next+"*"]

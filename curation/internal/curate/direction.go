@@ -155,9 +155,9 @@ func (f *refiner) offerByPrice(d *demand, have []Pick) outcome {
 		}
 	}
 	cheaper := d.Op == brief.Cheaper
-	bars := []int64{map[bool]int64{true: plan.Unlimited}[cheaper]}
+	bars := []int64{either(cheaper, plan.Unlimited, 0)}
 	if len(costs) > 0 {
-		bars = []int64{map[bool]int64{true: slices.Min(costs), false: slices.Max(costs)}[cheaper], sum / int64(len(costs))}
+		bars = []int64{either(cheaper, slices.Min(costs), slices.Max(costs)), sum / int64(len(costs))}
 	}
 	context, fresh := f.context.thrifty(cheaper), f.fresh()
 	for _, bar := range bars {
@@ -170,7 +170,7 @@ func (f *refiner) offerByPrice(d *demand, have []Pick) outcome {
 			return applied("added " + namesOf(added))
 		}
 	}
-	return unable("no other product for this request costs " + map[bool]string{true: "less", false: "more"}[cheaper])
+	return unable("no other product for this request costs " + either(cheaper, "less", "more"))
 }
 
 func (w *want) thrifty(is bool) *want {

@@ -167,7 +167,7 @@ func (e *editor) restrict(d *demand) verdict {
 		return !d.passes(position) && !slices.ContainsFunc(e.pinned, func(p Pick) bool { return p.Position == position })
 	})
 	if d.Op != brief.Capping {
-		g := map[bool]*group{true: d.group, false: new(group)}[d.Op == brief.Only]
+		g := either(d.Op == brief.Only, d.group, new(group))
 		e.move(e.total, fails, g, fails.not(), true)
 	}
 	least, _ := e.want.budgetLimits(e.currency)

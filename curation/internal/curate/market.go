@@ -132,3 +132,10 @@ func quoted(words ...string) string {
 	}
 	return brief.List(list)
 }
+
+func either[T any](first bool, a, b T) T {
+	if first {
+		return a
+	}
+	return b
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/avails/avails/curation/internal/brief"
@@ -30,8 +31,12 @@ type Revised struct {
 	Same bool
 }
 
-// maxSearches bounds the searches of the index that one call can cause.
-const maxSearches = 150
+// These bound the work that one call can cause: searches of the index, and
+// request-level changes, each of which is put to every product found.
+const (
+	maxSearches   = 150
+	maxDirections = 24
+)
 
 // refiner is one refine call under way.
 type refiner struct {
@@ -66,6 +71,12 @@ func Refine(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) 
 			asks[i] = m.demands(entry.Ask, near)
 		}
 		if entry.Scope == adcp.ScopeRequest {
+			if len(direction)+len(asks[i]) > maxDirections {
+				asks[i] = nil
+				f.judge(i, settled(unable("one call takes "+strconv.Itoa(maxDirections)+" request-level changes; send this one in another")))
+			} else if len(asks[i]) == 0 {
+				f.judge(i, settled(unable("no change was asked for")))
+			}
 			direction = append(direction, asks[i]...)
 		}
 	}
@@ -161,9 +172,6 @@ func (f *refiner) answer(i int, entry adcp.Refinement, demands []*demand) {
 	case adcp.ScopeProduct:
 		f.answerProduct(i, entry, demands)
 	case adcp.ScopeRequest:
-		if len(demands) == 0 {
-			f.judge(i, settled(unable("no change was asked for")))
-		}
 		for _, d := range demands {
 			f.direct(i, d)
 		}

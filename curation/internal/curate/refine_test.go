@@ -128,3 +128,25 @@ func TestUnknownHiddenAndFilteredProducts(t *testing.T) {
 		t.Errorf("filtered out: %+v", out)
 	}
 }
+
+// FuzzCurate holds every proposal to the rules, whatever the words.
+func FuzzCurate(f *testing.F) {
+	f.Add(outdoorBrief, "shift 20% from display to video, cap CTV at 30%", "same audience but video")
+	f.Add("billboards in LA, €9k a week, six weeks from May", "only guaranteed. extend by 2 weeks. 70/30 ooh to audio", "raise the budget to $30K")
+	m := demoMarket(f)
+	f.Fuzz(func(t *testing.T, text, ask, productAsk string) {
+		r := &adcp.GetProductsRequest{Brief: text}
+		s := Brief(m, r)
+		for _, d := range Propose(m, r, s) {
+			checkDraft(t, m, r, d, s.Picks)
+			r := entries("proposal p include "+ask, "request "+productAsk, "product wild_ctv more_like_this "+productAsk, "product nest_display include "+ask)
+			out, refusal := Refine(m, r, map[string]plan.Draft{"p": d})
+			if refusal != nil {
+				t.Fatal(refusal)
+			}
+			for _, revised := range out.Drafts {
+				checkDraft(t, m, r, revised.Draft, out.Picks)
+			}
+		}
+	})
+}

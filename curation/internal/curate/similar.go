@@ -101,7 +101,7 @@ func (f *refiner) similar(to Pick, demands []*demand) (o outcome) {
 		var must test
 		switch d.Op {
 		case brief.Add, brief.More, brief.Only, brief.Shift:
-			if g := map[bool]*group{true: d.to, false: d.group}[d.Op == brief.Shift]; !g.IsZero() && !g.blank {
+			if g := either(d.Op == brief.Shift, d.to, d.group); !g.IsZero() && !g.blank {
 				must, steered = g.has, true
 				w.steer(g)
 			}
