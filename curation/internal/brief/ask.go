@@ -1,7 +1,7 @@
 package brief
 
 import (
-	"slices"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -88,11 +88,17 @@ func (g Group) IsZero() bool { return len(g.Kinds) == 0 }
 // These bound the work that one ask can cause.
 const (
 	maxChanges    = 12
-	longestClause = 80 // tokens
+	longestClause = 80   // tokens
+	longestAsk    = 2000 // bytes
 )
 
 // Ask reads a refinement's ask. Politeness and praise yield no change.
 func (v *Vocabulary) Ask(text string, today time.Time) (changes []Change) {
+	if len(text) > longestAsk {
+		// Whole sentences are read, and the rest is reported as not understood.
+		end := strings.LastIndexAny(text[:longestAsk], ".;\n") + 1
+		return append(v.Ask(text[:end], today), Change{Op: Unclear, Text: text[end:]})
+	}
 	ts := tokenize(text, v.stem)
 	for _, c := range splitClauses(v, text, ts) {
 		if len(changes) >= maxChanges {
@@ -119,240 +125,4 @@ func (c *Change) absorb(next Change) bool {
 	}
 	c.Op, c.To, c.Text = Shift, next.To, c.Text+", "+next.Text
 	return true
-}
-
-// read returns what one clause asks for.
-func (c *clause) read(today time.Time) []Change {
-	if len(c.ts) > longestClause {
-		return []Change{{Op: Unclear}}
-	}
-	if changes := c.ratio(); changes != nil {
-		return changes
-	}
-	size, rate := c.size()
-	flight := readFlight(c.ts, today)
-	dated := slices.ContainsFunc(c.ts, func(t token) bool { return t.taken }) && size.IsZero() || c.has("dates", "shift")
-	c.takeCues()
-	group := c.group(0, len(c.ts))
-	halves := c.has("half") && (group.IsZero() || c.ts[c.at("half")].text != "half") // not "half to video"
-	sign := btoi(c.has("more", "add", "double", "triple")) - btoi(c.has("less", "drop") || halves)
-	if c.has("less") && c.has("more") {
-		sign = -1 // "cut it a bit more"
-	}
-	change := Change{Group: group, Size: size}
-	switch {
-	case c.has("frequency"):
-		change = Change{Op: Capping}
-	case c.has("viewability") && !c.has("price"):
-		change = Change{Op: Standard, Size: size, Metric: "viewability"}
-	case c.has("completion_rate") && !c.has("price"):
-		change = Change{Op: Standard, Size: size, Metric: "completion_rate"}
-	case c.has("not") && c.has("more", "less", "drop", "change", "shift") && !c.has("cap", "cheaper") && c.at("not") < c.at("more", "less", "drop", "change", "shift"):
-		change.Op = Keep
-	case (rate || c.has("price")) && !size.Amount.IsZero():
-		change.Op = CapPrice
-	case c.has("discount"), c.has("price") && size.Percent > 0:
-		change.Op = Discount
-	case c.has("cheaper") && size.IsZero(), c.has("price") && c.has("less"):
-		change.Op = Cheaper
-	case c.has("dearer") && group.IsZero():
-		change.Op = Dearer
-	case !flight.IsZero() && dated:
-		return c.withBudget(c.reschedule(flight, sign), size)
-	case c.has("these", "combine", "even", "rebalance") && (group.IsZero() || c.has("combine")):
-		return c.arrange(group, size)
-	case c.has("same channel"), c.has("other channel"):
-		changes := []Change{{Op: OtherChannel}}
-		if c.has("same channel") {
-			changes[0].Op = SameChannel
-		}
-		if !group.IsZero() {
-			changes = append(changes, Change{Op: Add, Group: group})
-		}
-		return changes
-	case group.IsZero():
-		return c.readTotal(size, sign)
-	default:
-		change = c.readGroup(change, sign)
-	}
-	return []Change{change}
-}
-
-// ratio reads "70/30 video to display": shares that sum to 100, and as many groups in the same order.
-func (c *clause) ratio() (changes []Change) {
-	at, sum := c.find(0, "/")-1, 0
-	var shares []int
-	for i := at; c.ts.is(i, number) && (i == at || c.ts.text(i-1) == "/"); i += 2 {
-		shares, sum = append(shares, atoi(c.ts[i].text)), sum+atoi(c.ts[i].text)
-	}
-	if len(shares) < 2 || sum != 100 {
-		return nil
-	}
-	c.takeCues()
-	var groups []Group
-	for from := 0; from < len(c.ts); {
-		to := c.find(from, "to", "and", "vs", "versus", "/", ",")
-		if to < 0 {
-			to = len(c.ts)
-		}
-		if g := c.group(from, to); !g.IsZero() {
-			groups = append(groups, g)
-		}
-		from = to + 1
-	}
-	switch {
-	case len(groups) == 0 && shares[0] == 50:
-		return []Change{{Op: Even}}
-	case len(groups) != len(shares):
-		return []Change{{Op: Unclear}}
-	}
-	for i, g := range groups {
-		changes = append(changes, Change{Op: Share, Group: g, Size: Size{Percent: int64(shares[i]) * 100}})
-	}
-	return changes
-}
-
-func (c *clause) reschedule(f Flight, sign int) []Change {
-	lengthOnly := f.Start.IsZero() && f.End.IsZero()
-	switch {
-	case lengthOnly && c.has("later", "earlier"):
-		return []Change{{Op: Delay, Flight: f, Sign: btoi(c.has("later")) - btoi(c.has("earlier"))}}
-	case lengthOnly && c.find(0, "to") < 0:
-		return []Change{{Op: Reschedule, Flight: f, Sign: sign}}
-	case sign != 0 && !lengthOnly && c.find(0, "to") >= 0 && c.find(0, "from") < 0:
-		// "Extend to 15 May" moves the end.
-		if f.End.IsZero() {
-			f.End = f.Start
-		}
-		f.Start = time.Time{}
-	}
-	return []Change{{Op: Reschedule, Flight: f}}
-}
-
-func (c *clause) withBudget(changes []Change, size Size) []Change {
-	if !size.Amount.IsZero() {
-		changes = append(changes, Change{Op: SetBudget, Size: size})
-	}
-	return changes
-}
-
-// arrange reads the clauses about which products make the plan, and in what balance.
-func (c *clause) arrange(group Group, size Size) (changes []Change) {
-	switch {
-	case c.has("combine"):
-		if changes = append(changes, Change{Op: Combine}); !group.IsZero() {
-			changes = append(changes, Change{Op: Add, Group: group})
-		}
-	case c.has("these") && c.has("add"):
-		changes = append(changes, Change{Op: AddThese})
-	case c.has("these") && c.has("same", "more"):
-		changes = append(changes, Change{Op: More})
-	case c.has("these") && c.has("only", "rebalance", "even", "shift"):
-		changes = append(changes, Change{Op: These})
-	case c.has("these") && c.has("drop", "not", "less", "replace"):
-		changes = append(changes, Change{Op: Unclear})
-	}
-	if c.has("even") || c.has("rebalance") && !c.has("these") {
-		changes = append(changes, Change{Op: Even})
-	}
-	return c.withBudget(changes, size)
-}
-
-// readTotal reads a clause that names no products.
-func (c *clause) readTotal(size Size, sign int) []Change {
-	change := Change{Size: size}
-	absolute := !size.Amount.IsZero() && (sign == 0 || c.leadsSize("to"))
-	switch {
-	case size.Percent > 0 && c.has("cap", "each") && !c.has("more", "less"):
-		change.Op = Cap
-	case !size.Amount.IsZero() && c.has("cap") && !c.leadsSize("to"):
-		change.Op = CapBudget
-	case absolute:
-		change.Op = SetBudget
-	case size.Percent > 0 && c.leadsSize("to") && sign < 0:
-		change.Op, change.Sign, change.Size.Percent = SetBudget, -1, max(Whole-size.Percent, 1)
-	case sign != 0 && (!size.IsZero() || c.has("budget")):
-		change.Op, change.Sign = SetBudget, sign
-	case c.has("more", "add") && c.has("products", "same"), c.has("more") && c.ts.text(len(c.ts)-1) == "more":
-		change.Op = More
-	case c.has("less") && c.has("products"):
-		change.Op = Less
-	case c.has("pleasantry", "keep", "same") && !c.has("not", "drop", "shift", "replace", "more", "less", "cap", "floor") && size.IsZero():
-		return nil
-	case len(c.cues) == 0 && size.IsZero() && len(c.ts) <= 1 && grammar.stop[c.ts.text(0)]:
-		return nil
-	}
-	return []Change{change}
-}
-
-// readGroup reads a clause that names some products.
-func (c *clause) readGroup(change Change, sign int) Change {
-	everything := Size{Percent: Whole, Relative: true}
-	sized := !change.Size.IsZero()
-	if c.has("instead") {
-		at := c.at("instead")
-		if change.To, change.Group = c.group(0, at), c.group(at, len(c.ts)); !sized && !c.has("more") {
-			change.Size = everything
-		}
-		return change.asShift()
-	}
-	if at := c.find(0, "with", "for", "to", "by"); c.has("replace") && at >= 0 {
-		return Change{Group: c.group(0, at), To: c.group(at, len(c.ts)), Size: everything}.asShift()
-	}
-	if from, to, ok := c.ends(); ok && (c.has("shift") && !c.has("cap", "floor") || !from.IsZero() && !to.IsZero() && c.find(0, "from") >= 0) {
-		if from.IsZero() && sized && c.find(0, "put", "give", "allocate") >= 0 && sign == 0 && c.find(0, "another") < 0 {
-			return Change{Op: Share, Group: to, Size: Size{Percent: change.Size.Percent, Amount: change.Size.Amount, Currency: change.Size.Currency}}
-		}
-		change.Group, change.To = from, to
-		if !sized && (c.has("all") || !from.IsZero() && c.find(0, "from", "some", "more", "away") < 0) {
-			change.Size = everything // "reallocate the native budget to video"
-		}
-		return change.asShift()
-	}
-	if c.has("less") && c.has("all") && !sized {
-		change.Op = Drop
-		return change
-	}
-	if !c.has("points") && change.Size.Percent > 0 && sign != 0 && !c.leadsSize("to") && !c.has("cap", "floor", "add") {
-		change.Size.Relative = true
-	}
-	switch {
-	case sized && (c.has("cap") || c.has("floor") && c.has("not")):
-		change.Op = Cap
-	case sized && c.has("floor"):
-		change.Op = Floor
-	case sized && (sign == 0 || c.leadsSize("to", "at", "with")):
-		change.Op, change.Size.Relative = Share, false
-	case c.twiceNegated() && !sized:
-		change.Op = Only
-	case c.has("drop", "not") && !sized:
-		change.Op = Drop
-	case sign < 0 || c.has("cap") && !c.has("only"):
-		change.Op = Less
-	case c.has("only") || c.has("all") && !c.has("keep", "add"):
-		change.Op = Only
-	case c.has("more", "dearer", "shift") || sign > 0 && sized:
-		change.Op = More
-	case c.has("keep", "pleasantry"):
-		change.Op = Keep
-	case !c.has("add", "same") && slices.ContainsFunc(change.Group.Kinds, func(k Kind) bool { return len(k.Unknown) > 0 && len(k.Media) > 0 }):
-		// "Display underwhelms" names a channel, but adding some could be the opposite of what is meant.
-		change.Op = Unclear
-	default:
-		change.Op = Add
-	}
-	return change
-}
-
-func (c Change) asShift() Change {
-	switch c.Op = Shift; {
-	case c.To.IsZero() && c.Size.Relative && c.Size.Percent == Whole:
-		c.Op = Drop
-	case c.To.IsZero():
-		c.Op = Less
-	case c.Group.IsZero() && c.Size.Percent >= Whole/2 && c.Size.Percent < Whole:
-		// "Shift 60% to CTV" means that CTV ends with 60%; "shift 10% to CTV", that it gains 10%.
-		c.Op, c.Group, c.To, c.Size.Relative = Floor, c.To, Group{}, false
-	}
-	return c
 }

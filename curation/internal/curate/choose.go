@@ -124,7 +124,7 @@ func (c *chooser) mediaOnSale() (media []brief.Medium) {
 
 // favourCheap scales each match by how its price compares with the lowest.
 func (c *chooser) favourCheap() {
-	currency := plan.CurrencyOf(cmp.Or(c.Query.Currency, c.Market.Currency))
+	currency := plan.CurrencyOf(cmp.Or(c.Query.Currency, c.Currency))
 	costs, least := make([]int64, len(c.matches)), plan.Unlimited
 	for i, m := range c.matches {
 		if costs[i] = cheapest(c.Product(m.Position), currency); costs[i] > 0 {

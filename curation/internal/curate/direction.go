@@ -174,8 +174,8 @@ func (f *refiner) offerByPrice(d *demand, have []Pick) outcome {
 }
 
 func (w *want) thrifty(is bool) *want {
-	other, b := *w, *w.Query.Brief
-	other.Query.Brief, b.Thrifty = &b, is
+	other, b := *w, *w.Brief
+	other.Brief, b.Thrifty = &b, is
 	return &other
 }
 

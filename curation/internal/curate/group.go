@@ -250,9 +250,9 @@ func (m *Market) find(context *want, g *group, n int, accept test) (found []Pick
 // narrowed returns a search for one kind of product, which the context only orders and confines.
 func (w *want) narrowed(k brief.Kind) *want {
 	narrow, b := *w, *k.Brief
-	narrow.Query.Brief, narrow.Within = &b, k.Channels()
+	narrow.Brief, narrow.Within = &b, k.Channels()
 	b.Terms, b.Trade, b.Thrifty = slices.Clone(b.Terms), true, w.Thrifty
-	narrow.lean(w.Query.Brief)
+	narrow.lean(w.Brief)
 	if len(b.Places) == 0 {
 		b.Places = w.Places
 	}

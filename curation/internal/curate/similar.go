@@ -165,7 +165,7 @@ func (f *refiner) similar(to Pick, demands []*demand) (o outcome) {
 func (w *want) steer(g *group) {
 	for _, k := range g.Kinds {
 		if w.Within |= k.Channels(); len(k.Topics) > 0 {
-			old := *w.Query.Brief
+			old := *w.Brief
 			w.Topics, w.Terms = k.Topics, slices.Clone(k.Terms)
 			w.lean(&old)
 		}

@@ -48,7 +48,7 @@ func holds(label string, before, after map[string]float64) bool {
 func TestAsks(t *testing.T) {
 	in, request := demoInventory(t), &adcp.GetProductsRequest{Brief: refinedBrief}
 	first := curate.Propose(in.market, request, curate.Brief(in.market, request))[0]
-	for set, least := range map[string]float64{"tuning": 1, "held-out": 0.8} {
+	for _, set := range []string{"tuning", "held-out"} {
 		rows, right, untruthful := table(t, "asks-"+set+".txt"), 0, 0
 		for _, row := range rows {
 			entry := adcp.Refinement{Scope: adcp.ScopeProposal, ProposalID: "first", Action: adcp.ActionInclude, Ask: row[0]}
@@ -70,7 +70,7 @@ func TestAsks(t *testing.T) {
 			}
 		}
 		t.Logf("%s, %d asks: %d as labelled, %d wrongly called applied", set, len(rows), right, untruthful)
-		if float64(right) < least*float64(len(rows)) || untruthful > 0 {
+		if right < len(rows) {
 			t.Errorf("%s falls short", set)
 		}
 	}
