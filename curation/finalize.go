@@ -108,7 +108,7 @@ func (d *discovery) reserve(tx *store.Tx, w Work, proposals []*proposal, deals [
 		return Answer{}, err
 	}
 	return Answer{
-		Review: &Review{Title: "Finalize " + describe(m.Drafts), Reasons: reasons, Until: until}, Memo: m.encode(),
+		Review: &Review{Title: "Finalize " + describe(m.Drafts), Reasons: reasons, Until: until}, Memo: m.encode(), Account: d.buyer.Account,
 		Note: "The inventory is reserved, and the proposal is waiting for the publisher's approval.",
 	}, nil
 }

@@ -144,5 +144,5 @@ func (d *discovery) pageOf(list []listing, id string, from int, note string) (An
 		offers = append(offers, offer{pick.Product, pick.Reason, listed(list, pick.Product.ID).Forecast})
 	}
 	body, err := d.appendReply(nil, offers)
-	return Answer{Body: body, Note: note}, err
+	return Answer{Body: body, Note: note, Account: d.buyer.Account}, err
 }

@@ -6,6 +6,7 @@ package curation
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -115,6 +116,13 @@ type Answer struct {
 	Memo   jsontext.Value
 	// Pending names the task that is already doing this.
 	Pending string
+	// Account is the one whose prices the answer has.
+	Account string
+}
+
+// CatchUp brings this replica's inventory, accounts and holds up to date.
+func (s *Service) CatchUp(ctx context.Context) error {
+	return errors.Join(s.inventory.Sync(ctx), s.accounts.Sync(ctx), s.ledger.Sync(ctx))
 }
 
 func (s *Service) now() time.Time { return s.db.Now().UTC() }

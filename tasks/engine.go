@@ -9,8 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-json-experiment/json/jsontext"
-
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
@@ -107,23 +105,24 @@ func (e *Engine) Cancel(ctx context.Context, id, by string) (*Task, error) {
 	})
 }
 
-// Answer gives a task the owner's answer to its question. For the work's own
-// question, input returns what the next run gets.
-func (e *Engine) Answer(ctx context.Context, id string, answer Entry, input func(*Task) (jsontext.Value, error)) (*Task, error) {
-	return e.change(ctx, id, func(tx *store.Tx, t *Task) (err error) {
+// Answer gives a task the owner's answer to its question. asked is the task as
+// the owner saw it, with its Input and Account as the answer leaves them.
+func (e *Engine) Answer(ctx context.Context, asked *Task, answer Entry, pushes []Push) (*Task, error) {
+	return e.change(ctx, asked.ID, func(tx *store.Tx, t *Task) error {
+		if t.Phase != asked.Phase || t.Runs != asked.Runs {
+			return WrongPhase{t}
+		}
 		answer.At, answer.From = e.now(), FromOwner
 		t.say(answer)
-		switch t.Phase {
-		case Queried:
+		if err := e.AddPushes(tx, t, pushes...); err != nil {
+			return err
+		}
+		if t.Phase == Queried {
 			e.audit(tx, t, t.Principal, "answer", answer.Text)
 			return e.move(tx, t, InReview, "The answer went to the reviewer.")
-		case Asking:
-			if t.Input, err = input(t); err != nil {
-				return err
-			}
-			return e.move(tx, t, Queued, "The answer was received.")
 		}
-		return WrongPhase{t}
+		t.Input, t.Account = asked.Input, asked.Account
+		return e.move(tx, t, Queued, "The answer was received.")
 	})
 }
 
@@ -139,7 +138,10 @@ func (e *Engine) change(ctx context.Context, id string, edit func(*store.Tx, *Ta
 
 // settle moves a task to where an outcome leaves it.
 func (e *Engine) settle(tx *store.Tx, t *Task, o Outcome) error {
-	t.Memo, t.Result = o.Memo, store.Blob{}
+	t.Result, t.Account = store.Blob{}, cmp.Or(t.Account, o.Account)
+	if o.Memo != nil {
+		t.Memo = o.Memo
+	}
 	switch {
 	case o.Slow:
 		return e.move(tx, t, Queued, cmp.Or(o.Note, "The work is queued."))

@@ -36,20 +36,25 @@ const (
 	slowestRetry = 10 * time.Minute
 )
 
-// SetPush adds a push, or replaces the one with its id. If the task already has
-// an outcome, that is sent: it may have come just before the push did.
+// SetPush adds a push, or replaces the one with its id. If the task has ended,
+// its outcome is sent: it may have come just before the push did.
 func (e *Engine) SetPush(ctx context.Context, id string, p Push) error {
-	_, err := e.change(ctx, id, func(tx *store.Tx, t *Task) error {
+	_, err := e.change(ctx, id, func(tx *store.Tx, t *Task) error { return e.AddPushes(tx, t, p) })
+	return err
+}
+
+// AddPushes is SetPush for a task that tx has loaded.
+func (e *Engine) AddPushes(tx *store.Tx, t *Task, pushes ...Push) error {
+	for _, p := range pushes {
 		if t.Pushes = append(withoutPush(t, p.ID), p); len(t.Pushes) > mostPushes {
 			return adcp.Invalid("url", "a task takes at most %d push configs; delete one first", mostPushes)
 		}
-		if newsworthy(t.Phase) && (t.Phase.Final() || !p.Quiet) {
+		if t.Phase.Final() {
 			tx.Schedule(jobPush, t.ID+" "+p.ID, e.now())
 		}
-		e.save(tx, t, false)
-		return nil
-	})
-	return err
+	}
+	e.save(tx, t, false)
+	return nil
 }
 
 // DeletePush removes a push, if the task has it.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
 
@@ -111,12 +112,14 @@ func (e *Engine) audit(tx *store.Tx, t *Task, by, action, note string) {
 }
 
 // Audit returns up to limit entries, the newest first: of one task, or of all
-// when id is empty.
-func (e *Engine) Audit(ctx context.Context, id string, limit int) ([]AuditEntry, error) {
+// when id is empty. since only saves reading further back.
+func (e *Engine) Audit(ctx context.Context, id string, since time.Time, limit int) ([]AuditEntry, error) {
 	const page = 1000
+	// Entries are numbered by Redis's clock, which may differ from ours.
+	oldest := strconv.FormatInt(max(since.Add(-time.Hour).UnixMilli(), 0), 10)
 	var entries []AuditEntry
 	for before := "+"; ; {
-		messages, err := e.o.DB.Redis.XRevRangeN(ctx, e.o.DB.Name(store.Audit), before, "-", page).Result()
+		messages, err := e.o.DB.Redis.XRevRangeN(ctx, e.o.DB.Name(store.Audit), before, oldest, page).Result()
 		if err != nil {
 			return nil, err
 		}

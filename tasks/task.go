@@ -87,6 +87,8 @@ type Outcome struct {
 	// Slow leaves the work to the workers.
 	Slow bool
 	Memo jsontext.Value
+	// Account is the one that the work turned out to be for, if the task named none.
+	Account string
 }
 
 // Worker does the work of every kind of task. What it writes to tx takes effect

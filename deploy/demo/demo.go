@@ -1,12 +1,35 @@
-// Package demo holds the inventory of Larkspur Media, the fictional publisher
-// that `avails serve --demo` loads.
+// Package demo holds Larkspur Media, the fictional publisher that
+// `avails serve --demo` loads.
 package demo
 
 import _ "embed"
 
-//go:embed products.json
-var products string
+var (
+	//go:embed products.json
+	products string
+	//go:embed avails.yaml
+	settings string
+)
 
 // Products returns the inventory as a JSON array, in the form that
 // `avails import` reads.
 func Products() []byte { return []byte(products) }
+
+// Settings returns the config, in YAML.
+func Settings() []byte { return []byte(settings) }
+
+// User is a token that works only in the demo, and its account if it has one.
+type User struct {
+	Token, Role, About                   string
+	Account, Advertiser, Brand, Operator string
+}
+
+// Users returns the demo's tokens.
+func Users() []User {
+	return []User{
+		{"demo-buyer", "buyer", "account acc_demo: its own prices, and a private product", "acc_demo", "Northpeak Gear", "northpeak.example", "meridian-agency.example"},
+		{"demo-buyer-2", "buyer", "account acc_demo_2: the public rate card", "acc_demo_2", "Harbor Coffee", "harborcoffee.example", "harborcoffee.example"},
+		{Token: "demo-reviewer", Role: "reviewer", About: "decides what waits for a person"},
+		{Token: "demo-admin", Role: "admin", About: "the operator"},
+	}
+}

@@ -6,6 +6,8 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
+	"maps"
+	"slices"
 
 	"github.com/avails/avails/internal/adcp"
 )
@@ -44,20 +46,31 @@ func (l List) seal(place []byte) []byte {
 	return mac.Sum(nil)[:sealBytes]
 }
 
-// Page cuts a page from items that are in a stable order. key names an item, and
-// the next page starts at the first one for which after(item, key) holds.
-func Page[T any](l List, request adcp.PageRequest, items []T, key func(T) string, after func(item, last string) bool) ([]T, adcp.Page, error) {
+// Page sorts items by a key that no two share, and cuts out one page. The cursor
+// holds the last key, so items that come and go between pages shift no others.
+func Page[T any](l List, request adcp.PageRequest, items []T, key func(T) string, descending bool) ([]T, adcp.Page, error) {
 	last, err := l.Open(request.Cursor)
 	if err != nil {
 		return nil, adcp.Page{}, err
 	}
-	page := adcp.Page{TotalCount: len(items)}
-	for last != "" && len(items) > 0 && !after(key(items[0]), last) {
-		items = items[1:]
+	rest := map[string]T{}
+	for _, item := range items {
+		if k := key(item); last == "" || k != last && k < last == descending {
+			rest[k] = item
+		}
 	}
-	if page.HasMore = len(items) > request.Size(); page.HasMore {
-		items = items[:request.Size()]
-		page.Cursor = l.Seal(key(items[len(items)-1]))
+	keys := slices.Sorted(maps.Keys(rest))
+	if descending {
+		slices.Reverse(keys)
 	}
-	return items, page, nil
+	page := adcp.Page{TotalCount: len(items), HasMore: len(keys) > request.Size()}
+	if page.HasMore {
+		keys = keys[:request.Size()]
+		page.Cursor = l.Seal(keys[len(keys)-1])
+	}
+	cut := make([]T, len(keys))
+	for i, k := range keys {
+		cut[i] = rest[k]
+	}
+	return cut, page, nil
 }

@@ -40,6 +40,23 @@ func Path(tb testing.TB, name string) string {
 	return path
 }
 
+// Present reports whether checks against ../shared should run: it is there, or
+// CI=true says that it must be.
+func Present() bool {
+	_, err := os.Stat(filepath.Join(Root(), "..", "shared", "spec"))
+	return err == nil || os.Getenv("CI") == "true"
+}
+
+// SDK returns the folder whose node_modules holds a major version of @adcp/sdk.
+func SDK(tb testing.TB, major string) string {
+	tb.Helper()
+	folder := os.Getenv("AVAILS_SDK_" + major)
+	if folder == "" {
+		Missing(tb, "@adcp/sdk "+major+", in the folder that AVAILS_SDK_"+major+" names,")
+	}
+	return folder
+}
+
 // Validate fails the test unless doc satisfies the named AdCP schema, such as
 // "media-buy/get-products-response.json".
 func Validate(tb testing.TB, schema string, doc []byte) {
@@ -90,5 +107,7 @@ func (folder folderLoader) Load(url string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Go's regexp has no lookahead. After a letter, \B says the same as (?!$) here.
+	text = bytes.ReplaceAll(text, []byte(`^P(?!$)`), []byte(`^P\\B`))
 	return jsonschema.UnmarshalJSON(bytes.NewReader(text))
 }

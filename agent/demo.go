@@ -1,0 +1,44 @@
+package agent
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/deploy/demo"
+	"github.com/avails/avails/internal/config"
+)
+
+// builtInTokens are the demo's. Each is its own principal.
+func builtInTokens(c *config.Config) map[string]auth.Token {
+	tokens := map[string]auth.Token{}
+	if c.Demo {
+		for _, user := range demo.Users() {
+			tokens[user.Token] = auth.Token{Principal: user.Token, Role: auth.Role(user.Role)}
+		}
+	}
+	return tokens
+}
+
+// stockDemo fills an empty store, and otherwise only adds the demo's accounts if they are missing.
+func (a *Agent) stockDemo(ctx context.Context) error {
+	service := a.skills.Curation
+	for _, user := range demo.Users() {
+		if user.Account == "" || service.Account(user.Account) != nil {
+			continue
+		}
+		edit := curation.AccountEdit{ID: user.Account, Grant: user.Token, Name: user.Advertiser, Brand: user.Brand, Operator: user.Operator}
+		if _, err := service.EditAccount(ctx, edit); err != nil {
+			return err
+		}
+	}
+	if !service.NeverStocked() {
+		return nil
+	}
+	report, err := service.Import(ctx, []curation.File{{Name: "products.json", Data: demo.Products()}}, curation.ImportOptions{})
+	if err == nil && !report.Applied {
+		err = fmt.Errorf("load the demo's products: %v", report.Problems)
+	}
+	return err
+}

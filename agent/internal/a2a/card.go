@@ -1,0 +1,48 @@
+package a2a
+
+import (
+	"context"
+	"errors"
+
+	sdk "github.com/a2aproject/a2a-go/v2/a2a"
+	"github.com/a2aproject/a2a-go/v2/a2acompat/a2av0"
+	"github.com/a2aproject/a2a-go/v2/a2asrv"
+
+	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/skills"
+)
+
+// Card returns the agent card, which both versions of A2A can read.
+func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
+	url, modes := set.Config.PublicURL+"/a2a", []string{"application/json", "text/plain"}
+	card := &sdk.AgentCard{
+		Name: set.Config.Publisher.Name, Version: set.Version,
+		Description: "The sales agent of " + set.Config.Publisher.Name + ". Send a campaign brief as text, or an AdCP task as a data part.",
+		SupportedInterfaces: []*sdk.AgentInterface{
+			{URL: url, ProtocolBinding: sdk.TransportProtocolJSONRPC, ProtocolVersion: sdk.Version},
+			{URL: url, ProtocolBinding: sdk.TransportProtocolJSONRPC, ProtocolVersion: a2av0.Version},
+		},
+		Capabilities: sdk.AgentCapabilities{
+			Streaming: true, PushNotifications: true,
+			Extensions: []sdk.AgentExtension{{URI: Profile, Description: "AdCP's profile for structured task invocation."}},
+		},
+		DefaultInputModes: modes, DefaultOutputModes: modes,
+		SecuritySchemes: sdk.NamedSecuritySchemes{"bearer": sdk.HTTPAuthSecurityScheme{
+			Scheme: "bearer", Description: "A token from the publisher. Without one, only public products are shown.",
+		}},
+		SecurityRequirements: sdk.SecurityRequirementsOptions{{"bearer": {}}},
+	}
+	for _, skill := range set.Listed(auth.Anyone) {
+		// AdCP's clients call only what the card lists, and poll by the older names.
+		for _, name := range append([]string{skill.Name}, skill.Aliases...) {
+			card.Skills = append(card.Skills, sdk.AgentSkill{
+				ID: name, Name: skill.Title, Description: skill.Description, Tags: []string{"adcp"}, Examples: skill.Examples,
+			})
+		}
+	}
+	producer, ok := a2av0.NewStaticAgentCardProducer(card).(a2asrv.AgentCardJSONProducer)
+	if !ok {
+		return nil, errors.New("the A2A library cannot write a card for both versions")
+	}
+	return producer.CardJSON(ctx)
+}

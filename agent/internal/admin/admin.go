@@ -1,0 +1,128 @@
+// Package admin is the door for the operator's files, which are too large for a skill's input.
+package admin
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/door"
+	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/store"
+)
+
+// patience is how long a file may take, there and back.
+const patience = 30 * time.Minute
+
+// Door serves /admin/.
+type Door struct{ Skills *skills.Set }
+
+// Route adds the routes.
+func (d Door) Route(mux *http.ServeMux) {
+	mux.Handle("POST /admin/import", d.only(auth.Admin, d.importFiles))
+	mux.Handle("GET /admin/export", d.only(auth.Admin, d.export))
+}
+
+// only lets a role through. An error from serve is the answer, so it must not have written one.
+func (d Door) only(role auth.Role, serve func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		caller, refusal := d.Skills.Tokens.Admit(r)
+		if refusal != nil {
+			door.Refuse(w, refusal)
+			return
+		}
+		err := caller.Require(role, "this")
+		if err == nil {
+			door.Extend(w, patience)
+			err = serve(w, r)
+		}
+		if err != nil {
+			door.Refuse(w, d.Skills.Refusal(err))
+		}
+	}
+}
+
+// Upload reads a multipart body: its files, and the JSON of its part named options.
+func Upload(r *http.Request, limit int, options any) (files []curation.File, err error) {
+	parts, err := r.MultipartReader()
+	if err != nil {
+		return nil, adcp.Invalid("", "the body must be multipart/form-data, with a part for each file")
+	}
+	for left := int64(limit); ; {
+		part, err := parts.NextPart()
+		if errors.Is(err, io.EOF) {
+			return files, nil
+		}
+		var data bytes.Buffer
+		if err == nil {
+			_, err = data.ReadFrom(io.LimitReader(part, left+1))
+		}
+		switch left -= int64(data.Len()); {
+		case err != nil:
+			return nil, adcp.Invalid("", "the upload did not arrive whole")
+		case left < 0:
+			return nil, adcp.Invalid("", "the files are over the limit of %d bytes (limits.import_bytes)", limit)
+		case part.FormName() != "options":
+			files = append(files, curation.File{Name: part.FileName(), Data: data.Bytes()})
+		case json.Unmarshal(data.Bytes(), options) != nil:
+			return nil, adcp.Invalid("options", "options is not the JSON that this route takes")
+		}
+	}
+}
+
+// line is one of the JSON lines that an import answers with. The last has no Progress.
+type line struct {
+	Progress string                 `json:"progress,omitempty"`
+	Report   *curation.ImportReport `json:"report,omitzero"`
+	Error    *adcp.Error            `json:"adcp_error,omitzero"`
+}
+
+func (d Door) importFiles(w http.ResponseWriter, r *http.Request) error {
+	var options curation.ImportOptions
+	files, err := Upload(r, d.Skills.Config.Limits.ImportBytes, &options)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/x-ndjson")
+	say := func(l line) {
+		_, _ = io.WriteString(w, store.Encode(l)+"\n")
+		_ = http.NewResponseController(w).Flush()
+	}
+	// A small import ends before there is anything to report.
+	said := time.Now()
+	options.Progress = func(step string) {
+		if time.Since(said) > 250*time.Millisecond {
+			said = time.Now()
+			say(line{Progress: step})
+		}
+	}
+	if report, err := d.Skills.Curation.Import(r.Context(), files, options); err != nil {
+		say(line{Error: d.Skills.Refusal(err)})
+	} else {
+		say(line{Report: report})
+	}
+	return nil
+}
+
+func (d Door) export(w http.ResponseWriter, r *http.Request) error {
+	var file bytes.Buffer
+	if err := d.Skills.Curation.Export(r.Context(), &file, r.URL.Query().Get("format")); err != nil {
+		return err
+	}
+	sendFile(w, file.Bytes())
+	return nil
+}
+
+func sendFile(w http.ResponseWriter, content []byte) {
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Length", strconv.Itoa(len(content)))
+	_, _ = w.Write(content)
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+	"github.com/spf13/cobra"
+
+	"github.com/avails/avails/internal/adcp"
+)
+
+func callCommand() *cobra.Command {
+	var taskID string
+	command := remote("call SKILL [JSON | @FILE | -]", "Call any skill, and print its response", cobra.RangeArgs(1, 2), func(s *session, args []string) (err error) {
+		input := jsontext.Value("{}")
+		if s.asJSON = true; len(args) == 2 {
+			if input, err = jsonArgument(s, args[1]); err != nil {
+				return err
+			}
+		}
+		reply, err := s.Client.Call(s.Context(), taskID, args[0], input)
+		if err != nil {
+			return err
+		}
+		return present(s, reply, s.say(""))
+	})
+	command.Flags().StringVar(&taskID, "task", "", "send the message on the task with this `ID`")
+	return command
+}
+
+type curated struct {
+	Status      string   `json:"status"`
+	TaskID      string   `json:"task_id"`
+	Message     string   `json:"message"`
+	Suggestions []string `json:"suggestions"`
+	Products    []struct {
+		ID        string   `json:"product_id"`
+		Name      string   `json:"name"`
+		Channels  []string `json:"channels"`
+		Relevance string   `json:"brief_relevance"`
+		Prices    []price  `json:"pricing_options"`
+	} `json:"products"`
+	Proposals  []adcp.Proposal   `json:"proposals"`
+	Incomplete []adcp.Incomplete `json:"incomplete"`
+}
+
+type price struct {
+	Model    string        `json:"pricing_model"`
+	Currency string        `json:"currency"`
+	Fixed    *adcp.Decimal `json:"fixed_price"`
+	Floor    *adcp.Decimal `json:"floor_price"`
+}
+
+func (p price) String() string {
+	switch {
+	case p.Fixed != nil:
+		return fmt.Sprintf("%s %s %s", p.Currency, p.Fixed, p.Model)
+	case p.Floor != nil:
+		return fmt.Sprintf("from %s %s %s", p.Currency, p.Floor, p.Model)
+	case p.Model != "":
+		return p.Model + " auction"
+	}
+	return ""
+}
+
+func briefCommand() *cobra.Command {
+	var account, brand, taskID string
+	command := remote("brief TEXT", "Send a campaign brief, and show the products and proposals", cobra.MinimumNArgs(1), func(s *session, args []string) error {
+		request := adcp.GetProductsRequest{BuyingMode: adcp.ModeBrief, Brief: strings.Join(args, " ")}
+		if account != "" {
+			request.Account = &adcp.AccountRef{AccountID: account}
+		}
+		if brand != "" {
+			request.Brand = &adcp.BrandRef{Domain: brand}
+		}
+		reply, err := s.Client.Call(s.Context(), taskID, "get_products", request)
+		if err != nil {
+			return err
+		}
+		return present(s, reply, s.showCurated)
+	})
+	command.Flags().StringVar(&account, "account", "", "use the prices of the account with this `ID`")
+	command.Flags().StringVar(&brand, "brand", "", "the advertiser's `DOMAIN`")
+	command.Flags().StringVar(&taskID, "task", "", "answer the question of the task with this `ID`")
+	return command
+}
+
+func (s *session) showCurated(c curated) {
+	s.line("%s", c.Message)
+	switch c.Status {
+	case "input-required":
+		for _, suggestion := range c.Suggestions {
+			s.line("  for example: %s", suggestion)
+		}
+		s.line("\nAnswer with: avails brief --task %s 'TEXT'", c.TaskID)
+	case "submitted":
+		s.line("\nFollow it with: avails call get_task_status '{\"task_id\": %q, \"include_result\": true}'", c.TaskID)
+	}
+	var rows [][]string
+	for _, p := range c.Products {
+		rows = append(rows, []string{p.ID, p.Name, strings.Join(p.Channels, ", "), cmp.Or(p.Prices...).String(), p.Relevance})
+	}
+	if len(rows) > 0 {
+		s.line("")
+		s.table("PRODUCT,NAME,CHANNELS,PRICE,WHY", rows)
+	}
+	for _, p := range c.Proposals {
+		terms := p.Ext.Avails
+		s.line("\n%s: %s %s, %s to %s (%s)", p.Name, terms.Currency, terms.Budget, terms.StartDate, terms.EndDate, p.ProposalID)
+		for _, a := range p.Allocations {
+			s.line("  %6s%%  %s", a.AllocationPercentage, a.ProductID)
+		}
+	}
+	for _, gap := range c.Incomplete {
+		s.line("\n%s", gap.Description)
+	}
+}
