@@ -14,6 +14,7 @@ import (
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/agent/internal/skills"
 	"github.com/avails/avails/curation"
+	"github.com/avails/avails/feedwebhooks"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
@@ -45,6 +46,9 @@ func Open(ctx context.Context, db *store.DB, c *config.Config, version string) (
 	if set.Curation, err = curation.Open(ctx, curation.Options{DB: db, Jobs: queue, Config: c, Guarded: guarded, Trusted: trusted}); err != nil {
 		return nil, err
 	}
+	set.Webhooks = feedwebhooks.New(feedwebhooks.Options{
+		DB: db, Jobs: queue, Config: c, Curation: set.Curation, Sender: webhook.Sender{Client: guarded, Keys: set.Keys}, HasToken: set.Tokens.Active,
+	})
 	a := &Agent{skills: set, jobs: queue, metrics: prometheus.NewRegistry()}
 	set.Tasks = tasks.New(tasks.Options{
 		DB: db, Jobs: queue, Config: c, Worker: set, Pusher: webhook.Sender{Client: guarded, Keys: set.Keys}, Team: trusted, Render: a.renderPush,

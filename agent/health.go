@@ -35,6 +35,7 @@ func (a *Agent) registerGauges() {
 		age, err := a.jobs.Age(ctx)
 		return age.Seconds(), err
 	})
+	a.gauge("avails_subscriber_lag_seconds", "Age of the oldest feed change that an active subscriber has not passed.", a.skills.Webhooks.LargestLag)
 	a.gauge("avails_reviews_waiting", "Tasks in the review queue.", func(ctx context.Context) (float64, error) {
 		n, err := db.Redis.ZCard(ctx, db.Name(store.ReviewQueue)).Result()
 		return float64(n), err

@@ -45,6 +45,7 @@ type Service struct {
 	lists      *upstream.PropertyLists
 	sources    []*upstream.Endpoint
 	model      *upstream.Endpoint
+	log        *inventory.Log
 	portfolio  atomic.Pointer[cachedPortfolio]
 }
 
@@ -71,6 +72,8 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 	if s.ledger, err = store.NewMirror(ctx, o.DB, store.Ledger, store.Records[ledger.Row]); err != nil {
 		return nil, err
 	}
+	s.log = s.inventory.Log(o.Config.Feed.SeparatePricingVersion)
+	o.Jobs.Handle(jobDatedPrices, s.applyDatedPrices)
 	o.Jobs.Handle(inventory.JobExpiry, s.removeExpired)
 	o.Jobs.Handle(ledger.JobPrune, func(ctx context.Context, job jobs.Job) error {
 		return s.db.Update(ctx, func(tx *store.Tx) error { return ledger.Release(tx, job.ID, "", s.now()) })

@@ -26,6 +26,9 @@ type Job struct {
 	ID string
 	// Attempt counts from 1, and includes runs that died with their process.
 	Attempt int
+	// Yield gives up the job's place among those that run at once. It is for a job
+	// that is only waiting on someone else's server, and may be called twice.
+	Yield func()
 }
 
 // Handler does a job, which may have been done before. An error has it run

@@ -30,8 +30,9 @@ func (q *Queue) Work(ctx context.Context) {
 			_ = message.Ack()
 			slots <- struct{}{}
 			group.Go(func() {
-				defer func() { <-slots }()
-				q.run(running, string(message.Data()))
+				yield := sync.OnceFunc(func() { <-slots })
+				defer yield()
+				q.run(running, string(message.Data()), yield)
 			})
 		})
 		if ctx.Err() == nil {
@@ -69,7 +70,7 @@ func (q *Queue) consume(ctx context.Context, take func(jetstream.Msg)) error {
 	}
 }
 
-func (q *Queue) run(running context.Context, message string) {
+func (q *Queue) run(running context.Context, message string, yield func()) {
 	ticket, name, _ := strings.Cut(message, " ")
 	kind, id, _ := strings.Cut(name, " ")
 	attempt, err := q.lease(running, "start", ticket, name).Int()
@@ -79,7 +80,7 @@ func (q *Queue) run(running context.Context, message string) {
 	ctx, cancel := context.WithCancel(running)
 	var beating sync.WaitGroup
 	beating.Go(func() { q.heartbeat(ctx, cancel, ticket, name) })
-	err = q.call(ctx, kind, Job{ID: id, Attempt: attempt})
+	err = q.call(ctx, kind, Job{ID: id, Attempt: attempt, Yield: yield})
 	cancel()
 	beating.Wait()
 

@@ -34,6 +34,11 @@ const (
 	OpenHolds Key = "holds:of" // …principal: its open holds and their ends
 	Catalogs  Key = "catalogs" // …account: its synced catalogs
 	Pages     Key = "pages"    // …id: the rest of a curated list
+
+	DatedPrices Key = "feed:dated"       // hash: product id → its announced price changes
+	Subscribers Key = "feed:subscribers" // hash: "account principal" → its webhook subscribers
+	Listening   Key = "feed:listening"   // set of the active subscribers' names
+	FeedCursor  Key = "feed:cursor"      // …subscriber's name: its place in the log, and its last attempts
 )
 
 // Table names a hash that every replica mirrors in memory. Beside it are

@@ -115,6 +115,16 @@ func (db *DB) Ready() bool {
 	return true
 }
 
+// Sync brings every mirror up to date.
+func (db *DB) Sync(ctx context.Context) error {
+	for _, mirror := range db.followers() {
+		if err := mirror.Sync(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (db *DB) followers() map[Table]follower {
 	db.mu.RLock()
 	defer db.mu.RUnlock()

@@ -138,6 +138,15 @@ func (tx *Tx) Field(key Key, field string) (string, error) {
 	return value, err
 }
 
+// SetField writes a hash's field. An empty value removes it.
+func (tx *Tx) SetField(key Key, field, value string) {
+	if tx.remember(cell{key, field}, value); value == "" {
+		tx.Do("HDEL", key, field)
+	} else {
+		tx.Do("HSET", key, field, value)
+	}
+}
+
 func (tx *Tx) remember(c cell, value string) {
 	if tx.known == nil {
 		tx.known = map[cell]string{}
@@ -195,7 +204,7 @@ func (tx *Tx) Announce(topic string) { tx.OnCommit(func() { tx.db.Bus.Announce(t
 // Encode returns a record as it is stored. Records are our own structs, so a
 // failure is a fault in the program.
 func Encode(record any) string {
-	text, err := json.Marshal(record, json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
+	text, err := json.Marshal(record, json.Deterministic(true), jsontext.AllowInvalidUTF8(true), jsontext.PreserveRawStrings(true))
 	if err != nil {
 		panic(err)
 	}

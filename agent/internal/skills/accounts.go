@@ -9,6 +9,7 @@ import (
 
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/curation"
+	"github.com/avails/avails/feedwebhooks"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/cursor"
 	"github.com/avails/avails/internal/shape"
@@ -53,10 +54,12 @@ type shownAccount struct {
 	PaymentTerms  string         `json:"payment_terms,omitempty"`
 	BillingEntity jsontext.Value `json:"billing_entity,omitzero"`
 	Sandbox       bool           `json:"sandbox,omitzero"`
+	// Subscribers are the caller's own, even on an account that it shares.
+	Subscribers []feedwebhooks.Config `json:"notification_configs,omitzero"`
 }
 
 func showAccount(a *curation.Account) shownAccount {
-	return shownAccount{a.ID, a.Name, a.Status, a.Brand, a.Operator, a.Billing, a.PaymentTerms, a.BillingEntity, a.Sandbox}
+	return shownAccount{a.ID, a.Name, a.Status, a.Brand, a.Operator, a.Billing, a.PaymentTerms, a.BillingEntity, a.Sandbox, nil}
 }
 
 type listAccountsRequest struct {
@@ -77,9 +80,16 @@ func (s *Set) listAccounts(c *call, r *listAccountsRequest) (result, error) {
 	if err != nil {
 		return result{}, err
 	}
-	shown := make([]shownAccount, len(accounts))
+	shown, ids := make([]shownAccount, len(accounts)), make([]string, len(accounts))
 	for i, a := range accounts {
-		shown[i] = showAccount(a)
+		shown[i], ids[i] = showAccount(a), a.ID
+	}
+	subscribers, err := s.Webhooks.Configs(c.ctx, c.Caller.Principal, ids)
+	if err != nil {
+		return result{}, err
+	}
+	for i := range shown {
+		shown[i].Subscribers = subscribers[i]
 	}
 	return answer(struct {
 		Accounts   []shownAccount `json:"accounts"`

@@ -47,6 +47,10 @@ type capabilities struct {
 		SeparatePricing bool `json:"pricing_version_separate"`
 		AccountScope    bool `json:"cache_scope_account"`
 	} `json:"wholesale_feed_versioning"`
+	Webhooks struct {
+		Supported  bool     `json:"supported"`
+		EventTypes []string `json:"event_types"`
+	} `json:"wholesale_feed_webhooks"`
 	Signing struct {
 		Supported  bool     `json:"supported"`
 		Profile    string   `json:"profile"`
@@ -79,6 +83,7 @@ func (s *Set) capabilities(_ *call, r *capabilitiesRequest) (result, error) {
 	c.AdCP.Idempotency.Supported, c.AdCP.Idempotency.Seconds = true, int(s.Config.Tasks.ReplayWindow.Seconds())
 	c.Account.Billing, c.Account.Sandbox = billingShape.Choices(), s.Config.Sandbox
 	c.Versioning.Supported, c.Versioning.AccountScope, c.Versioning.SeparatePricing = true, true, s.Config.Feed.SeparatePricingVersion
+	c.Webhooks.Supported, c.Webhooks.EventTypes = true, curation.FeedEventTypes()
 	c.Signing.Supported, c.Signing.Profile, c.Signing.Algorithms, c.Signing.LegacyHMAC = true, webhook.Tag, []string{"ed25519"}, true
 	if public, err := url.Parse(s.Config.PublicURL); err == nil && public.Scheme == "https" {
 		c.Identity.BrandJSON, c.Identity.KeyOrigins.Webhooks = s.Config.PublicURL+"/.well-known/brand.json", "https://"+public.Host

@@ -3,11 +3,13 @@ package skills
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/curation"
+	"github.com/avails/avails/feedwebhooks"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
@@ -38,6 +40,9 @@ var (
 		shape.Optional("billing_entity", businessShape),
 		shape.Optional("payment_terms", shape.Words("net_15 net_30 net_45 net_60 net_90 prepay")),
 		shape.Optional("sandbox", shape.Bool()),
+		// A fault inside one fails its account alone, so they are checked later.
+		shape.Optional("notification_configs", shape.Array(shape.Object()).Describe(
+			"Replaces the account's webhook subscribers. Each has subscriber_id, url and event_types, and may have active and authentication.")),
 	).Excludes("account", "brand", "operator", "billing").Rule(func(v shape.Value) *shape.Fault {
 		if v.Has("account") {
 			return nil
@@ -60,6 +65,9 @@ type syncAccountsRequest struct {
 	Accounts      []accountEntry `json:"accounts"`
 	DeleteMissing bool           `json:"delete_missing"`
 	DryRun        bool           `json:"dry_run"`
+
+	// subscribers outlives a transaction that has to run again.
+	subscribers *feedwebhooks.Sync
 }
 
 type accountEntry struct {
@@ -70,6 +78,7 @@ type accountEntry struct {
 	Billing       string                    `json:"billing"`
 	PaymentTerms  string                    `json:"payment_terms"`
 	BillingEntity map[string]jsontext.Value `json:"billing_entity"`
+	Subscribers   jsontext.Value            `json:"notification_configs"`
 }
 
 type syncedAccount struct {
@@ -81,12 +90,17 @@ type syncedAccount struct {
 
 func (s *Set) syncAccounts(c *call, r *syncAccountsRequest) (result, error) {
 	var synced []syncedAccount
+	r.subscribers = cmp.Or(r.subscribers, s.Webhooks.NewSync(r.DryRun))
 	kept, created, failed := map[string]bool{}, 0, false
 	for i, entry := range r.Accounts {
-		outcome, err := s.syncAccount(c, entry, created, r.DryRun)
+		outcome, err := s.syncAccount(c, r, entry, created)
 		if refusal := adcp.AsError(err); refusal != nil {
 			ref := entry.ref()
-			refusal.At(fmt.Sprintf("accounts[%d].%s", i, refusal.Field))
+			// AdCP's conformance checks want a config's fault named from its account, and its
+			// text wants a url's from the top of the request.
+			if !strings.HasPrefix(refusal.Field, "notification_configs") || strings.HasSuffix(refusal.Field, ".url") {
+				refusal.At(fmt.Sprintf("accounts[%d].%s", i, refusal.Field))
+			}
 			outcome, failed = syncedAccount{Action: "failed", Errors: []*adcp.Error{refusal}}, true
 			outcome.Status, outcome.Brand, outcome.Operator = "rejected", ref.Brand, ref.Operator
 		} else if err != nil {
@@ -127,7 +141,7 @@ func (e accountEntry) ref() adcp.AccountRef {
 }
 
 // syncAccount writes nothing unless the whole entry is good.
-func (s *Set) syncAccount(c *call, e accountEntry, created int, dryRun bool) (outcome syncedAccount, err error) {
+func (s *Set) syncAccount(c *call, r *syncAccountsRequest, e accountEntry, created int) (outcome syncedAccount, err error) {
 	sync := curation.AccountSync{Ref: e.ref(), Provision: e.Account == nil, Billing: e.Billing, PaymentTerms: e.PaymentTerms, Created: created}
 	if e.BillingEntity != nil {
 		if e.BillingEntity["bank"] != nil {
@@ -141,8 +155,16 @@ func (s *Set) syncAccount(c *call, e accountEntry, created int, dryRun bool) (ou
 	if err != nil {
 		return outcome, err
 	}
-	if outcome.shownAccount, outcome.Action = showAccount(account), action; !dryRun && action != "unchanged" {
+	subscribers, err := r.subscribers.Replace(c.tx, curation.Buyer{Principal: c.Caller.Principal, Account: account.ID}, e.Subscribers)
+	if err != nil {
+		return outcome, err
+	}
+	if outcome.shownAccount, outcome.Action = showAccount(account), action; !r.DryRun && action != "unchanged" {
 		s.Curation.SaveAccount(c.tx, account)
+	}
+	outcome.Subscribers, outcome.Warnings = subscribers.Configs, append(outcome.Warnings, subscribers.Warnings...)
+	if subscribers.Changed && action == "unchanged" {
+		outcome.Action = "updated"
 	}
 	return outcome, nil
 }

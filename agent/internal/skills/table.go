@@ -8,6 +8,7 @@ import (
 
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/curation"
+	"github.com/avails/avails/feedwebhooks"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/outbound"
@@ -57,7 +58,7 @@ func does[R any](run func(*Set, *call, *R) (result, error)) action {
 func table(c *config.Config) []*Skill {
 	return slices.Concat(
 		[]*Skill{capabilitiesSkill(), productsSkill()},
-		taskSkills(), accountSkills(), reviewSkills(), adminSkills(),
+		taskSkills(), accountSkills(), reviewSkills(), feedSkills(), adminSkills(),
 	)
 }
 
@@ -66,6 +67,7 @@ type Set struct {
 	Config   *config.Config
 	DB       *store.DB
 	Curation *curation.Service
+	Webhooks *feedwebhooks.Service
 	Tasks    *tasks.Engine
 	Tokens   *auth.Tokens
 	Keys     *webhook.Keys

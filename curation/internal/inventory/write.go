@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/google/uuid"
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/product"
@@ -16,6 +15,9 @@ import (
 
 // JobExpiry removes the products that have expired. There is one such job.
 const JobExpiry = "product-expiry"
+
+// JobFanOut follows every step that adds to the log. There is one such job.
+const JobFanOut = "feed-fan-out"
 
 // mostInline is the most products that one Redis step writes. More are staged,
 // so that Redis is never busy for long.
@@ -37,6 +39,8 @@ type Writer struct {
 	tx       *store.Tx
 	feed     Feed
 	overlays map[string]Overlay
+	// gained is how many more products each account has a form of its own of.
+	gained map[string]int
 }
 
 // Begin starts an operation from the latest snapshot.
@@ -46,7 +50,7 @@ func (inv *Inventory) Begin(tx *store.Tx) (*Writer, error) {
 	}
 	s, at := inv.At()
 	tx.Unmoved(store.Inventory, at)
-	return &Writer{Snapshot: s, inv: inv, tx: tx, feed: s.Feed, overlays: map[string]Overlay{}}, nil
+	return &Writer{Snapshot: s, inv: inv, tx: tx, feed: s.Feed, overlays: map[string]Overlay{}, gained: map[string]int{}}, nil
 }
 
 // Apply writes edits, none of which may be a no-op. Call it once.
@@ -93,6 +97,28 @@ func (w *Writer) SetDiscount(account string, percent decimal.Decimal) {
 	affected := int(w.public.GetCardinality())
 	w.log(Entry{Bulk: true}, effect{}, map[string]effect{account: {count: max(affected, 1)}})
 	w.putHeads()
+}
+
+// Announce logs a notice about a product's prices, and changes no price. planned is
+// the product as it would then be. It returns the entry's mark.
+func (w *Writer) Announce(n Notice, current, planned *product.Product) int64 {
+	var public effect
+	if n.Reaches(current, "") {
+		public.count = 1
+	}
+	accounts := map[string]effect{}
+	for _, account := range named(planned) {
+		if n.Reaches(current, account) {
+			accounts[account] = effect{count: 1}
+		}
+	}
+	before := w.feed.Mark
+	w.log(Entry{ProductID: current.ID, Before: current.Document(), After: planned.Document(), Notice: &n}, public, accounts)
+	if w.feed.Mark == before {
+		return 0
+	}
+	w.putHeads()
+	return w.feed.Mark
 }
 
 func document(p *product.Product) string {
@@ -158,7 +184,7 @@ func (w *Writer) effects(edits []Edit) (public effect, accounts map[string]effec
 	for _, e := range edits {
 		public.add(Shown(e.Before, "", decimal.Zero), Shown(e.After, "", decimal.Zero), false)
 		before, after := named(e.Before), named(e.After)
-		for _, account := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(before, after)))) {
+		for _, account := range distinct(slices.Concat(before, after)) {
 			discount, sum := w.overlay(account).Discount.Decimal, accounts[account]
 			sum.add(Shown(e.Before, account, discount), Shown(e.After, account, discount), slices.Contains(before, account) != slices.Contains(after, account))
 			if sum.count > 0 {
@@ -169,16 +195,47 @@ func (w *Writer) effects(edits []Edit) (public effect, accounts map[string]effec
 	return public, accounts
 }
 
+// logEdits counts only what buyers can see, layer by layer, so that neither private
+// data nor other accounts' prices send a subscriber to read the feed again.
 func (w *Writer) logEdits(edits []Edit) {
-	if n := len(edits); n > 100 || n >= 10 && n*20 > len(w.Products) {
-		public, accounts := w.effects(edits)
+	public, accounts := w.effects(edits)
+	most, all := public.count, public.count
+	for _, e := range accounts {
+		most, all = max(most, e.count), all+e.count
+	}
+	if most > 100 || most >= 10 && most*20 > len(w.Products) || min(all, len(edits)) > mostInline {
+		w.countOwn(edits)
 		w.log(Entry{Bulk: true}, public, accounts)
 		return
 	}
-	for i, e := range edits {
+	for i := 0; i < len(edits) && all > 0; i++ {
+		e := edits[i]
 		public, accounts := w.effects(edits[i : i+1])
+		w.countOwn(edits[i : i+1])
 		w.log(Entry{ProductID: e.ID, Before: document(e.Before), After: document(e.After), Reason: e.Reason}, public, accounts)
 	}
+}
+
+func (w *Writer) countOwn(edits []Edit) {
+	for _, e := range edits {
+		for _, account := range distinct(named(e.Before)) {
+			w.gained[account]--
+		}
+		for _, account := range distinct(named(e.After)) {
+			w.gained[account]++
+		}
+	}
+}
+
+func distinct(ids []string) []string { return slices.Compact(slices.Sorted(slices.Values(ids))) }
+
+// layered is HasOverlay, after the entries logged so far.
+func (w *Writer) layered(account string) bool {
+	own := w.gained[account]
+	if stored := w.own[account]; stored != nil {
+		own += int(stored.GetCardinality())
+	}
+	return own > 0 || !w.overlay(account).Discount.IsZero()
 }
 
 // log moves the marks of the layers that changed, and appends the entry. A change
@@ -189,7 +246,7 @@ func (w *Writer) log(entry Entry, public effect, accounts map[string]effect) {
 	}
 	entry.At = w.inv.db.Now().UTC()
 	w.feed.Seq, w.feed.Mark = w.feed.Seq+1, max(w.feed.Mark+1, entry.At.UnixMicro())
-	entry.Seq, entry.Mark, entry.ID = w.feed.Seq, w.feed.Mark, uuid.Must(uuid.NewV7())
+	entry.Seq, entry.Mark = w.feed.Seq, w.feed.Mark
 	step := func(marks *Marks, e effect) Step {
 		s := Step{Before: *marks, Count: e.count}
 		if e.count > 0 {
@@ -203,8 +260,10 @@ func (w *Writer) log(entry Entry, public effect, accounts map[string]effect) {
 	entry.Public, entry.Accounts = step(&w.feed.Public, public), map[string]Step{}
 	for account, e := range accounts {
 		overlay := w.overlay(account)
-		entry.Accounts[account] = step(&overlay.Marks, e)
-		w.overlays[account] = overlay
+		s := step(&overlay.Marks, e)
+		s.Layered, s.Discount = w.layered(account), overlay.Discount
+		entry.Accounts[account], w.overlays[account] = s, overlay
 	}
 	w.tx.Do("XADD", store.FeedLog, "MAXLEN", w.inv.logLength, strconv.FormatInt(entry.Seq, 10)+"-0", "entry", store.Encode(entry))
+	w.tx.Schedule(JobFanOut, "all", entry.At)
 }
