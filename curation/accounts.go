@@ -109,7 +109,7 @@ type AccountEdit struct {
 	Brand    string        `json:"brand,omitempty"`
 	Operator string        `json:"operator,omitempty"`
 	Status   string        `json:"status,omitempty"`
-	Discount *adcp.Decimal `json:"discount_percent,omitzero"`
+	Discount *adcp.Decimal `json:"discount_percent,omitempty"`
 }
 
 // EditAccount applies the operator's change.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/RoaringBitmap/roaring/v2"
+	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/filter"
@@ -158,6 +159,17 @@ func (d *discovery) stamp() {
 // offered returns an allowed product with the prices that the filters leave.
 func (d *discovery) offered(position int) *product.Product { return d.query.Prune(d.Product(position)) }
 
+// unpriced gives every product one price, so that what is chosen for a caller
+// who may not see prices tells nothing of them.
+func (d *discovery) unpriced(position int) *product.Product {
+	p := d.offered(position)
+	prices := make([]product.Price, len(p.Prices))
+	for i, price := range p.Prices {
+		prices[i] = product.Price{ID: price.ID, Model: price.Model, Currency: price.Currency, Fixed: price.Fixed, TimeUnit: price.TimeUnit, Amount: decimal.New(1, 0)}
+	}
+	return p.WithPrices(prices)
+}
+
 func (d *discovery) rivalry(p *product.Product) []string {
 	if p.Exclusivity != "category" {
 		return nil
@@ -184,8 +196,12 @@ func (d *discovery) room(p *product.Product, f plan.Flight) curate.Room {
 
 func (d *discovery) market() curate.Market {
 	publisher := d.service.config.Publisher
+	offered := d.offered
+	if !d.service.showsPrices(d.buyer) {
+		offered = d.unpriced
+	}
 	return curate.Market{
-		Index: d.Text, Allowed: d.allowed, Product: d.offered, Find: d.Find, Free: d.room, Now: d.now,
+		Index: d.Text, Allowed: d.allowed, Product: offered, Find: d.Find, Free: d.room, Now: d.now,
 		Zone: publisher.TimeZone.Location, Currency: publisher.Currency, Rates: publisher.ExchangeRates, Vocabulary: d.service.vocabulary,
 	}
 }

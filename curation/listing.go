@@ -82,8 +82,9 @@ func (d *discovery) picks(list []listing) []curate.Pick {
 
 // quoted returns a market with the list's prices, and no more room than its forecasts.
 func (d *discovery) quoted(market curate.Market, list []listing) curate.Market {
+	offered := market.Product
 	market.Product = func(position int) *product.Product {
-		p := d.offered(position)
+		p := offered(position)
 		return listed(list, p.ID).apply(p)
 	}
 	market.Free = func(p *product.Product, f plan.Flight) curate.Room {

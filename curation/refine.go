@@ -2,6 +2,7 @@ package curation
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -10,6 +11,9 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
 )
+
+// aboutMoney spots an ask that cannot be met for a caller who may not see prices.
+var aboutMoney = regexp.MustCompile(`(?i)\p{Sc}|\b(cheap|pric|cost|budget|spend|expens|afford|value|rate|cp[a-z]{1,2}\b|usd|eur|gbp)`)
 
 // named loads the proposals of a refine array, by position, with nil for other entries.
 func (d *discovery) named(tx *store.Tx) ([]*proposal, error) {
@@ -96,11 +100,9 @@ func (d *discovery) refine(tx *store.Tx) (Answer, error) {
 		}
 	}
 	d.reply.RefinementApplied = refined.Applied
-	if !d.service.showsPrices(d.buyer) && len(refined.Drafts) > 0 {
-		for i, applied := range refined.Applied {
-			if applied.Scope == adcp.ScopeRequest {
-				refined.Applied[i].Status, refined.Applied[i].Notes = adcp.RefinementPartial, "Proposals are made only for a caller with a token."
-			}
+	for i, entry := range d.request.Refine {
+		if !d.service.showsPrices(d.buyer) && (aboutMoney.MatchString(entry.Ask) || entry.Scope == adcp.ScopeRequest && len(refined.Drafts) > 0) {
+			refined.Applied[i].Status, refined.Applied[i].Notes = adcp.RefinementPartial, "Prices are weighed, and proposals made, only for a caller with a token."
 		}
 	}
 	return d.firstPage(tx, list, refined.Note)

@@ -42,8 +42,8 @@ type Filters struct {
 
 // BudgetRange is what a buyer means to spend. At least one end is given.
 type BudgetRange struct {
-	Min      *Decimal `json:"min,omitzero"`
-	Max      *Decimal `json:"max,omitzero"`
+	Min      *Decimal `json:"min,omitempty"`
+	Max      *Decimal `json:"max,omitempty"`
 	Currency string   `json:"currency"`
 }
 

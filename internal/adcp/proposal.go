@@ -74,7 +74,7 @@ type AllocationTerms struct {
 type BudgetGuidance struct {
 	Min         Decimal  `json:"min"`
 	Recommended Decimal  `json:"recommended"`
-	Max         *Decimal `json:"max,omitzero"`
+	Max         *Decimal `json:"max,omitempty"`
 	Currency    string   `json:"currency"`
 }
 

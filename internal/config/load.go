@@ -32,6 +32,8 @@ func (z *Zone) UnmarshalYAML(node *yaml.Node) error {
 	return nil
 }
 
+var notDecimal = regexp.MustCompile(`^error decoding string '(.*?)':`)
+
 // The YAML library words its errors in Go's terms.
 var rewordings = []struct {
 	pattern *regexp.Regexp
@@ -61,6 +63,11 @@ func (c *Config) Read(text []byte) error {
 		return nil
 	}
 	message := err.Error()
+	// The decimal library knows no lines.
+	if bad := notDecimal.FindStringSubmatch(message); bad != nil {
+		before, _, _ := bytes.Cut(text, []byte(bad[1]))
+		return fmt.Errorf("line %d: %q is not a number such as 1250.5", 1+bytes.Count(before, []byte("\n")), bad[1])
+	}
 	for _, r := range rewordings {
 		message = r.pattern.ReplaceAllString(message, r.into)
 	}

@@ -31,8 +31,8 @@ func (l List) Open(cursor string) (string, error) {
 	if cursor == "" {
 		return "", nil
 	}
-	sealed, err := base64.RawURLEncoding.Strict().DecodeString(cursor)
-	if err != nil || len(sealed) < sealBytes || !hmac.Equal(sealed[:sealBytes], l.seal(sealed[sealBytes:])) {
+	sealed, err := base64.RawURLEncoding.DecodeString(cursor)
+	if err != nil || len(sealed) < sealBytes || !hmac.Equal([]byte(cursor), []byte(l.Seal(string(sealed[sealBytes:])))) {
 		return "", adcp.Invalid("pagination.cursor", "pagination.cursor is not from this list; send the same request as before with the cursor that it returned, or start again without one")
 	}
 	return string(sealed[sealBytes:]), nil

@@ -64,7 +64,7 @@ func (d Doc) Each(path, member string) (values []string) {
 // Code returns an AdCP response's error code, or "".
 func (d Doc) Code() string { return d.S("adcp_error.code") }
 
-func (d Doc) String() string { return fmt.Sprintf("%.3000s", d.Raw()) }
+func (d Doc) String() string { return fmt.Sprintf("%.1500s", d.Raw()) }
 
 // Response is an HTTP answer. Status is 0 when there was none.
 type Response struct {
@@ -131,7 +131,10 @@ func (s *Server) CallOn(token, taskID, skill, input string) Doc {
 		s.tb.Errorf("%s gave no AdCP response: %d %.1000s", skill, response.Status, response.Body)
 		return payload
 	}
-	s.Validate(skill, payload)
+	// A product cut down to some fields is short of the schema, as AdCP intends.
+	if !Parse(input).Has("fields") {
+		s.Validate(skill, payload)
+	}
 	return payload
 }
 
@@ -169,7 +172,7 @@ func (s *Server) Validate(skill string, payload Doc) {
 	}
 	for _, schema := range schemas {
 		if err := spectest.Check(s.tb, schema, []byte(text)); err != nil {
-			s.tb.Errorf("not a valid %s: %.1500v\n%s", schema, err, payload)
+			s.tb.Errorf("not a valid %s: %.600v\n%s", schema, err, payload)
 		}
 	}
 }

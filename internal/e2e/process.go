@@ -82,7 +82,11 @@ func NewProcess(tb testing.TB, args ...string) *Process {
 		if output := p.Output(); strings.Contains(output, "DATA RACE") || strings.Contains(output, "panic: ") {
 			tb.Errorf("%s crashed or raced:\n%s", args[0], output)
 		} else if tb.Failed() {
-			tb.Logf("%s said:\n%s", args[0], output[max(len(output)-4000, 0):])
+			for line := range strings.Lines(output) {
+				if strings.HasPrefix(line, `{"level":"warn"`) || strings.HasPrefix(line, `{"level":"error"`) {
+					tb.Logf("%.600s", line)
+				}
+			}
 		}
 	})
 	return p

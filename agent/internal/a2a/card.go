@@ -7,6 +7,8 @@ import (
 	sdk "github.com/a2aproject/a2a-go/v2/a2a"
 	"github.com/a2aproject/a2a-go/v2/a2acompat/a2av0"
 	"github.com/a2aproject/a2a-go/v2/a2asrv"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/agent/internal/skills"
@@ -15,6 +17,7 @@ import (
 // Card returns the agent card, which both versions of A2A can read.
 func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
 	url, modes := set.Config.PublicURL+"/a2a", []string{"application/json", "text/plain"}
+	bearer := sdk.HTTPAuthSecurityScheme{Scheme: "bearer", Description: "A token from the publisher. Without one, only public products are shown."}
 	card := &sdk.AgentCard{
 		Name: set.Config.Publisher.Name, Version: set.Version,
 		Description: "The sales agent of " + set.Config.Publisher.Name + ". Send a campaign brief as text, or an AdCP task as a data part.",
@@ -27,9 +30,7 @@ func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
 			Extensions: []sdk.AgentExtension{{URI: Profile, Description: "AdCP's profile for structured task invocation."}},
 		},
 		DefaultInputModes: modes, DefaultOutputModes: modes,
-		SecuritySchemes: sdk.NamedSecuritySchemes{"bearer": sdk.HTTPAuthSecurityScheme{
-			Scheme: "bearer", Description: "A token from the publisher. Without one, only public products are shown.",
-		}},
+		SecuritySchemes: sdk.NamedSecuritySchemes{"bearer": bearer},
 		SecurityRequirements: sdk.SecurityRequirementsOptions{{"bearer": {}}},
 	}
 	for _, skill := range set.Listed(auth.Anyone) {
@@ -44,5 +45,25 @@ func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
 	if !ok {
 		return nil, errors.New("the A2A library cannot write a card for both versions")
 	}
-	return producer.CardJSON(ctx)
+	text, err := producer.CardJSON(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// The library spells a security scheme for 0.3 alone, which its own 1.0 reader refuses.
+	both := struct {
+		Rest    jsontext.Value        `json:",embed"`
+		Schemes map[string]schemeBoth `json:"securitySchemes"`
+	}{}
+	if err := json.Unmarshal(text, &both); err != nil {
+		return nil, err
+	}
+	both.Schemes["bearer"] = schemeBoth{"http", bearer.Scheme, bearer.Description, &bearer}
+	return json.Marshal(both, jsontext.WithIndent("  "))
+}
+
+type schemeBoth struct {
+	Type        string                      `json:"type"`
+	Scheme      string                      `json:"scheme"`
+	Description string                      `json:"description"`
+	Current     *sdk.HTTPAuthSecurityScheme `json:"httpAuthSecurityScheme"`
 }

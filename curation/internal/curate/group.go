@@ -84,7 +84,7 @@ func (m *Market) kind(k brief.Kind) (t test, ignored []string) {
 		switch {
 		case term.Kind == brief.Written, term.Kind == brief.Related && term.Own:
 			subjects = append(subjects, has)
-		case term.Kind == brief.Unknown && m.Index.Prominent(term.Key):
+		case term.Kind == brief.Unknown && m.Index.Prominent(term.Key, m.Allowed):
 			tests = append(tests, has)
 		case term.Kind == brief.Unknown && slices.Contains(k.Unknown, term.Label):
 			ignored = append(ignored, term.Label)

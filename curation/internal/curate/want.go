@@ -46,7 +46,7 @@ func (m *Market) want(text string, r *adcp.GetProductsRequest) *want {
 	w.settleFlight(m.today())
 	w.settleBudget(m)
 	if len(w.Topics) == 0 {
-		w.promoteUnknown(m.Index)
+		w.promoteUnknown(m)
 	}
 	if hints := hintsOf(r); hints != "" && len(w.Topics) == 0 {
 		w.lean(m.Vocabulary.Parse(hints, m.today()))
@@ -80,9 +80,9 @@ func (w *want) lean(other *brief.Brief) {
 }
 
 // promoteUnknown makes a topic of each word that the vocabulary lacks but the inventory features.
-func (w *want) promoteUnknown(x *rank.Index) {
+func (w *want) promoteUnknown(m *Market) {
 	for i := range w.Terms {
-		if t := &w.Terms[i]; t.Kind == brief.Unknown && len(w.Topics) < brief.MaxTopics && x.Prominent(t.Key) {
+		if t := &w.Terms[i]; t.Kind == brief.Unknown && len(w.Topics) < brief.MaxTopics && m.Index.Prominent(t.Key, m.Allowed) {
 			t.Kind, t.Topics, w.Topics = brief.Written, 1<<len(w.Topics), append(w.Topics, t.Label)
 		}
 	}

@@ -95,17 +95,22 @@ func (q Query) placeFit(f *profile) (best float32) {
 }
 
 // homeOf returns the country that at least two in three products with countries cover, or nothing.
-func homeOf(profiles []profile) (home string) {
+func homeOf(profiles []profile, hidden []bool) (home string) {
 	counts, total := map[string]int{}, 0
 	for i := range profiles {
-		f := &profiles[i]
+		f, public := &profiles[i], 0
+		for _, position := range f.positions {
+			if !hidden[position] {
+				public++
+			}
+		}
 		for _, country := range f.countries {
-			counts[country] += len(f.positions)
+			counts[country] += public
 			if n, most := counts[country], counts[home]; n > most {
 				home = country
 			}
 		}
-		total += min(len(f.countries), 1) * len(f.positions)
+		total += min(len(f.countries), 1) * public
 	}
 	if 3*counts[home] < 2*total {
 		return ""

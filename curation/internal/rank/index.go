@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/RoaringBitmap/roaring/v2"
+
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/product"
 )
@@ -23,6 +25,10 @@ type Index struct {
 	profiles  []profile
 	// home is the country in which most products are sold, if there is one.
 	home string
+	// public counts the products that anyone may see, and private the others that have
+	// each term. Only the former shape a ranking, so it tells nothing of the latter.
+	public  int
+	private map[string]int
 }
 
 // posting is a position, with a weight in its low bits.
@@ -83,7 +89,23 @@ func Build(products []*product.Product, v *brief.Vocabulary) *Index {
 		b.postings = append(b.postings, list...)
 		b.starts = append(b.starts, uint32(len(b.postings)))
 	}
-	b.home = homeOf(b.profiles)
+	hidden := make([]bool, len(products))
+	for position, p := range products {
+		if hidden[position] = !p.VisibleTo(""); !hidden[position] {
+			b.public++
+		}
+	}
+	if b.public < len(products) {
+		b.private = map[string]int{}
+		for key := range b.terms {
+			for _, p := range b.list(key) {
+				if hidden[p.position()] {
+					b.private[key]++
+				}
+			}
+		}
+	}
+	b.home = homeOf(b.profiles, hidden)
 	return b.Index
 }
 
@@ -251,7 +273,7 @@ func formatText(p *product.Product) string {
 func SameText(a, b *product.Product) bool {
 	return a == b || a.Name == b.Name && a.Description == b.Description && slices.Equal(a.Channels, b.Channels) &&
 		slices.Equal(a.Seller.Topics, b.Seller.Topics) && slices.Equal(a.Seller.Audiences, b.Seller.Audiences) &&
-		saleKey(a) == saleKey(b) && formatText(a) == formatText(b)
+		a.VisibleTo("") == b.VisibleTo("") && saleKey(a) == saleKey(b) && formatText(a) == formatText(b)
 }
 
 // Len returns the number of products.
@@ -291,8 +313,11 @@ func leastFor(key string) uint32 {
 	return 1
 }
 
-// Prominent reports whether any product has the term in its name, topics or audiences.
-func (x *Index) Prominent(key string) bool {
+// Prominent reports whether an allowed product has the term in its name, topics
+// or audiences. A nil allowed allows all.
+func (x *Index) Prominent(key string, allowed *roaring.Bitmap) bool {
 	const least = 23 // just under audienceWeight
-	return slices.ContainsFunc(x.list(key), func(p posting) bool { return p.weight() >= least })
+	return slices.ContainsFunc(x.list(key), func(p posting) bool {
+		return p.weight() >= least && (allowed == nil || allowed.Contains(p.position()))
+	})
 }

@@ -146,21 +146,22 @@ func (s *scratch) exclude(x *Index, keys []string) {
 }
 
 // rarity falls from 1, for a term that one product has, to 0 for one that all have.
-func (x *Index) rarity(list []posting) float32 {
-	return float32(math.Log(float64(x.Len()+1)/float64(len(list))) / math.Log(float64(x.Len()+1)))
+func (x *Index) rarity(key string, list []posting) float32 {
+	all := float64(max(x.public, 1) + 1)
+	return float32(math.Log(all/float64(max(len(list)-x.private[key], 1))) / math.Log(all))
 }
 
 // weigh makes rare terms count for more. A topic counts however common it is,
 // while any other word that nearly every product has tells nothing.
 func (x *Index) weigh(t brief.Term, list []posting) float32 {
 	const boilerplate = 0.8
-	switch {
-	case len(list) == 0, t.Topics == 0 && len(list) > 20 && float32(len(list)) > boilerplate*float32(x.Len()):
+	switch common := len(list) - x.private[t.Key]; {
+	case len(list) == 0, t.Topics == 0 && common > 20 && float32(common) > boilerplate*float32(x.public):
 		return 0
 	case t.Topics == 0:
-		return t.Weight * (0.5 + 0.6*x.rarity(list))
+		return t.Weight * (0.5 + 0.6*x.rarity(t.Key, list))
 	}
-	return t.Weight * (0.9 + 0.3*x.rarity(list))
+	return t.Weight * (0.9 + 0.3*x.rarity(t.Key, list))
 }
 
 // Candidates returns the best few allowed products for each channel and topic,
@@ -240,7 +241,7 @@ func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
 	defer s.end()
 	for _, t := range q.Terms {
 		if list := x.list(t.Key); len(list) > 0 && t.Kind != brief.Nearby {
-			s.count(list, t.Weight*(0.5+x.rarity(list)), 0)
+			s.count(list, t.Weight*(0.5+x.rarity(t.Key, list)), 0)
 		}
 	}
 	asked := q.Channels()

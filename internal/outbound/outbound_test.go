@@ -1,0 +1,120 @@
+package outbound_test
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/avails/avails/internal/outbound"
+)
+
+// network resolves names from a table, and sends every dial to the test's own server.
+type network struct {
+	names  map[string][]string
+	dialed []string
+}
+
+func setup(t *testing.T, o outbound.Options) (*outbound.Client, *network) {
+	server := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/moved":
+			http.Redirect(w, r, "/", http.StatusFound)
+		case "/slow":
+			<-r.Context().Done()
+		default:
+			_, _ = w.Write([]byte(strings.Repeat("x", 100)))
+		}
+	}))
+	t.Cleanup(server.Close)
+	n := &network{names: map[string][]string{"example.com": {"93.184.216.34"}, "mixed.example.com": {"93.184.216.34", "10.0.0.1"}}}
+	o.TLS = server.Client().Transport.(*http.Transport).TLSClientConfig
+	o.Resolve = func(_ context.Context, host string) (found []netip.Addr, _ error) {
+		for _, address := range n.names[host] {
+			found = append(found, netip.MustParseAddr(address))
+		}
+		return found, nil
+	}
+	o.Dial = func(_ context.Context, _, address string) (net.Conn, error) {
+		n.dialed = append(n.dialed, address)
+		return net.Dial("tcp", server.Listener.Addr().String())
+	}
+	client := outbound.New(o)
+	t.Cleanup(client.Close)
+	return client, n
+}
+
+func TestReservedAddressesAreNeverDialed(t *testing.T) {
+	client, n := setup(t, outbound.Options{})
+	urls := []string{"http://example.com", "https://user:secret@example.com", "file:///etc/hosts", "https://", "https://localhost", "https://mixed.example.com", "https://unknown.example.com"}
+	for i, address := range strings.Fields(`127.0.0.1 10.1.2.3 172.16.0.1 192.168.0.1 169.254.1.1 100.64.0.1 0.0.0.0 224.0.0.1 255.255.255.255 198.18.0.1
+		::1 :: fe80::1 fd00::1 ff02::1 ::ffff:10.0.0.1 64:ff9b::a00:1 2002:a00:1:: 2001::1 ::10.0.0.1`) {
+		name := string(rune('a'+i)) + ".example.com"
+		n.names[name] = []string{address}
+		urls = append(urls, "https://"+name, "https://"+net.JoinHostPort(address, "443"))
+	}
+	for _, url := range urls {
+		_, err := client.Do(t.Context(), outbound.Request{URL: url})
+		response, viaHTTP := client.HTTP(nil, 10).Get(url)
+		if viaHTTP == nil {
+			_ = response.Body.Close()
+		}
+		if err == nil || viaHTTP == nil || client.Callable(t.Context(), url) == nil {
+			t.Errorf("%s was let through", url)
+		}
+	}
+	if len(n.dialed) > 0 {
+		t.Errorf("dialed %v", n.dialed)
+	}
+}
+
+func TestTheConnectionGoesToTheAddressThatWasChecked(t *testing.T) {
+	client, n := setup(t, outbound.Options{})
+	if response, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com", MaxBytes: 100}); err != nil || len(response.Body) != 100 {
+		t.Fatal(response, err)
+	}
+	client.Close()
+	n.names["example.com"] = []string{"127.0.0.1"}
+	_, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com"})
+	if !errors.Is(err, outbound.ErrUnreachable) || !slices.Equal(n.dialed, []string{"93.184.216.34:443"}) {
+		t.Errorf("after the name moved: %v, having dialed %v", err, n.dialed)
+	}
+}
+
+func TestRedirectsSizeAndTime(t *testing.T) {
+	client, _ := setup(t, outbound.Options{Timeout: time.Second})
+	if response, _ := client.Do(t.Context(), outbound.Request{URL: "https://example.com/moved"}); response.Status != http.StatusFound {
+		t.Errorf("a redirect gave %d", response.Status)
+	}
+	for path, want := range map[string]error{"/": outbound.ErrTooLarge, "/slow": outbound.ErrUnreachable} {
+		if _, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com" + path, MaxBytes: 99}); !errors.Is(err, want) {
+			t.Errorf("%s: %v, want %v", path, err, want)
+		}
+	}
+}
+
+func TestWhatEachModeMayCall(t *testing.T) {
+	urls := []string{"http://127.0.0.1:1", "http://10.0.0.1", "http://example.com", "https://example.com"}
+	for name, c := range map[string]struct {
+		outbound.Options
+		want []bool
+	}{
+		"a caller's URL":     {outbound.Options{}, []bool{false, false, false, true}},
+		"an allowed network": {outbound.Options{Allow: []netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}}, []bool{false, true, false, true}},
+		"the operator's own": {outbound.Options{Trusted: true}, []bool{true, true, true, true}},
+		"the demo":           {outbound.Options{Trusted: true, LoopbackOnly: true}, []bool{true, false, false, false}},
+	} {
+		client, _ := setup(t, c.Options)
+		for i, url := range urls {
+			if err := client.Callable(t.Context(), url); (err == nil) != c.want[i] {
+				t.Errorf("%s: %s gave %v", name, url, err)
+			}
+		}
+	}
+}
