@@ -43,7 +43,7 @@ func Open(ctx context.Context, db *store.DB, c *config.Config, version string) (
 	if set.Keys, err = webhook.OpenKeys(ctx, db); err != nil {
 		return nil, err
 	}
-	if set.Curation, err = curation.Open(ctx, curation.Options{DB: db, Jobs: queue, Config: c, Guarded: guarded, Trusted: trusted}); err != nil {
+	if set.Curation, err = curation.Open(ctx, curation.Options{DB: db, Jobs: queue, Config: c, Guarded: guarded, Trusted: trusted, Keys: set.Keys}); err != nil {
 		return nil, err
 	}
 	set.Webhooks = feedwebhooks.New(feedwebhooks.Options{

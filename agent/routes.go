@@ -11,6 +11,7 @@ import (
 	"github.com/avails/avails/agent/internal/a2a"
 	"github.com/avails/avails/agent/internal/admin"
 	"github.com/avails/avails/agent/internal/door"
+	"github.com/avails/avails/agent/internal/mcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
 )
@@ -42,6 +43,7 @@ func (a *Agent) Handler(ctx context.Context) (http.Handler, error) {
 	mux.Handle("GET /.well-known/jwks.json", public(func() []byte { return []byte(store.Encode(a.skills.Keys.Published())) }))
 	mux.Handle("GET /.well-known/brand.json", public(a.brandFile))
 	mux.Handle("POST /a2a", compressed(a2a.Handler{Skills: a.skills, Gate: gate}))
+	mux.Handle("POST /mcp", compressed(mcp.New(a.skills, gate)))
 	admin.Door{Skills: a.skills}.Route(mux)
 	return mux, nil
 }

@@ -185,6 +185,11 @@ func (s *Service) Release(tx *store.Tx, w Work) error {
 	if m.Kind == kindBrief {
 		return s.uncount(tx, openBriefs(w.Principal), w.TaskID)
 	}
+	if m.Kind == kindOrder {
+		if err := s.endOrderReview(tx, w.TaskID, m); err != nil {
+			return err
+		}
+	}
 	for i, holder := range m.Holders {
 		if m.Kind == kindFinalize {
 			p, err := store.Decode[proposal](tx.Get(store.Proposal.Of(holder)))

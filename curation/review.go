@@ -38,6 +38,11 @@ type memo struct {
 	// Holders name the reservations, one a draft. A brief has none.
 	Holders []string `json:"holders,omitempty"`
 
+	// An order was asked for at Sent. It books Proposal, or changes Order, or neither.
+	Sent     time.Time `json:"sent,omitzero"`
+	Proposal string    `json:"proposal,omitempty"`
+	Order    string    `json:"order,omitempty"`
+
 	// The rest of a brief's answer.
 	List []listing         `json:"list,omitempty"`
 	Note string            `json:"note,omitempty"`
@@ -94,17 +99,20 @@ func (s *Service) CheckTerms(w Work) error {
 		return adcp.Invalid("hold_hours", "hold_hours applies only to a finalize")
 	}
 	for i, agreed := range terms.Prices {
-		units := map[string]bool{}
+		units, raised := map[string]bool{}, false
 		for _, draft := range m.Drafts {
 			for _, line := range draft.Lines {
 				if line.ProductID == agreed.ProductID {
 					units[draft.Currency+" "+line.Model] = true
+					raised = raised || agreed.Price.GreaterThan(line.Price.Decimal)
 				}
 			}
 		}
 		switch field := fmt.Sprintf("prices[%d].product_id", i); {
 		case len(units) == 0:
 			return adcp.Invalid(field, "%q is not a product of the plans under review", agreed.ProductID)
+		case raised && m.Kind == kindOrder:
+			return adcp.Invalid(field, "an approval books the order at once, so it can lower the price of %s but not raise it; reject it instead", agreed.ProductID)
 		case len(units) > 1:
 			return adcp.Invalid(field, "%s is priced in more than one way here, so one price cannot replace them all", agreed.ProductID)
 		case slices.ContainsFunc(terms.Prices[:i], func(other AgreedPrice) bool { return other.ProductID == agreed.ProductID }):

@@ -22,6 +22,7 @@ import (
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/webhook"
 )
 
 // Options is what a Service is made of.
@@ -31,6 +32,8 @@ type Options struct {
 	Config *config.Config
 	// Guarded calls URLs that callers supply, and Trusted the publisher's own.
 	Guarded, Trusted *outbound.Client
+	// Keys sign the orders that go to ad operations.
+	Keys *webhook.Keys
 }
 
 // Service is one replica's way to the inventory.
@@ -46,6 +49,7 @@ type Service struct {
 	sources    []*upstream.Endpoint
 	model      *upstream.Endpoint
 	log        *inventory.Log
+	operations webhook.Sender
 	portfolio  atomic.Pointer[cachedPortfolio]
 }
 
@@ -74,6 +78,8 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 	}
 	s.log = s.inventory.Log(o.Config.Feed.SeparatePricingVersion)
 	o.Jobs.Handle(jobDatedPrices, s.applyDatedPrices)
+	s.operations = webhook.Sender{Client: o.Trusted, Keys: o.Keys}
+	o.Jobs.Handle(jobHandOff, s.handOff)
 	o.Jobs.Handle(inventory.JobExpiry, s.removeExpired)
 	o.Jobs.Handle(ledger.JobPrune, func(ctx context.Context, job jobs.Job) error {
 		return s.db.Update(ctx, func(tx *store.Tx) error { return ledger.Release(tx, job.ID, "", s.now()) })
@@ -103,6 +109,8 @@ type Work struct {
 	// Approved says that a reviewer has agreed, on these Terms.
 	Approved bool
 	Terms    jsontext.Value
+	// Forced is a reason for review that the sandbox's test controller adds.
+	Forced string
 }
 
 // Answer is what a run came to. With only Body and Note, the work is done.

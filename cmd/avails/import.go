@@ -37,15 +37,20 @@ func importCommand() *cobra.Command {
 		}
 		return showReport(s, report, options.DryRun)
 	})
+	command.Flags().BoolVar(&options.Replace, "replace", false, "also remove the products that the files do not have")
+	addTableFlags(command, &options, &columns)
+	return command
+}
+
+// addTableFlags adds the flags of a command that reads spreadsheets.
+func addTableFlags(command *cobra.Command, options *curation.ImportOptions, columns *[]string) {
 	flags := command.Flags()
-	flags.BoolVar(&options.Replace, "replace", false, "also remove the products that the files do not have")
 	flags.BoolVar(&options.DryRun, "dry-run", false, "only print what would change")
-	flags.StringArrayVar(&columns, "column", nil, "say what a column holds, as `'Header=field'` or 'Header=ignore'")
+	flags.StringArrayVar(columns, "column", nil, "say what a column holds, as `'Header=field'` or 'Header=ignore'")
 	flags.StringVar(&options.DateOrder, "date-order", "", "dmy or mdy, for dates such as 01/02/2027")
 	flags.StringVar(&options.DecimalMark, "decimal-mark", "", "point or comma, for numbers such as 1.234")
 	flags.StringVar(&options.Encoding, "encoding", "", "the files' `CHARSET`, if it is not detected")
 	flags.StringVar(&options.Sheet, "sheet", "", "the `NAME` of the workbook's sheet to read")
-	return command
 }
 
 func columnMapping(pairs []string) (map[string]string, error) {

@@ -23,8 +23,8 @@ func main() {
 	}
 	root.AddCommand(
 		serveCommand(), initCommand(), tokenCommand(), keyCommand(), accountCommand(),
-		importCommand(), exportCommand(), productCommand(),
-		briefCommand(), callCommand(), reviewCommand(),
+		importCommand(), exportCommand(), productCommand(), priceCommand(), subscribersCommand(), mirrorCommand(),
+		briefCommand(), callCommand(), reviewCommand(), ordersCommand(),
 	)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "avails:", printable(err.Error(), true))

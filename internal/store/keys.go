@@ -35,6 +35,12 @@ const (
 	Catalogs  Key = "catalogs" // …account: its synced catalogs
 	Pages     Key = "pages"    // …id: the rest of a curated list
 
+	Order     Key = "order"      // …id: an order
+	OrdersOf  Key = "orders:of"  // …principal: sorted set of order ids, by expiry
+	OrdersAll Key = "orders:all" // sorted set of every order's id, by expiry
+	Delivery  Key = "delivery"   // …order: hash, "day package" → what was delivered
+	Sandbox   Key = "sandbox"    // …kind, principal: what the test controller has set up
+
 	DatedPrices Key = "feed:dated"       // hash: product id → its announced price changes
 	Subscribers Key = "feed:subscribers" // hash: "account principal" → its webhook subscribers
 	Listening   Key = "feed:listening"   // set of the active subscribers' names

@@ -29,6 +29,7 @@ type Door struct{ Skills *skills.Set }
 func (d Door) Route(mux *http.ServeMux) {
 	mux.Handle("POST /admin/import", d.only(auth.Admin, d.importFiles))
 	mux.Handle("GET /admin/export", d.only(auth.Admin, d.export))
+	d.routeOrders(mux)
 }
 
 // only lets a role through. An error from serve is the answer, so it must not have written one.

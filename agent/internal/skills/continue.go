@@ -31,6 +31,8 @@ func continueSkill() *Skill {
 // id on whatever they send next, so other skills ignore it.
 func (c *call) continues() bool {
 	_, makesTasks := resumers[c.skill.Name]
+	// An order is never amended, so only words for its reviewer continue it.
+	makesTasks = makesTasks && (c.skill.Name == getProducts || c.input.Has("input"))
 	return c.skill.Name == ContinueTask || makesTasks && c.TaskID != "" && c.input.Get("buying_mode").Text() != adcp.ModeWholesale
 }
 

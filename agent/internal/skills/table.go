@@ -58,7 +58,7 @@ func does[R any](run func(*Set, *call, *R) (result, error)) action {
 func table(c *config.Config) []*Skill {
 	return slices.Concat(
 		[]*Skill{capabilitiesSkill(), productsSkill()},
-		taskSkills(), accountSkills(), reviewSkills(), feedSkills(), adminSkills(),
+		orderSkills(), taskSkills(), accountSkills(), reviewSkills(), feedSkills(), adminSkills(),
 	)
 }
 

@@ -14,7 +14,9 @@ import (
 
 // resumers run a stored task's input again, on a worker, by the task's kind.
 var resumers = map[string]func(*Set, *store.Tx, curation.Work, []byte) (curation.Answer, error){
-	getProducts: (*Set).resumeGetProducts,
+	getProducts:    (*Set).resumeGetProducts,
+	createMediaBuy: resumeOrder((*curation.Service).CreateOrder),
+	updateMediaBuy: resumeOrder((*curation.Service).UpdateOrder),
 }
 
 // NewContextID returns an id for a conversation that came without one.

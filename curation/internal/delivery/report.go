@@ -1,0 +1,175 @@
+package delivery
+
+import (
+	"cmp"
+	_ "embed"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/avails/avails/curation/internal/table"
+	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/shape"
+)
+
+//go:embed columns.txt
+var columnList string
+
+// fields maps a folded header to its field.
+var fields = func() map[string]string {
+	fields := map[string]string{}
+	for line := range strings.Lines(columnList) {
+		if field, headers, _ := strings.Cut(line, ":"); !strings.HasPrefix(line, "#") {
+			for header := range strings.SplitSeq(field+","+headers, ",") {
+				fields[table.Fold(header)] = field
+			}
+		}
+	}
+	return fields
+}()
+
+// most is beyond any real day's count, and keeps sums from overflowing.
+const most = 1e12
+
+// Options are the choices that a report cannot make for itself.
+type Options struct {
+	table.Options
+	// Columns maps a header to its field, or to "ignore".
+	Columns                map[string]string
+	DateOrder, DecimalMark string
+}
+
+// Report is a file whose columns are known.
+type Report struct {
+	Rows   []table.Row
+	Unused []string
+
+	header  []string
+	columns map[string][]int
+	numbers *table.Numbers
+	dates   *table.Dates
+}
+
+// Open finds a report's columns, and learns how it writes numbers and dates.
+func Open(data []byte, o Options) (r *Report, err error) {
+	named := map[string]string{}
+	for header, field := range o.Columns {
+		if named[table.Fold(header)] = fields[table.Fold(field)]; named[table.Fold(header)] == "" && field != "ignore" {
+			return nil, fmt.Errorf("%q is not a field; use ignore, or one of %s", shape.Clip(field), strings.Join(slices.Compact(slices.Sorted(maps.Values(fields))), ", "))
+		}
+	}
+	fieldOf := func(header string) string {
+		if field, given := named[table.Fold(header)]; given {
+			return field
+		}
+		// As in "Revenue ($)" and "Column.AD_SERVER_CLICKS".
+		bare, _, _ := strings.Cut(header[strings.LastIndex(header, ".")+1:], "(")
+		return cmp.Or(fields[table.Fold(header)], fields[table.Fold(bare)])
+	}
+	o.Known = func(header string) bool { return fieldOf(header) != "" }
+	t, err := table.Read(data, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	r = &Report{Rows: t.Rows, header: t.Header, columns: map[string][]int{}}
+	for at, header := range t.Header {
+		field := fieldOf(header)
+		if earlier := r.columns[field]; field == "" {
+			r.Unused = append(r.Unused, header)
+		} else if r.columns[field] = append(earlier, at); earlier != nil && field != "package" && field != "order" {
+			return nil, fmt.Errorf("the columns %q and %q both hold %s; leave one out with --column 'Header=ignore'", t.Header[earlier[0]], header, field)
+		}
+	}
+	for _, field := range []string{"date", "impressions", "package"} {
+		if r.columns[field] == nil && (field != "package" || r.columns["order"] == nil) {
+			return nil, fmt.Errorf("no column holds the %s; name it with --column 'Header=%[1]s'", field)
+		}
+	}
+	return r, r.observe(o)
+}
+
+func (r *Report) observe(o Options) (err error) {
+	if r.numbers, err = table.NewNumbers(o.DecimalMark); err != nil {
+		return err
+	}
+	if r.dates, err = table.NewDates(o.DateOrder); err != nil {
+		return err
+	}
+	for _, row := range r.Rows {
+		r.dates.Observe(r.Cell(row, "date"))
+		r.numbers.Observe(r.Cell(row, "spend"))
+		r.numbers.Observe(r.Cell(row, "impressions"))
+	}
+	return nil
+}
+
+// Cell returns a field's text. Where several columns may name the package or the order, it has them all.
+func (r *Report) Cell(row table.Row, field string) string {
+	var cells []string
+	for _, at := range r.columns[field] {
+		cells = append(cells, row.Cell(at))
+	}
+	return strings.TrimSpace(strings.Join(cells, " "))
+}
+
+// Day is one row's figures.
+type Day struct {
+	Date string
+	Metrics
+	// HasSpend says that the row states its spend. Currency is a code, a sign that several share, or empty.
+	HasSpend bool
+	Currency string
+}
+
+// Read returns a row's figures.
+func (r *Report) Read(row table.Row) (d Day, err error) {
+	if len(row.Cells) > len(r.header) {
+		return d, errors.New("has more cells than the header; a number or a name with a comma needs quotes")
+	}
+	wrong := func(field string, err error) error { return fmt.Errorf("%s: %w", r.header[r.columns[field][0]], err) }
+	date, err := r.dates.Read(r.Cell(row, "date"))
+	if err != nil {
+		return d, wrong("date", err)
+	}
+	d.Date = date.Format(time.DateOnly)
+	impressions := new(int64)
+	for _, count := range []struct {
+		field string
+		into  **int64
+	}{
+		{"impressions", &impressions}, {"clicks", &d.Clicks}, {"views", &d.Views}, {"completed_views", &d.CompletedViews}, {"conversions", &d.Conversions},
+		{"measurable_impressions", &d.Viewability.Measurable}, {"viewable_impressions", &d.Viewability.Viewable},
+	} {
+		if cell := r.Cell(row, count.field); !blank(cell) {
+			n, err := r.numbers.Count(cell)
+			if err == nil && (n < 0 || n > most) {
+				err = fmt.Errorf("%q is not a count of one day", shape.Clip(cell))
+			}
+			if *count.into = &n; err != nil {
+				return d, wrong(count.field, err)
+			}
+		}
+	}
+	d.Impressions = *impressions
+	if cell := r.Cell(row, "spend"); !blank(cell) {
+		spend, err := r.numbers.Read(cell)
+		if err == nil && (spend.Percent || spend.Value.IsNegative()) {
+			err = fmt.Errorf("%q is not an amount that was spent", shape.Clip(cell))
+		}
+		if err != nil {
+			return d, wrong("spend", err)
+		}
+		_, unit, _ := strings.Cut(r.header[r.columns["spend"][0]], "(")
+		ofHeader, _ := table.Currency(strings.TrimSuffix(unit, ")"))
+		ofColumn, _ := table.Currency(r.Cell(row, "currency"))
+		d.Spend, d.HasSpend, d.Currency = adcp.Dec(spend.Value), true, cmp.Or(ofColumn, spend.Currency, ofHeader)
+	}
+	return d, nil
+}
+
+func blank(cell string) bool {
+	return strings.Trim(cell, "-–—") == "" || strings.EqualFold(cell, "n/a")
+}
