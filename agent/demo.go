@@ -18,6 +18,11 @@ func builtInTokens(c *config.Config) map[string]auth.Token {
 			tokens[user.Token] = auth.Token{Principal: user.Token, Role: auth.Role(user.Role)}
 		}
 	}
+	if c.Demo && c.Sandbox {
+		for _, token := range demo.SandboxTokens() {
+			tokens[token] = auth.Token{Principal: token, Role: auth.Buyer}
+		}
+	}
 	return tokens
 }
 

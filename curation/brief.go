@@ -70,7 +70,11 @@ func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
 	if s.showsPrices(d.buyer) {
 		drafts = curate.Propose(market, d.request, selection)
 	}
-	if reasons := s.briefReasons(selection); len(reasons) > 0 && !d.buyer.anonymous() {
+	reasons := s.briefReasons(selection)
+	if w.Forced != "" {
+		reasons = append(reasons, w.Forced)
+	}
+	if len(reasons) > 0 && !d.buyer.anonymous() {
 		if until, possible := s.reviewDeadline(w, d.request.TimeBudget); possible {
 			return d.queueBrief(tx, w, memo{List: list, Drafts: drafts, Note: selection.Note, Gaps: d.reply.Incomplete}, &Review{
 				Title: "Brief: " + excerpt(d.request.Brief), Reasons: reasons, Until: until,

@@ -73,6 +73,9 @@ func (s *Service) discover(ctx context.Context, b Buyer, r *adcp.GetProductsRequ
 			return nil, err
 		}
 	}
+	if err := d.keepSeeded(ctx); err != nil {
+		return nil, err
+	}
 	d.stamp()
 	return d, nil
 }

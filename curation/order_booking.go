@@ -32,6 +32,9 @@ type booking struct {
 	reviewed memo
 	terms    Terms
 
+	// exempt says that the review rules do not apply.
+	exempt bool
+
 	// touched are the products whose claims change.
 	touched []string
 	// grows says that the order takes more inventory, and weighty that it does so in a way that the review rules judge.
@@ -77,7 +80,7 @@ func (b *booking) settle() (Answer, error) {
 	}
 	if b.proposal != nil {
 		// Finalizing it was judged by the same rules, up to its own budget.
-		b.weighty = o.Budget().GreaterThan(b.proposal.Plan.Budget.Decimal)
+		b.exempt = !o.Budget().GreaterThan(b.proposal.Plan.Budget.Decimal)
 	}
 	if err := b.mayGrow(); err != nil {
 		return Answer{}, err
@@ -177,7 +180,7 @@ func (b *booking) reasons(draft plan.Draft) ([]string, error) {
 	if b.work.Forced != "" {
 		return []string{b.work.Forced}, nil
 	}
-	if !b.weighty {
+	if !b.weighty || b.exempt {
 		return nil, nil
 	}
 	d := &deal{plan: draft}

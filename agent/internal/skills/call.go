@@ -129,9 +129,10 @@ func (s *Set) unknownSkill(c *call) error {
 }
 
 // resolve checks the account that a request names, for every skill that takes one.
+// The test controller's only asserts that it is a sandbox.
 func (s *Set) resolve(c *call) (curation.Buyer, error) {
 	var ref *adcp.AccountRef
-	if named := c.input.Get("account"); named.Exists() && slices.Contains(c.skill.Input.Names(), "account") {
+	if named := c.input.Get("account"); named.Exists() && c.skill.Name != testController && slices.Contains(c.skill.Input.Names(), "account") {
 		var err error
 		if ref, err = store.Decode[adcp.AccountRef](named.Raw(), nil); err != nil {
 			return curation.Buyer{}, err

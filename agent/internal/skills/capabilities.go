@@ -34,8 +34,12 @@ type capabilities struct {
 			Seconds   int  `json:"replay_ttl_seconds"`
 		} `json:"idempotency"`
 	} `json:"adcp"`
-	Protocols []string `json:"supported_protocols"`
-	Account   struct {
+	Protocols   []string `json:"supported_protocols"`
+	Specialisms []string `json:"specialisms"`
+	Testing     struct {
+		Scenarios []string `json:"scenarios"`
+	} `json:"compliance_testing,omitzero"`
+	Account struct {
 		OperatorAuth bool     `json:"require_operator_auth"`
 		Billing      []string `json:"supported_billing"`
 		Required     bool     `json:"required_for_products"`
@@ -81,6 +85,9 @@ func (s *Set) capabilities(_ *call, r *capabilitiesRequest) (result, error) {
 	var c capabilities
 	c.AdCP.Majors, c.AdCP.Releases, c.Protocols = []int{major}, releases, []string{"media_buy"}
 	c.AdCP.Idempotency.Supported, c.AdCP.Idempotency.Seconds = true, int(s.Config.Tasks.ReplayWindow.Seconds())
+	if c.Specialisms = []string{"sales-guaranteed"}; s.Config.Sandbox {
+		c.Testing.Scenarios = scenarioNames()
+	}
 	c.Account.Billing, c.Account.Sandbox = billingShape.Choices(), s.Config.Sandbox
 	c.Versioning.Supported, c.Versioning.AccountScope, c.Versioning.SeparatePricing = true, true, s.Config.Feed.SeparatePricingVersion
 	c.Webhooks.Supported, c.Webhooks.EventTypes = true, curation.FeedEventTypes()

@@ -38,7 +38,7 @@ func (s *Set) getProducts(c *call, r *adcp.GetProductsRequest) (result, error) {
 	}
 	started, err := s.start(c, r.Brief, r.PushNotificationConfig, func(w curation.Work) (curation.Answer, error) {
 		// A finalize runs here even so, since it may belong to a task that exists.
-		if !c.Blocking && !r.Finalizes() {
+		if !c.Blocking && !r.Finalizes() && w.Forced == "" {
 			return curation.Answer{Slow: true}, s.Curation.Screen(c.tx, c.buyer, r)
 		}
 		return s.Curation.Curate(c.tx, w, r)

@@ -58,7 +58,7 @@ func does[R any](run func(*Set, *call, *R) (result, error)) action {
 func table(c *config.Config) []*Skill {
 	return slices.Concat(
 		[]*Skill{capabilitiesSkill(), productsSkill()},
-		orderSkills(), taskSkills(), accountSkills(), reviewSkills(), feedSkills(), adminSkills(),
+		orderSkills(), sandboxSkills(c), taskSkills(), accountSkills(), reviewSkills(), feedSkills(), adminSkills(),
 	)
 }
 

@@ -34,7 +34,11 @@ func (s *Set) start(c *call, said string, webhook *adcp.PushNotificationConfig, 
 		Principal: c.buyer.Principal, Account: c.buyer.Account, Input: c.Input, Pushes: pushes,
 		History: []tasks.Entry{{From: tasks.FromOwner, Text: cmp.Or(said, c.skill.Name), MessageID: c.MessageID}},
 	}
-	answer, err := first(curation.Work{Buyer: c.buyer, TaskID: t.ID, Started: s.DB.Now()})
+	forced, err := s.obeyController(c, t)
+	if err != nil {
+		return result{}, err
+	}
+	answer, err := first(curation.Work{Buyer: c.buyer, TaskID: t.ID, Started: s.DB.Now(), Forced: forced})
 	if err != nil {
 		return result{}, err
 	}
@@ -76,6 +80,9 @@ func (s *Set) Work(tx *store.Tx, t *tasks.Task, progress func(int, string)) (tas
 	resume, known := resumers[t.Kind]
 	if !known {
 		return tasks.Outcome{}, fmt.Errorf("this worker cannot run a task of the kind %s", t.Kind)
+	}
+	if forced := s.forcedOutcome(t); len(forced) > 0 {
+		return tasks.Outcome{Result: forced, Note: "Completed by the test controller."}, s.Release(tx, t)
 	}
 	// The replica that took the task may have been ahead of this one.
 	if err := s.Curation.CatchUp(tx.Context()); err != nil {

@@ -88,6 +88,16 @@ func (o *Order) Stop(stop adcp.Stop, by string, now time.Time) error {
 	return err
 }
 
+// Complete turns a cancellation that was made just now into an early end.
+func (o *Order) Complete(now time.Time) {
+	for _, p := range o.Packages {
+		if p.Cancellation == o.Cancellation {
+			p.Cancellation, p.End = nil, now
+		}
+	}
+	o.Cancellation, o.End = nil, now
+}
+
 // Update applies all of a request but its new packages and its bids, which need their products.
 func (o *Order) Update(r *adcp.UpdateMediaBuy, c Clock) error {
 	if err := o.Stop(r.Stop, "buyer", c.Now); err != nil || r.Canceled {
@@ -122,7 +132,7 @@ func (o *Order) Update(r *adcp.UpdateMediaBuy, c Clock) error {
 	if r.InvoiceRecipient != nil {
 		o.InvoiceRecipient = r.InvoiceRecipient
 	}
-	if len(r.NewPackages) == 0 && !slices.ContainsFunc(o.Packages, func(p *Package) bool { return p.Cancellation == nil }) {
+	if len(r.Packages) > 0 && len(r.NewPackages) == 0 && !slices.ContainsFunc(o.Packages, func(p *Package) bool { return p.Cancellation == nil }) {
 		o.Cancellation = &adcp.Cancellation{At: c.Now, By: "buyer", Reason: "Every package was canceled."}
 	}
 	return nil
