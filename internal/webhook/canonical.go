@@ -15,8 +15,9 @@ var escapePattern = regexp.MustCompile(`%[0-9a-fA-F]{2}`)
 // canonical returns a URL and its authority in the form that AdCP signs.
 func canonical(address string) (target, authority string, err error) {
 	u, err := url.Parse(address)
-	if err != nil || u.Hostname() == "" {
-		return "", "", errors.New("the URL has no host")
+	if err != nil || u.Hostname() == "" || strings.Contains(u.Hostname(), "%") {
+		// An IPv6 zone means something on one machine only.
+		return "", "", errors.New("the URL has no host that others can reach")
 	}
 	if host := u.Hostname(); strings.Contains(host, ":") {
 		authority = "[" + strings.ToLower(host) + "]"
