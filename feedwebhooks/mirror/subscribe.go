@@ -128,7 +128,7 @@ func (f *follower) register(ctx context.Context, own *subscription) error {
 	case synced.Accounts[0].Action != "failed":
 		return nil
 	}
-	reason := error(errors.New("the seller gave no reason"))
+	reason := errors.New("the seller gave no reason")
 	if refusals := synced.Accounts[0].Errors; len(refusals) > 0 && refusals[0] != nil {
 		reason = refusals[0]
 	}

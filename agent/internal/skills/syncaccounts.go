@@ -99,7 +99,7 @@ func (s *Set) syncAccounts(c *call, r *syncAccountsRequest) (result, error) {
 			// AdCP's conformance checks want a config's fault named from its account, and its
 			// text wants a url's from the top of the request.
 			if !strings.HasPrefix(refusal.Field, "notification_configs") || strings.HasSuffix(refusal.Field, ".url") {
-				refusal.At(fmt.Sprintf("accounts[%d].%s", i, refusal.Field))
+				refusal.Field = fmt.Sprintf("accounts[%d].%s", i, refusal.Field)
 			}
 			outcome, failed = syncedAccount{Action: "failed", Errors: []*adcp.Error{refusal}}, true
 			outcome.Status, outcome.Brand, outcome.Operator = "rejected", ref.Brand, ref.Operator
