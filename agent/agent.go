@@ -58,9 +58,6 @@ func Open(ctx context.Context, db *store.DB, c *config.Config, version string) (
 	if c.Demo {
 		err = a.stockDemo(ctx)
 	}
-	if c.Demo && c.Sandbox && err == nil {
-		err = a.stockSandbox(ctx)
-	}
 	return a, err
 }
 

@@ -41,7 +41,11 @@ func (a *Agent) stockDemo(ctx context.Context) error {
 	if !service.NeverStocked() {
 		return nil
 	}
-	report, err := service.Import(ctx, []curation.File{{Name: "products.json", Data: demo.Products()}}, curation.ImportOptions{})
+	products, err := a.demoProducts()
+	if err != nil {
+		return err
+	}
+	report, err := service.Import(ctx, []curation.File{{Name: "products.json", Data: products}}, curation.ImportOptions{})
 	if err == nil && !report.Applied {
 		err = fmt.Errorf("load the demo's products: %v", report.Problems)
 	}

@@ -10,8 +10,10 @@ import (
 
 	"github.com/avails/avails/agent/internal/a2a"
 	"github.com/avails/avails/agent/internal/admin"
+	"github.com/avails/avails/agent/internal/console"
 	"github.com/avails/avails/agent/internal/door"
 	"github.com/avails/avails/agent/internal/mcp"
+	"github.com/avails/avails/agent/internal/ucp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
 )
@@ -42,9 +44,21 @@ func (a *Agent) Handler(ctx context.Context) (http.Handler, error) {
 	mux.Handle("GET /.well-known/agent.json", public(func() []byte { return card }))
 	mux.Handle("GET /.well-known/jwks.json", public(func() []byte { return []byte(store.Encode(a.skills.Keys.Published())) }))
 	mux.Handle("GET /.well-known/brand.json", public(a.brandFile))
+	catalog := ucp.New(a.skills, gate)
+	mux.Handle("GET /.well-known/ucp", public(func() []byte { return ucp.Profile(a.skills.Config.PublicURL) }))
+	mux.Handle("/ucp/catalog/", compressed(catalog.Routes()))
 	mux.Handle("POST /a2a", compressed(a2a.Handler{Skills: a.skills, Gate: gate}))
-	mux.Handle("POST /mcp", compressed(mcp.New(a.skills, gate)))
+	tools := compressed(mcp.New(a.skills, gate, catalog.Tools()...))
+	mux.Handle("POST /mcp", tools)
+	// AdCP's clients send some calls as MCP to the agent's bare URL, even where they found it by its card.
+	mux.Handle("POST /{$}", tools)
 	admin.Door{Skills: a.skills}.Route(mux)
+	pages, err := console.New(a.skills)
+	if err != nil {
+		return nil, err
+	}
+	mux.Handle("/console", pages)
+	mux.Handle("/console/", pages)
 	return mux, nil
 }
 
@@ -67,7 +81,7 @@ func compression() (func(http.Handler) http.Handler, error) {
 func public(document func() []byte) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Access-Control-Allow-Origin", "*")
-		w.Header().Set("Cache-Control", "max-age=30")
+		w.Header().Set("Cache-Control", "public, max-age=60")
 		door.WriteJSON(w, http.StatusOK, document())
 	}
 }

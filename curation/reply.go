@@ -36,6 +36,9 @@ func (r *productsReply) lacks(scope, description string, wait time.Duration) {
 	r.Incomplete = append(r.Incomplete, gap)
 }
 
+// requiredFields are the members without which a product fails AdCP's schema.
+var requiredFields = []string{"description", "publisher_properties", "format_ids", "format_options", "delivery_type", "pricing_options", "reporting_capabilities"}
+
 // offer is a product in an answer.
 type offer struct {
 	product  *product.Product
@@ -47,6 +50,9 @@ type offer struct {
 // encoded at import, which is what makes a page cheap.
 func (d *discovery) appendReply(dst []byte, offers []offer) ([]byte, error) {
 	show := product.Show{Fields: d.request.Fields, NoPrices: !d.service.showsPrices(d.buyer)}
+	if len(show.Fields) > 0 && d.service.config.Compat.KeepRequiredFields {
+		show.Fields = slices.Concat(show.Fields, requiredFields)
+	}
 	if show.NoPrices {
 		d.reply.lacks("pricing", "Prices and proposals are shown only to a caller with a token.", 0)
 	}

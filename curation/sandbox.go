@@ -84,30 +84,46 @@ func (x *Sandbox) SeedProduct(id, batch string, fixture jsontext.Value) error {
 	}
 	x.tx.Set(key, store.Encode(feed), seedLifetime)
 	return x.reseed(id, func(before *product.Product) (members, error) {
-		kept := members{}
-		if kept.set("name", id); before != nil {
-			kept["pricing_options"] = before.PricesJSON()
+		base := seedDefaults
+		if before != nil {
+			base = []byte(before.Document())
 		}
-		doc, err := overlaid(seedDefaults, []byte(store.Encode(kept)), fixture)
-		if err != nil {
-			return nil, err
-		}
-		// Fixtures name formats without their agent, and online video by its name in AdCP 2.
-		var formats []members
-		if json.Unmarshal(doc["format_ids"], &formats) == nil {
-			for _, format := range formats {
-				if format != nil && format["agent_url"] == nil {
-					format.set("agent_url", x.service.config.PublicURL)
-				}
-			}
-			doc.set("format_ids", formats)
-		}
-		doc["channels"] = jsontext.Value(strings.ReplaceAll(string(doc["channels"]), `"video"`, `"olv"`))
-		return doc, nil
+		return x.complete(id, base, fixture)
 	})
 }
 
-// SeedPrice adds a pricing option to a seeded product, or replaces one.
+// complete lays a fixture over a whole product, and fills in what fixtures leave out of their own members.
+func (x *Sandbox) complete(id string, base, fixture []byte) (members, error) {
+	doc, err := overlaid([]byte(`{"name":`+store.Encode(id)+`}`), base, fixture)
+	if err != nil {
+		return nil, err
+	}
+	given := shape.ParseValid(cmp.Or(string(fixture), "{}"))
+	if given.Has("format_options") && !given.Has("format_ids") {
+		delete(doc, "format_ids")
+	}
+	if reporting, err := overlaid([]byte(shape.ParseValid(string(base)).Get("reporting_capabilities").Raw()), doc["reporting_capabilities"]); err == nil {
+		doc.set("reporting_capabilities", reporting)
+	}
+	for list, fallback := range map[string][2]string{"format_ids": {"agent_url", x.service.config.PublicURL}, "publisher_properties": {"selection_type", "all"}} {
+		var items []members
+		if json.Unmarshal(doc[list], &items) != nil {
+			continue
+		}
+		for _, item := range items {
+			if item != nil && item[fallback[0]] == nil {
+				item.set(fallback[0], fallback[1])
+			}
+		}
+		doc.set(list, items)
+	}
+	// Fixtures still call online video by its name in AdCP 2.
+	doc["channels"] = jsontext.Value(strings.ReplaceAll(string(doc["channels"]), `"video"`, `"olv"`))
+	doc["seller"] = jsontext.Value(shape.ParseValid(string(base)).Get("seller").Raw())
+	return doc, nil
+}
+
+// SeedPrice makes a pricing option the first of a seeded product.
 func (x *Sandbox) SeedPrice(productID, id string, fixture jsontext.Value) error {
 	return x.reseed(productID, func(before *product.Product) (members, error) {
 		if before == nil {
@@ -118,7 +134,7 @@ func (x *Sandbox) SeedPrice(productID, id string, fixture jsontext.Value) error 
 			return nil, err
 		}
 		option.set("pricing_option_id", id)
-		var options []any
+		options := []any{option}
 		for _, price := range before.Prices {
 			if price.ID != id && price.ID != placeholderPrice {
 				options = append(options, jsontext.Value(price.Raw))
@@ -126,7 +142,7 @@ func (x *Sandbox) SeedPrice(productID, id string, fixture jsontext.Value) error 
 		}
 		doc, err := overlaid([]byte(before.Document()))
 		if err == nil {
-			doc.set("pricing_options", append(options, option))
+			doc.set("pricing_options", options)
 		}
 		return doc, err
 	})
@@ -147,7 +163,6 @@ func (x *Sandbox) reseed(id string, build func(before *product.Product) (members
 		return err
 	}
 	doc.set("product_id", id)
-	doc["seller"] = jsontext.Value(`{"viewability_rate":0.7,"ext":{"seeded":true}}`)
 	after, fault := product.Parse([]byte(store.Encode(doc)))
 	if fault != nil {
 		return adcp.Refusal(fault.Under("params.fixture"))

@@ -10,23 +10,30 @@ import (
 
 	"github.com/avails/avails/curation/internal/delivery"
 	"github.com/avails/avails/curation/internal/order"
+	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
 )
 
-// SeedOrder gives the buyer an order without packages, which runs for a day from now.
-func (x *Sandbox) SeedOrder(id, currency, status string) error {
+const seededBrand = "sandbox.example"
+
+// SeedOrder gives the buyer an order that runs for a day from now. Its packages have no product, and take no capacity.
+func (x *Sandbox) SeedOrder(id, currency, status string, packages []adcp.PackageRequest) error {
 	s, now := x.service, x.service.orderTime()
 	before, err := store.Decode[order.Order](x.tx.Get(store.Order.Of(id)))
 	if err != nil {
 		return err
 	}
-	if before != nil && (before.Principal != x.buyer.Principal || len(before.Packages) > 0) {
+	if before != nil && (before.Principal != x.buyer.Principal || before.Brands[0].Domain != seededBrand) {
 		return adcp.Invalid("params.media_buy_id", "the id is not free for a fixture; choose another")
 	}
 	o := &order.Order{
-		ID: id, Principal: x.buyer.Principal, Sandbox: true, Brands: []*adcp.BrandRef{{Domain: "sandbox.example"}},
+		ID: id, Principal: x.buyer.Principal, Sandbox: true, Brands: []*adcp.BrandRef{{Domain: seededBrand}},
 		Currency: cmp.Or(currency, s.config.Publisher.Currency), Created: now, Schedule: order.Schedule{Start: now, End: now.AddDate(0, 0, 1)},
+	}
+	for _, fixture := range packages {
+		p := o.Add(plan.Line{Model: "cpm", Fixed: true, Budget: *cmp.Or(fixture.Budget, &adcp.Decimal{})}, "", now)
+		p.ID, p.Instructions.Context = cmp.Or(fixture.PackageID, p.ID), fixture.Context
 	}
 	s.reviseOrder(x.tx, o, x.buyer.Principal, "created", "Seeded by the test controller.")
 	_, err = x.ForceOrder(id, cmp.Or(status, order.Active))

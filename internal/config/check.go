@@ -27,6 +27,7 @@ func (c *Config) Finish() error {
 	c.ProductDefaults.PublisherDomain = cmp.Or(c.ProductDefaults.PublisherDomain, c.Publisher.Domain)
 	c.ProductDefaults.Currency = cmp.Or(c.ProductDefaults.Currency, c.Publisher.Currency)
 	c.Compat.IgnoreBriefInWholesale = c.Compat.IgnoreBriefInWholesale || c.Sandbox
+	c.Compat.KeepRequiredFields = c.Compat.KeepRequiredFields || c.Sandbox
 	if c.Publisher.TimeZone.Location == nil {
 		c.Publisher.TimeZone.Location = time.UTC
 	}

@@ -160,6 +160,7 @@ type Outbound struct {
 // Compat bends AdCP's rules for clients that break them.
 type Compat struct {
 	IgnoreBriefInWholesale bool `yaml:"ignore_brief_in_wholesale"`
+	KeepRequiredFields     bool `yaml:"keep_required_fields"`
 }
 
 // The roles that a process can have.

@@ -101,3 +101,4 @@ review:
 
 # compat:
 #   ignore_brief_in_wholesale: false # true drops the brief instead of refusing the call
+#   keep_required_fields: false      # true adds to `fields` what a product needs to pass AdCP's schema

@@ -79,6 +79,10 @@ var scenarios = map[string]scenario{
 	}},
 	"seed_creative_format": {about("format_id", shape.Required("format_id", adcp.TokenShape.MaxLength(128))), func(c control) (controlled, error) {
 		c.sandbox.SeedFormat(c.text("format_id"), c.params.Get("fixture").Get("name").Text())
+		// The account that a format is seeded for comes into being with it.
+		if id := c.input.Get("account").Get("account_id"); id.Exists() && fixtureIDShape.CheckValue(id) == nil && c.set.Curation.Account(id.Text()) == nil {
+			return controlled{}, c.sandbox.SeedAccount(curation.Account{ID: id.Text()})
+		}
 		return controlled{}, nil
 	}},
 	"seed_account": {about("account_id", shape.Optional("fixture", shape.Object(
@@ -88,8 +92,15 @@ var scenarios = map[string]scenario{
 	"seed_media_buy": {about("media_buy_id", shape.Optional("fixture", shape.Object(
 		shape.Optional("currency", adcp.CurrencyShape), shape.Optional("status", adcp.MediaBuyStatusShape),
 	))), func(c control) (controlled, error) {
-		fixture := c.params.Get("fixture")
-		return controlled{}, c.sandbox.SeedOrder(c.text("media_buy_id"), fixture.Get("currency").Text(), fixture.Get("status").Text())
+		var fixture struct {
+			Currency string                `json:"currency"`
+			Status   string                `json:"status"`
+			Packages []adcp.PackageRequest `json:"packages"`
+		}
+		if len(c.fixture()) > 0 && json.Unmarshal(c.fixture(), &fixture) != nil {
+			return controlled{}, adcp.Invalid("params.fixture", "the fixture is not a media buy")
+		}
+		return controlled{}, c.sandbox.SeedOrder(c.text("media_buy_id"), fixture.Currency, fixture.Status, fixture.Packages)
 	}},
 	"force_account_status": {about("account_id", shape.Required("status", accountStatusShape)), func(c control) (controlled, error) {
 		previous, err := c.sandbox.ForceAccount(c.text("account_id"), c.text("status"))

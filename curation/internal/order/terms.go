@@ -17,6 +17,7 @@ var termRules = []struct {
 }{
 	{"format_ids", adcp.InvalidRequest, unknownFormat},
 	{"format_option_refs", adcp.UnsupportedFeature, unknownFormatOption},
+	{"format_kind", adcp.UnsupportedFeature, unknownFormatKind},
 	{"targeting_overlay", adcp.InvalidRequest, outOfReach},
 	{"optimization_goals", adcp.InvalidRequest, unknownGoal},
 	{"measurement_terms", adcp.TermsRejected, stricterMeasurement},
@@ -57,10 +58,19 @@ func unknownFormatOption(asked adcp.Instructions, p *product.Product) string {
 			return "the format option " + shape.Clip(id)
 		}
 	}
-	if kind := asked.FormatKind; kind != "" && !slices.ContainsFunc(p.FormatOptions, func(o product.FormatOption) bool { return o.Kind == kind }) {
-		return "a format option of the kind " + shape.Clip(kind)
-	}
 	return ""
+}
+
+// unknownFormatKind wants a size where the product has fixed ones, since any size is more than it takes.
+func unknownFormatKind(asked adcp.Instructions, p *product.Product) string {
+	params := parsed(asked.FormatParams)
+	size := [2]int{params.Get("width").Int(), params.Get("height").Int()}
+	if asked.FormatKind == "" || slices.ContainsFunc(p.FormatOptions, func(o product.FormatOption) bool {
+		return o.Kind == asked.FormatKind && (len(o.Sizes) == 0 || slices.Contains(o.Sizes, size))
+	}) {
+		return ""
+	}
+	return "a format of the kind " + shape.Clip(asked.FormatKind) + " with those params"
 }
 
 func outOfReach(asked adcp.Instructions, p *product.Product) string {

@@ -46,8 +46,8 @@ func (o *Order) Recipient() jsontext.Value {
 // ShownPackage is a package as its buyer sees it.
 type ShownPackage struct {
 	ID        string        `json:"package_id"`
-	ProductID string        `json:"product_id"`
-	PriceID   string        `json:"pricing_option_id"`
+	ProductID string        `json:"product_id,omitempty"`
+	PriceID   string        `json:"pricing_option_id,omitempty"`
 	Budget    adcp.Decimal  `json:"budget"`
 	Bid       *adcp.Decimal `json:"bid_price,omitzero"`
 	Canceled  bool          `json:"canceled,omitzero"`
