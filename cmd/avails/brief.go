@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -20,7 +19,7 @@ func callCommand() *cobra.Command {
 				return err
 			}
 		}
-		reply, err := s.Client.Call(s.Context(), taskID, args[0], input)
+		reply, err := s.Call(s.Context(), taskID, args[0], input)
 		if err != nil {
 			return err
 		}
@@ -36,33 +35,14 @@ type curated struct {
 	Message     string   `json:"message"`
 	Suggestions []string `json:"suggestions"`
 	Products    []struct {
-		ID        string   `json:"product_id"`
-		Name      string   `json:"name"`
-		Channels  []string `json:"channels"`
-		Relevance string   `json:"brief_relevance"`
-		Prices    []price  `json:"pricing_options"`
+		ID        string         `json:"product_id"`
+		Name      string         `json:"name"`
+		Channels  []string       `json:"channels"`
+		Relevance string         `json:"brief_relevance"`
+		Prices    []adcp.Pricing `json:"pricing_options"`
 	} `json:"products"`
 	Proposals  []adcp.Proposal   `json:"proposals"`
 	Incomplete []adcp.Incomplete `json:"incomplete"`
-}
-
-type price struct {
-	Model    string        `json:"pricing_model"`
-	Currency string        `json:"currency"`
-	Fixed    *adcp.Decimal `json:"fixed_price"`
-	Floor    *adcp.Decimal `json:"floor_price"`
-}
-
-func (p price) String() string {
-	switch {
-	case p.Fixed != nil:
-		return fmt.Sprintf("%s %s %s", p.Currency, p.Fixed, p.Model)
-	case p.Floor != nil:
-		return fmt.Sprintf("from %s %s %s", p.Currency, p.Floor, p.Model)
-	case p.Model != "":
-		return p.Model + " auction"
-	}
-	return ""
 }
 
 func briefCommand() *cobra.Command {
@@ -75,7 +55,7 @@ func briefCommand() *cobra.Command {
 		if brand != "" {
 			request.Brand = &adcp.BrandRef{Domain: brand}
 		}
-		reply, err := s.Client.Call(s.Context(), taskID, "get_products", request)
+		reply, err := s.Call(s.Context(), taskID, "get_products", request)
 		if err != nil {
 			return err
 		}

@@ -46,7 +46,7 @@ func remote(use, short string, args cobra.PositionalArgs, run func(s *session, a
 
 // ask calls a skill and shows its answer: as it came with --json, and else by show.
 func ask[T any](s *session, skill string, input any, show func(T)) error {
-	reply, err := s.Client.Call(s.Context(), "", skill, input)
+	reply, err := s.Call(s.Context(), "", skill, input)
 	if err != nil {
 		return err
 	}

@@ -78,7 +78,7 @@ func decisionCommand(verdict, short string) *cobra.Command {
 			}
 			input.Prices = append(input.Prices, curation.AgreedPrice{ProductID: id, Price: *price})
 		}
-		reply, err := s.Client.Call(s.Context(), args[0], "review", input)
+		reply, err := s.Call(s.Context(), args[0], "review", input)
 		if err != nil {
 			return err
 		}

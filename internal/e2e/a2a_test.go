@@ -158,7 +158,12 @@ func TestA2AClientOfEachVersion(t *testing.T) {
 			} else {
 				expect(t, push.Doc, "kind", "task", "id", string(open.ID), "status.state", "canceled")
 			}
-			checkListing(ctx, t, there, stranger, open.ID)
+			// The SDK's 0.3 client cannot list.
+			if version == a2a.Version {
+				checkListing(ctx, t, there, stranger, open.ID)
+			} else {
+				expect(t, servers[0].RPC(e2e.Buyer, "tasks/list", `{"page_size":1}`).Doc, "result.tasks.0.id", string(open.ID), "result.tasks.1", "")
+			}
 		})
 	}
 }

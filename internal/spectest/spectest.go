@@ -111,3 +111,32 @@ func (folder folderLoader) Load(url string) (any, error) {
 	text = bytes.ReplaceAll(text, []byte(`^P(?!$)`), []byte(`^P\\B`))
 	return jsonschema.UnmarshalJSON(bytes.NewReader(text))
 }
+
+// CheckUCP is Check for a UCP schema, such as "schemas/shopping/catalog_search.json#/$defs/search_response".
+func CheckUCP(tb testing.TB, schema string, doc []byte) error {
+	tb.Helper()
+	value, err := jsonschema.UnmarshalJSON(bytes.NewReader(doc))
+	if err != nil {
+		return err
+	}
+	compiler := jsonschema.NewCompiler()
+	compiler.AssertFormat()
+	compiler.UseLoader(ucpLoader(Path(tb, "spec/ucp-2026-04-08")))
+	compiled, err := compiler.Compile("https://ucp.dev/" + schema)
+	if err != nil {
+		tb.Fatalf("compile %s: %v", schema, err)
+	}
+	return compiled.Validate(value)
+}
+
+type ucpLoader string
+
+func (folder ucpLoader) Load(url string) (any, error) {
+	// The profile's own id puts it a folder deeper than it is.
+	name := strings.Replace(strings.TrimPrefix(url, "https://ucp.dev/"), "schemas/schemas/", "schemas/", 1)
+	text, err := os.ReadFile(filepath.Join(string(folder), name))
+	if err != nil {
+		return nil, err
+	}
+	return jsonschema.UnmarshalJSON(bytes.NewReader(text))
+}

@@ -26,6 +26,7 @@ const (
 	TasksAll    Key = "tasks:all"    // sorted set of the newest task ids, by expiry
 	ReviewQueue Key = "tasks:review" // sorted set of task ids, by the start of their review
 	Audit       Key = "audit"        // stream of decisions
+	Session     Key = "session"      // …digest of its cookie: a sign-in to the console
 	Replay      Key = "replay"       // …digest of owner and idempotency key: the first answer
 
 	FeedLog   Key = "feed:log" // stream of inventory changes, by sequence number

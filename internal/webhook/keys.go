@@ -16,9 +16,9 @@ import (
 )
 
 const (
-	// A receiver that meets an unknown key refetches the set at most every 30 s,
-	// so a new key is published for longer than that before it signs.
-	publishAhead = time.Minute
+	// A cache may keep the set for a minute, and a receiver refetches it at most
+	// every 30 s, so a new key is published for longer than both before it signs.
+	publishAhead = 2 * time.Minute
 	// A replaced key stays published for signatures that are still on their way.
 	publishAfter = time.Hour
 )

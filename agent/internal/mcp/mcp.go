@@ -28,15 +28,17 @@ type Tool struct {
 	// Schema is the JSON Schema of its arguments, of type object.
 	Schema   jsontext.Value
 	ReadOnly bool
-	// Call returns a JSON object, and whether that reports a failure. Its caller is
-	// admitted, perhaps without a token, and its arguments are as they were sent.
-	Call func(ctx context.Context, caller auth.Caller, arguments []byte) (result []byte, failed bool)
+	// Role is Buyer for a tool that needs a token.
+	Role auth.Role
+	// Call returns a JSON object, or a JSON-RPC error. Its arguments are as they were sent.
+	Call func(ctx context.Context, caller auth.Caller, arguments []byte) ([]byte, error)
 }
 
 // Handler serves /mcp.
 type Handler struct {
 	skills    *skills.Set
 	gate      *door.Gate
+	others    []Tool
 	transport http.Handler
 }
 
@@ -53,7 +55,7 @@ func visitOf(ctx context.Context) visit { return ctx.Value(visitKey{}).(visit) }
 
 // New returns the door, with the skills and any other tools.
 func New(set *skills.Set, gate *door.Gate, others ...Tool) *Handler {
-	h := &Handler{skills: set, gate: gate}
+	h := &Handler{skills: set, gate: gate, others: others}
 	servers := map[auth.Role]*sdk.Server{}
 	for _, role := range []auth.Role{auth.Buyer, auth.Reviewer, auth.Admin} {
 		servers[role] = h.server(role, others)
@@ -95,7 +97,11 @@ func (h *Handler) server(role auth.Role, others []Tool) *sdk.Server {
 	for _, tool := range others {
 		add(tool, func(ctx context.Context, request *sdk.CallToolRequest) (*sdk.CallToolResult, error) {
 			v := visitOf(ctx)
-			return resultOf(tool.Call(v.ctx, v.caller, arguments(request))), nil
+			answer, err := tool.Call(v.ctx, v.caller, arguments(request))
+			if err != nil {
+				return nil, err
+			}
+			return resultOf(answer, false), nil
 		})
 	}
 	// A skill that this role is not shown gets AdCP's own answer, as it does over A2A.
@@ -160,8 +166,9 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // always one. A skill's caller reads a rate limit in the tool's result instead.
 func (h *Handler) turnAway(v *visit, message shape.Value) *adcp.Error {
 	var skill *skills.Skill
-	if message.Get("method").Text() == "tools/call" {
-		skill = h.skills.Find(message.Get("params").Get("name").Text())
+	other := -1
+	if name := message.Get("params").Get("name").Text(); message.Get("method").Text() == "tools/call" {
+		skill, other = h.skills.Find(name), slices.IndexFunc(h.others, func(tool Tool) bool { return tool.Name == name })
 	}
 	switch {
 	case v.refusal != nil && (skill == nil || v.refusal.Code != adcp.RateLimited):
@@ -171,6 +178,8 @@ func (h *Handler) turnAway(v *visit, message shape.Value) *adcp.Error {
 		return adcp.Invalid("", "batches are not supported; send one JSON-RPC message in each request")
 	case v.refusal == nil && skill != nil && v.caller.Role == auth.Anyone:
 		return adcp.AsError(v.caller.Require(skill.Role, skill.Name))
+	case other >= 0:
+		return adcp.AsError(v.caller.Require(h.others[other].Role, h.others[other].Name))
 	}
 	return nil
 }

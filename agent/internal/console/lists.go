@@ -1,0 +1,42 @@
+package console
+
+import (
+	"slices"
+
+	"github.com/avails/avails/curation"
+)
+
+const latest = 200
+
+func (v *visit) tasks() error {
+	list, err := v.skills.Tasks.Recent(v.r.Context(), latest)
+	if err != nil {
+		return err
+	}
+	return v.render("tasks", "Tasks", list)
+}
+
+func (v *visit) orders() error {
+	list, err := v.skills.Curation.Orders(v.r.Context(), curation.OrderFilter{})
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(list, func(a, b curation.Order) int { return b.Updated.Compare(a.Updated) })
+	return v.render("orders", "Orders", list[:min(len(list), latest)])
+}
+
+func (v *visit) subscribers() error {
+	list, err := v.skills.Webhooks.Subscribers(v.r.Context())
+	if err != nil {
+		return err
+	}
+	return v.render("subscribers", "Subscribers", list)
+}
+
+func (v *visit) resume() error {
+	form := v.r.PostFormValue
+	if err := v.skills.Webhooks.Resume(v.r.Context(), form("account"), form("principal"), form("subscriber")); err != nil {
+		return err
+	}
+	return v.redirect("/console/subscribers")
+}

@@ -1,0 +1,52 @@
+package console
+
+import (
+	"github.com/go-json-experiment/json"
+
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/internal/adcp"
+)
+
+// anonymousChoice cannot be an account's id.
+const anonymousChoice = "*"
+
+type tryPage struct {
+	Accounts  []*curation.Account
+	Brief, As string
+	Answer    *curation.Answer
+	Reply     struct {
+		Suggestions []string `json:"suggestions"`
+		Products    []struct {
+			ID        string         `json:"product_id"`
+			Name      string         `json:"name"`
+			Channels  []string       `json:"channels"`
+			Relevance string         `json:"brief_relevance"`
+			Prices    []adcp.Pricing `json:"pricing_options"`
+		} `json:"products"`
+		Proposals  []adcp.Proposal   `json:"proposals"`
+		Incomplete []adcp.Incomplete `json:"incomplete"`
+	}
+}
+
+func (v *visit) tryForm() error {
+	return v.render("try", "Try a brief", tryPage{Accounts: v.skills.Curation.Accounts("")})
+}
+
+func (v *visit) try() error {
+	page := tryPage{Accounts: v.skills.Curation.Accounts(""), Brief: v.r.PostFormValue("brief"), As: v.r.PostFormValue("as")}
+	if limit := v.skills.Config.Limits.BriefBytes; len(page.Brief) > limit {
+		return adcp.Invalid("brief", "A brief may have at most %d bytes.", limit)
+	}
+	buyer := curation.Buyer{Principal: v.caller.Principal, Account: page.As}
+	if page.As == anonymousChoice {
+		buyer = curation.Buyer{}
+	}
+	answer, err := v.skills.Curation.Preview(v.r.Context(), buyer, &adcp.GetProductsRequest{BuyingMode: adcp.ModeBrief, Brief: page.Brief})
+	if page.Answer = &answer; err == nil && answer.Body != nil {
+		err = json.Unmarshal(answer.Body, &page.Reply)
+	}
+	if err != nil {
+		return err
+	}
+	return v.render("try", "Try a brief", page)
+}
