@@ -127,7 +127,7 @@ func exportCommand() *cobra.Command {
 	return command
 }
 
-// download replaces a file only once the new one is whole. Without a path it prints.
+// download prints when it has no path.
 func (s *session) download(route, path string) error {
 	body, err := s.Do(s.Context(), http.MethodGet, route, "", nil)
 	if err != nil {
@@ -138,13 +138,20 @@ func (s *session) download(route, path string) error {
 		_, err = io.Copy(s.OutOrStdout(), body)
 		return err
 	}
+	return replaceFile(path, func(file io.Writer) error {
+		_, err := io.Copy(file, body)
+		return err
+	})
+}
+
+// replaceFile makes a file that only its owner can read, and leaves the old one if write fails.
+func replaceFile(path string, write func(io.Writer) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), ".avails-*")
 	if err != nil {
-		return err
+		return fmt.Errorf("write %s: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(file.Name())
-	_, err = io.Copy(file, body)
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err = errors.Join(write(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), path)

@@ -24,7 +24,7 @@ func main() {
 	root.AddCommand(
 		serveCommand(), initCommand(), tokenCommand(), keyCommand(), accountCommand(),
 		importCommand(), exportCommand(), productCommand(), priceCommand(), subscribersCommand(), mirrorCommand(),
-		briefCommand(), callCommand(), reviewCommand(), ordersCommand(),
+		briefCommand(), callCommand(), reviewCommand(), ordersCommand(), backupCommand(), restoreCommand(),
 	)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "avails:", printable(err.Error(), true))

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/redis/go-redis/v9"
 	"go.uber.org/zap"
 
 	"github.com/avails/avails/internal/bus"
@@ -29,10 +30,10 @@ func (s *storage) close() {
 	}
 }
 
-func (s *storage) open(ctx context.Context, c *config.Config, log *zap.Logger) error {
+func (s *storage) openRedis(c *config.Config) (redis.UniversalClient, error) {
 	folder, err := filepath.Abs(c.Data)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	url := c.Redis
 	if s.where = "in the Redis that was given"; url == "" {
@@ -42,17 +43,25 @@ func (s *storage) open(ctx context.Context, c *config.Config, log *zap.Logger) e
 			s.where = "in memory: nothing will be saved. Install redis-server to keep it."
 		}
 		if err != nil {
-			return err
+			return nil, err
 		}
 		url, s.closers = private.URL, append(s.closers, private.Stop)
 	}
 	client, err := store.Dial(url, store.TLSFiles{CA: c.Store.RedisCAFile, Cert: c.Store.RedisCertFile, Key: c.Store.RedisKeyFile})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s.closers = append(s.closers, func() { _ = client.Close() })
+	return client, nil
+}
+
+func (s *storage) open(ctx context.Context, c *config.Config, log *zap.Logger) error {
+	client, err := s.openRedis(c)
+	if err != nil {
+		return err
+	}
 	b, err := bus.Connect(bus.Options{
-		URL: c.NATS, Folder: filepath.Join(folder, "nats"), Namespace: c.Store.Namespace,
+		URL: c.NATS, Folder: filepath.Join(c.Data, "nats"), Namespace: c.Store.Namespace,
 		CAFile: c.Store.NATSCAFile, CertFile: c.Store.NATSCertFile, KeyFile: c.Store.NATSKeyFile, CredentialsFile: c.Store.NATSCredentialsFile,
 	})
 	if err != nil {

@@ -1,5 +1,5 @@
 -- Applies a transaction's writes if everything that it read is unchanged.
--- KEYS[1]  any key of the namespace, for Cluster's routing
+-- KEYS[1]  the backup hash; preserve.lua is run ahead of this
 -- ARGV     the number of guards; four values a guard (kind, key, field, value);
 --          then each write, as its length followed by its words
 -- Returns  1 when written, 0 when a guard failed and nothing was written
@@ -19,8 +19,16 @@ for _ = 1, tonumber(ARGV[1]) do
   at = at + 4
 end
 
+local backing_up = redis.call('EXISTS', KEYS[1]) == 1
 while at <= #ARGV do
   local length = tonumber(ARGV[at])
+  if backing_up then
+    preserve(ARGV[at + 2])
+    if ARGV[at + 1] == 'ROW' or ARGV[at + 1] == 'SWAP' then
+      preserve(ARGV[at + 2] .. ':head')
+      preserve(ARGV[at + 2] .. ':changed')
+    end
+  end
   if ARGV[at + 1] == 'ROW' then -- ROW table id document; an empty document removes the row
     local name, id, document = ARGV[at + 2], ARGV[at + 3], ARGV[at + 4]
     local revision = redis.call('HINCRBY', name .. ':head', 'revision', 1)

@@ -36,7 +36,7 @@ func init() { redis.SetLogger(quiet{}) }
 //
 //	redis://user:password@host:6379/0
 //	unix:///path/to/socket
-//	redis+sentinel://host:26379?master_name=NAME&addr=host2:26379
+//	redis+sentinel://:sentinels-password@host:26379?master_name=NAME&addr=host2:26379&password=masters-password
 //	redis+cluster://user:password@host:6379?addr=host2:6379
 func Dial(address string, files TLSFiles) (redis.UniversalClient, error) {
 	scheme, rest, _ := strings.Cut(address, "://")
@@ -102,18 +102,4 @@ func secured(config *tls.Config, files TLSFiles, client func() redis.UniversalCl
 		config.Certificates = []tls.Certificate{certificate}
 	}
 	return client(), nil
-}
-
-// Risks lists the settings of Redis that could lose data. It is empty when
-// Redis will not tell, as managed ones may not.
-func (db *DB) Risks(ctx context.Context) []string {
-	info, _ := db.Redis.Info(ctx).Result()
-	var risks []string
-	if strings.Contains(info, "maxmemory_policy:") && !strings.Contains(info, "maxmemory_policy:noeviction") {
-		risks = append(risks, "Redis may evict tasks and holds; set maxmemory-policy noeviction")
-	}
-	if strings.Contains(info, "aof_enabled:0") {
-		risks = append(risks, "Redis does not log its writes, so its restart would lose decisions; set appendonly yes")
-	}
-	return risks
 }

@@ -14,8 +14,10 @@ func (k Key) Of(parts ...string) Key { return k + ":" + Key(strings.Join(parts, 
 
 // Every key that Avails writes. "…" marks a family.
 const (
-	metaKey Key = "meta" // hash: format, id
+	metaKey Key = "meta" // hash: format, id, and restoring while a restore is unfinished
 	blobKey Key = "blob" // …sha256: a compressed result
+	// hash, while a backup runs: each key written since it began → the expiry that it had. …key: its copy
+	backupKey Key = "backup"
 
 	JobsDue    Key = "jobs:due"    // sorted set: "kind id" by the time it is due
 	JobsLeased Key = "jobs:leased" // sorted set: "kind id" by the end of its lease

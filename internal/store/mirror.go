@@ -25,6 +25,7 @@ type Mirror[T any] struct {
 	apply func(old T, d Delta) (T, error)
 
 	mu        sync.Mutex
+	server    any
 	state     atomic.Pointer[mirrored[T]]
 	confirmed atomic.Int64
 }
@@ -90,7 +91,12 @@ func (m *Mirror[T]) Sync(ctx context.Context) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	old := m.state.Load()
-	d, err := m.db.delta(ctx, m.table, old.at)
+	since, server := old.at, m.db.server.Load()
+	if server != m.server {
+		// After a failover or a restart, the same revision may stand for other rows.
+		since = Position{}
+	}
+	d, err := m.db.delta(ctx, m.table, since)
 	if err != nil {
 		return fmt.Errorf("read %s: %w", m.table, err)
 	}
@@ -101,6 +107,7 @@ func (m *Mirror[T]) Sync(ctx context.Context) error {
 		}
 		m.state.Store(&mirrored[T]{value, d.Position})
 	}
+	m.server = server
 	m.confirmed.Store(m.db.Now().UnixMilli())
 	return nil
 }

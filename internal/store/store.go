@@ -31,7 +31,9 @@ type DB struct {
 	// Now is the clock of everything that is stored or timed.
 	Now func() time.Time
 
-	prefix  string
+	prefix string
+	// server is the run of Redis that was last seen. Another may lack the last writes.
+	server  atomic.Value
 	down    atomic.Bool
 	due     chan struct{}
 	blobs   *lru.Cache[string, struct{}]
@@ -44,12 +46,17 @@ func Open(ctx context.Context, client redis.UniversalClient, b *bus.Bus, log *za
 	blobs, _ := lru.New[string, struct{}](4096)
 	db := &DB{
 		Redis: client, Bus: b, Log: log, Now: time.Now,
-		// One hash tag puts every key in one Cluster slot, so a script may touch them all.
-		prefix: "{" + b.Namespace() + "}:",
+		prefix: prefixOf(b.Namespace()),
 		due:    make(chan struct{}, 1), blobs: blobs, mirrors: map[Table]follower{},
 	}
-	return db, db.claim(ctx)
+	if err := db.claim(ctx); err != nil {
+		return nil, err
+	}
+	return db, db.check(ctx)
 }
+
+// prefixOf is one hash tag, which puts every key in one Cluster slot, so a script may touch them all.
+func prefixOf(namespace string) string { return "{" + namespace + "}:" }
 
 func (db *DB) claim(ctx context.Context) error {
 	meta := db.Name(metaKey)
@@ -59,6 +66,9 @@ func (db *DB) claim(ctx context.Context) error {
 	}
 	if stored, _ := strconv.Atoi(found["format"]); stored > format {
 		return fmt.Errorf("the store has format %d, and this binary reads up to %d; run a newer avails", stored, format)
+	}
+	if found["restoring"] != "" {
+		return errRestoring
 	}
 	if found["id"] != "" {
 		return nil
@@ -112,25 +122,3 @@ func Full(err error) bool {
 
 // Due signals when this process has scheduled a job for now.
 func (db *DB) Due() <-chan struct{} { return db.due }
-
-// Run watches Redis, and keeps every mirror current, until ctx ends.
-func (db *DB) Run(ctx context.Context) {
-	var loops sync.WaitGroup
-	defer loops.Wait()
-	for table, mirror := range db.followers() {
-		loops.Go(func() { db.follow(ctx, table, mirror) })
-	}
-	check := time.NewTicker(250 * time.Millisecond)
-	defer check.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-check.C:
-		}
-		err := db.Redis.Exists(ctx, db.Name(metaKey)).Err()
-		if down := err != nil && ctx.Err() == nil; db.down.Swap(down) != down {
-			db.Log.Warn("Redis changed state", zap.Bool("reachable", !down), zap.Error(err))
-		}
-	}
-}

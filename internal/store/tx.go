@@ -17,7 +17,7 @@ import (
 //go:embed commit.lua
 var commitSource string
 
-var commitScript = redis.NewScript(commitSource)
+var commitScript = redis.NewScript(preserveSource + commitSource)
 
 // ErrContended means that others kept changing what a transaction had read.
 var ErrContended = errors.New("too many concurrent changes")
@@ -80,7 +80,7 @@ func (tx *Tx) commit() (won bool, err error) {
 			return false, ErrDown
 		}
 		args := slices.Concat([]any{len(tx.guards) / 4}, tx.guards, tx.writes)
-		won, err = commitScript.Run(tx.ctx, db.Redis, []string{db.Name(metaKey)}, args...).Bool()
+		won, err = commitScript.Run(tx.ctx, db.Redis, []string{db.Name(backupKey)}, args...).Bool()
 		tx.noteBlobs(won)
 		if !won {
 			return false, err

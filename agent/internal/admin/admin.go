@@ -29,6 +29,8 @@ type Door struct{ Skills *skills.Set }
 func (d Door) Route(mux *http.ServeMux) {
 	mux.Handle("POST /admin/import", d.only(auth.Admin, d.importFiles))
 	mux.Handle("GET /admin/export", d.only(auth.Admin, d.export))
+	mux.Handle("GET /admin/backup", d.only(auth.Admin, d.backup))
+	mux.Handle("GET /admin/profile/{name}", d.only(auth.Admin, profile))
 	d.routeOrders(mux)
 }
 
