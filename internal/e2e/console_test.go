@@ -54,7 +54,8 @@ func inBrowser[T any](ctx context.Context, t *testing.T, action chromedp.Action[
 // With AVAILS_SCREENSHOTS set to a folder, the test also saves each page there.
 func TestConsoleInABrowser(t *testing.T) {
 	t.Parallel()
-	ctx, s := browser(t), e2e.Demo(t, "")
+	s := e2e.Demo(t, "")
+	ctx := browser(t)
 	run := func(actions ...chromedp.Action[chromedp.Void]) {
 		t.Helper()
 		for _, action := range actions {
@@ -110,7 +111,7 @@ func TestConsoleInABrowser(t *testing.T) {
 	}
 
 	run(chromedp.Navigate(s.URL+"/console/try"), chromedp.SendKeys(css("[name=brief]"), "podcasts and newsletters about software, $30K"), chromedp.Click(css("main .primary")))
-	mentions(t, text(".plans"), "USD 30,000")
+	mentions(t, text(".plans:has(section)"), "USD 30,000")
 	look("try")
 	card := s.File("card.csv", "Product ID,Name,Channel,CPM,Mood\nnew_one,New one,display,12.50,sunny\n")
 	run(chromedp.Navigate(s.URL+"/console/import"), chromedp.SetUploadFiles(css("[name=file]"), []string{card}), chromedp.Click(css("[value=preview]")))
