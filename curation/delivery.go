@@ -164,7 +164,8 @@ func deliveryOf(o *order.Order, counts dayCounts, r *adcp.GetDelivery, now time.
 		maps.DeleteFunc(counts[p.ID], func(day string, _ delivery.Metrics) bool {
 			return day < r.StartDate || r.EndDate != "" && day >= r.EndDate
 		})
-		part := packageDelivery{ID: p.ID, Metrics: counts.total(p.ID), Model: p.Line.Model, Rate: p.Line.Price, Currency: o.Currency, Paused: p.Paused || o.Paused}
+		total := counts.total(p.ID)
+		part := packageDelivery{ID: p.ID, Metrics: total, Model: p.Line.Model, Rate: total.Rate(p.Line), Currency: o.Currency, Paused: p.Paused || o.Paused}
 		if r.Daily {
 			part.Days = byDay(counts[p.ID])
 		}

@@ -93,6 +93,10 @@ func (l *loading) read(ctx context.Context, name string, r *delivery.Report) err
 			continue
 		}
 		named := ids[max(slices.IndexFunc(ids, func(id []string) bool { return id[2] != "" }), 0)]
+		if at := slices.IndexFunc(ids, func(id []string) bool { return id[0] != named[0] && id[0] != named[1] }); at >= 0 {
+			l.problem(fmt.Sprintf("%s: row %d: names both %s and %s; keep one", name, row.Number, named[0], ids[at][0]))
+			continue
+		}
 		o, known := l.orders[named[1]]
 		if !known {
 			found, err := l.service.readOrders(ctx, named[1:2])
@@ -133,20 +137,18 @@ func (l *loading) readRow(r *delivery.Report, row table.Row, o *order.Order, id 
 	if len(matching) != 1 {
 		return nil, day, fmt.Errorf("%s does not name one package; use a package_id from `avails orders export`", id)
 	}
-	if day, err = r.Read(row); err != nil {
+	if day, err = r.Read(row, o.Currency); err != nil {
 		return nil, day, err
 	}
 	p = matching[0]
-	flight := p.Flight(l.service.zone())
+	zone := l.service.zone()
 	switch {
 	case day.Date > l.service.today():
 		err = fmt.Errorf("%s is in the future; check --date-order", day.Date)
-	case len(day.Currency) == len(o.Currency) && day.Currency != o.Currency:
-		err = fmt.Errorf("the spend is in %s and the order in %s; convert it, or leave the column out", day.Currency, o.Currency)
-	case day.HasSpend, p.Line.WholeDay && (day.Date < flight.Start || day.Date > flight.End):
+	case day.HasSpend, p.Line.WholeDay && !p.RunsOn(day.Date, zone):
 	default:
 		var known bool
-		if day.Spend, known = day.Cost(p.Line, flight.Days()); !known {
+		if day.Spend, known = day.Cost(p.Line, p.Flight(zone).Days()); !known {
 			err = errors.New("the spend cannot be worked out for an auction, or without the count that is billed; add a spend column")
 		}
 	}

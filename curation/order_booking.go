@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
@@ -72,15 +71,14 @@ func (b *booking) settle() (Answer, error) {
 	if err := o.CheckDates(b.clock.Now); err != nil {
 		return Answer{}, err
 	}
+	if size, limit := o.InstructionBytes(), s.config.Limits.RequestBytes; size > max(int(limit), b.before.InstructionBytes()) {
+		return Answer{}, adcp.Invalid("packages", "an order's packages may have at most %d bytes of targeting and other instructions; place another order", limit)
+	}
 	b.takeAgreedPrices()
 	for _, p := range o.Packages {
 		if err := b.resize(p); err != nil {
 			return Answer{}, err
 		}
-	}
-	if b.proposal != nil {
-		// Finalizing it was judged by the same rules, up to its own budget.
-		b.exempt = !o.Budget().GreaterThan(b.proposal.Plan.Budget.Decimal)
 	}
 	if err := b.mayGrow(); err != nil {
 		return Answer{}, err
@@ -94,28 +92,6 @@ func (b *booking) settle() (Answer, error) {
 		}
 	}
 	return Answer{}, b.take()
-}
-
-// takeAgreedPrices keeps the prices that the reviewer was shown, or set.
-func (b *booking) takeAgreedPrices() {
-	if !b.work.Approved {
-		return
-	}
-	shown := b.reviewed.Drafts[0].Lines
-	for _, p := range b.order.Packages {
-		if p.Over(b.clock.Now) {
-			continue
-		}
-		if b.before.Package(p.ID) == nil {
-			// New packages are the last, in the same order on every run.
-			line := shown[len(shown)-len(b.order.Packages)+slices.Index(b.order.Packages, p)]
-			line.Budget = p.Line.Budget
-			p.Line, b.order.Currency = line, b.reviewed.Drafts[0].Currency
-		}
-		if price, agreed := b.terms.price(p.Line.ProductID); agreed {
-			p.Line.Price = adcp.Dec(price)
-		}
-	}
 }
 
 // resize works out one package's claim, and notes what kind of change that is.
@@ -138,11 +114,18 @@ func (b *booking) resize(p *order.Package) error {
 	if err := p.Fit(b.order.Currency, s.zone(), s.today()); err != nil {
 		return err
 	}
-	spreads := p.Spreads(old, s.zone())
+	var agreed plan.Flight
 	if old != nil {
-		if err := p.CheckFlatRate(old.Flight(s.zone()), s.zone()); err != nil || !spreads && !p.Raised(old) && p.Claim.PerDay <= old.Claim.PerDay {
-			return err
-		}
+		agreed = old.Flight(s.zone())
+	} else if b.proposal != nil {
+		agreed = b.proposal.Plan.Flight
+	}
+	if err := p.CheckLength(agreed, s.zone()); err != nil {
+		return err
+	}
+	weighty := b.weighs(p, old, sold)
+	if !weighty && !p.Spreads(old, s.zone()) && p.Claim.PerDay <= old.Claim.PerDay {
+		return nil
 	}
 	switch {
 	case sold.shown == nil:
@@ -153,17 +136,19 @@ func (b *booking) resize(p *order.Package) error {
 	case old == nil && sold.stored.Exclusivity == "category":
 		p.Claim.Categories = s.categories(b.order.Brands, true)
 	}
-	shutsOut := p.Line.WholeDay || sold.stored.Exclusivity != "none"
-	b.grows, b.weighty = true, b.weighty || p.Raised(old) || spreads && shutsOut
+	b.grows, b.weighty = true, b.weighty || weighty
 	return nil
 }
 
 // mayGrow checks who is buying. A buyer that may not can still pause, shrink and cancel.
 func (b *booking) mayGrow() error {
-	if !b.grows {
+	account := b.service.Account(b.work.Account)
+	// AdCP lets an account that only owes a payment manage what it has bought.
+	resumes := b.order.Resumed(b.before) && (account == nil || account.Status != "payment_required")
+	if !b.grows && !resumes {
 		return nil
 	}
-	if task := b.before.Review; task != "" && task != b.work.TaskID {
+	if task := b.before.Review; b.grows && task != "" && task != b.work.TaskID {
 		return adcp.Errorf(adcp.InvalidState, "another change to this order is under review in %s; wait for that task, or cancel it", task)
 	}
 	for _, brand := range b.order.Brands {
@@ -173,25 +158,6 @@ func (b *booking) mayGrow() error {
 	}
 	_, err := b.service.mayCommit(b.tx, b.work.Buyer)
 	return err
-}
-
-// reasons judges the whole order as it would be, so that small raises add up.
-func (b *booking) reasons(draft plan.Draft) ([]string, error) {
-	if b.work.Forced != "" {
-		return []string{b.work.Forced}, nil
-	}
-	if !b.weighty || b.exempt {
-		return nil, nil
-	}
-	d := &deal{plan: draft}
-	for _, line := range draft.Lines {
-		sold, err := b.product(line.ProductID)
-		if err != nil {
-			return nil, err
-		}
-		d.products = append(d.products, cmp.Or(sold.stored, &product.Product{ID: line.ProductID}))
-	}
-	return b.service.dealReasons(b.work.Buyer, []*deal{d}), nil
 }
 
 // claimEach has put place the order's claims on each touched product, and names every shortage at once.
@@ -216,42 +182,6 @@ func (b *booking) claimEach(put func(*product.Product, []ledger.Claim) error) er
 		return adcp.Errorf(adcp.ProductUnavailable, "%s. Nothing was changed; lower the budget, or choose other dates", strings.Join(short, "; ")).At(field)
 	}
 	return nil
-}
-
-// reserve sets aside what the order lacks. What it or its proposal already has stays as it is.
-func (b *booking) reserve(draft plan.Draft, reasons []string) (Answer, error) {
-	s, task, holder, title := b.service, b.work.TaskID, b.order.ID, "Book "
-	deadline, _ := s.reviewDeadline(b.work, nil)
-	// An approval at the last moment still has to take effect.
-	until := deadline.Add(10 * time.Minute)
-	open := map[string]time.Time{task: until}
-	m := memo{Kind: kindOrder, Brands: b.order.Brands, Drafts: []plan.Draft{draft}, Holders: []string{task}, Sent: b.clock.Sent}
-	if p := b.proposal; p != nil {
-		if holder, p.Task, m.Proposal, m.Brief = p.ID, task, p.ID, p.Plan.Brief; p.Expires.Before(until) {
-			p.Expires = until
-		}
-		open = map[string]time.Time{p.ID: p.Expires}
-		s.saveProposal(b.tx, p)
-		for _, id := range b.touched {
-			if err := ledger.Extend(b.tx, id, p.ID, until, s.now()); err != nil {
-				return Answer{}, err
-			}
-		}
-	} else if old := b.before; old.ID != "" {
-		old.Review, old.Reserved, m.Order = task, b.touched, old.ID
-		s.saveOrder(b.tx, old)
-		title = "Change " + old.ID + " from " + money(old.Budget().Decimal, old.Currency) + ": "
-	}
-	err := b.claimEach(func(p *product.Product, claims []ledger.Claim) error {
-		if len(claims) == 0 {
-			return nil
-		}
-		return ledger.Reserve(b.tx, p, holder, task, claims, until, s.now())
-	})
-	return Answer{
-		Review: &Review{Title: title + describe(m.Drafts), Reasons: reasons, Until: deadline}, Memo: m.encode(),
-		Note: "The inventory is reserved, and the order is waiting for the publisher's approval.",
-	}, cmp.Or(err, s.countOpen(b.tx, openHolds(b.work.Principal), open))
 }
 
 // take turns the reservation and the proposal's hold, where there are any, into the order's booking.
@@ -287,22 +217,4 @@ func (b *booking) release(holder string, products []string) error {
 		}
 	}
 	return b.service.uncount(b.tx, openHolds(b.work.Principal), holder)
-}
-
-// endOrderReview lets the proposal or the order that a task was about be used again.
-func (s *Service) endOrderReview(tx *store.Tx, task string, m *memo) error {
-	p, err := store.Decode[proposal](tx.Get(store.Proposal.Of(m.Proposal)))
-	if err != nil {
-		return err
-	}
-	if p != nil && p.Task == task {
-		p.Task = ""
-		s.saveProposal(tx, p)
-	}
-	o, err := store.Decode[order.Order](tx.Get(store.Order.Of(m.Order)))
-	if o != nil && o.Review == task {
-		o.Review, o.Reserved = "", nil
-		s.saveOrder(tx, o)
-	}
-	return err
 }

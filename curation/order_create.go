@@ -41,7 +41,14 @@ func (s *Service) CreateOrder(tx *store.Tx, w Work, r *adcp.CreateMediaBuy) (Ans
 	if err != nil {
 		return Answer{}, err
 	}
-	if waiting, err := b.settle(); err != nil || waiting.Review != nil {
+	waiting, err := b.settle()
+	if err != nil && b.proposal != nil {
+		// What took the inventory may be another order for this proposal, placed since it was read.
+		if latest, _ := store.Decode[proposal](s.db.Get(tx.Context(), store.Proposal.Of(r.ProposalID))); latest != nil {
+			err = cmp.Or(bookable(latest, r, w.TaskID), err)
+		}
+	}
+	if err != nil || waiting.Review != nil {
 		return waiting, err
 	}
 	summary := fmt.Sprintf("Booked %s for %s.", count(len(o.Packages), "package"), money(o.Budget().Decimal, o.Currency))
@@ -89,9 +96,7 @@ func (b *booking) fromProposal(r *adcp.CreateMediaBuy) error {
 	}
 	b.proposal, o.Proposal, o.Currency, o.Brands = p, p.ID, draft.Currency, distinct(slices.Concat(o.Brands, p.Brands))
 	for _, line := range draft.Lines {
-		if err := o.Add(line, "proposal_id", b.clock.Now).CheckFlatRate(p.Plan.Flight, s.zone()); err != nil {
-			return err
-		}
+		o.Add(line, "proposal_id", b.clock.Now)
 	}
 	return nil
 }

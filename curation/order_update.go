@@ -19,7 +19,7 @@ func (s *Service) UpdateOrder(tx *store.Tx, w Work, r *adcp.UpdateMediaBuy) (Ans
 		return Answer{}, err
 	}
 	o := b.order
-	if r.Revision != 0 && int(r.Revision) != o.Revision && !w.Approved {
+	if r.Revision != 0 && int(r.Revision) != o.Revision {
 		return Answer{}, adcp.Errorf(adcp.Conflict, "the order is at revision %d; read it again with get_media_buys", o.Revision).At("revision")
 	}
 	if err := o.Update(r, b.clock); err != nil {

@@ -35,6 +35,8 @@ type proposal struct {
 	// Task is the review that reserves it.
 	Task string               `json:"task,omitempty"`
 	IO   *adcp.InsertionOrder `json:"insertion_order,omitzero"`
+	// HeldUntil is when its hold ends, were that not stretched for the review of an order.
+	HeldUntil time.Time `json:"held_until,omitzero"`
 	// Order is what it was booked as.
 	Order string `json:"order,omitempty"`
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
 )
@@ -162,6 +163,10 @@ func (s *Service) briefReasons(selection curate.Selection) (reasons []string) {
 	return append(reasons, s.reaches(s.config.Review.BriefAmount, map[string]decimal.Decimal{selection.Currency: selection.Budget})...)
 }
 
+func (s *Service) alwaysReviewed(p *product.Product) bool {
+	return p.Seller.Review || slices.Contains(s.config.Review.Products, p.ID)
+}
+
 // dealReasons lists the publisher's rules that send some deals, taken together, to a person.
 func (s *Service) dealReasons(b Buyer, deals []*deal) (reasons []string) {
 	rules, amounts := s.config.Review, map[string]decimal.Decimal{}
@@ -177,7 +182,7 @@ func (s *Service) dealReasons(b Buyer, deals []*deal) (reasons []string) {
 		reasons = append(reasons, s.reaches(rules.Amount, amounts)...)
 		for i, line := range d.plan.Lines {
 			p := d.products[i]
-			if p.Seller.Review || slices.Contains(rules.Products, p.ID) {
+			if s.alwaysReviewed(p) {
 				reasons = append(reasons, p.ID+" is always reviewed")
 			}
 			_, below := belowRateCard(line, p, d.plan.Currency)

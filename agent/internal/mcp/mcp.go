@@ -3,10 +3,8 @@
 package mcp
 
 import (
-	"bytes"
 	"context"
 	stdjson "encoding/json"
-	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -18,8 +16,6 @@ import (
 	"github.com/avails/avails/agent/internal/door"
 	"github.com/avails/avails/agent/internal/skills"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/shape"
-	"github.com/avails/avails/internal/store"
 )
 
 // Tool is one that is not an AdCP skill. Every caller is shown it.
@@ -134,74 +130,4 @@ func arguments(request *sdk.CallToolRequest) []byte {
 // resultOf gives the answer twice, since some clients read only the text.
 func resultOf(answer []byte, failed bool) *sdk.CallToolResult {
 	return &sdk.CallToolResult{Content: []sdk.Content{&sdk.TextContent{Text: string(answer)}}, StructuredContent: stdjson.RawMessage(answer), IsError: failed}
-}
-
-func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body, refusal, status := h.gate.Read(w, r)
-	if refusal != nil {
-		door.Explain(w, refusal)
-		refuse(w, status, shape.Value{}, refusal)
-		return
-	}
-	v := visit{ctx: r.Context()}
-	if v.caller, v.refusal = h.skills.Tokens.Admit(r); v.refusal == nil {
-		var leave func()
-		if leave, v.refusal = h.gate.Enter(); v.refusal == nil {
-			defer leave()
-		}
-	}
-	message, _ := shape.Parse(body)
-	if refusal := h.turnAway(&v, message); refusal != nil {
-		refuse(w, door.Explain(w, refusal), message.Get("id"), refusal)
-		return
-	}
-	r = r.WithContext(context.WithValue(r.Context(), visitKey{}, v))
-	r.Body = io.NopCloser(bytes.NewReader(body))
-	// Every answer is plain JSON, so a client need not accept a stream.
-	r.Header.Set("Accept", "application/json, text/event-stream")
-	h.transport.ServeHTTP(w, r)
-}
-
-// turnAway returns the refusals that HTTP itself carries. A missing or bad token is
-// always one. A skill's caller reads a rate limit in the tool's result instead.
-func (h *Handler) turnAway(v *visit, message shape.Value) *adcp.Error {
-	var skill *skills.Skill
-	other := -1
-	if name := message.Get("params").Get("name").Text(); message.Get("method").Text() == "tools/call" {
-		skill, other = h.skills.Find(name), slices.IndexFunc(h.others, func(tool Tool) bool { return tool.Name == name })
-	}
-	switch {
-	case v.refusal != nil && (skill == nil || v.refusal.Code != adcp.RateLimited):
-		return v.refusal
-	case message.Kind() == '[':
-		// A batch would be many calls at the price of one.
-		return adcp.Invalid("", "batches are not supported; send one JSON-RPC message in each request")
-	case v.refusal == nil && skill != nil && v.caller.Role == auth.Anyone:
-		return adcp.AsError(v.caller.Require(skill.Role, skill.Name))
-	case other >= 0:
-		return adcp.AsError(v.caller.Require(h.others[other].Role, h.others[other].Name))
-	}
-	return nil
-}
-
-// rpcCodes are those that AdCP gives to refusals made before a tool is reached.
-var rpcCodes = map[adcp.Code]int{adcp.AuthMissing: -32028, adcp.AuthInvalid: -32028, adcp.RateLimited: -32029, adcp.InvalidRequest: -32600}
-
-func refuse(w http.ResponseWriter, status int, id shape.Value, refusal *adcp.Error) {
-	var reply struct {
-		Version string         `json:"jsonrpc"`
-		ID      jsontext.Value `json:"id"`
-		Error   struct {
-			Code    int    `json:"code"`
-			Message string `json:"message"`
-			Data    struct {
-				Error *adcp.Error `json:"adcp_error"`
-			} `json:"data"`
-		} `json:"error"`
-	}
-	if reply.Version = "2.0"; id.Kind() == '"' || id.Kind() == '0' {
-		reply.ID = jsontext.Value(id.Raw())
-	}
-	reply.Error.Code, reply.Error.Message, reply.Error.Data.Error = rpcCodes[refusal.Code], refusal.Message, refusal
-	door.WriteJSON(w, status, []byte(store.Encode(reply)))
 }

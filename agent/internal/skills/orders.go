@@ -65,7 +65,9 @@ func encoded(body []byte, err error) (result, error) { return result{body: body}
 // startOrder runs where the request arrived, even for a caller that does not wait,
 // so that a refusal stores nothing.
 func (s *Set) startOrder(c *call, webhook *adcp.PushNotificationConfig, first func(curation.Work) (curation.Answer, error)) (result, error) {
-	if refusal := adcp.NotOffered(c.input); refusal != nil {
+	// A cancellation ignores whatever is sent with it.
+	cancels := c.skill.Name == updateMediaBuy && c.input.Get("canceled").Bool()
+	if refusal := adcp.NotOffered(c.input); refusal != nil && !cancels {
 		return result{}, refusal
 	}
 	return s.start(c, "", webhook, first)

@@ -69,22 +69,37 @@ func sum(a, b *int64) *int64 {
 	return new(*a + *b)
 }
 
+// places is how many decimals a worked-out amount keeps.
+const places = 6
+
 // Cost returns what a day's delivery comes to at a line's fixed price. It is not
 // known in an auction, or without the count that the price is for.
 func (m Metrics) Cost(line plan.Line, days int) (cost adcp.Decimal, known bool) {
-	const places = 6
 	if line.WholeDay {
 		return adcp.Dec(line.Budget.DivRound(decimal.NewFromInt(int64(max(days, 1))), places)), true
 	}
-	billed := map[string]*int64{
+	units, known := m.billed(line.Model)
+	return adcp.Dec(line.Price.Mul(units).Round(places)), known && line.Fixed
+}
+
+// Rate returns a line's fixed price or, in an auction, what its delivery has cost on average.
+func (m Metrics) Rate(line plan.Line) adcp.Decimal {
+	if units, _ := m.billed(line.Model); !line.Fixed && units.IsPositive() {
+		return adcp.Dec(m.Spend.DivRound(units, places))
+	}
+	return line.Price
+}
+
+// billed counts the units that a pricing model charges for, if they were reported.
+func (m Metrics) billed(model string) (units decimal.Decimal, known bool) {
+	count := map[string]*int64{
 		"cpm": &m.Impressions, "vcpm": m.Viewability.Viewable, "cpc": m.Clicks, "cpv": m.Views, "cpcv": m.CompletedViews, "cpa": m.Conversions,
-	}[line.Model]
-	if billed == nil || !line.Fixed {
-		return cost, false
+	}[model]
+	switch {
+	case count == nil:
+		return decimal.Zero, false
+	case model == "cpm" || model == "vcpm":
+		return decimal.New(*count, -3), true
 	}
-	amount := line.Price.Mul(decimal.NewFromInt(*billed))
-	if line.Model == "cpm" || line.Model == "vcpm" {
-		amount = amount.Shift(-3)
-	}
-	return adcp.Dec(amount.Round(places)), true
+	return decimal.NewFromInt(*count), true
 }

@@ -1,12 +1,8 @@
 package delivery
 
 import (
-	"cmp"
-	_ "embed"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -14,22 +10,6 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
-
-//go:embed columns.txt
-var columnList string
-
-// fields maps a folded header to its field.
-var fields = func() map[string]string {
-	fields := map[string]string{}
-	for line := range strings.Lines(columnList) {
-		if field, headers, _ := strings.Cut(line, ":"); !strings.HasPrefix(line, "#") {
-			for header := range strings.SplitSeq(field+","+headers, ",") {
-				fields[table.Fold(header)] = field
-			}
-		}
-	}
-	return fields
-}()
 
 // most is beyond any real day's count, and keeps sums from overflowing.
 const most = 1e12
@@ -55,28 +35,18 @@ type Report struct {
 
 // Open finds a report's columns, and learns how it writes numbers and dates.
 func Open(data []byte, o Options) (r *Report, err error) {
-	named := map[string]string{}
-	for header, field := range o.Columns {
-		if named[table.Fold(header)] = fields[table.Fold(field)]; named[table.Fold(header)] == "" && field != "ignore" {
-			return nil, fmt.Errorf("%q is not a field; use ignore, or one of %s", shape.Clip(field), strings.Join(slices.Compact(slices.Sorted(maps.Values(fields))), ", "))
-		}
+	names, err := newNaming(o.Columns)
+	if err != nil {
+		return nil, err
 	}
-	fieldOf := func(header string) string {
-		if field, given := named[table.Fold(header)]; given {
-			return field
-		}
-		// As in "Revenue ($)" and "Column.AD_SERVER_CLICKS".
-		bare, _, _ := strings.Cut(header[strings.LastIndex(header, ".")+1:], "(")
-		return cmp.Or(fields[table.Fold(header)], fields[table.Fold(bare)])
-	}
-	o.Known = func(header string) bool { return fieldOf(header) != "" }
+	o.Known = func(header string) bool { return names.fieldOf(header) != "" }
 	t, err := table.Read(data, o.Options)
 	if err != nil {
 		return nil, err
 	}
 	r = &Report{Rows: t.Rows, header: t.Header, columns: map[string][]int{}}
 	for at, header := range t.Header {
-		field := fieldOf(header)
+		field := names.fieldOf(header)
 		if earlier := r.columns[field]; field == "" {
 			r.Unused = append(r.Unused, header)
 		} else if r.columns[field] = append(earlier, at); earlier != nil && field != "package" && field != "order" {
@@ -119,13 +89,12 @@ func (r *Report) Cell(row table.Row, field string) string {
 type Day struct {
 	Date string
 	Metrics
-	// HasSpend says that the row states its spend. Currency is a code, a sign that several share, or empty.
+	// HasSpend says that the row states its spend.
 	HasSpend bool
-	Currency string
 }
 
-// Read returns a row's figures.
-func (r *Report) Read(row table.Row) (d Day, err error) {
+// Read returns a row's figures. Its spend must be in the currency.
+func (r *Report) Read(row table.Row, currency string) (d Day, err error) {
 	if len(row.Cells) > len(r.header) {
 		return d, errors.New("has more cells than the header; a number or a name with a comma needs quotes")
 	}
@@ -135,7 +104,7 @@ func (r *Report) Read(row table.Row) (d Day, err error) {
 		return d, wrong("date", err)
 	}
 	d.Date = date.Format(time.DateOnly)
-	impressions := new(int64)
+	impressions, empty := new(int64), r.Cell(row, "spend") == ""
 	for _, count := range []struct {
 		field string
 		into  **int64
@@ -143,7 +112,8 @@ func (r *Report) Read(row table.Row) (d Day, err error) {
 		{"impressions", &impressions}, {"clicks", &d.Clicks}, {"views", &d.Views}, {"completed_views", &d.CompletedViews}, {"conversions", &d.Conversions},
 		{"measurable_impressions", &d.Viewability.Measurable}, {"viewable_impressions", &d.Viewability.Viewable},
 	} {
-		if cell := r.Cell(row, count.field); !blank(cell) {
+		cell := r.Cell(row, count.field)
+		if empty = empty && cell == ""; !blank(cell) {
 			n, err := r.numbers.Count(cell)
 			if err == nil && (n < 0 || n > most) {
 				err = fmt.Errorf("%q is not a count of one day", shape.Clip(cell))
@@ -153,21 +123,36 @@ func (r *Report) Read(row table.Row) (d Day, err error) {
 			}
 		}
 	}
-	d.Impressions = *impressions
-	if cell := r.Cell(row, "spend"); !blank(cell) {
-		spend, err := r.numbers.Read(cell)
-		if err == nil && (spend.Percent || spend.Value.IsNegative()) {
-			err = fmt.Errorf("%q is not an amount that was spent", shape.Clip(cell))
-		}
-		if err != nil {
+	if empty {
+		// It may have been cut short, and would wipe out a day that was loaded before.
+		return d, errors.New("has no figures; write 0 for a day without delivery")
+	}
+	if d.Impressions, d.HasSpend = *impressions, !blank(r.Cell(row, "spend")); d.HasSpend {
+		if d.Spend, err = r.readSpend(row, currency); err != nil {
 			return d, wrong("spend", err)
 		}
-		_, unit, _ := strings.Cut(r.header[r.columns["spend"][0]], "(")
-		ofHeader, _ := table.Currency(strings.TrimSuffix(unit, ")"))
-		ofColumn, _ := table.Currency(r.Cell(row, "currency"))
-		d.Spend, d.HasSpend, d.Currency = adcp.Dec(spend.Value), true, cmp.Or(ofColumn, spend.Currency, ofHeader)
 	}
 	return d, nil
+}
+
+func (r *Report) readSpend(row table.Row, currency string) (adcp.Decimal, error) {
+	cell, header := r.Cell(row, "spend"), r.header[r.columns["spend"][0]]
+	spend, err := r.numbers.Read(cell)
+	if err != nil {
+		return adcp.Decimal{}, err
+	}
+	if spend.Percent || spend.Value.IsNegative() {
+		return adcp.Decimal{}, fmt.Errorf("%q is not an amount that was spent", shape.Clip(cell))
+	}
+	for _, stated := range []string{spend.Currency, r.Cell(row, "currency"), headerCurrency(header)} {
+		if code, _ := table.Currency(stated); !blank(stated) && code != currency && !table.IsSignOf(code, currency) {
+			return adcp.Decimal{}, fmt.Errorf("the spend is in %s and the order in %s; convert it, or leave the column out", shape.Clip(stated), currency)
+		}
+	}
+	if inMicros(header) {
+		spend.Value = spend.Value.Shift(-6)
+	}
+	return adcp.Dec(spend.Value), nil
 }
 
 func blank(cell string) bool {

@@ -53,14 +53,14 @@ func Reserve(tx *store.Tx, p *product.Product, holder, review string, wanted []C
 	return nil
 }
 
-// Extend makes a holder's hold on a product last at least until a time.
-func Extend(tx *store.Tx, productID, holder string, until, now time.Time) error {
+// Retime has a holder's hold on a product end at another time, unless it has ended.
+func Retime(tx *store.Tx, productID, holder string, until, now time.Time) error {
 	row, err := store.Decode[Row](tx.Row(store.Ledger, productID))
 	if row == nil {
 		return err
 	}
 	for i, c := range row.Claims {
-		if c.Holder == holder && !c.Expires.IsZero() && c.live(now) && c.Expires.Before(until) {
+		if c.Holder == holder && !c.Expires.IsZero() && c.live(now) {
 			row.Claims[i].Expires = until
 		}
 	}

@@ -1,7 +1,6 @@
 package order
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -65,8 +64,8 @@ func (s *Schedule) Move(start, end time.Time, c Clock, prefix string) error {
 // Halt pauses, resumes or cancels, unless the schedule is over.
 func (s *Schedule) Halt(stop adcp.Stop, by string, now time.Time, prefix string) error {
 	switch {
-	case s.Over(now) && stop.Canceled:
-		return adcp.Errorf(adcp.NotCancellable, "it is already %s", s.Status(now)).At(prefix + "canceled")
+	case s.Cancellation != nil && stop.Canceled:
+		return adcp.Errorf(adcp.NotCancellable, "it is already canceled").At(prefix + "canceled")
 	case s.Over(now):
 		return adcp.Errorf(adcp.InvalidState, "it is %s, and cannot be changed; place a new order", s.Status(now)).At(strings.TrimSuffix(prefix, "."))
 	case stop.Canceled:
@@ -161,38 +160,6 @@ func (o *Order) CheckDates(now time.Time) error {
 		}
 	}
 	return nil
-}
-
-// Difference names a change in AdCP's words, and sums it up. Both are empty when there is none.
-func (o *Order) Difference(old *Order) (action, summary string) {
-	var summaries []string
-	for _, kind := range []struct {
-		happened     bool
-		action, text string
-	}{
-		{o.Cancellation != nil, "canceled", "Canceled."},
-		{o.Paused && !old.Paused, "paused", "Paused."},
-		{!o.Paused && old.Paused, "resumed", "Resumed."},
-		{o.Cancellation == nil && !o.Budget().Equal(old.Budget().Decimal), "updated_budget", fmt.Sprintf("Budget from %s to %s %s.", old.Budget(), o.Budget(), o.Currency)},
-		{!o.Start.Equal(old.Start) || !o.End.Equal(old.End), "updated_dates", "Runs from " + o.Start.Format(time.RFC3339) + " to " + o.End.Format(time.RFC3339) + "."},
-		{o.Cancellation == nil && len(o.Changed(old)) > 0, "updated_packages", fmt.Sprintf("Packages changed: %d.", len(o.Changed(old)))},
-		{string(o.InvoiceRecipient) != string(old.InvoiceRecipient), "updated_invoice_recipient", "New invoice recipient."},
-	} {
-		if kind.happened {
-			action, summaries = cmp.Or(action, kind.action), append(summaries, kind.text)
-		}
-	}
-	return action, strings.Join(summaries, " ")
-}
-
-// Changed returns the packages that are new, or differ from the old order's.
-func (o *Order) Changed(old *Order) (changed []*Package) {
-	for _, p := range o.Packages {
-		if store.Encode(p) != store.Encode(old.Package(p.ID)) {
-			changed = append(changed, p)
-		}
-	}
-	return changed
 }
 
 func count(n int64) decimal.Decimal { return decimal.NewFromInt(n) }

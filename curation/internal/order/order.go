@@ -12,6 +12,7 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
+	"github.com/avails/avails/internal/store"
 )
 
 // The statuses that an order can have. Creatives go straight to ad operations,
@@ -91,6 +92,14 @@ func (o *Order) Budget() adcp.Decimal {
 		}
 	}
 	return adcp.Dec(total)
+}
+
+// InstructionBytes is the size of all that the buyer has attached to the packages.
+func (o *Order) InstructionBytes() (size int) {
+	for _, p := range o.Packages {
+		size += len(store.Encode(p.Instructions))
+	}
+	return size
 }
 
 // Package returns a package by its id, or nil.

@@ -51,7 +51,7 @@ func (p *Package) Fit(currency string, zone *time.Location, today string) error 
 		budget = least
 	}
 	p.Line = plan.Draft{Currency: currency, Flight: flight, Lines: []plan.Line{p.Line}}.WithShares([]int64{budget}).Lines[0]
-	if goal := p.Instructions.Impressions; goal != nil && p.Line.Fixed && p.Line.Model == "cpm" && p.Line.Converts() && goal.GreaterThan(count(p.Line.Impressions)) {
+	if goal := p.Instructions.Impressions; goal != nil && p.Line.Fixed && p.Line.Impressions > 0 && goal.GreaterThan(count(p.Line.Impressions)) {
 		return adcp.Errorf(adcp.BudgetTooLow, "the budget for %s buys %s impressions; raise it, or lower the goal",
 			p.Line.ProductID, plan.Grouped(p.Line.Impressions)).At(p.At("impressions"))
 	}
@@ -81,16 +81,30 @@ func (p *Package) Raised(old *Package) bool {
 
 // Spreads reports whether the package takes days that it did not have.
 func (p *Package) Spreads(old *Package, zone *time.Location) bool {
-	return old == nil || p.Flight(zone).Start < old.Flight(zone).Start || p.Flight(zone).End > old.Flight(zone).End
+	return old == nil || !old.Flight(zone).Covers(p.Flight(zone))
 }
 
-// CheckFlatRate refuses more days than a flat price was agreed for.
-func (p *Package) CheckFlatRate(agreed plan.Flight, zone *time.Location) error {
-	if p.Line.Model != "flat_rate" || p.Flight(zone).Days() <= agreed.Days() {
-		return nil
+// CheckLength refuses more days than a flat or time price is for. agreed is the
+// flight that the package or its proposal had, and is zero for neither.
+func (p *Package) CheckLength(agreed plan.Flight, zone *time.Location) error {
+	switch flight := p.Flight(zone); {
+	case flight.Days() <= agreed.Days():
+	case p.Line.Overruns(flight):
+		return adcp.Invalid(p.At("end_time"), "%s is sold for at most %d %ss; shorten the flight", p.Line.ProductID, p.Line.MaxUnits, p.Line.TimeUnit)
+	case p.Line.Model == "flat_rate" && agreed.Days() > 0:
+		return adcp.Errorf(adcp.RequoteRequired, "the flat price of %s was agreed for %s; keep to as many days, or get a new proposal",
+			p.Line.ProductID, agreed).At(p.At("end_time"))
 	}
-	return adcp.Errorf(adcp.RequoteRequired, "the flat price of %s was agreed for %s; keep to as many days, or get a new proposal",
-		p.Line.ProductID, agreed).At(p.At("end_time"))
+	return nil
+}
+
+// RunsOn reports whether a day is one of its own, and not after its cancellation.
+func (p *Package) RunsOn(day string, zone *time.Location) bool {
+	ran := p.Schedule
+	if c := p.Cancellation; c != nil {
+		ran.End = c.At
+	}
+	return ran.End.After(ran.Start) && ran.Flight(zone).Covers(plan.Flight{Start: day, End: day})
 }
 
 // Claims returns what the order needs of a product from today on.

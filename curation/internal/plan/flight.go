@@ -30,6 +30,9 @@ func (f Flight) Days() int {
 	return int((end.Unix()-start.Unix())/secondsPerDay) + 1
 }
 
+// Covers reports whether it has every day of another.
+func (f Flight) Covers(other Flight) bool { return f.Start <= other.Start && other.End <= f.End }
+
 // Times returns the flight as the half-open interval [start, end) in the publisher's zone.
 func (f Flight) Times(zone *time.Location) (start, end time.Time) {
 	first, last := f.Dates()

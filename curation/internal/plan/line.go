@@ -31,6 +31,9 @@ type Line struct {
 	// rate for a CPC, and 0 where the product states none.
 	Rate     adcp.Decimal `json:"rate,omitzero"`
 	TimeUnit string       `json:"time_unit,omitempty"`
+	// MinUnits and MaxUnits bound how many time units are booked. 0 is no bound.
+	MinUnits int64 `json:"min_units,omitzero"`
+	MaxUnits int64 `json:"max_units,omitzero"`
 	// PerDay is the most that the line could have of a day when it was drafted, or 0 for no limit.
 	PerDay int64 `json:"per_day,omitzero"`
 }
@@ -42,7 +45,7 @@ func NewLine(p *product.Product, price product.Price) Line {
 	l := Line{
 		ProductID: p.ID, ProductName: p.Name, PriceID: price.ID, Model: price.Model, Fixed: price.Fixed,
 		Guaranteed: p.DeliveryType == "guaranteed", Price: adcp.Dec(price.Amount), MinSpend: adcp.Dec(price.MinSpend),
-		TimeUnit: price.TimeUnit,
+		TimeUnit: price.TimeUnit, MinUnits: price.MinUnits, MaxUnits: price.MaxUnits,
 	}
 	if !price.Fixed && price.Guide.IsPositive() && price.Guide.GreaterThan(price.Amount) {
 		l.Price.Decimal = price.Guide
@@ -79,6 +82,9 @@ func Need(p *product.Product, price product.Price, budget decimal.Decimal, f Fli
 // Converts reports whether the line's budget can be turned into impressions.
 func (l *Line) Converts() bool { return l.Rate.IsPositive() && l.Price.IsPositive() }
 
+// Overruns reports whether a flight is longer than a price by time allows.
+func (l *Line) Overruns(f Flight) bool { return l.MaxUnits > 0 && f.periods(l.TimeUnit) > l.MaxUnits }
+
 // unitCost is the cost of one billed unit, in minor units.
 func (l *Line) unitCost(c Currency) ratio {
 	scale := ratio{n: uint64(c.unit()), d: 1}
@@ -110,7 +116,7 @@ func (l *Line) Limits(c Currency, f Flight) (least, most int64) {
 	case l.WholeDay:
 		periods := int64(1)
 		if l.Model == "time" {
-			periods = f.periods(l.TimeUnit)
+			periods = max(f.periods(l.TimeUnit), l.MinUnits)
 		}
 		least = max(least, l.unitCost(c).of(periods, true))
 		return least, least

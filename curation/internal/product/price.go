@@ -21,6 +21,8 @@ type Price struct {
 	MinSpend decimal.Decimal
 	// TimeUnit is hour, day, week or month for a price by time.
 	TimeUnit string
+	// MinUnits and MaxUnits are its min_duration and max_duration, or 0.
+	MinUnits, MaxUnits int64
 	// Raw is the option as a buyer sees it.
 	Raw string
 }
@@ -45,7 +47,9 @@ func readPrice(v shape.Value) Price {
 	}
 	price.Amount = readDecimal(v.Get(price.amountName()))
 	if price.Model == "time" {
-		price.TimeUnit = v.Get("parameters").Get("time_unit").Text()
+		terms := v.Get("parameters")
+		price.TimeUnit = terms.Get("time_unit").Text()
+		price.MinUnits, price.MaxUnits = int64(terms.Get("min_duration").Int()), int64(terms.Get("max_duration").Int())
 	}
 	return price
 }

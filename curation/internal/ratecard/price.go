@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/table"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/shape"
 )
@@ -37,7 +38,7 @@ func (t *priceTerms) add(c *column, value string) {
 	}
 	number, sign, _ := strings.Cut(value[1:len(value)-1], ",")
 	a := amount{c.name, number, strings.Trim(sign, `"`)}
-	if c.unit != "" && (a.currency == "" || isSignOf(a.currency, c.unit)) {
+	if c.unit != "" && (a.currency == "" || table.IsSignOf(a.currency, c.unit)) {
 		a.currency = c.unit
 	}
 	if isAmount(c.name) {
@@ -47,24 +48,16 @@ func (t *priceTerms) add(c *column, value string) {
 	}
 }
 
-// sharedSigns lists the currencies that each sign may stand for, the likeliest first.
-var sharedSigns = map[string][]string{
-	"$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD"},
-	"¥": {"JPY", "CNY"},
-}
-
-func isSignOf(sign, code string) bool { return slices.Contains(sharedSigns[sign], code) }
-
 // settleCurrency reconciles an amount's sign, the currency column and the default.
 func settleCurrency(sign, stated, usual string) (string, error) {
-	if isSignOf(stated, sign) {
+	if table.IsSignOf(stated, sign) {
 		sign, stated = stated, sign
 	}
-	if sign != "" && stated != "" && sign != stated && !isSignOf(sign, stated) {
+	if sign != "" && stated != "" && sign != stated && !table.IsSignOf(sign, stated) {
 		return "", fmt.Errorf("an amount is in %s, and the row's currency is %s", sign, stated)
 	}
 	currency := cmp.Or(stated, sign, usual, "USD")
-	if codes := sharedSigns[currency]; isSignOf(currency, usual) {
+	if codes := table.SharedSigns[currency]; table.IsSignOf(currency, usual) {
 		return usual, nil
 	} else if codes != nil {
 		return codes[0], nil
@@ -117,7 +110,7 @@ func (t *priceTerms) prices(defaults config.ProductDefaults) (prices []price, er
 		option.set("currency", quote(currency))
 		option.set(member, a.number)
 		for _, least := range t.minimums {
-			if least.currency == "" || least.currency == currency || isSignOf(least.currency, currency) {
+			if least.currency == "" || least.currency == currency || table.IsSignOf(least.currency, currency) {
 				option.set("min_spend_per_package", least.number)
 			} else if len(amounts) == 1 {
 				return nil, fmt.Errorf("the minimum spend is in %s, and the price in %s", least.currency, currency)

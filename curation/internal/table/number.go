@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -64,6 +65,15 @@ func Currency(text string) (string, bool) {
 	_, err := currency.ParseISO(text)
 	return text, err == nil
 }
+
+// SharedSigns lists the currencies that each sign may stand for, the likeliest first.
+var SharedSigns = map[string][]string{
+	"$": {"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP", "TWD"},
+	"¥": {"JPY", "CNY"},
+}
+
+// IsSignOf reports whether a sign that several currencies share may stand for a code.
+func IsSignOf(sign, code string) bool { return slices.Contains(SharedSigns[sign], code) }
 
 // Unmistakable spells a number such as 1.234 so that it cannot be read as a thousand.
 func Unmistakable(number string) string {
