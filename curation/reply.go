@@ -49,7 +49,7 @@ type offer struct {
 // appendReply appends the whole response. Products are copied as they were
 // encoded at import, which is what makes a page cheap.
 func (d *discovery) appendReply(dst []byte, offers []offer) ([]byte, error) {
-	show := product.Show{Fields: d.request.Fields, NoPrices: !d.service.showsPrices(d.buyer)}
+	show := product.Show{Fields: d.request.Fields, NoPrices: !d.service.showsPrices(d.buyer), Price: d.query.Price}
 	if len(show.Fields) > 0 && d.service.config.Compat.KeepRequiredFields {
 		show.Fields = slices.Concat(show.Fields, requiredFields)
 	}
@@ -63,7 +63,7 @@ func (d *discovery) appendReply(dst []byte, offers []offer) ([]byte, error) {
 	}
 	size := len(head) + 16
 	for _, o := range offers {
-		size += len(o.product.Document()) + len(o.reason) + 32
+		size += o.product.Size() + len(o.reason) + 32
 	}
 	dst = append(append(slices.Grow(dst, size), head[:len(head)-1]...), `,"products":[`...)
 	for i, o := range offers {

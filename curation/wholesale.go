@@ -72,7 +72,7 @@ func (d *discovery) page() ([]offer, error) {
 				d.reply.Pagination.HasMore, d.reply.Pagination.Cursor = true, list.Seal(strconv.Itoa(group)+d.Products[position].ID)
 				return offers, nil
 			}
-			offers = append(offers, offer{product: d.offered(position)})
+			offers = append(offers, offer{product: d.Product(position)})
 		}
 	}
 	return offers, nil

@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"sync"
@@ -44,6 +45,11 @@ func serveCommand() *cobra.Command {
 }
 
 func serve(ctx context.Context, c *config.Config, out io.Writer) error {
+	// Most of the heap is products' text, which the collector does not scan, so
+	// collecting twice as often as Go would costs little and saves a quarter.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
+	}
 	log := newLog(c.LogLevel)
 	listener, err := net.Listen("tcp", c.Listen)
 	if err != nil {

@@ -37,7 +37,16 @@ var EnvelopeShape = shape.Object(
 
 // Decode checks a request against its shape and reads it into target.
 func Decode(doc []byte, s *shape.Shape, target any) *Error {
-	if fault := s.Check(doc); fault != nil {
+	v, fault := shape.Parse(doc)
+	if fault != nil {
+		return Refusal(fault)
+	}
+	return DecodeValue(doc, v, s, target)
+}
+
+// DecodeValue is Decode for a document that is already parsed, as v.
+func DecodeValue(doc []byte, v shape.Value, s *shape.Shape, target any) *Error {
+	if fault := s.CheckValue(v); fault != nil {
 		return Refusal(fault)
 	}
 	err := json.Unmarshal(doc, target)

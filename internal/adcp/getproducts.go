@@ -147,8 +147,17 @@ type GetProductsOptions struct {
 // Brief mode may come without a brief: the schema allows it, and AdCP's own
 // conformance suite sends {}. The caller curates from what else was given.
 func ParseGetProducts(doc []byte, o GetProductsOptions) (*GetProductsRequest, *Error) {
+	v, fault := shape.Parse(doc)
+	if fault != nil {
+		return nil, Refusal(fault)
+	}
+	return ReadGetProducts(doc, v, o)
+}
+
+// ReadGetProducts is ParseGetProducts for a request that is already parsed, as v.
+func ReadGetProducts(doc []byte, v shape.Value, o GetProductsOptions) (*GetProductsRequest, *Error) {
 	r := new(GetProductsRequest)
-	if refusal := Decode(doc, GetProductsShape.Rule(o.checkMode), r); refusal != nil {
+	if refusal := cmp.Or(DecodeValue(doc, v, GetProductsShape, r), Refusal(o.checkMode(v))); refusal != nil {
 		return nil, refusal
 	}
 	r.BuyingMode = cmp.Or(r.BuyingMode, ModeBrief)

@@ -110,7 +110,7 @@ func (s *Set) dispatch(c *call) (reply Reply, err error) {
 	if c.continues() {
 		return s.continueTask(c)
 	}
-	request, refusal := c.skill.decode(s, c.skill, c.Input)
+	request, refusal := c.skill.decode(s, c)
 	if refusal != nil {
 		return reply, refusal
 	}

@@ -120,7 +120,7 @@ func (s *Set) amend(c *call, t *tasks.Task, words string) (a amended, err error)
 	}
 	members["brief"] = jsontext.Value(store.Encode(strings.TrimSpace(brief + "\n" + words)))
 	a.text = jsontext.Value(store.Encode(members))
-	request, refusal := s.parseGetProducts(a.text)
+	request, refusal := adcp.ParseGetProducts(a.text, s.productLimits())
 	if refusal != nil {
 		return a, refusal
 	}

@@ -19,16 +19,18 @@ func productsSkill() *Skill {
 		},
 		action: does((*Set).getProducts),
 	}
-	skill.decode = func(s *Set, _ *Skill, input []byte) (any, *adcp.Error) { return s.parseGetProducts(input) }
+	skill.decode = func(s *Set, c *call) (any, *adcp.Error) {
+		return adcp.ReadGetProducts(c.Input, c.input, s.productLimits())
+	}
 	return skill
 }
 
-func (s *Set) parseGetProducts(input []byte) (*adcp.GetProductsRequest, *adcp.Error) {
+func (s *Set) productLimits() adcp.GetProductsOptions {
 	limits := s.Config.Limits
-	return adcp.ParseGetProducts(input, adcp.GetProductsOptions{
+	return adcp.GetProductsOptions{
 		MaxBriefBytes: limits.BriefBytes, MaxRefineEntries: limits.RefineEntries, MaxPageSize: limits.PageSize,
 		IgnoreBriefInWholesale: s.Config.Compat.IgnoreBriefInWholesale,
-	})
+	}
 }
 
 func (s *Set) getProducts(c *call, r *adcp.GetProductsRequest) (result, error) {

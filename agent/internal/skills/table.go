@@ -40,16 +40,16 @@ type Skill struct {
 
 // action is what a skill does, in two steps so that bad input stores nothing.
 type action struct {
-	decode func(s *Set, skill *Skill, input []byte) (any, *adcp.Error)
+	decode func(s *Set, c *call) (any, *adcp.Error)
 	run    func(s *Set, c *call, request any) (result, error)
 }
 
 // does makes an action of a function whose request is the skill's Input.
 func does[R any](run func(*Set, *call, *R) (result, error)) action {
 	return action{
-		decode: func(_ *Set, skill *Skill, input []byte) (any, *adcp.Error) {
+		decode: func(_ *Set, c *call) (any, *adcp.Error) {
 			request := new(R)
-			return request, adcp.Decode(input, skill.Input, request)
+			return request, adcp.DecodeValue(c.Input, c.input, c.skill.Input, request)
 		},
 		run: func(s *Set, c *call, request any) (result, error) { return run(s, c, request.(*R)) },
 	}

@@ -6,6 +6,7 @@
 package filter
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/go-json-experiment/json"
@@ -42,6 +43,9 @@ type request struct {
 
 // Query is a compiled set of filters. It is safe for concurrent use.
 type Query struct {
+	// Price accepts the prices that is_fixed_price and pricing_currencies ask for. Without either it is nil.
+	Price func(*product.Price) bool
+
 	request   request
 	canonical string
 	tests     []test
@@ -54,11 +58,20 @@ type test struct {
 	clauses []clause
 }
 
+// everything spares the commonest request all the work of Compile.
+var everything = &Query{canonical: "{}"}
+
 // Compile prepares filters that adcp.FiltersShape accepts.
 func Compile(f adcp.Filters, policies []string, env Env) *Query {
+	if len(policies) == 0 && reflect.ValueOf(f).IsZero() {
+		return everything
+	}
 	q := &Query{request: request{Filters: normalize(f), Policies: sortedSet(policies), env: env}}
 	if q.Dated() && f.StartDate == "" {
 		q.request.Today = env.Today
+	}
+	if f.IsFixedPrice != nil || q.request.PricingCurrencies != nil {
+		q.Price = func(price *product.Price) bool { return q.request.wantsPrice(price.Currency, price.Fixed) }
 	}
 	q.canonical = encode(&q.request)
 	for name := range shape.ParseValid(q.canonical).Members() {
@@ -107,15 +120,5 @@ func (q *Query) Matches(p *product.Product) bool {
 	return true
 }
 
-// Prune leaves out the prices that is_fixed_price and pricing_currencies do not
-// ask for. It returns p itself when there are none, or when no price would be left.
-func (q *Query) Prune(p *product.Product) *product.Product {
-	unwanted := func(price product.Price) bool { return !q.request.wantsPrice(price.Currency, price.Fixed) }
-	if !slices.ContainsFunc(p.Prices, unwanted) {
-		return p
-	}
-	if kept := slices.DeleteFunc(slices.Clone(p.Prices), unwanted); len(kept) > 0 {
-		return p.WithPrices(kept)
-	}
-	return p
-}
+// Prune leaves out the prices that Price turns down.
+func (q *Query) Prune(p *product.Product) *product.Product { return p.Keeping(q.Price) }

@@ -17,7 +17,7 @@ import (
 var (
 	dec   = decimal.RequireFromString
 	march = Flight{"2027-03-01", "2027-03-10"}
-	stock = &product.Product{ID: "p", DeliveryType: "guaranteed", Seller: product.Seller{Limited: true, CapacityPerDay: 100_000, ClickRate: dec("0.002")}}
+	stock = &product.Product{ID: "p", DeliveryType: "guaranteed", Seller: product.Seller{Limited: true, CapacityPerDay: 100_000, Particulars: &product.Particulars{ClickRate: dec("0.002")}}}
 )
 
 func price(model, amount string) product.Price {

@@ -126,6 +126,24 @@ func (p *Product) WithPrices(prices []Price) *Product {
 	return &c
 }
 
+// Keeping returns the product with the wanted prices alone. It returns p itself
+// when wanted is nil, or accepts all of them or none.
+func (p *Product) Keeping(wanted func(*Price) bool) *Product {
+	if wanted == nil {
+		return p
+	}
+	var kept []Price
+	for i := range p.Prices {
+		if wanted(&p.Prices[i]) {
+			kept = append(kept, p.Prices[i])
+		}
+	}
+	if len(kept) == 0 || len(kept) == len(p.Prices) {
+		return p
+	}
+	return p.WithPrices(kept)
+}
+
 // ForAccount returns the product at an account's prices: its account_pricing if
 // it has some, else the public prices less the discount. It returns p itself
 // when those are the public prices.
@@ -152,12 +170,15 @@ func (p Price) equal(other Price) bool {
 }
 
 // PricesJSON returns pricing_options.
-func (p *Product) PricesJSON() jsontext.Value { return p.appendPrices(nil) }
+func (p *Product) PricesJSON() jsontext.Value { return p.appendPrices(nil, nil) }
 
-func (p *Product) appendPrices(dst []byte) []byte {
+func (p *Product) appendPrices(dst []byte, wanted func(*Price) bool) []byte {
 	dst = append(dst, '[')
 	for i := range p.Prices {
-		if i > 0 {
+		if wanted != nil && !wanted(&p.Prices[i]) {
+			continue
+		}
+		if dst[len(dst)-1] != '[' {
 			dst = append(dst, ',')
 		}
 		dst = append(dst, p.Prices[i].Raw...)

@@ -77,6 +77,11 @@ func Load(doc string) (*Product, error) {
 	return read(sellerLast(v)), nil
 }
 
+// Removed stands for a product of which only the id is left.
+func Removed(id string) *Product {
+	return &Product{ID: id, Traits: new(Traits), Seller: Seller{Particulars: noParticulars}}
+}
+
 // sellerLast moves the private member to the end, so that the buyer's JSON is
 // a prefix of the stored one.
 func sellerLast(v shape.Value) shape.Value {
@@ -98,7 +103,7 @@ func sellerLast(v shape.Value) shape.Value {
 }
 
 func read(v shape.Value) *Product {
-	p := &Product{doc: v.Raw(), Exclusivity: "none", Traits: readTraits(v), Seller: Seller{Reach: noReach}}
+	p := &Product{doc: v.Raw(), Exclusivity: "none", Traits: traitsOf(v), Seller: Seller{Particulars: noParticulars}}
 	for name, member := range v.Members() {
 		start, end := member.Span()
 		switch name {
@@ -124,7 +129,7 @@ func read(v shape.Value) *Product {
 		case "format_ids":
 			p.FormatIDs = readFormatIDs(member)
 		case "pricing_options":
-			p.Prices = shape.Collect(member, readPrice)
+			p.Prices = readPrices(member)
 			p.pricesStart, p.pricesEnd = int32(start), int32(end)
 		}
 		p.buyerEnd = int32(end)
@@ -152,8 +157,11 @@ func (p *Product) Document() string {
 	if !p.repriced {
 		return p.doc
 	}
-	return string(append(p.appendOpen(nil), p.doc[p.buyerEnd:]...))
+	return string(append(p.appendOpen(nil, nil), p.doc[p.buyerEnd:]...))
 }
+
+// Size is about how long the buyer's JSON is.
+func (p *Product) Size() int { return int(p.buyerEnd) + 1 }
 
 // Member returns a top-level member of the buyer's JSON. It reads the document
 // anew, which takes some microseconds.
@@ -164,7 +172,7 @@ func (p *Product) value() shape.Value {
 	if !p.repriced && int(p.buyerEnd) == len(p.doc)-1 {
 		return shape.ParseValid(p.doc)
 	}
-	return shape.ParseValid(string(append(p.appendOpen(make([]byte, 0, len(p.doc))), '}')))
+	return shape.ParseValid(string(append(p.appendOpen(make([]byte, 0, len(p.doc)), nil), '}')))
 }
 
 // VisibleTo reports whether an account may see the product. The empty id stands

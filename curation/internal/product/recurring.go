@@ -7,11 +7,14 @@ import (
 	"github.com/avails/avails/internal/shape"
 )
 
+// longestRecurring is the length above which a text seldom recurs.
+const longestRecurring = 512
+
 // recurring remembers what read made of a JSON text, so that thousands of
 // products share one list of metrics or one decimal.
 func recurring[T any](read func(shape.Value) T) func(shape.Value) T {
-	// Long texts seldom recur, and a full table starts afresh.
-	const longest, most = 512, 2048
+	// A full table starts afresh.
+	const most = 2048
 	var mu sync.RWMutex
 	known, absent := map[string]T{}, read(shape.Value{})
 	return func(v shape.Value) T {
@@ -19,7 +22,7 @@ func recurring[T any](read func(shape.Value) T) func(shape.Value) T {
 		if raw == "" {
 			return absent
 		}
-		if len(raw) > longest {
+		if len(raw) > longestRecurring {
 			return read(v)
 		}
 		mu.RLock()
@@ -48,7 +51,9 @@ func listOf[T any](read func(shape.Value) T) func(shape.Value) []T {
 var (
 	readCodes     = recurring(shape.Value.Texts)
 	readDecimal   = recurring(parseDecimal)
+	readPrices    = recurring(listOf(readPrice))
 	readFormatIDs = recurring(listOf(readFormatID))
 	readStandards = recurring(listOf(readStandard))
+	sharedTraits  = recurring(readTraits)
 	readDomains   = recurring(listOf(func(v shape.Value) string { return v.Get("publisher_domain").Text() }))
 )

@@ -15,29 +15,31 @@ type Seller struct {
 	// AvailableFrom and AvailableUntil are YYYY-MM-DD, both included, or empty.
 	AvailableFrom, AvailableUntil string
 
-	Countries, Regions []string
-	Metros             []adcp.Metro
+	Countries, Topics, Audiences []string
+	Review                       bool
+
+	// Particulars is never nil.
+	*Particulars
+}
+
+// Particulars are the keys that few products have. The rest share one empty
+// set, which halves what a large inventory gives the collector to scan.
+type Particulars struct {
+	Regions []string
+	Metros  []adcp.Metro
 	// PostalAreas always have their Country, whichever form was written.
 	PostalAreas []adcp.PostalArea
 	Locations   []Location
 
-	Topics, Audiences []string
-	Categories        []string
-	Disclosures       []Disclosure
+	Categories  []string
+	Disclosures []Disclosure
 
 	OnlyAccounts  []string
 	AccountPrices map[string][]Price
-	Review        bool
 
 	// Each rate is a share of impressions, and 0 when it is not stated.
 	ClickRate, CompletionRate, ConversionRate, ViewabilityRate decimal.Decimal
 
-	// Reach holds the keys that few products have. It is never nil.
-	*Reach
-}
-
-// Reach is what a product can be targeted on and matched against.
-type Reach struct {
 	// GeoTargeting is nil where the publisher's own levels apply.
 	GeoTargeting       []adcp.GeoTargeting
 	ProximityTargeting bool
@@ -111,13 +113,40 @@ var (
 	})
 )
 
-var noReach = new(Reach)
+// noParticulars is shared by the products that have only the common keys.
+var noParticulars = readParticulars(shape.Value{})
 
 func readSeller(v shape.Value) Seller {
-	s := Seller{
-		CapacityPerDay: int64(v.Get("capacity_per_day").Float()), Limited: v.Has("capacity_per_day"),
-		AvailableFrom: v.Get("available_from").Text(), AvailableUntil: v.Get("available_until").Text(),
-		Countries: readCodes(v.Get("countries")), Regions: v.Get("regions").Texts(),
+	s := Seller{Particulars: noParticulars}
+	for name, member := range v.Members() {
+		switch name {
+		case "capacity_per_day":
+			s.CapacityPerDay, s.Limited = int64(member.Float()), true
+		case "available_from":
+			s.AvailableFrom = member.Text()
+		case "available_until":
+			s.AvailableUntil = member.Text()
+		case "countries":
+			s.Countries = readCodes(member)
+		case "topics":
+			s.Topics = readCodes(member)
+		case "audiences":
+			s.Audiences = readCodes(member)
+		case "review":
+			s.Review = member.Bool()
+		default:
+			if s.Particulars == noParticulars {
+				s.Particulars = readParticulars(v)
+			}
+		}
+	}
+	return s
+}
+
+func readParticulars(v shape.Value) *Particulars {
+	stock := v.Get("catalog")
+	r := &Particulars{
+		Regions: v.Get("regions").Texts(),
 		Metros: shape.Collect(v.Get("metros"), func(m shape.Value) adcp.Metro {
 			return adcp.Metro{System: m.Get("system").Text(), Code: m.Get("code").Text()}
 		}),
@@ -128,36 +157,25 @@ func readSeller(v shape.Value) Seller {
 		Locations: shape.Collect(v.Get("locations"), func(l shape.Value) Location {
 			return Location{l.Get("lat").Float(), l.Get("lng").Float(), l.Get("radius_km").Float()}
 		}),
-		Topics: v.Get("topics").Texts(), Audiences: v.Get("audiences").Texts(), Categories: v.Get("categories").Texts(),
+		Categories: v.Get("categories").Texts(),
 		Disclosures: shape.Collect(v.Get("disclosures"), func(d shape.Value) Disclosure {
 			return Disclosure{d.Text() + d.Get("text").Text(), d.Get("countries").Texts(), d.Get("categories").Texts()}
 		}),
-		OnlyAccounts: v.Get("only_accounts").Texts(), Review: v.Get("review").Bool(),
-		ClickRate: readDecimal(v.Get("click_rate")), CompletionRate: readDecimal(v.Get("completion_rate")),
+		OnlyAccounts: v.Get("only_accounts").Texts(),
+		ClickRate:    readDecimal(v.Get("click_rate")), CompletionRate: readDecimal(v.Get("completion_rate")),
 		ConversionRate: readDecimal(v.Get("conversion_rate")), ViewabilityRate: readDecimal(v.Get("viewability_rate")),
-		Reach: readReach(v),
-	}
-	if pricing := v.Get("account_pricing"); pricing.Len() > 0 {
-		s.AccountPrices = make(map[string][]Price, pricing.Len())
-		for account, options := range pricing.Members() {
-			s.AccountPrices[account] = shape.Collect(options, readPrice)
-		}
-	}
-	return s
-}
-
-func readReach(v shape.Value) *Reach {
-	if !v.HasAny("geo_targeting", "proximity_targeting", "keywords", "keyword_match_types", "axe_integrations", "properties", "catalog") {
-		return noReach
-	}
-	stock := v.Get("catalog")
-	r := &Reach{
 		ProximityTargeting: v.Get("proximity_targeting").Bool(),
 		Keywords:           v.Get("keywords").Texts(),
 		KeywordMatchTypes:  v.Get("keyword_match_types").Texts(),
 		AXEIntegrations:    shape.Collect(v.Get("axe_integrations"), func(url shape.Value) string { return adcp.AgentKey(url.Text()) }),
 		Properties:         shape.Collect(v.Get("properties"), readProperty),
 		Stock:              Stock{stock.Get("ids").Texts(), stock.Get("gtins").Texts(), stock.Get("categories").Texts(), stock.Get("tags").Texts()},
+	}
+	if pricing := v.Get("account_pricing"); pricing.Len() > 0 {
+		r.AccountPrices = make(map[string][]Price, pricing.Len())
+		for account, options := range pricing.Members() {
+			r.AccountPrices[account] = readPrices(options)
+		}
 	}
 	if levels := v.Get("geo_targeting"); levels.Exists() {
 		r.GeoTargeting = []adcp.GeoTargeting{}

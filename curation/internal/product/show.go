@@ -16,6 +16,8 @@ type Show struct {
 	Fields []string
 	// NoPrices drops pricing_options, the prices of signals, and cards' price labels.
 	NoPrices bool
+	// Price, if set, keeps only the pricing options that it accepts, of which there must be one.
+	Price func(*Price) bool
 	// These three replace the member of the same name when they are set.
 	BriefRelevance string
 	CatalogMatch   *adcp.CatalogMatch
@@ -35,9 +37,9 @@ func (s *Show) replaces(name string) bool {
 // Append appends the buyer's JSON, which never has seller.
 func (p *Product) Append(dst []byte, show Show) []byte {
 	if len(show.Fields) == 0 && !show.NoPrices && !slices.ContainsFunc(p.answerMembers, show.replaces) {
-		dst = p.appendOpen(dst)
+		dst = p.appendOpen(dst, show.Price)
 	} else {
-		dst = appendEdited(dst, p.value(), show.edit)
+		dst = appendEdited(dst, p.Keeping(show.Price).value(), show.edit)
 		dst = dst[:len(dst)-1]
 	}
 	adds := func(name string) bool { return show.replaces(name) && show.wants(name) }
@@ -56,11 +58,11 @@ func (p *Product) Append(dst []byte, show Show) []byte {
 }
 
 // appendOpen appends the buyer's JSON without its closing brace.
-func (p *Product) appendOpen(dst []byte) []byte {
-	if !p.repriced {
+func (p *Product) appendOpen(dst []byte, wanted func(*Price) bool) []byte {
+	if !p.repriced && wanted == nil {
 		return append(dst, p.doc[:p.buyerEnd]...)
 	}
-	dst = p.appendPrices(append(dst, p.doc[:p.pricesStart]...))
+	dst = p.appendPrices(append(dst, p.doc[:p.pricesStart]...), wanted)
 	return append(dst, p.doc[p.pricesEnd:p.buyerEnd]...)
 }
 

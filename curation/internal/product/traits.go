@@ -3,6 +3,7 @@ package product
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -48,6 +49,23 @@ type Surface struct {
 	// Choices are the mixes that a buyer can have: all the product's types, and
 	// those of each targetable placement together with the included ones.
 	Choices [][]string
+}
+
+// plainMembers are those that readTraits does not look at.
+var plainMembers = strings.Fields("product_id name description channels format_ids delivery_type pricing_options exclusivity is_custom expires_at seller")
+
+// traitsOf gives products that differ only in their plain members one set of traits.
+func traitsOf(v shape.Value) *Traits {
+	var rest []string
+	for name, member := range v.Members() {
+		if !slices.Contains(plainMembers, name) {
+			rest = append(rest, member.Member())
+		}
+	}
+	if text := "{" + strings.Join(rest, ",") + "}"; len(text) <= longestRecurring {
+		return sharedTraits(shape.ParseValid(text))
+	}
+	return readTraits(v)
 }
 
 func readTraits(v shape.Value) *Traits {

@@ -15,7 +15,7 @@ import (
 func item(name, description, channel string, topics ...string) *product.Product {
 	return &product.Product{
 		Name: name, Description: description, Channels: []string{channel}, Traits: new(product.Traits),
-		Seller: product.Seller{Topics: topics}, Prices: []product.Price{{Model: "cpm", Currency: "USD"}},
+		Seller: product.Seller{Topics: topics, Particulars: new(product.Particulars)}, Prices: []product.Price{{Model: "cpm", Currency: "USD"}},
 	}
 }
 
