@@ -125,7 +125,7 @@ func jsonArgument(s *session, argument string) (jsontext.Value, error) {
 	// Windows saves with a byte-order mark, and PowerShell in UTF-16.
 	text, _, _ = transform.Bytes(textunicode.BOMOverride(transform.Nop), text)
 	if _, fault := shape.Parse(text); fault != nil {
-		return nil, fmt.Errorf("the argument is not valid JSON: %w", fault)
+		return nil, fmt.Errorf("the argument %s", fault.Message)
 	}
 	return text, nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // A container may have no zone files.
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -48,6 +49,22 @@ var rewordings = []struct {
 	{regexp.MustCompile(`cannot unmarshal !!\w+ (.*?) ?into (config\.|map\[)\S+`), "$1 is not a section of keys and values"},
 }
 
+// unreadableLine explains the mistakes that cannot be seen in an editor.
+func unreadableLine(text []byte, complaint string) error {
+	for i, line := range strings.Split(string(text), "\n") {
+		switch {
+		case !utf8.ValidString(line) && strings.Contains(complaint, "UTF-8"):
+			return fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", i+1)
+		case !strings.Contains(complaint, "token") && !strings.Contains(complaint, "mapping values") && !strings.Contains(complaint, "tab character"):
+		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+			return fmt.Errorf("line %d is indented with a tab; use spaces", i+1)
+		case strings.Contains(line, ":\u00a0") || strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0"):
+			return fmt.Errorf("line %d has a no-break space; type an ordinary one", i+1)
+		}
+	}
+	return nil
+}
+
 // Read lays a YAML file over c. An unknown key is an error that names its line.
 func (c *Config) Read(text []byte) error {
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
@@ -63,6 +80,9 @@ func (c *Config) Read(text []byte) error {
 		return nil
 	}
 	message := err.Error()
+	if cause := unreadableLine(text, message); cause != nil {
+		return cause
+	}
 	// The decimal library knows no lines.
 	if bad := notDecimal.FindStringSubmatch(message); bad != nil {
 		before, _, _ := bytes.Cut(text, []byte(bad[1]))
