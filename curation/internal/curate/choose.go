@@ -269,8 +269,8 @@ func (c *chooser) addStandIns(media []brief.Medium) {
 		}
 		if len(c.chosen) > before && c.chosen[before].match.Topics == 0 {
 			c.chosen[before].standIn = true
-			if found := c.chosen[before]; found.match.Text >= telling && !c.chosen[0].match.Channels.Has(c.Channels()) {
-				// It has the format asked for, which products in other channels do not.
+			if found := c.chosen[before]; (found.match.General || found.match.Text >= telling) && !c.chosen[0].match.Channels.Has(c.Channels()) {
+				// It runs where the brief asked, and has its format or suits any advertiser.
 				c.chosen = slices.Insert(c.chosen[:before], 0, found)
 			}
 			if matched {
