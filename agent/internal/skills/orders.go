@@ -52,7 +52,7 @@ func orderSkills() []*Skill {
 			return encoded([]byte(`{"success":true}`), s.Curation.NoteFeedback(c.tx, c.buyer, r))
 		}),
 	}, {
-		Name: "list_creative_formats", Title: "List creative formats", Input: adcp.ListFormatsShape,
+		Name: "list_creative_formats", Title: "List creative formats", Input: adcp.ListFormatsShape, FiltersByAccount: true,
 		Description: "Lists the creative formats that the products take. Creatives themselves go to the publisher's ad operations.",
 		action: does(func(s *Set, c *call, r *adcp.ListFormats) (result, error) {
 			return encoded(s.Curation.Formats(c.ctx, c.buyer, r))

@@ -94,7 +94,7 @@ func Webhook(reply Reply, p tasks.Push) []byte {
 		Result         jsontext.Value `json:"result"`
 	}{
 		"whk_" + digest(t.ID+p.ID+reply.Status+t.Updated.String()), cmp.Or(p.OperationID, t.ID), t.ID, t.Kind, protocol, reply.Status,
-		t.Updated, t.Note, t.ContextID, p.Token, raw(reply.context), reply.Append(nil),
+		t.Updated, t.Note, t.ContextID, p.Token, raw(reply.context), asResult(reply),
 	}))
 }
 

@@ -79,10 +79,6 @@ var scenarios = map[string]scenario{
 	}},
 	"seed_creative_format": {about("format_id", shape.Required("format_id", adcp.TokenShape.MaxLength(128))), func(c control) (controlled, error) {
 		c.sandbox.SeedFormat(c.text("format_id"), c.params.Get("fixture").Get("name").Text())
-		// The account that a format is seeded for comes into being with it.
-		if id := c.input.Get("account").Get("account_id"); id.Exists() && fixtureIDShape.CheckValue(id) == nil && c.set.Curation.Account(id.Text()) == nil {
-			return controlled{}, c.sandbox.SeedAccount(curation.Account{ID: id.Text()})
-		}
 		return controlled{}, nil
 	}},
 	"seed_account": {about("account_id", shape.Optional("fixture", shape.Object(

@@ -1,6 +1,7 @@
 package skills
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -22,6 +23,8 @@ const (
 	forcedLifetime = 10 * time.Minute
 	// forcedResult is the member of an approval's terms that stands in for the task's own result.
 	forcedResult = "forced_result"
+	// forcedContext is the one beside it that has the result's own context.
+	forcedContext = "forced_context"
 )
 
 var armShape = about("task_id", shape.Required("arm", shape.Words("submitted")))
@@ -82,7 +85,8 @@ func (c control) forceCompletion() (controlled, error) {
 	for _, envelope := range []string{"status", "adcp_version", "task_id", "context_id", "message", "replayed", "context"} {
 		delete(body, envelope)
 	}
-	terms := jsontext.Value(`{"` + forcedResult + `":` + store.Encode(body) + `}`)
+	context := cmp.Or(c.params.Get("result").Get("context").Raw(), "null")
+	terms := jsontext.Value(`{"` + forcedResult + `":` + store.Encode(body) + `,"` + forcedContext + `":` + context + `}`)
 	if t.Phase != tasks.Completed || t.Review == nil || t.Review.Decision == nil || string(t.Review.Decision.Terms) != string(terms) {
 		if t, err = c.set.Tasks.Decide(c.ctx, t.ID, tasks.Decision{Verdict: tasks.Approve, By: testController, Terms: terms}); err != nil {
 			return done, err
@@ -96,8 +100,24 @@ func (c control) forceCompletion() (controlled, error) {
 // forcedOutcome returns the result that the controller gave an approved task, or nil.
 // Such a task books nothing, so what it reserved must be released.
 func (s *Set) forcedOutcome(t *tasks.Task) []byte {
-	if !s.Config.Sandbox || t.Phase != tasks.Approved || t.Review.Decision.By != testController || len(t.Review.Decision.Terms) == 0 {
+	if !s.Config.Sandbox || t.Phase != tasks.Approved {
 		return nil
 	}
-	return []byte(shape.ParseValid(string(t.Review.Decision.Terms)).Get(forcedResult).Raw())
+	return []byte(forcedTerms(t).Get(forcedResult).Raw())
+}
+
+func forcedTerms(t *tasks.Task) shape.Value {
+	if t.Review == nil || t.Review.Decision == nil || t.Review.Decision.By != testController || len(t.Review.Decision.Terms) == 0 {
+		return shape.Value{}
+	}
+	return shape.ParseValid(string(t.Review.Decision.Terms))
+}
+
+// asResult returns a task's reply as it stands inside a webhook or a status. A
+// result that the controller gave keeps its own context there.
+func asResult(r Reply) []byte {
+	if given := forcedTerms(r.Task).Get(forcedContext); given.Kind() == '{' {
+		r.context = given.Raw()
+	}
+	return r.Append(nil)
 }

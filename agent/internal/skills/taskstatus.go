@@ -101,7 +101,7 @@ func (s *Set) taskStatus(c *call, r *taskStatusRequest) (result, error) {
 		if err != nil {
 			return result{}, err
 		}
-		status.Result = view.Append(nil)
+		status.Result = asResult(view)
 	}
 	body, err := answer(status)
 	body.status = state
