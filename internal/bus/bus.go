@@ -5,6 +5,7 @@ package bus
 import (
 	"errors"
 	"fmt"
+	"net/url"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -64,6 +65,10 @@ func Connect(o Options) (*Bus, error) {
 	}
 	if err != nil {
 		b.Close()
+		if _, malformed := errors.AsType[*url.Error](err); malformed {
+			// The parser's own message would repeat the password.
+			return nil, errors.New("the NATS URL is malformed; write it as nats://host:4222")
+		}
 		return nil, fmt.Errorf("connect to NATS: %w", err)
 	}
 	return b, nil

@@ -73,18 +73,23 @@ func New(db *store.DB, o Options) *Queue {
 // Handle names the handler of a kind of job. Call it before Work.
 func (q *Queue) Handle(kind string, handler Handler) { q.handlers[kind] = handler }
 
-// Age returns how long the oldest job that is due has waited.
-func (q *Queue) Age(ctx context.Context) (time.Duration, error) {
-	oldest, err := q.db.Redis.ZRangeWithScores(ctx, q.db.Name(store.JobsDue), 0, 0).Result()
-	if err != nil || len(oldest) == 0 {
-		return 0, err
+// Age returns how long the oldest job that is due has waited for a worker to start it.
+func (q *Queue) Age(ctx context.Context) (age time.Duration, err error) {
+	for _, key := range []store.Key{store.JobsDue, store.JobsOffered} {
+		oldest, err := q.db.Redis.ZRangeWithScores(ctx, q.db.Name(key), 0, 0).Result()
+		if err != nil {
+			return 0, err
+		}
+		for _, job := range oldest {
+			age = max(age, q.db.Now().Sub(time.UnixMilli(int64(job.Score))))
+		}
 	}
-	return max(q.db.Now().Sub(time.UnixMilli(int64(oldest[0].Score))), 0), nil
+	return age, nil
 }
 
 func (q *Queue) lease(ctx context.Context, operation, ticket string, args ...any) *redis.Cmd {
 	now := q.db.Now()
-	keys := []string{q.db.Name(store.JobsDue), q.db.Name(store.JobsLeased), q.db.Name(store.JobsState)}
+	keys := []string{q.db.Name(store.JobsDue), q.db.Name(store.JobsLeased), q.db.Name(store.JobsState), q.db.Name(store.JobsOffered)}
 	head := []any{operation, now.UnixMilli(), now.Add(q.options.Lease).UnixMilli(), ticket}
 	return leaseScript.Run(ctx, q.db.Redis, keys, append(head, args...)...)
 }

@@ -78,7 +78,7 @@ func (db *DB) Backup(ctx context.Context, w io.Writer) error {
 }
 
 func (b *backup) step(ctx context.Context, operation string, args ...any) *redis.Cmd {
-	keys := []string{b.db.Name(backupKey), b.db.Name(JobsDue), b.db.Name(JobsLeased), b.db.Name(JobsState)}
+	keys := []string{b.db.Name(backupKey), b.db.Name(JobsDue), b.db.Name(JobsLeased), b.db.Name(JobsState), b.db.Name(JobsOffered)}
 	reply := backupScript.Run(ctx, b.db.Redis, keys, append([]any{operation, b.ticket, backupLease.Milliseconds()}, args...)...)
 	if errors.Is(reply.Err(), redis.Nil) {
 		reply.SetErr(errors.New("the backup stalled for over a minute, or Redis lost it"))

@@ -69,8 +69,14 @@ func Dial(address string, files TLSFiles) (redis.UniversalClient, error) {
 		if err != nil {
 			return nil, err
 		}
+		// A master that has died redirects nobody, and the client would look for its heir only once a minute.
+		o.ClusterStateReloadInterval = 2 * time.Second
 		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
-		return secured(o.TLSConfig, files, func() redis.UniversalClient { return redis.NewClusterClient(o) })
+		return secured(o.TLSConfig, files, func() redis.UniversalClient {
+			client := redis.NewClusterClient(o)
+			client.AddHook(sendOnce{})
+			return client
+		})
 	}
 	return nil, fmt.Errorf("the Redis URL names the topology %q; use redis, redis+sentinel or redis+cluster", topology)
 }

@@ -19,9 +19,10 @@ const (
 	// hash, while a backup runs: each key written since it began → the expiry that it had. …key: its copy
 	backupKey Key = "backup"
 
-	JobsDue    Key = "jobs:due"    // sorted set: "kind id" by the time it is due
-	JobsLeased Key = "jobs:leased" // sorted set: "kind id" by the end of its lease
-	JobsState  Key = "jobs:state"  // hash: the lease, attempts and next run of each leased job
+	JobsDue     Key = "jobs:due"     // sorted set: "kind id" by the time it is due
+	JobsLeased  Key = "jobs:leased"  // sorted set: "kind id" by the end of its lease
+	JobsOffered Key = "jobs:offered" // sorted set: the leased jobs that no worker has started, by the time they were due
+	JobsState   Key = "jobs:state"   // hash: the lease, attempts and next run of each leased job
 
 	Task        Key = "task"         // …id: a task
 	TasksOf     Key = "tasks:of"     // …principal: sorted set of task ids, by expiry

@@ -49,6 +49,7 @@ func Open(ctx context.Context, client redis.UniversalClient, b *bus.Bus, log *za
 		prefix: prefixOf(b.Namespace()),
 		due:    make(chan struct{}, 1), blobs: blobs, mirrors: map[Table]follower{},
 	}
+	client.AddHook(breaker{db: db})
 	if err := db.claim(ctx); err != nil {
 		return nil, err
 	}

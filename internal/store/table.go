@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	_ "embed"
@@ -68,13 +69,13 @@ func (db *DB) Stage(ctx context.Context, rows iter.Seq2[string, string]) (Key, e
 	var piece []any
 	size := 0
 	flush := func() error {
-		_, err := db.Redis.TxPipelined(ctx, func(p redis.Pipeliner) error {
-			p.HSet(ctx, db.Name(key), piece...)
-			p.Expire(ctx, db.Name(key), 10*time.Minute)
-			return nil
-		})
+		step := db.Redis.TxPipeline()
+		write := step.HSet(ctx, db.Name(key), piece...)
+		step.Expire(ctx, db.Name(key), 10*time.Minute)
+		_, err := step.Exec(ctx)
 		piece, size = piece[:0], 0
-		return err
+		// The step's own error does not say why it was discarded.
+		return cmp.Or(write.Err(), err)
 	}
 	for id, document := range rows {
 		if size >= pieceBytes {

@@ -43,7 +43,7 @@ func (db *DB) Run(ctx context.Context) {
 }
 
 func (db *DB) check(ctx context.Context) error {
-	reply, err := checkScript.Run(ctx, db.Redis, []string{db.Name(metaKey)}).StringSlice()
+	reply, err := checkScript.Run(context.WithValue(ctx, checking{}, true), db.Redis, []string{db.Name(metaKey)}).StringSlice()
 	if err != nil {
 		return err
 	}

@@ -23,15 +23,16 @@ const (
 
 // Gate bounds the work, and so the memory, that requests can take at once.
 type Gate struct {
-	limits            config.Limits
-	requests, streams chan struct{}
+	limits config.Limits
+	// Large bodies have places of their own, so that slow senders keep out only each other.
+	requests, bodies, streams chan struct{}
 	// Closing ends when the server starts to drain.
 	Closing <-chan struct{}
 }
 
 // NewGate returns an open gate.
 func NewGate(limits config.Limits, closing <-chan struct{}) *Gate {
-	return &Gate{limits, make(chan struct{}, limits.ConcurrentRequests), make(chan struct{}, limits.Streams), closing}
+	return &Gate{limits, make(chan struct{}, limits.ConcurrentRequests), make(chan struct{}, limits.ConcurrentRequests), make(chan struct{}, limits.Streams), closing}
 }
 
 // Enter takes a place for a request. Unless it refuses, call leave.
@@ -62,7 +63,7 @@ func (g *Gate) Read(w http.ResponseWriter, r *http.Request) (body []byte, refusa
 		body = make([]byte, r.ContentLength)
 		_, err = io.ReadFull(r.Body, body)
 	} else {
-		leave, refusal := g.Enter()
+		leave, refusal := enter(g.bodies, "large request bodies")
 		if refusal != nil {
 			return nil, refusal, http.StatusTooManyRequests
 		}
