@@ -1,0 +1,20 @@
+# Build from the root of a clone: docker build -f deploy/Dockerfile -t avails .
+FROM golang:1.26 AS build
+WORKDIR /src
+COPY go.mod go.sum ./
+RUN go mod download
+COPY . .
+RUN CGO_ENABLED=0 go build -trimpath -o /out/avails ./cmd/avails
+
+FROM alpine:3
+# Redis is for a container that runs alone, with its store in /data.
+RUN apk add --no-cache ca-certificates tzdata redis \
+ && adduser -D -H -u 10001 avails && install -d -o avails /data
+COPY --from=build /out/avails /usr/local/bin/avails
+USER 10001
+WORKDIR /data
+ENV AVAILS_LISTEN=0.0.0.0:8080
+EXPOSE 8080
+HEALTHCHECK --interval=10s --start-period=60s CMD ["wget", "-qO-", "http://127.0.0.1:8080/readyz"]
+ENTRYPOINT ["avails"]
+CMD ["serve"]
