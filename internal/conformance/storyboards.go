@@ -105,7 +105,8 @@ func (a *assessment) countUnlisted(tallies map[string]*tally) {
 	}
 	rest := &tally{passed: a.Summary.Passed, failed: a.Summary.Failed, skipped: a.Summary.Skipped}
 	for _, t := range tallies {
-		rest.passed, rest.failed, rest.skipped = rest.passed-t.passed, rest.failed-t.failed, rest.skipped-t.skipped
+		// The summary leaves out a failure in an optional phase, which the tracks have.
+		rest.passed, rest.failed, rest.skipped = rest.passed-t.passed, max(rest.failed-t.failed, 0), rest.skipped-t.skipped
 	}
 	tallies[unlisted[0]] = rest
 }

@@ -112,3 +112,21 @@ func TestOrdersKeepToTheTermsOfTheirPrice(t *testing.T) {
 	id := orderFor(s, e2e.Buyer, bulky).S("media_buy_id")
 	mentions(t, changeOrder(s, e2e.Buyer, id, `"new_`+bulky[1:]).S("adcp_error.message"), "at most 65536 bytes")
 }
+
+func TestOnlyASandboxLetsABuyersAccountsRunTogether(t *testing.T) {
+	t.Parallel()
+	for flag, want := range map[string]string{"--sandbox=false": " MEDIA_BUY_NOT_FOUND", "--sandbox": "IDEMPOTENCY_CONFLICT "} {
+		s := e2e.Demo(t, "", flag)
+		s.Stock(limited(""))
+		under := func(operator string) string {
+			return `"account":{"brand":{"domain":"b.example"},"operator":"` + operator + `"},`
+		}
+		place := func(operator string) e2e.Doc {
+			return s.Call(e2e.Buyer, "create_media_buy", `{"idempotency_key":"one-key-for-two-accounts","brand":{"domain":"b.example"},`+under(operator)+
+				packageOf("a", "10")+`,"start_time":"asap","end_time":`+midnight(9)+`}`)
+		}
+		pause := `{"idempotency_key":"$KEY",` + under("two.example") + `"paused":true,"media_buy_id":"` + place("one.example").S("media_buy_id") + `"}`
+		equal(t, flag, place("two.example").Code()+" "+s.Call(e2e.Buyer, "update_media_buy", pause).Code(), want)
+		equal(t, "another buyer", s.Call(e2e.Buyer2, "update_media_buy", pause).Code(), "MEDIA_BUY_NOT_FOUND")
+	}
+}
