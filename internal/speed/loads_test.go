@@ -18,7 +18,10 @@ func request(input string) string {
 		`"parts":[{"kind":"data","data":{"skill":"get_products","parameters":{` + input + `}}}]}}}`
 }
 
-const wholesale = `"buying_mode":"wholesale"`
+const (
+	wholesale = `"buying_mode":"wholesale"`
+	keyed     = `,"idempotency_key":"speed-key-` + serial + `"`
+)
 
 // feed is what a walk of one server's wholesale feed found.
 type feed struct {

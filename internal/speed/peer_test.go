@@ -57,7 +57,6 @@ func BenchmarkPeer(b *testing.B) {
 	on := func(t target, l load) *trial { return &trial{target: t, load: l} }
 	bare := func(l load) *trial { return on(startBare(b, small.HTTP(small.buyer, "/a2a", l.bodies[0]).Body), l) }
 	peerPage := on(peer, theirs.paging(""))
-	keyed := `,"idempotency_key":"speed-key-` + serial + `"`
 	works := []work{
 		{"page", on(avails, ours.paging("")), peerPage, bare(ours.paging("")), on(big, bigs.paging(""))},
 		{"probe", on(avails, ours.probing()), on(peer, theirs.probing()), bare(ours.probing()), on(big, bigs.probing())},

@@ -1,10 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/klauspost/compress/s2"
@@ -34,11 +36,20 @@ func (tx *Tx) PutBlob(content []byte, lifetime time.Duration) Blob {
 	if tx.db.blobs.Contains(digest) {
 		tx.guards = append(tx.guards, "exists", tx.db.Name(key), "", "1")
 	} else {
-		tx.Do("SET", key, s2.Encode(nil, content), "NX", "PX", lifetime.Milliseconds())
+		tx.Do("SET", key, pack(content), "NX", "PX", lifetime.Milliseconds())
 	}
 	tx.Do("PEXPIRE", key, lifetime.Milliseconds(), "GT")
 	tx.blobs = append(tx.blobs, digest)
 	return Blob{Digest: digest}
+}
+
+// packRoom is for s2, which asks for more room than the content has and uses a fifth of it.
+var packRoom = sync.Pool{New: func() any { return new([128 << 10]byte) }}
+
+func pack(content []byte) []byte {
+	room := packRoom.Get().(*[128 << 10]byte)
+	defer packRoom.Put(room)
+	return bytes.Clone(s2.Encode(room[:], content))
 }
 
 // KeepBlob makes a stored blob last for at least lifetime.
