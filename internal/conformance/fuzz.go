@@ -26,8 +26,12 @@ func (s *suite) fuzz(ctx context.Context, agent *sandbox, url, protocol string, 
 			Rejected int `json:"rejected"`
 			Failed   int `json:"failed"`
 		} `json:"perTool"`
-		Failures []jsontext.Value `json:"failures"`
-		Uniform  []struct {
+		Failures []struct {
+			Tool    string         `json:"tool"`
+			Input   jsontext.Value `json:"input"`
+			Reasons []string       `json:"invariantFailures"`
+		} `json:"failures"`
+		Uniform []struct {
 			Tool        string         `json:"tool"`
 			Verdict     string         `json:"verdict"`
 			Differences jsontext.Value `json:"differences"`
@@ -42,7 +46,7 @@ func (s *suite) fuzz(ctx context.Context, agent *sandbox, url, protocol string, 
 	}
 	var faults []error
 	for _, failure := range result.Failures {
-		faults = append(faults, fmt.Errorf("fuzz: %.1500s", failure))
+		faults = append(faults, fmt.Errorf("fuzz: %s: %s, given %.1000s", failure.Tool, strings.Join(failure.Reasons, "; "), failure.Input))
 	}
 	for _, probe := range result.Uniform {
 		if fmt.Fprintf(report, "fuzz %s, another buyer's id against an unknown one: %s\n", probe.Tool, probe.Verdict); probe.Verdict == "fail" {
