@@ -1,12 +1,12 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/pem"
 	"errors"
 	"fmt"
 	"io"
-	"log"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -34,8 +34,17 @@ func startSandbox(ctx context.Context, binary, folder string) (*sandbox, error) 
 	}
 	behind := &url.URL{Scheme: "http", Host: free.Addr().String()}
 	proxy := httputil.NewSingleHostReverseProxy(behind)
-	proxy.ErrorLog = log.New(io.Discard, "", 0)
-	front := httptest.NewTLSServer(proxy)
+	front := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// The server closes a request's body once the answer starts. If the proxy is still
+		// reading it then, as on a busy machine, it drops the connection and cuts the answer short.
+		body, err := io.ReadAll(r.Body)
+		if err != nil {
+			http.Error(w, err.Error(), http.StatusBadRequest)
+			return
+		}
+		r.Body = io.NopCloser(bytes.NewReader(body))
+		proxy.ServeHTTP(w, r)
+	}))
 
 	ctx, end := context.WithCancel(ctx)
 	server := exec.CommandContext(ctx, binary, "serve", "--demo", "--sandbox", "--listen", behind.Host, "--public-url", front.URL, "--data", filepath.Join(folder, "data"))
