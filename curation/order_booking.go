@@ -71,7 +71,7 @@ func (b *booking) settle() (Answer, error) {
 	if err := o.CheckDates(b.clock.Now); err != nil {
 		return Answer{}, err
 	}
-	if size, limit := o.InstructionBytes(), s.config.Limits.RequestBytes; size > max(int(limit), b.before.InstructionBytes()) {
+	if size, limit := o.InstructionBytes(), s.config.Limits.RequestBytes; size > max(limit, b.before.InstructionBytes()) {
 		return Answer{}, adcp.Invalid("packages", "an order's packages may have at most %d bytes of targeting and other instructions; place another order", limit)
 	}
 	b.takeAgreedPrices()
@@ -168,7 +168,7 @@ func (b *booking) claimEach(put func(*product.Product, []ledger.Claim) error) er
 		p, claims := b.products[id].stored, b.order.Claims(id, b.service.today())
 		if p == nil {
 			// It has expired, and nobody else can have what the order gives up.
-			p = &product.Product{ID: id}
+			p = product.Removed(id)
 		}
 		err := put(p, claims)
 		if shortage, is := errors.AsType[ledger.Shortage](err); is {

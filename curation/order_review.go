@@ -58,7 +58,7 @@ func (b *booking) reasons(draft plan.Draft) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		d.products = append(d.products, cmp.Or(sold.stored, &product.Product{ID: line.ProductID}))
+		d.products = append(d.products, cmp.Or(sold.stored, product.Removed(line.ProductID)))
 	}
 	return b.service.dealReasons(b.work.Buyer, []*deal{d}), nil
 }
