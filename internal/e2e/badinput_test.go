@@ -37,7 +37,7 @@ func TestBadInputIsRefusedAndNotStored(t *testing.T) {
 	expect(t, s.RPC(e2e.Buyer, "GetTask", `{"id":"x"}`, "A2A-Version", "2.0").Doc, "error.code", "-32009")
 
 	for _, c := range []struct{ skill, input, code, field string }{
-		{"get_prodcuts", `{}`, "UNSUPPORTED_FEATURE", "skill"},
+		{"get_produce", `{}`, "UNSUPPORTED_FEATURE", "skill"},
 		{"get_products", `[]`, "INVALID_REQUEST", ""},
 		{"get_products", `{"brief":7}`, "INVALID_REQUEST", "brief"},
 		{"get_products", `{"brief":"` + strings.Repeat("ads ", 5000) + `"}`, "INVALID_REQUEST", "brief"},
