@@ -2,6 +2,7 @@ package curation
 
 import (
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -25,6 +26,7 @@ type productsReply struct {
 	RefinementApplied   []adcp.RefinementApplied `json:"refinement_applied,omitempty"`
 	Incomplete          []adcp.Incomplete        `json:"incomplete,omitempty"`
 	Proposals           []adcp.Proposal          `json:"proposals,omitempty"`
+	Advisories          []*adcp.Error            `json:"errors,omitempty"`
 	Sandbox             bool                     `json:"sandbox,omitzero"`
 }
 
@@ -46,6 +48,12 @@ type offer struct {
 	forecast jsontext.Value
 }
 
+func divergence(place int, p *product.Product) *adcp.Error {
+	advisory := adcp.Errorf(adcp.FormatsDiverge, "the format_ids and format_options of %s disagree; go by format_options", p.ID)
+	advisory.Field, advisory.Source = "products["+strconv.Itoa(place)+"]", "producer"
+	return advisory
+}
+
 // appendReply appends the whole response. Products are copied as they were
 // encoded at import, which is what makes a page cheap.
 func (d *discovery) appendReply(dst []byte, offers []offer) ([]byte, error) {
@@ -57,15 +65,17 @@ func (d *discovery) appendReply(dst []byte, offers []offer) ([]byte, error) {
 		d.reply.lacks("pricing", "Prices and proposals are shown only to a caller with a token.", 0)
 	}
 	d.reply.Sandbox = d.service.config.Sandbox && d.request.Account != nil && d.request.Account.Sandbox
+	size := 16
+	for i, o := range offers {
+		if size += o.product.Size() + len(o.reason) + 32; o.product.Divergent {
+			d.reply.Advisories = append(d.reply.Advisories, divergence(i, o.product))
+		}
+	}
 	head, err := json.Marshal(&d.reply, json.Deterministic(true))
 	if err != nil {
 		return nil, err
 	}
-	size := len(head) + 16
-	for _, o := range offers {
-		size += o.product.Size() + len(o.reason) + 32
-	}
-	dst = append(append(slices.Grow(dst, size), head[:len(head)-1]...), `,"products":[`...)
+	dst = append(append(slices.Grow(dst, len(head)+size), head[:len(head)-1]...), `,"products":[`...)
 	for i, o := range offers {
 		if i > 0 {
 			dst = append(dst, ',')

@@ -22,6 +22,7 @@ const (
 	AuthMissing        Code = "AUTH_MISSING"
 	BudgetTooLow       Code = "BUDGET_TOO_LOW"
 	Conflict           Code = "CONFLICT"
+	FormatsDiverge     Code = "FORMAT_DECLARATION_DIVERGENT"
 	IdempotencyClash   Code = "IDEMPOTENCY_CONFLICT"
 	IdempotencyExpired Code = "IDEMPOTENCY_EXPIRED"
 	IdempotencyPending Code = "IDEMPOTENCY_IN_FLIGHT"
@@ -60,6 +61,7 @@ type Error struct {
 	Recovery   string         `json:"recovery"`
 	RetryAfter int            `json:"retry_after,omitzero"`
 	Details    jsontext.Value `json:"details,omitzero"`
+	Source     string         `json:"source,omitempty"`
 }
 
 // Errorf returns an error with the recovery that the catalogue gives its code.

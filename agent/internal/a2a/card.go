@@ -30,7 +30,7 @@ func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
 			Extensions: []sdk.AgentExtension{{URI: Profile, Description: "AdCP's profile for structured task invocation."}},
 		},
 		DefaultInputModes: modes, DefaultOutputModes: modes,
-		SecuritySchemes: sdk.NamedSecuritySchemes{"bearer": bearer},
+		SecuritySchemes:      sdk.NamedSecuritySchemes{"bearer": bearer},
 		SecurityRequirements: sdk.SecurityRequirementsOptions{{"bearer": {}}},
 	}
 	for _, skill := range set.Listed(auth.Anyone) {

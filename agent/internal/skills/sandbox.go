@@ -111,6 +111,10 @@ var scenarios = map[string]scenario{
 	"force_task_completion":      {about("task_id", shape.Required("result", shape.Object())), control.forceCompletion},
 	"simulate_delivery": {about("media_buy_id",
 		shape.Optional("reported_spend", shape.Object(shape.Required("amount", adcp.AmountShape))),
+		shape.Optional("vendor_metric_values", shape.Array(shape.Object(
+			shape.Required("vendor", adcp.BrandRefShape), shape.Required("metric_id", adcp.VendorMetricIDShape), shape.Required("value", shape.Number()),
+			shape.Optional("unit", shape.String()), shape.Optional("measurable_impressions", simulatedCountShape),
+		))),
 		shape.Optional("viewability", shape.Object(shape.Optional("standard", adcp.ViewabilityShape), shape.Optional("viewed_seconds", adcp.AmountShape)).
 			With(shape.Each("measurable_impressions viewable_impressions", simulatedCountShape)...)),
 	).With(shape.Each("impressions clicks conversions views completed_views", simulatedCountShape)...), simulateDelivery},

@@ -50,7 +50,7 @@ func (m *Market) slot(w *want, pick Pick, t terms, priceID string) (s slot, whyN
 			line.PerDay = room.PerDay
 		}
 		least, most := line.Limits(t.currency, t.flight)
-		sellable := line.WholeDay && room.Untouched || !line.WholeDay && (line.Converts() || !room.Limited)
+		sellable := line.WholeDay && room.Untouched && !line.Overruns(t.flight) || !line.WholeDay && (line.Converts() || !room.Limited)
 		if merit := w.merit(&line, priceID); sellable && line.Price.IsPositive() && least <= most && most > 0 && least < plan.Unlimited && merit > best {
 			best, s = merit, slot{Pick: pick, line: line, least: least, most: most}
 		}

@@ -34,8 +34,10 @@ type naming map[string]string
 func newNaming(columns map[string]string) (naming, error) {
 	n := naming{}
 	for header, field := range columns {
-		if n[table.Fold(header)] = fields[table.Fold(field)]; n[table.Fold(header)] == "" && field != "ignore" {
-			return nil, fmt.Errorf("%q is not a field; use ignore, or one of %s", shape.Clip(field), strings.Join(slices.Compact(slices.Sorted(maps.Values(fields))), ", "))
+		if vendorField.MatchString(field) {
+			n[table.Fold(header)] = field
+		} else if n[table.Fold(header)] = fields[table.Fold(field)]; n[table.Fold(header)] == "" && field != "ignore" {
+			return nil, fmt.Errorf("%q is not a field; use ignore, a vendor's DOMAIN:METRIC, or one of %s", shape.Clip(field), strings.Join(slices.Compact(slices.Sorted(maps.Values(fields))), ", "))
 		}
 	}
 	return n, nil
@@ -62,6 +64,9 @@ func parted(header string) (name, note string) {
 // what a figure means, so such a column is not taken for the plain one.
 func (n naming) fieldOf(header string) string {
 	if field, given := n[table.Fold(header)]; given {
+		return field
+	}
+	if field := strings.ToLower(header); vendorField.MatchString(field) {
 		return field
 	}
 	name, note := parted(header)

@@ -13,13 +13,14 @@ import (
 // Metrics are what was delivered, under AdCP's names. One that was never reported
 // is nil, which is not the same as none.
 type Metrics struct {
-	Impressions    int64        `json:"impressions"`
-	Spend          adcp.Decimal `json:"spend"`
-	Clicks         *int64       `json:"clicks,omitzero"`
-	Views          *int64       `json:"views,omitzero"`
-	CompletedViews *int64       `json:"completed_views,omitzero"`
-	Conversions    *int64       `json:"conversions,omitzero"`
-	Viewability    Viewability  `json:"viewability,omitzero"`
+	Impressions    int64         `json:"impressions"`
+	Spend          adcp.Decimal  `json:"spend"`
+	Clicks         *int64        `json:"clicks,omitzero"`
+	Views          *int64        `json:"views,omitzero"`
+	CompletedViews *int64        `json:"completed_views,omitzero"`
+	Conversions    *int64        `json:"conversions,omitzero"`
+	Viewability    Viewability   `json:"viewability,omitzero"`
+	Vendors        []VendorValue `json:"vendor_metric_values,omitempty"`
 }
 
 // Viewability counts the impressions that could be measured, and those of them that were seen.
@@ -37,7 +38,7 @@ func (m Metrics) Plus(other Metrics) Metrics {
 	return Metrics{
 		Impressions: m.Impressions + other.Impressions, Spend: adcp.Dec(m.Spend.Add(other.Spend.Decimal)),
 		Clicks: sum(m.Clicks, other.Clicks), Views: sum(m.Views, other.Views), CompletedViews: sum(m.CompletedViews, other.CompletedViews),
-		Conversions: sum(m.Conversions, other.Conversions), Viewability: m.Viewability.plus(other.Viewability),
+		Conversions: sum(m.Conversions, other.Conversions), Viewability: m.Viewability.plus(other.Viewability), Vendors: combineVendors(m, other),
 	}
 }
 

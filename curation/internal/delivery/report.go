@@ -123,6 +123,10 @@ func (r *Report) Read(row table.Row, currency string) (d Day, err error) {
 			}
 		}
 	}
+	var field string
+	if d.Vendors, field, err = r.readVendors(row); err != nil {
+		return d, wrong(field, err)
+	}
 	if empty {
 		// It may have been cut short, and would wipe out a day that was loaded before.
 		return d, errors.New("has no figures; write 0 for a day without delivery")

@@ -30,6 +30,27 @@ func TestAHeaderSaysWhatItsFiguresMean(t *testing.T) {
 	}
 }
 
+func TestAVendorsCountsAddUpAndItsScoresDoNot(t *testing.T) {
+	const file = "Day,Line,Imps,Attention,panel.example:visits:count\n2030-01-02,x,1000,2,5\n2030-01-03,x,9000,,\n2030-01-04,x,3000,6,7"
+	r, err := Open([]byte(file), Options{Columns: map[string]string{"Attention": "gaze.example:attention:score"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var total Metrics
+	for _, row := range r.Rows {
+		day, err := r.Read(row, "USD")
+		if err != nil {
+			t.Fatal(err)
+		}
+		total = total.Plus(day.Metrics)
+	}
+	const want = `[{"vendor":{"domain":"gaze.example"},"metric_id":"attention","value":5,"unit":"score"},` +
+		`{"vendor":{"domain":"panel.example"},"metric_id":"visits","value":12,"unit":"count"}]`
+	if got := store.Encode(total.Vendors); got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestTheRateOfAnAuctionIsWhatItCost(t *testing.T) {
 	bid := plan.Line{Model: "cpm", Price: adcp.Dec(decimal.NewFromInt(9))}
 	fixed := bid

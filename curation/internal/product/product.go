@@ -28,6 +28,8 @@ type Product struct {
 	// Exclusivity is none, category or exclusive, never empty.
 	Exclusivity string
 	Custom      bool
+	// Divergent says that a format option stands for format ids of which format_ids has none.
+	Divergent bool
 	// ExpiresAt is zero for a product that never expires.
 	ExpiresAt time.Time
 	// FormatIDs are format_ids, then the v1_format_ref of each format option.
@@ -134,12 +136,16 @@ func read(v shape.Value) *Product {
 		}
 		p.buyerEnd = int32(end)
 	}
+	declared := p.FormatIDs
 	for _, option := range v.Get("format_options").Items() {
-		for _, ref := range option.Get("v1_format_ref").Items() {
-			if id := readFormatID(ref); !slices.Contains(p.FormatIDs, id) {
+		refs, agrees := readFormatIDs(option.Get("v1_format_ref")), false
+		for _, id := range refs {
+			agrees = agrees || slices.ContainsFunc(declared, func(other adcp.FormatID) bool { return other.ID == id.ID })
+			if !slices.Contains(p.FormatIDs, id) {
 				p.FormatIDs = append(p.FormatIDs, id)
 			}
 		}
+		p.Divergent = p.Divergent || len(declared) > 0 && len(refs) > 0 && !agrees
 	}
 	return p
 }
