@@ -13,10 +13,10 @@ type Op uint8
 // The changes. Where one has a Size, the comment says what it measures.
 const (
 	Unclear      Op = iota // not understood
-	Keep                   // leave Group as it is
+	Keep                   // leave Group in, and its budget as Bound says
 	Add                    // have some of Group
-	More                   // by Size
-	Less                   // by Size
+	More                   // by Size; than To, if that is set
+	Less                   // by Size; than To, if that is set
 	Drop                   // have none of Group
 	Only                   // have nothing but Group
 	Shift                  // Size, from Group to To
@@ -39,6 +39,7 @@ const (
 	Capping                // frequency capping
 	SameChannel            // similar products in the same channel
 	OtherChannel           // similar products in other channels
+	Extra                  // Group gets all that the total grows by
 )
 
 // Change is one thing that an ask asks for.
@@ -51,6 +52,8 @@ type Change struct {
 	Sign      int
 	Flight    Flight
 	Metric    string
+	// Bound is Share, Floor or Cap when a budget is to be kept, or a total set: exactly, at least or at most.
+	Bound Op
 }
 
 // Size is a percentage or a sum of money, or neither when the buyer did not say.
@@ -106,12 +109,32 @@ func (v *Vocabulary) Ask(text string, today time.Time) (changes []Change) {
 		}
 		for _, change := range c.read(day(today.Year(), int(today.Month()), today.Day())) {
 			change.Text = c.source[c.ts[0].from:c.ts[len(c.ts)-1].to]
-			if last := len(changes) - 1; last < 0 || !changes[last].absorb(change) {
+			last := len(changes) - 1
+			if last >= 0 {
+				change = c.following(changes[last], change)
+			}
+			if last < 0 || !changes[last].absorb(change) {
 				changes = append(changes, change)
 			}
 		}
 	}
 	return changes
+}
+
+// following reads a change that takes its subject from the one before.
+func (c *clause) following(last, change Change) Change {
+	switch {
+	case !change.Group.IsZero():
+	case last.Op == SetBudget && last.Sign > 0 && change.Op == Shift && change.Size.Percent%Whole == 0 && change.Size.Amount.IsZero() &&
+		c.find(0, "it", "that", "extra", "difference") >= 0:
+		// "Add $10k and put it all in CTV."
+		return Change{Op: Extra, Group: change.To, Text: change.Text}
+	case (last.Op == Add || last.Op == More) && !last.Group.IsZero() && (change.Op == Cap || change.Op == CapBudget) &&
+		!c.has("budget", "each", "products", "keep") && c.find(0, "stay", "staying", "plan", "campaign") < 0:
+		// "More video, but no more than 50%."
+		change.Op, change.Group = Cap, last.Group
+	}
+	return change
 }
 
 // absorb joins "drop display" and "move that to video" into one shift.

@@ -7,7 +7,7 @@ import (
 )
 
 var opNames = strings.Fields(`unclear keep add more less drop only shift share floor cap budget cap-budget cheaper dearer cap-price
-	discount even these add-these combine reschedule delay standard capping same-channel other-channel`)
+	discount even these add-these combine reschedule delay standard capping same-channel other-channel extra`)
 
 func describe(c Change) string {
 	words := []string{opNames[c.Op], c.Group.Text, map[int]string{-1: "-", 1: "+"}[c.Sign]}
@@ -77,6 +77,37 @@ func TestAsk(t *testing.T) {
 		"drop everything except video":                              "only video",
 		"fewer products":                                            "less",
 		"prioritize the metrics":                                    "unclear",
+		"neither display nor podcasts":                              "drop display nor podcasts",
+		"remove all but CTV":                                        "only CTV",
+		"nothing other than video":                                  "only video",
+		"anything other than display":                               "drop display",
+		"set display to 0%":                                         "drop display",
+		"swap out display":                                          "drop display 100%own",
+		"swap $5k of display for video":                             "shift display > video $5000",
+		"switch from display to video":                              "shift display > video 100%own",
+		"rather than display, use audio":                            "shift display > audio 100%own",
+		"is there anything cheaper?":                                "cheaper",
+		"it would be great if you could add audio":                  "add audio",
+		"take $10k off the total":                                   "budget - $10000",
+		"more video, but no more than 50%":                          "more video; cap video 50%",
+		"more video, but keep it under $40k":                        "more video; cap-budget $40000",
+		"add 3 more podcasts":                                       "more podcasts; unclear",
+		"double the flight":                                         "unclear 100%own",
+		"$20k a month":                                              "unclear",
+		"CPM above $30 only":                                        "unclear",
+		"no changes other than more video":                          "unclear video",
+		"why not add CTV":                                           "add CTV",
+		"add CTV if possible":                                       "add CTV",
+		"-20% display":                                              "less display 20%own",
+		"split evenly between video and display":                    "share video 50%; share display 50%",
+		"raise the budget by $10k and put it all in CTV":            "budget + $10000; extra CTV",
+		"drop CTV as it is too expensive":                           "drop CTV",
+		"why is display included?":                                  "unclear",
+		"drop display if it is not guaranteed":                      "unclear",
+		"remove the cheapest line":                                  "unclear",
+		"swap display and video budgets":                            "unclear",
+		"not in March":                                              "unclear",
+		"pause in March":                                            "unclear",
 		"looks great, thanks":                                       "",
 	} {
 		var got []string

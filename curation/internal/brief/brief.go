@@ -103,8 +103,13 @@ const (
 func (v *Vocabulary) Parse(text string, today time.Time) *Brief {
 	b := &Brief{Terms: make([]Term, 0, 16)}
 	ts := tokenize(text, v.stem)
-	b.readMoney(ts)
-	b.Flight = readFlight(ts, day(today.Year(), int(today.Month()), today.Day()))
+	b.readMoney(v, ts)
+	today = day(today.Year(), int(today.Month()), today.Day())
+	var avoided *span
+	b.Flight, avoided = readFlight(ts, today)
+	if avoided != nil && b.Flight.Start.IsZero() && b.Flight.End.IsZero() && avoided.start.Before(today.AddDate(0, 1, b.Flight.Days)) {
+		b.Flight.Start = avoided.end.AddDate(0, 0, 1) // a flight from now would run into it
+	}
 	ps := v.phrases(ts)
 	negate(ts, ps)
 	b.read(v, text, ts, ps)

@@ -33,6 +33,9 @@ func TestBudget(t *testing.T) {
 		"Target CPA $35": "", "a $150 CPA": "", "household income over $100k": "", "$150k+ HHI": "", "people earning $200,000": "",
 		"2 million impressions": "", "5k runners": "", "4K video in 2027": "", "$200 per lead": "", "a $999 laptop, $30k to spend": "$ 30000-30000",
 		"HHI $250k+, budget $40k": "$ 40000-40000", "CPM under $20, $15k": "$ 15000-15000", "$99999999999999999999": "",
+		"March 2027 $20k": "$ 20000-20000", "adults 25-54 USD 20,000": "USD 20000-20000", "5000 EUR 1 March": "EUR 5000-5000",
+		"last year we spent $500k; now $50k": "$ 50000-50000", "a $45,000 car, $20k": "$ 20000-20000", "a $45k campaign": "$ 45000-45000",
+		"$30k for video and $20k for podcasts": "$ 50000-50000", "$50k for the launch, $20k on video": "$ 50000-50000", "$5k for": "$ 5000-5000",
 	}, func(b *Brief) string {
 		if b.Budget.IsZero() {
 			return ""
@@ -49,6 +52,9 @@ func TestFlight(t *testing.T) {
 		"November through February": "2027-11-01 2028-02-29", "2027-03-01 to 2027-03-09": "2027-03-01 2027-03-09", "starting Feb 3": "2027-02-03",
 		"end on May 15": "2027-05-15", "next month": "2027-02-01 2027-02-28", "until March 31": "2027-03-31", "this summer": "2027-06-01 2027-08-31", "January 5-20": "2027-01-05 2027-01-20",
 		"summer sale, running April 2-9": "2027-04-02 2027-04-09", "between May 3 and May 20": "2027-05-03 2027-05-20", "second quarter": "2027-04-01 2027-06-30",
+		"last March we ran display; now June": "2027-06-01 2027-06-30", "not in January": "2027-02-01", "not in June": "", "Q2, except May": "2027-04-01 2027-06-30",
+		"not before March": "2027-03-01", "we can't start until March 3": "2027-03-03", "live by March 3": "2027-03-03",
+		"from March 3, no later than May 5": "2027-03-03 2027-05-05", "from March 3, and don't run past May 5": "2027-03-03 2027-05-05",
 		"we may want video": "", "adults 25-54": "", "a 30-day lookback": "", "3 per day": "", "30 second spots": "",
 	}, func(b *Brief) string {
 		var parts []string
@@ -80,6 +86,8 @@ func TestExclusions(t *testing.T) {
 		"we don't want ads next to news": "news", "politics is off limits": "politics", "exclude news, gaming, podcasts": "news|gaming|podcasts",
 		"non-news video": "news", "no news, $50k, parents": "news", "CTV rather than display": "display", "no news podcasts": "news",
 		"no news, sports fans in Canada": "news", "no more than $5k on display": "", "not only video": "", "non-skippable video": "",
+		"excl. display": "display", "w/o display": "display", "Exclusions: display, email": "display|email", "display didn't work": "display",
+		"we've never tried podcasts": "",
 	}, func(b *Brief) string { return strings.Join(b.Not.Labels, "|") })
 }
 

@@ -7,14 +7,21 @@ import (
 
 // read returns what one clause asks for.
 func (c *clause) read(today time.Time) []Change {
-	if len(c.ts) > longestClause {
+	if len(c.ts) > longestClause || c.has("unclear") {
 		return []Change{{Op: Unclear}}
 	}
 	if changes := c.ratio(); changes != nil {
 		return changes
 	}
 	size, rate := c.size()
-	flight := readFlight(c.ts, today)
+	if !size.Amount.IsZero() && c.perPeriod() {
+		return []Change{{Op: Unclear}}
+	}
+	c.skipOldDates()
+	flight, avoided := readFlight(c.ts, today)
+	if avoided != nil && flight.IsZero() {
+		return []Change{{Op: Unclear}}
+	}
 	dated := slices.ContainsFunc(c.ts, func(t token) bool { return t.taken }) && size.IsZero() || c.has("dates", "shift")
 	c.takeCues()
 	group := c.group(0, len(c.ts))
@@ -22,6 +29,12 @@ func (c *clause) read(today time.Time) []Change {
 	sign := btoi(c.has("more", "add", "double", "triple")) - btoi(c.has("less", "drop") || halves)
 	if c.has("less") && c.has("more") {
 		sign = -1 // "cut it a bit more"
+	}
+	if at := c.sizeAt - 1; sign == 0 && at >= 0 && c.ts.glued(at+1) && !c.ts.glued(at) {
+		sign = btoi(c.ts.text(at) == "+") - btoi(c.ts.text(at) == "-")
+	}
+	if sign == 0 && group.IsZero() && c.sizeAt >= 0 && c.find(c.sizeAt, "off", "out", "from") >= 0 && c.find(0, "take", "pull") >= 0 {
+		sign = -1 // "take $10k off the total"
 	}
 	change := Change{Group: group, Size: size}
 	switch {
@@ -31,9 +44,19 @@ func (c *clause) read(today time.Time) []Change {
 		change = Change{Op: Standard, Size: size, Metric: "viewability"}
 	case c.has("completion_rate") && !c.has("price"):
 		change = Change{Op: Standard, Size: size, Metric: "completion_rate"}
-	case c.has("not") && c.has("more", "less", "drop", "change", "shift") && !c.has("cap", "cheaper") && c.at("not") < c.at("more", "less", "drop", "change", "shift"):
-		change.Op = Keep
+	case c.has("not") && c.has("more", "less", "drop", "change", "shift") && !c.has("cap", "cheaper") &&
+		c.at("not") < c.at("more", "less", "drop", "change", "shift") && !c.twiceNegated():
+		change = c.keep(change)
+	case c.has("drop") && c.has("cheaper") && size.IsZero():
+		// "Drop CTV as it is too expensive" gives a reason, and "drop the cheapest" a choice that cannot be made here.
+		if !group.IsZero() && c.ts.text(c.at("cheaper")) == "too" {
+			change.Op = Drop
+		}
 	case (rate || c.has("price")) && !size.Amount.IsZero():
+		// There is no least price to ask for.
+		if c.has("floor") && !c.has("not", "drop", "less", "cheaper") || c.has("not", "drop") && c.find(0, "under", "below") >= 0 {
+			return []Change{{Op: Unclear}}
+		}
 		change.Op = CapPrice
 	case c.has("discount"), c.has("price") && size.Percent > 0:
 		change.Op = Discount
@@ -41,8 +64,14 @@ func (c *clause) read(today time.Time) []Change {
 		change.Op = Cheaper
 	case c.has("dearer") && group.IsZero():
 		change.Op = Dearer
+	case !flight.IsZero() && dated && c.has("drop"):
+		change = Change{Op: Unclear}
 	case !flight.IsZero() && dated:
 		return c.withBudget(c.reschedule(flight, sign), size)
+	case c.has("even") && len(group.Kinds) > 1 && size.IsZero():
+		return c.evenGroups()
+	case c.has("even") && c.find(0, "channel", "channels") >= 0:
+		change = Change{Op: Unclear}
 	case c.has("these", "combine", "even", "rebalance") && (group.IsZero() || c.has("combine")):
 		return c.arrange(group, size)
 	case c.has("same channel"), c.has("other channel"):
@@ -57,7 +86,9 @@ func (c *clause) read(today time.Time) []Change {
 	case group.IsZero():
 		return c.readTotal(size, sign)
 	default:
-		change = c.readGroup(change, sign)
+		if change = c.readGroup(change, sign); change.Op != Unclear && change.Op != Keep && c.counts() {
+			return []Change{change, {Op: Unclear}}
+		}
 	}
 	return []Change{change}
 }
@@ -73,17 +104,7 @@ func (c *clause) ratio() (changes []Change) {
 		return nil
 	}
 	c.takeCues()
-	var groups []Group
-	for from := 0; from < len(c.ts); {
-		to := c.find(from, "to", "and", "vs", "versus", "/", ",")
-		if to < 0 {
-			to = len(c.ts)
-		}
-		if g := c.group(from, to); !g.IsZero() {
-			groups = append(groups, g)
-		}
-		from = to + 1
-	}
+	groups := c.groups()
 	switch {
 	case len(groups) == 0 && shares[0] == 50:
 		return []Change{{Op: Even}}
@@ -94,6 +115,98 @@ func (c *clause) ratio() (changes []Change) {
 		changes = append(changes, Change{Op: Share, Group: g, Size: Size{Percent: int64(shares[i]) * 100}})
 	}
 	return changes
+}
+
+// groups reads a list of groups.
+func (c *clause) groups() (groups []Group) {
+	for from := 0; from < len(c.ts); {
+		to := c.find(from, "to", "and", "vs", "versus", "/", ",")
+		if to < 0 {
+			to = len(c.ts)
+		}
+		if g := c.group(from, to); !g.IsZero() {
+			groups = append(groups, g)
+		}
+		from = to + 1
+	}
+	return groups
+}
+
+// evenGroups reads "split evenly between video and display".
+func (c *clause) evenGroups() (changes []Change) {
+	groups := c.groups()
+	if len(groups) < 2 {
+		return []Change{{Op: Unclear}}
+	}
+	for _, g := range groups {
+		changes = append(changes, Change{Op: Share, Group: g, Size: Size{Percent: Whole / int64(len(groups))}})
+	}
+	return changes
+}
+
+// keep reads what is to stay: some products, or their budget too.
+func (c *clause) keep(change Change) Change {
+	switch change.Op = Keep; {
+	case !c.comparand().IsZero(), c.has("change") && c.has("drop"): // "no changes except more video"
+		change.Op = Unclear
+	case c.has("change", "shift", "same") || c.find(0, "same", "unchanged", "alone", "untouched") >= 0 || c.find(0, "as", "where") >= 0 && c.find(0, "is", "are") >= 0:
+		change.Bound = Share
+	case c.has("less"):
+		change.Bound = Floor
+	case c.has("more"):
+		change.Bound = Cap
+	}
+	return change
+}
+
+// perPeriod reports whether the clause's sum is "a month" or the like, and so no total.
+func (c *clause) perPeriod() bool {
+	for i, t := range c.ts {
+		if grammar.days[t.text+"*"] > 0 || i > 0 && c.ts[i-1].taken && slices.Contains([]string{"a", "per", "/"}, t.text) && grammar.days[c.ts.text(i+1)] > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// counts reports whether the clause asks for a number of products, as "add 3 more podcasts" does.
+func (c *clause) counts() bool {
+	for i := range c.ts {
+		if n, next := c.ts.count(i); n > 1 && n < 10 && next < len(c.ts) && !c.has("these") && c.ts.text(i-1) != "the" &&
+			(c.ts[next].text == "more" || c.v.namesMedium(c.ts, next)) {
+			return true
+		}
+	}
+	return false
+}
+
+// comparand returns the "display" of "more video than display".
+func (c *clause) comparand() Group {
+	if than := c.find(0, "than"); than >= 0 && !c.ts[than].taken {
+		return c.group(than+1, len(c.ts))
+	}
+	return Group{}
+}
+
+// skipOldDates takes the "January" of "move it from January to March".
+func (c *clause) skipOldDates() {
+	from := c.find(0, "from")
+	if old := c.ts.text(from + 1); from >= 0 && c.has("shift", "replace", "change") && c.ts.text(from+2) == "to" && (grammar.months[old] > 0 || grammar.periods[old] != "") {
+		c.ts.take(from+1, from+2)
+	}
+}
+
+// remarks reports whether a clause says something of its products, as "display underwhelms"
+// does. Adding some could be the opposite of what is meant.
+func (c *clause) remarks(g Group) bool {
+	named := false
+	for i, t := range c.ts {
+		if named && (grammar.verb[t.text] || t.text == "first" || t.text == "last") {
+			return true
+		}
+		named = named || c.v.namesMedium(c.ts, i)
+	}
+	return slices.ContainsFunc(g.Kinds, func(k Kind) bool { return len(k.Unknown) > 0 && len(k.Media) > 0 })
 }
 
 func (c *clause) reschedule(f Flight, sign int) []Change {
@@ -147,12 +260,16 @@ func (c *clause) readTotal(size Size, sign int) []Change {
 	change := Change{Size: size}
 	absolute := !size.Amount.IsZero() && (sign == 0 || c.leadsSize("to"))
 	switch {
+	case size.Percent > 0 && !c.has("budget") && c.find(0, "flight", "duration", "length", "shorter", "longer", "shorten", "extend", "impressions", "reach", "clicks") >= 0:
+		// The percentage is not of money.
 	case size.Percent > 0 && c.has("cap", "each") && !c.has("more", "less"):
 		change.Op = Cap
 	case !size.Amount.IsZero() && c.has("cap") && !c.leadsSize("to"):
 		change.Op = CapBudget
 	case absolute:
-		change.Op = SetBudget
+		if change.Op = SetBudget; c.has("floor") {
+			change.Bound = map[bool]Op{false: Floor, true: Cap}[c.has("not")]
+		}
 	case size.Percent > 0 && c.leadsSize("to") && sign < 0:
 		change.Op, change.Sign, change.Size.Percent = SetBudget, -1, max(Whole-size.Percent, 1)
 	case sign != 0 && (!size.IsZero() || c.has("budget")):
@@ -175,13 +292,30 @@ func (c *clause) readGroup(change Change, sign int) Change {
 	sized := !change.Size.IsZero()
 	if c.has("instead") {
 		at := c.at("instead")
-		if change.To, change.Group = c.group(0, at), c.group(at, len(c.ts)); !sized && !c.has("more") {
+		change.To, change.Group = c.group(0, at), c.group(at, len(c.ts))
+		if comma := c.find(at, ","); change.To.IsZero() && comma >= 0 {
+			change.Group, change.To = c.group(at, comma), c.group(comma, len(c.ts))
+		}
+		if !sized && !c.has("more") {
 			change.Size = everything
 		}
 		return change.asShift()
 	}
-	if at := c.find(0, "with", "for", "to", "by"); c.has("replace") && at >= 0 {
-		return Change{Group: c.group(0, at), To: c.group(at, len(c.ts)), Size: everything}.asShift()
+	if c.has("replace") {
+		at := c.find(0, "with", "for", "to", "by")
+		if at < 0 && c.ts.text(c.at("replace")+1) != "out" {
+			return Change{Op: Unclear}
+		} else if at < 0 {
+			at = len(c.ts)
+		}
+		if change.Group, change.To = c.group(0, at), c.group(at, len(c.ts)); !sized && c.find(0, "some") < 0 {
+			change.Size = everything
+		}
+		return change.asShift()
+	}
+	if zero := c.find(0, "0", "zero"); zero >= 0 && !sized && !c.has("not", "floor") {
+		change.Op = Drop
+		return change
 	}
 	if from, to, ok := c.ends(); ok && (c.has("shift") && !c.has("cap", "floor") || !from.IsZero() && !to.IsZero() && c.find(0, "from") >= 0) {
 		if from.IsZero() && sized && c.find(0, "put", "give", "allocate") >= 0 && sign == 0 && c.find(0, "another") < 0 {
@@ -212,15 +346,14 @@ func (c *clause) readGroup(change Change, sign int) Change {
 	case c.has("drop", "not") && !sized:
 		change.Op = Drop
 	case sign < 0 || c.has("cap") && !c.has("only"):
-		change.Op = Less
+		change.Op, change.To = Less, c.comparand()
 	case c.has("only") || c.has("all") && !c.has("keep", "add"):
 		change.Op = Only
 	case c.has("more", "dearer", "shift") || sign > 0 && sized:
-		change.Op = More
-	case c.has("keep", "pleasantry"):
-		change.Op = Keep
-	case !c.has("add", "same") && slices.ContainsFunc(change.Group.Kinds, func(k Kind) bool { return len(k.Unknown) > 0 && len(k.Media) > 0 }):
-		// "Display underwhelms" names a channel, but adding some could be the opposite of what is meant.
+		change.Op, change.To = More, c.comparand()
+	case c.has("keep") || c.has("pleasantry") && !c.has("add"):
+		change = c.keep(change)
+	case !c.has("add", "same") && c.remarks(change.Group):
 		change.Op = Unclear
 	default:
 		change.Op = Add

@@ -125,11 +125,15 @@ func (c *clause) at(names ...string) int {
 
 func (c *clause) has(names ...string) bool { return c.at(names...) >= 0 }
 
-// twiceNegated reads "drop everything except video" and "remove what is not guaranteed".
+// twiceNegated reads "drop everything except video", "nothing other than video" and "remove what is not guaranteed".
 func (c *clause) twiceNegated() bool {
 	first := c.at("drop")
+	if !c.has("change", "more", "less") {
+		first = c.at("drop", "not")
+	}
 	return first >= 0 && slices.ContainsFunc(c.cues, func(later cue) bool {
-		return later.from > first && (later.name == "not" || later.name == "drop" && slices.Contains([]string{"except", "but"}, c.ts[later.to-1].text))
+		return later.from > first && (later.name == "not" && first == c.at("drop") ||
+			later.name == "drop" && slices.Contains([]string{"except", "but", "than", "from"}, c.ts[later.to-1].text))
 	})
 }
 

@@ -34,7 +34,8 @@ func months(year, first, count int) span {
 func isYear(text string) bool { return len(text) == 4 && atoi(text) >= 2000 && atoi(text) < 2100 }
 
 // readFlight takes the dates out of the text. A date without a year is the next such date.
-func readFlight(ts tokens, today time.Time) (f Flight) {
+// Avoided is a period that the text rules out.
+func readFlight(ts tokens, today time.Time) (f Flight, avoided *span) {
 	var loose *span
 	for i := 0; i < len(ts); i++ {
 		if days, next := ts.lengthAt(i); days > 0 {
@@ -53,12 +54,18 @@ func readFlight(ts tokens, today time.Time) (f Flight) {
 			lead--
 		}
 		switch {
+		case ts.text(s.from-1) == "last":
+			// "Last March" is history.
+		case grammar.avoid[ts.text(lead)]:
+			avoided = &s
 		case s.loose && !ranged:
 			if loose == nil {
 				loose = &s
 			}
 			continue
-		case !ranged && grammar.end[ts.text(lead)]:
+		case !ranged && ts.notUntil(lead):
+			f.Start = s.start
+		case !ranged && (grammar.end[ts.text(lead)] || ts.notAfter(lead)):
 			f.End = s.end
 			if ts.text(lead) == "before" {
 				f.End = s.start.AddDate(0, 0, -1)
@@ -75,7 +82,35 @@ func readFlight(ts tokens, today time.Time) (f Flight) {
 		}
 		ts.take(s.from, s.to)
 	}
-	return f.within(loose)
+	return f.within(loose), avoided
+}
+
+// notUntil reports whether the word that leads a date, though it is one for an end, gives
+// a start: "not before March", "can't start until May", "live by 1 June".
+func (ts tokens) notUntil(lead int) bool {
+	switch ts.text(lead) {
+	case "before", "until", "till":
+		return ts.denied(lead) && !grammar.end[ts.text(lead-1)]
+	case "by":
+		return grammar.start[ts.text(lead-1)]
+	}
+	return false
+}
+
+// notAfter reads "no later than" and "don't run past".
+func (ts tokens) notAfter(lead int) bool {
+	later := ts.text(lead) == "than" && ts.text(lead-1) == "later" && !grammar.start[ts.text(lead-3)]
+	return (later || ts.text(lead) == "past" || ts.text(lead) == "beyond" || ts.text(lead) == "after") && ts.denied(lead)
+}
+
+// denied reports whether a negation stands just before a word.
+func (ts tokens) denied(i int) bool {
+	for at := i - 1; at >= i-2 && ts.is(at, word); at-- {
+		if grammar.avoid[ts[at].text] && (ts[at].text != "no" || ts.text(at+1) == "later") {
+			return true
+		}
+	}
+	return false
 }
 
 // within completes a flight from the period in which it falls.

@@ -45,7 +45,7 @@ type set map[string]bool
 var grammar = func() (g struct {
 	unstemmed, stop, greeting                                         set
 	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner set
-	dateFiller, dateLead, start, end, dateJoiner, runsOn, verb        set
+	dateFiller, dateLead, start, end, dateJoiner, runsOn, verb, avoid set
 	listJoiner, scopeEnd, scopeTurn, travel, people, deal             set
 	currencies, periods                                               map[string]string
 	numbers, scales, months, days                                     map[string]int
@@ -56,6 +56,7 @@ var grammar = func() (g struct {
 		"range joiner": &g.rangeJoiner, "date filler": &g.dateFiller, "date lead": &g.dateLead, "start": &g.start,
 		"end": &g.end, "date joiner": &g.dateJoiner, "list joiner": &g.listJoiner, "scope end": &g.scopeEnd,
 		"scope turn": &g.scopeTurn, "travel": &g.travel, "people": &g.people, "package": &g.deal, "runs on": &g.runsOn, "verb": &g.verb,
+		"avoid": &g.avoid,
 	}
 	texts := map[string]*map[string]string{"currencies": &g.currencies, "periods": &g.periods}
 	counts := map[string]*map[string]int{"numbers": &g.numbers, "scales": &g.scales, "months": &g.months, "days": &g.days}

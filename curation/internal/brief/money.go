@@ -2,6 +2,7 @@ package brief
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -99,12 +100,21 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 	} else {
 		a.currency = ""
 	}
+	// In "March 2027 $20k" and "adults 25-54 USD 20,000", the currency is the next figure's.
+	bare := a.scale == 1 && a.currency == "" && (isYear(ts.text(i)) || a.value.IntPart() < 100)
+	if ts.is(a.to+1, number) && (bare || ts.glued(a.to+1)) {
+		return a, a.fits()
+	}
 	if dollar := grammar.currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.currencies[ts.text(a.to+1)] == "$" {
 		a.currency, a.to = dollar, a.to+2
 	} else if after := grammar.currencies[ts.text(a.to)]; after != "" && (a.currency == "" || a.currency == "$" && ts.is(a.to, word)) {
 		a.currency, a.to = after, a.to+1
 	}
-	return a, a.value.IsPositive() && a.value.NumDigits()+int(a.value.Exponent()) <= maxDigits
+	return a, a.fits()
+}
+
+func (a amount) fits() bool {
+	return a.value.IsPositive() && a.value.NumDigits()+int(a.value.Exponent()) <= maxDigits
 }
 
 // rangeFrom reads the far end of "20 and 30 thousand pounds", and shares its
@@ -134,8 +144,8 @@ func (ts tokens) rangeFrom(low amount) (amount, amount) {
 }
 
 // readMoney takes every sum out of the text, and keeps the budget and any limit on the CPM.
-func (b *Brief) readMoney(ts tokens) {
-	best := 0
+func (b *Brief) readMoney(v *Vocabulary, ts tokens) {
+	best, inParts := 0, false
 	for i := 0; i < len(ts); i++ {
 		low, ok := ts.amountAt(i)
 		if !ok {
@@ -158,7 +168,16 @@ func (b *Brief) readMoney(ts tokens) {
 			continue
 		}
 		ts.take(high.to, c.to)
-		score := 1 + btoi(high.currency != "") + 2*btoi(c.budget) + btoi(c.total)
+		// "$30k for video and $20k for podcasts" is one budget.
+		part := low.to == high.to && (ts.text(c.to) == "for" || ts.text(c.to) == "on") &&
+			slices.ContainsFunc(v.phrases(ts[c.to+1:min(c.to+3, len(ts))]), func(p phrase) bool { return p.role == roleMedium })
+		if part && inParts && high.currency == b.Budget.Currency && c.perDays == b.Budget.PerDays && clauseJoiners[ts.text(low.from-1)] {
+			b.Budget.Min, b.Budget.Max = b.Budget.Min.Add(high.value), b.Budget.Max.Add(high.value)
+			continue
+		}
+		// "A $45,000 car" is the budget only if nothing else is.
+		priceTag := !c.budget && ts.text(low.from-1) == "a" && ts.is(c.to, word) && !grammar.deal[ts.text(c.to)]
+		score := 2 + 2*btoi(high.currency != "") + 4*btoi(c.budget) + 2*btoi(c.total) - btoi(priceTag)
 		if score < best || score == best && high.value.LessThanOrEqual(b.Budget.Max) {
 			continue
 		}
@@ -168,6 +187,7 @@ func (b *Brief) readMoney(ts tokens) {
 		} else if single && c.floor {
 			b.Budget.Max = decimal.Zero
 		}
+		inParts = part && !c.total && !c.ceiling && !c.floor
 	}
 }
 

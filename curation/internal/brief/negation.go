@@ -31,6 +31,7 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 			if prefix {
 				return i + 1
 			}
+		case text == "." && ts.text(p.from-1) == "excl":
 		case text == "." || text == ")" || p.role == roleOnly || ts[p.from].taken,
 			named && (grammar.scopeEnd[text] || grammar.scopeTurn[text] || p.role == roleNot || p.role == roleExclude),
 			text == "," && (!named || !listGoesOn(ts, ps[i+1:], ps[at].role == roleExclude, ps[i-1].role)),

@@ -55,6 +55,9 @@ func Brief(m Market, r *adcp.GetProductsRequest) Selection {
 	case len(w.Topics)+len(w.Media) == 0 && len(w.Unknown) > 0 && !slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Text > 0 }):
 		notes = append(notes, "no product mentions "+quoted(w.Unknown...)+", so this is a cross-section of the inventory")
 	}
+	if w.flight.Start == "" {
+		notes = append(notes, "the dates in the filters have passed, so there is no proposal")
+	}
 	s.Note = sentences(notes...)
 	return s
 }

@@ -37,7 +37,16 @@ func (e *editor) apply(d *demand) verdict {
 	case brief.Shift:
 		return e.shift(d)
 	case brief.Share, brief.Floor, brief.Cap:
-		return e.bound(d)
+		target, _ := e.amount(d.Size, e.total)
+		if d.Group.IsZero() {
+			return e.capEach(target)
+		}
+		return e.bound(d.group, d.Op, func() int64 {
+			target, _ := e.amount(d.Size, e.total)
+			return target
+		})
+	case brief.Extra:
+		return e.bound(d.group, brief.Share, func() int64 { return e.first.sum(d.group.has) + e.total - e.first.total() })
 	case brief.Cheaper, brief.Dearer:
 		return e.reprice(d)
 	case brief.Even:
@@ -50,6 +59,9 @@ func (e *editor) apply(d *demand) verdict {
 			return graded(e.mix.sum(other.has) > 0, false, "added "+(e.mix.channels()&^channels).String(), "no product in another channel can be planned")
 		}
 	case brief.Keep, brief.SameChannel:
+		if !d.Group.IsZero() && d.Bound != brief.Unclear && (d.Bound == brief.Cap || e.first.sum(d.group.has) > 0) {
+			return e.bound(d.group, d.Bound, func() int64 { return e.first.sum(d.group.has) })
+		}
 		return func() outcome {
 			if d.Group.IsZero() {
 				return graded(e.mix.total() == e.first.total(), false, "", "the total had to change")
@@ -99,8 +111,10 @@ func (e *editor) resize(d *demand) verdict {
 	before := e.total
 	target, _ := e.amount(d.Size, before)
 	switch {
-	case d.Op == brief.CapBudget:
+	case d.Op == brief.CapBudget || d.Bound == brief.Cap:
 		target = min(target, before)
+	case d.Bound == brief.Floor:
+		target = max(target, before)
 	case d.Sign != 0:
 		target = min(before+int64(d.Sign)*cmp.Or(target, e.part(nudge)), plan.Unlimited)
 	}

@@ -125,8 +125,30 @@ func (e *editor) queue(d *demand) verdict {
 			o.add(unable(noPlan))
 			return o
 		}
-		return d.qualify((*q.verdict)())
+		o := d.qualify((*q.verdict)())
+		if o.done {
+			o.add(e.unexpressed(d))
+		}
+		return o
 	}
+}
+
+// unexpressed reports what a demand asks of the lines that choosing products does not give.
+func (e *editor) unexpressed(d *demand) (o outcome) {
+	g := either(d.Op == brief.Shift, d.to, d.group)
+	wanted := slices.Contains([]brief.Op{brief.Add, brief.More, brief.Only, brief.Shift, brief.Share, brief.Floor}, d.Op)
+	for _, k := range g.Kinds {
+		if len(k.Places) > 0 && (d.Op == brief.Only || d.Op == brief.Drop) {
+			o.add(unable("products were chosen by where they are sold, but a proposal does not confine their delivery to a place"))
+		}
+		other := e.mix.where(func(s *slot) bool {
+			return g.has(s.Position) && !slices.Contains(k.Models, s.line.Model) && (!s.line.Fixed || !slices.Contains(k.Models, "fixed"))
+		})
+		if wanted && len(k.Models) > 0 && len(g.Kinds) == 1 && len(other) > 0 {
+			o.add(unable("these offer such a price but are planned at another, so name the pricing model in a new brief: " + other.names()))
+		}
+	}
+	return o
 }
 
 const noPlan = "no proposal can be made of these products, at this budget and on these dates"
@@ -138,7 +160,7 @@ func stage(op brief.Op) int {
 		return 0
 	case brief.These, brief.AddThese, brief.Only, brief.Drop, brief.CapPrice, brief.Standard:
 		return 1
-	case brief.Share, brief.Floor:
+	case brief.Share, brief.Floor, brief.Keep, brief.Extra:
 		return 3
 	case brief.Cap:
 		return 4

@@ -166,6 +166,14 @@ func (m *Market) demands(ask string, near []Pick) []*demand {
 			d.passes, d.what = d.group.has, quoted(d.Group.Text)
 		case brief.Drop:
 			d.passes, d.what = d.group.has.not(), "free of "+quoted(d.Group.Text)
+			if len(d.Group.Kinds) > 0 && !slices.ContainsFunc(d.Group.Kinds, func(k brief.Kind) bool { return len(k.Places) == 0 || len(k.Media)+len(k.Topics) > 0 }) {
+				// As in a brief, leaving out a place rules out only what is sold nowhere else.
+				q := rank.Query{Brief: new(brief.Brief)}
+				for _, k := range d.Group.Kinds {
+					q.Not.Places = append(q.Not.Places, k.Places...)
+				}
+				d.passes, d.what = func(position int) bool { return m.Index.Admits(q, position) }, "sold outside "+quoted(d.Group.Text)
+			}
 		case brief.CapPrice:
 			c := plan.CurrencyOf(cmp.Or(m.currency(d.Size.Currency), m.Currency))
 			limit := c.Floor(d.Size.Amount)

@@ -230,7 +230,7 @@ func (p *planner) compose(how strategy) mix {
 			total = capacity / 100 * 100
 		}
 	}
-	if least, _ := p.budgetLimits(p.currency); total < least {
+	if least, most := p.budgetLimits(p.currency); total < least || total > most {
 		return nil
 	}
 	return x.fit(total).round(total)

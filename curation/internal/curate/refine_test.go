@@ -100,6 +100,38 @@ func TestRefine(t *testing.T) {
 	}
 }
 
+func TestAnAskIsAppliedOnlyIfItHolds(t *testing.T) {
+	m := demoMarket(t)
+	drafts := firstDraft(m)
+	spent := func(d plan.Draft, suffix string) (sum int64) {
+		for _, l := range d.Lines {
+			if strings.HasSuffix(l.ProductID, suffix) {
+				sum += l.Budget.IntPart()
+			}
+		}
+		return sum
+	}
+	for ask, c := range map[string]struct {
+		status, suffix string // of the products whose budget is checked
+		gain           int64
+	}{
+		"more CTV, but keep display unchanged":           {"applied", "_display", 0},
+		"more CTV, and don't cut display":                {"applied", "_display", 0},
+		"raise the budget by $10k and put it all in CTV": {"applied", "_ctv", 10_000},
+		"keep display as it is, and add audio":           {"applied", "_display", 0},
+		"at least $20k in total":                         {"applied", "", 0},
+		"remove Canada":                                  {"partial", "_display", 0},
+		"only in California":                             {"partial", "_display", 0},
+		"switch to CPCV":                                 {"partial", "_podcast", 0},
+		"more CTV than display and online video":         {"partial", "_podcast", 0},
+	} {
+		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		if gain := spent(out.Drafts[0].Draft, c.suffix) - spent(drafts["p"], c.suffix); out.Applied[0].Status != c.status || gain != c.gain {
+			t.Errorf("%q: %s gained %d; %+v", ask, c.suffix, gain, out.Applied[0])
+		}
+	}
+}
+
 func TestAnUntouchedProposalIsTheSameAndTheOldOneIsNeverChanged(t *testing.T) {
 	m := demoMarket(t)
 	drafts := firstDraft(m)

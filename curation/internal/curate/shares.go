@@ -53,6 +53,9 @@ func (e *editor) tilt(d *demand) verdict {
 		if d.Op == brief.Less {
 			target, rightWay = own-amount, after < before
 		}
+		if lead := e.mix.sum(g.has) - e.mix.sum(d.to.has); !d.To.IsZero() && (lead == 0 || lead > 0 != (d.Op == brief.More)) {
+			return graded(false, rightWay, e.moved(g), "that is not "+either(d.Op == brief.More, "more", "less")+" than "+quoted(d.To.Text)+" has; ask for a share")
+		}
 		return graded(rightWay && (amount == 0 || e.near(e.mix.sum(g.has), target)), rightWay, e.moved(g), limits)
 	}
 }
@@ -136,28 +139,23 @@ func (e *editor) shift(d *demand) verdict {
 }
 
 // bound sets a group's budget, or a floor or a cap on it.
-func (e *editor) bound(d *demand) verdict {
-	target, _ := e.amount(d.Size, e.total)
-	if d.Group.IsZero() {
-		return e.capEach(target)
-	}
-	g := d.group
+func (e *editor) bound(g *group, op brief.Op, aim func() int64) verdict {
+	target := aim()
 	switch now := e.mix.sum(g.has); {
-	case now < target && d.Op != brief.Cap:
+	case now < target && op != brief.Cap:
 		e.raise(g, target-now)
-	case now > target && d.Op != brief.Floor:
+	case now > target && op != brief.Floor:
 		e.lower(g.has, now-target, false)
 	}
-	if d.Op != brief.Cap {
+	if op != brief.Cap {
 		e.raised = append(e.raised, g.has)
 	}
-	if d.Op != brief.Floor {
+	if op != brief.Floor {
 		e.lowered = append(e.lowered, g.has)
 	}
 	return func() outcome {
-		got := e.mix.sum(g.has)
-		target, _ := e.amount(d.Size, e.total)
-		met := map[brief.Op]bool{brief.Share: e.near(got, target), brief.Floor: got >= target, brief.Cap: got <= target}[d.Op]
+		got, target := e.mix.sum(g.has), aim()
+		met := map[brief.Op]bool{brief.Share: e.near(got, target), brief.Floor: got >= target, brief.Cap: got <= target}[op]
 		was := plan.Share(e.total, e.first.sum(g.has), e.first.total())
 		return graded(met, max(got-target, target-got) < max(was-target, target-was), e.moved(g), limits)
 	}
