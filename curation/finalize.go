@@ -80,6 +80,10 @@ func (d *discovery) firmUp(tx *store.Tx, w Work, proposals []*proposal) (deals [
 			continue
 		}
 		deal := &deal{holder: p.ID, plan: p.Plan, brands: slices.Concat(p.Brands, d.brands), field: fmt.Sprintf("refine[%d].proposal_id", i)}
+		if r := d.request.Filters.BudgetRange; r != nil && r.Max != nil && r.Currency == p.Plan.Currency && r.Max.LessThan(p.Plan.Budget.Decimal) {
+			return nil, adcp.Invalid("filters.budget_range.max", "%s is for %s, which is over filters.budget_range.max; refine it to that budget first",
+				p.ID, money(p.Plan.Budget.Decimal, p.Plan.Currency))
+		}
 		keeps := func(line plan.Line) bool { return w.Approved || slices.Contains(p.Quoted, line.ProductID) }
 		if err := d.service.price(tx, d.buyer, deal, keeps); err != nil {
 			return nil, err

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
@@ -64,7 +65,7 @@ func (d *discovery) refine(tx *store.Tx) (Answer, error) {
 	onlyLooking := true
 	for i, p := range proposals {
 		entry := d.request.Refine[i]
-		if onlyLooking = onlyLooking && p != nil && p.held() && entry.Action == adcp.ActionInclude && entry.Ask == ""; p == nil {
+		if onlyLooking = onlyLooking && p != nil && p.Stage != stageDraft && entry.Action == adcp.ActionInclude && entry.Ask == ""; p == nil {
 			continue
 		}
 		byID[p.ID], drafts[p.ID] = p, p.Plan
@@ -79,7 +80,7 @@ func (d *discovery) refine(tx *store.Tx) (Answer, error) {
 		}
 	}
 	if onlyLooking {
-		return d.present(tx, proposals, adcp.RefinementDone, "Committed; nothing was changed.")
+		return d.present(tx, proposals, adcp.RefinementDone, "Nothing was changed.")
 	}
 
 	refined, refusal := curate.Refine(d.quoted(d.market(), quoted), d.request, drafts)
@@ -123,7 +124,7 @@ func (p *proposal) quotes(productIDs []string) (list []listing) {
 // present answers with proposals as they stand, one for each refine entry, and their products.
 func (d *discovery) present(tx *store.Tx, proposals []*proposal, status, note string) (Answer, error) {
 	var list []listing
-	for _, p := range proposals {
+	for i, p := range proposals {
 		d.show(p)
 		applied := adcp.RefinementApplied{Scope: adcp.ScopeProposal, ProposalID: p.ID, Status: status, Notes: note}
 		if p.held() {
@@ -131,6 +132,10 @@ func (d *discovery) present(tx *store.Tx, proposals []*proposal, status, note st
 		}
 		if p.Stage == stageBooked {
 			applied.Notes = "Already booked, as " + p.Order + "."
+		}
+		if p.held() && len(d.service.vocabulary.Ask(d.request.Refine[i].Ask, d.now)) > 0 {
+			applied.Status = adcp.RefinementPartial
+			applied.Notes += " The ask was not followed: a finalize takes the proposal as it stands."
 		}
 		d.reply.RefinementApplied = append(d.reply.RefinementApplied, applied)
 		for _, line := range p.Plan.Lines {
@@ -144,8 +149,8 @@ func (d *discovery) present(tx *store.Tx, proposals []*proposal, status, note st
 			list = append(list, l)
 		}
 	}
-	// A proposal's own hold must not filter its products out of the answer.
-	d.allowed = d.Visible
+	// No filter may take a proposal's products out of the answer, as its own hold could.
+	d.allowed, d.query, d.reply.FilterDiagnostics = d.Visible, filter.Compile(adcp.Filters{}, nil, filter.Env{}), nil
 	answer, err := d.firstPage(tx, list, "")
 	answer.Note = note
 	return answer, err

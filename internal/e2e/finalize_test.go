@@ -77,6 +77,28 @@ func TestCommitment(t *testing.T) {
 	expect(t, finalizeAs(s, "", second), "adcp_error.code", "AUTH_MISSING")
 }
 
+func TestAFinalizeSaysWhatItDidNotFollow(t *testing.T) {
+	t.Parallel()
+	s := e2e.Demo(t, "review: {amount: 4000}")
+	s.Stock(limited(""))
+	entry := func(id, more string) string { return `{"scope":"proposal","proposal_id":"` + id + `"` + more + `}` }
+	finalize := func(id, ask, filters string) e2e.Doc {
+		return s.Call(e2e.Buyer, "get_products", `{"buying_mode":"refine","refine":[`+entry(id, `,"action":"finalize","ask":"`+ask+`"`)+`],"filters":{`+filters+`}}`)
+	}
+	small, large := draftFor(t, s, e2e.Buyer, "1000"), draftFor(t, s, e2e.Buyer, "4000")
+	expect(t, finalize(small, "thanks", `"budget_range":{"max":500,"currency":"USD"}`), "adcp_error.field", "filters.budget_range.max")
+	expect(t, finalize(small, "10% less", ""), "refinement_applied.0.status", "partial", "proposals.0.ext.avails.budget", "1000")
+	expect(t, finalize(small, "thanks", `"channels":["podcast"]`), "refinement_applied.0.status", "applied", "products.0.product_id", "a")
+
+	// A proposal under review is not sold out by its own reservation.
+	expect(t, finalizeAs(s, e2e.Buyer, large), "status", "submitted")
+	expect(t, refining(s, e2e.Buyer, entry(large, "")), "proposals.0.proposal_id", large, "proposals.0.proposal_status", "draft")
+
+	for _, filters := range []string{`"budget_range":{"max":0,"currency":"USD"}`, `"end_date":"2020-01-01"`} {
+		equal(t, filters, len(s.Call(e2e.Buyer, "get_products", `{"brief":"display","filters":{`+filters+`}}`).Each("proposals", "proposal_id")), 0)
+	}
+}
+
 func TestCategoryExclusivity(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "publisher: {brand_categories: {cars.example: [automotive], vans.example: [automotive.luxury], soup.example: [food_beverage]}}")
