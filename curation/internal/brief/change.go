@@ -22,7 +22,6 @@ func (c *clause) read(today time.Time) []Change {
 	if avoided != nil && flight.IsZero() {
 		return []Change{{Op: Unclear}}
 	}
-	dated := slices.ContainsFunc(c.ts, func(t token) bool { return t.taken }) && size.IsZero() || c.has("dates", "shift")
 	c.takeCues()
 	group := c.group(0, len(c.ts))
 	halves := c.has("half") && (group.IsZero() || c.ts[c.at("half")].text != "half") // not "half to video"
@@ -64,9 +63,13 @@ func (c *clause) read(today time.Time) []Change {
 		change.Op = Cheaper
 	case c.has("dearer") && group.IsZero():
 		change.Op = Dearer
-	case !flight.IsZero() && dated && c.has("drop"):
+	case !flight.IsZero() && (c.has("drop") || size.Percent > 0 || !size.IsZero() && (sign != 0 || c.has("cap", "floor")) ||
+		slices.ContainsFunc(group.Kinds, func(k Kind) bool { return len(k.Media) > 0 })):
+		// Every line has the plan's dates, so "more video in March" cannot be done.
 		change = Change{Op: Unclear}
-	case !flight.IsZero() && dated:
+	case !flight.IsZero() && c.has("combine"):
+		return append(c.arrange(group, size), c.reschedule(flight, sign)...)
+	case !flight.IsZero():
 		return c.withBudget(c.reschedule(flight, sign), size)
 	case c.has("even") && len(group.Kinds) > 1 && size.IsZero():
 		return c.evenGroups()

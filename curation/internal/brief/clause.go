@@ -91,7 +91,7 @@ func splitClauses(v *Vocabulary, source string, ts tokens) (clauses []*clause) {
 			for end < len(ts) && !joins(end) && ts[end].text != "." {
 				end++
 			}
-			if i == start || ts[i].text == "but" || slices.Contains(acts[i:end], true) && (acted || ts[i].text == ",") && ts.text(start) != "between" {
+			if i == start || ts[i].text == "but" || slices.Contains(acts[i:end], true) && (acted || ts[i].text == "," || ts.text(i+1) == "under") && ts.text(start) != "between" {
 				cut(i, i+1)
 			}
 		case ts[i].text == "without" && acted,
