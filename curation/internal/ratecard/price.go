@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/avails/avails/curation/internal/table"
 	"github.com/avails/avails/internal/config"
@@ -18,7 +19,26 @@ type priceTerms struct {
 	amounts, minimums []amount
 }
 
-type amount struct{ field, number, currency string }
+// An amount has a model only if its own cell gave one.
+type amount struct{ field, number, currency, model string }
+
+// cutModel parts a price such as "$25 CPM" or "$2,500/week" into its amount and its pricing model.
+func cutModel(c *column, cell string) (rest, model string) {
+	if !isAmount(c.name) {
+		return cell, ""
+	}
+	const longestName = 32
+	for i := max(1, len(cell)-longestName); i < len(cell); i++ {
+		// Folding drops signs, and the currency of "1.25 € per click" must stay.
+		if cell[i] != ' ' && cell[i] != '/' || strings.ContainsFunc(cell[i:], unicode.IsSymbol) {
+			continue
+		}
+		if m, known := vocabularies["model"][table.Fold(strings.Replace(cell[i:], "/", "per ", 1))]; known {
+			return table.Trim(cell[:i]), m.value
+		}
+	}
+	return cell, ""
+}
 
 // A price is one pricing option, the public's or an account's.
 type price struct {
@@ -31,13 +51,13 @@ func isAmount(field string) bool {
 	return field == "fixed_price" || field == "floor_price" || slices.Contains(modelColumns, field)
 }
 
-func (t *priceTerms) add(c *column, value string) {
+func (t *priceTerms) add(c *column, value, model string) {
 	if !isAmount(c.name) && c.name != "min_spend_per_package" {
 		t.values.set(c.name, value)
 		return
 	}
 	number, sign, _ := strings.Cut(value[1:len(value)-1], ",")
-	a := amount{c.name, number, strings.Trim(sign, `"`)}
+	a := amount{c.name, number, strings.Trim(sign, `"`), model}
 	if c.unit != "" && (a.currency == "" || table.IsSignOf(a.currency, c.unit)) {
 		a.currency = c.unit
 	}
@@ -89,10 +109,14 @@ func (t *priceTerms) prices(defaults config.ProductDefaults) (prices []price, er
 		if auction || a.field == "floor_price" || a.field == "" {
 			member = "floor_price"
 		}
-		model := cmp.Or(text(t.values.get("pricing_model")), text(extra.get("pricing_model")), defaults.PricingModel, "cpm")
+		stated := cmp.Or(text(t.values.get("pricing_model")), text(extra.get("pricing_model")))
 		if slices.Contains(modelColumns, a.field) {
-			model = a.field
+			stated = a.field
 		}
+		if a.model != "" && stated != "" && a.model != stated {
+			return nil, fmt.Errorf("a price's cell says %s, and its column or row says %s", a.model, stated)
+		}
+		model := cmp.Or(a.model, stated, defaults.PricingModel, "cpm")
 		currency, err := settleCurrency(a.currency, text(cmp.Or(t.values.get("currency"), extra.get("currency"))), defaults.Currency)
 		if err != nil {
 			return nil, err

@@ -96,6 +96,8 @@ func TestSheetsAsPeopleKeepThem(t *testing.T) {
 		"American": "ID\tPRODUCT NAME\tMedia Type\tCost Type\tRate (EUR)\tMin Spend\tImpressions/Day\tStart Date\tGeo\tViewability (%)\tStatus\n" +
 			"home\tCafé Home\tDISPLAY; OLV\tCPM\t12.50\t1,500\t1.5M\t3/4/27\tDEU|gb\t85\tActive\ntv\tPrime\tOTT\tCPD\t2,500.00\tN/A\tunlimited\t3/25/27\tWorldwide\n" +
 			"old\tOld\t\t\t\t\t\t\t\t\tArchived\nhome\t\t\tCPC\t1.25\n",
+		"the model in the cell": "id,name,channel,Rate,Minimum,Daily Avails,From,Country,Viewability\n" +
+			"home,Café Home,display|olv,€12.50 CPM,1500,1500000,4 Mar 2027,DE|GB,85%\nhome,,,1.25 € per click\ntv,Prime,ctv,\"€2,500/day\",,,25 Mar 2027\n",
 		"a column a price": "id,name,channel,CPM,CPC,Model,Price,Currency,Minimum,Daily Avails,From,Country,Viewability\n" +
 			"home,Café Home,display|olv,12.5,,,,€,1500,1500000,4 Mar 2027,DE|GB,85%\nhome,,,,1.25,,,€\ntv,Prime,ctv,,,daily,2500,eur,,,25 Mar 2027\n",
 	} {
@@ -126,6 +128,7 @@ func TestEveryBadRowIsListed(t *testing.T) {
 			"row 2: price: \"1.234\" may have", "row 3: price: \"free\"", "row 3: channel: \"telepathy\"", "row 4: start: \"01/02/2027\" may have",
 			"row 5: has no public price", "row 6: an amount is in EUR", "row 8: name differs", "row 9: repeats the price", "row 10: has 7 cells", "row 11: has no id",
 		},
+		"id,cpm\na,$5 CPC": {"row 2: a price's cell says cpc"},
 		sound + "\n{oops\n" + sound + "\n" + `{"product_id":"x"}`: {
 			"product 2 on line 2: the document is not valid JSON", `product 3 on line 3: product_id "tv" is already used`, "product 4 on line 4 (x): name is required",
 		},

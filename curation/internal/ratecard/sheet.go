@@ -70,7 +70,8 @@ func rowNumber(where string) int {
 func (s *sheet) observe() {
 	for _, c := range s.columns {
 		for i := 0; c.kind.observe != nil && i < len(s.Rows); i++ {
-			c.kind.observe(s.spelling, s.Rows[i].Cell(c.at))
+			cell, _ := cutModel(&c, s.Rows[i].Cell(c.at))
+			c.kind.observe(s.spelling, cell)
 		}
 	}
 }
@@ -129,14 +130,14 @@ func (s *sheet) product(rows []table.Row) (o outcome) {
 		sound := true
 		for i := range s.columns {
 			c := &s.columns[i]
-			value, err := s.readCell(row, c)
+			value, model, err := s.readCell(row, c)
 			switch earlier := values.get(c.name); {
 			case err != nil:
 				sound = false
 				complain(row, fmt.Sprintf("%s: %v", c.header, err))
 			case value == "":
 			case c.level == ofPrice:
-				terms.add(c, value)
+				terms.add(c, value, model)
 			case earlier != "" && earlier != value:
 				complain(row, fmt.Sprintf("%s differs from an earlier row of the product that starts in %s; make them agree, or give each product its own id", c.header, o.where))
 			default:
@@ -169,16 +170,18 @@ func (s *sheet) product(rows []table.Row) (o outcome) {
 	return o
 }
 
-func (s *sheet) readCell(row table.Row, c *column) (string, error) {
+func (s *sheet) readCell(row table.Row, c *column) (value, model string, err error) {
 	cell := row.Cell(c.at)
 	for _, at := range c.continued {
 		cell += row.Cell(at)
 	}
 	if cell == "" || !c.kind.verbatim && isBlank(cell) {
-		return "", nil
+		return "", "", nil
 	}
+	cell, model = cutModel(c, cell)
 	if c.unit == "%" && !strings.HasSuffix(cell, "%") {
 		cell += "%"
 	}
-	return c.kind.read(s.spelling, cell)
+	value, err = c.kind.read(s.spelling, cell)
+	return value, model, err
 }
