@@ -99,6 +99,18 @@ func TestAFinalizeSaysWhatItDidNotFollow(t *testing.T) {
 	}
 }
 
+func TestAReplayChecksTheGrantOfItsProposalsAccount(t *testing.T) {
+	t.Parallel()
+	s := e2e.Demo(t, "")
+	s.Stock(limited(""))
+	id := draftFor(t, s, e2e.Buyer, "1000", `"account":{"account_id":"acc_demo"}`)
+	request := `{"idempotency_key":"a-key-of-enough-length","buying_mode":"refine","refine":[{"scope":"proposal","proposal_id":"` + id + `"}]}`
+	expect(t, s.Call(e2e.Buyer, "get_products", request), "proposals.0.proposal_id", id)
+	expect(t, s.Call(e2e.Buyer, "get_products", request), "replayed", "true")
+	s.Run(e2e.Admin, "account", "revoke", "acc_demo", "demo-buyer")
+	expect(t, s.Call(e2e.Buyer, "get_products", request), "adcp_error.code", "ACCOUNT_NOT_FOUND")
+}
+
 func TestCategoryExclusivity(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "publisher: {brand_categories: {cars.example: [automotive], vans.example: [automotive.luxury], soup.example: [food_beverage]}}")

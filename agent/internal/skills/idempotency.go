@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
@@ -30,6 +31,8 @@ type record struct {
 	Body      store.Blob `json:"body,omitzero"`
 	Task      string     `json:"task,omitempty"`
 	ContextID string     `json:"context_id,omitempty"`
+	// Account is the task's, which a request that names a proposal need not name.
+	Account string `json:"account,omitempty"`
 }
 
 // once runs a skill, or replays its first answer to the same key.
@@ -143,7 +146,7 @@ func (s *Set) remember(tx *store.Tx, key store.Key, first record, r result, c *c
 		first.Status = "submitted"
 	}
 	if r.task != nil {
-		first.Task, first.ContextID = r.task.ID, r.task.ContextID
+		first.Task, first.ContextID, first.Account = r.task.ID, r.task.ContextID, r.task.Account
 	}
 	if c.skill.Writes {
 		// A write's key is remembered for longer, so that a late retry is refused and not run twice.
@@ -158,6 +161,8 @@ func (s *Set) replay(c *call, key store.Key) (result, error) {
 	switch {
 	case first == nil:
 		return result{}, err
+	case !s.Curation.Grants(curation.Buyer{Principal: c.buyer.Principal, Account: first.Account}):
+		return result{}, adcp.Errorf(adcp.AccountNotFound, "the account is no longer granted to this buyer")
 	case s.DB.Now().Sub(first.At) > s.replayWindow(c):
 		return result{}, adcp.Errorf(adcp.IdempotencyExpired, "this idempotency_key is too old to replay; check whether the first call took effect before sending a new key")
 	}
