@@ -180,11 +180,12 @@ func TestFeedMirrorsSurviveRandomChanges(t *testing.T) {
 func (m *flakyMirror) checkPayloads(t *testing.T, all []*flakyMirror) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	last := e2e.Doc{}
+	last, seen := e2e.Doc{}, map[string]bool{}
 	for _, d := range m.payloads {
-		if d.S("idempotency_key") == last.S("idempotency_key") {
+		if seen[d.S("idempotency_key")] {
 			continue
 		}
+		seen[d.S("idempotency_key")] = true
 		validIfPossible(t, "core/wholesale-feed-webhook.json", d.Raw())
 		p := d.At("event.payload")
 		id := p.S("product_id")

@@ -146,7 +146,7 @@ func parseEntry(text string) (*Entry, error) {
 }
 
 // Next returns an account's next event of a wanted type, or nil at the end of the
-// log, with the place after it, and whether more may follow.
+// log or at one that is withheld, with the place after it, and whether more may follow.
 func (l *Log) Next(ctx context.Context, account string, at Place, wanted func(eventType string) bool) (_ *Event, _ Place, more bool, _ error) {
 	// Two entries tell a reader that keeps up that it has finished.
 	for count := int64(2); ; count = 64 {
@@ -168,9 +168,15 @@ func (l *Log) Next(ctx context.Context, account string, at Place, wanted func(ev
 			events := r.events(e)
 			for ; at.Part < len(events); at.Part++ {
 				event := &events[at.Part]
-				if !wanted(event.Type) || s.withholds(event, account) {
+				if !wanted(event.Type) {
 					at.Skipped = true
 					continue
+				}
+				if s.withholds(event, account) {
+					// The product may come back, so the reader must store this place before it
+					// sends anything later. Otherwise a retry would go back to this event.
+					at.Part, at.Skipped = at.Part+1, true
+					return nil, at, true, nil
 				}
 				if at.Skipped && l.separate {
 					// A missed price leaves this kind of version as it was, so the gap must be made.

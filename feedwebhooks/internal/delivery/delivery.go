@@ -102,7 +102,7 @@ func (c *Courier) step(ctx context.Context, job jobs.Job) (more bool, err error)
 	}
 	if event == nil {
 		cursor.Place, cursor.Failures = next, 0
-		return false, c.save(ctx, job.ID, stored, cursor)
+		return more, c.save(ctx, job.ID, stored, cursor)
 	}
 	if reason, err := c.Barred(ctx, owner); reason != "" || err != nil {
 		return false, errors.Join(err, c.suspend(ctx, owner, s, reason))
