@@ -3,8 +3,6 @@ package store
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
-	"encoding/base64"
 	"errors"
 	"sync"
 	"time"
@@ -25,13 +23,15 @@ type Blob struct {
 // inlineLimit is about where a key of its own starts to cost less than a copy.
 const inlineLimit = 1024
 
+// blobsKnown is how many blobs a process remembers having stored.
+const blobsKnown = 4096
+
 // PutBlob stores content for at least lifetime.
 func (tx *Tx) PutBlob(content []byte, lifetime time.Duration) Blob {
 	if len(content) <= inlineLimit {
 		return Blob{Text: string(content)}
 	}
-	sum := sha256.Sum256(content)
-	digest := base64.RawURLEncoding.EncodeToString(sum[:24])
+	digest := tx.db.digests.of(content)
 	key := blobKey.Of(digest)
 	if tx.db.blobs.Contains(digest) {
 		tx.guards = append(tx.guards, "exists", tx.db.Name(key), "", "1")

@@ -36,6 +36,7 @@ type DB struct {
 	server  atomic.Value
 	down    atomic.Bool
 	due     chan struct{}
+	digests digester
 	blobs   *lru.Cache[string, struct{}]
 	mu      sync.RWMutex
 	mirrors map[Table]follower
@@ -43,11 +44,15 @@ type DB struct {
 
 // Open claims an empty namespace, or checks that this binary can read it.
 func Open(ctx context.Context, client redis.UniversalClient, b *bus.Bus, log *zap.Logger) (*DB, error) {
-	blobs, _ := lru.New[string, struct{}](4096)
+	digests, err := newDigester()
+	if err != nil {
+		return nil, err
+	}
+	blobs, _ := lru.New[string, struct{}](blobsKnown)
 	db := &DB{
 		Redis: client, Bus: b, Log: log, Now: time.Now,
 		prefix: prefixOf(b.Namespace()),
-		due:    make(chan struct{}, 1), blobs: blobs, mirrors: map[Table]follower{},
+		due:    make(chan struct{}, 1), blobs: blobs, digests: digests, mirrors: map[Table]follower{},
 	}
 	client.AddHook(breaker{db: db})
 	if err := db.claim(ctx); err != nil {
