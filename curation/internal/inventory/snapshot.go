@@ -182,6 +182,8 @@ func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, voc
 	}
 	if !sameText {
 		s.Text = rank.Build(s.Products, vocabulary)
+	} else if len(replaced) > 0 {
+		s.Text = old.Text.Repriced(replaced)
 	}
 	return true
 }

@@ -44,6 +44,7 @@ func (p posting) weight() uint32   { return uint32(p & fullWeight) }
 
 // profile is how and where a product is sold.
 type profile struct {
+	key        string
 	channels   brief.Channels
 	guaranteed bool
 	// general is inventory with no subject of its own, such as run of network.
@@ -207,11 +208,8 @@ func (b *builder) term(key string) uint32 {
 
 func (b *builder) file(position uint32, p *product.Product, channels brief.Channels, general bool) {
 	key := strconv.Itoa(int(channels)) + strconv.FormatBool(general) + saleKey(p)
-	id, ok := b.profile[key]
-	if !ok {
-		id = uint32(len(b.profiles))
-		b.profile[key] = id
-		f := profile{channels: channels, guaranteed: p.DeliveryType == "guaranteed", general: general, wholeDay: true}
+	b.place(position, key, func() profile {
+		f := profile{key: key, channels: channels, guaranteed: p.DeliveryType == "guaranteed", general: general, wholeDay: true}
 		for _, price := range p.Prices {
 			f.wholeDay = f.wholeDay && (price.Model == "time" || price.Model == "flat_rate")
 			f.models, f.currencies = keep(f.models, price.Model), keep(f.currencies, price.Currency)
@@ -223,7 +221,16 @@ func (b *builder) file(position uint32, p *product.Product, channels brief.Chann
 		for _, metro := range p.Seller.Metros {
 			f.metros = keep(f.metros, metro.System+" "+metro.Code)
 		}
-		b.profiles = append(b.profiles, f)
+		return f
+	})
+}
+
+// place gives a position the profile of a key, which is made if it is the first.
+func (b *builder) place(position uint32, key string, first func() profile) {
+	id, ok := b.profile[key]
+	if !ok {
+		id = uint32(len(b.profiles))
+		b.profile[key], b.profiles = id, append(b.profiles, first())
 	}
 	b.profileOf[position] = id
 	b.profiles[id].positions = append(b.profiles[id].positions, position)
@@ -266,14 +273,6 @@ func formatText(p *product.Product) string {
 		}
 	}
 	return strings.Join(words, ". ")
-}
-
-// SameText reports whether an index built with a serves b as well. It does
-// after a change of prices' amounts, capacity or dates.
-func SameText(a, b *product.Product) bool {
-	return a == b || a.Name == b.Name && a.Description == b.Description && slices.Equal(a.Channels, b.Channels) &&
-		slices.Equal(a.Seller.Topics, b.Seller.Topics) && slices.Equal(a.Seller.Audiences, b.Seller.Audiences) &&
-		a.VisibleTo("") == b.VisibleTo("") && saleKey(a) == saleKey(b) && formatText(a) == formatText(b)
 }
 
 // Len returns the number of products.

@@ -1,6 +1,8 @@
 package rank
 
 import (
+	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -56,13 +58,29 @@ func TestSameText(t *testing.T) {
 	}{
 		"amount":   {func(p *product.Product) { p.Prices[0].Amount = decimal.New(9, 0) }, true},
 		"capacity": {func(p *product.Product) { p.Seller.CapacityPerDay = 5 }, true},
-		"model":    {func(p *product.Product) { p.Prices[0].Model = "cpc" }, false},
+		"model":    {func(p *product.Product) { p.Prices[0].Model = "cpc" }, true},
 		"topic":    {func(p *product.Product) { p.Seller.Topics = nil }, false},
 		"country":  {func(p *product.Product) { p.Seller.Countries = []string{"FR"} }, false},
 	} {
 		a, b := item("A", "B", "ctv", "news"), item("A", "B", "ctv", "news")
 		if c.change(b); SameText(a, b) != c.same {
 			t.Errorf("another %s: SameText is %v", name, !c.same)
+		}
+	}
+}
+
+func TestRepricedEqualsAFreshBuild(t *testing.T) {
+	random, v := rand.New(rand.NewPCG(1, 2)), brief.NewVocabulary(nil)
+	var products []*product.Product
+	for i := range 12 {
+		products = append(products, item("A", "B", []string{"ctv", "display"}[i%2], "news"))
+	}
+	index := Build(products, v)
+	for step := range 200 {
+		at, price := random.IntN(len(products)), product.Price{Model: []string{"cpm", "time"}[random.IntN(2)], Currency: []string{"USD", "EUR"}[random.IntN(2)]}
+		products[at] = products[at].WithPrices([]product.Price{price})
+		if index = index.Repriced(map[int]*product.Product{at: products[at]}); !reflect.DeepEqual(index, Build(products, v)) {
+			t.Fatalf("they differ at step %d", step)
 		}
 	}
 }
