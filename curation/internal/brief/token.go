@@ -14,7 +14,7 @@ type tokenKind uint8
 const (
 	word   tokenKind = iota
 	number           // 50, 1.2 or 25,000
-	date             // 2027-03-01
+	date             // 2027-03-01 or 3/15/2027
 	mark             // punctuation, or a currency sign
 )
 
@@ -99,6 +99,7 @@ func tokenize(text string, stem func(string) string) tokens {
 			ts = append(ts, t)
 		}
 	}
+	ts.settleDates()
 	return ts
 }
 
@@ -120,6 +121,11 @@ func scanNumber(s string, from int) (int, tokenKind) {
 	i := scanDigits(s, from)
 	if i == from+4 && len(s) >= i+6 && s[i] == '-' && scanDigits(s, i+1) == i+3 && s[i+3] == '-' && scanDigits(s, i+4) >= i+6 {
 		return i + 6, date
+	}
+	if i-from <= 2 && isDigit(s, i+1) && (s[i] == '/' || s[i] == '.') {
+		if text := numericDate.FindString(s[from:]); text != "" {
+			return from + len(text), date
+		}
 	}
 	for _, sign := range [...]string{"x", "X", ":", "×"} {
 		if strings.HasPrefix(s[i:], sign) && isDigit(s, i+len(sign)) {

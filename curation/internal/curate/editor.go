@@ -138,8 +138,11 @@ func (e *editor) unexpressed(d *demand) (o outcome) {
 	g := either(d.Op == brief.Shift, d.to, d.group)
 	wanted := slices.Contains([]brief.Op{brief.Add, brief.More, brief.Only, brief.Shift, brief.Share, brief.Floor}, d.Op)
 	for _, k := range g.Kinds {
-		if len(k.Places) > 0 && (d.Op == brief.Only || d.Op == brief.Drop) {
+		if len(k.Places) > 0 && (d.Op == brief.Only || d.Op == brief.Drop || d.Op == brief.Add) {
 			o.add(unable("products were chosen by where they are sold, but a proposal does not confine their delivery to a place"))
+		}
+		if slices.ContainsFunc(k.Terms, isTargeting) {
+			o.add(unable("products were chosen by how they are described, but a proposal does not target an age or a device"))
 		}
 		other := e.mix.where(func(s *slot) bool {
 			return g.has(s.Position) && !slices.Contains(k.Models, s.line.Model) && (!s.line.Fixed || !slices.Contains(k.Models, "fixed"))
@@ -149,6 +152,11 @@ func (e *editor) unexpressed(d *demand) (o outcome) {
 		}
 	}
 	return o
+}
+
+func isTargeting(t brief.Term) bool {
+	label := strings.ToLower(t.Label)
+	return strings.HasPrefix(label, "ages ") || label == "mobile" || label == "desktop" || label == "tablet"
 }
 
 const noPlan = "no proposal can be made of these products, at this budget and on these dates"

@@ -182,3 +182,13 @@ func FuzzCurate(f *testing.F) {
 		}
 	})
 }
+
+func TestAnAskForTargetingIsNeverCalledApplied(t *testing.T) {
+	m, r := demoMarket(t), &adcp.GetProductsRequest{Brief: "Video and display for sports fans in the US, $60K"}
+	drafts := map[string]plan.Draft{"p": Propose(m, r, Brief(m, r))[0]}
+	for _, ask := range []string{"add Canada", "mobile only", "target women 25-54"} {
+		if out, _ := Refine(m, entries("proposal p include "+ask), drafts); out.Applied[0].Status != "partial" {
+			t.Errorf("%q: %+v", ask, out.Applied[0])
+		}
+	}
+}
