@@ -18,6 +18,10 @@ import (
 // that need longer are handed back at once, for another worker.
 const drainFor = 3 * time.Second
 
+// longestSilence must exceed two heartbeats: each wait starts their count again,
+// so a shorter one would never notice that they had stopped.
+const longestSilence = 3 * time.Second
+
 // Work runs jobs until ctx ends, and then drains.
 func (q *Queue) Work(ctx context.Context) {
 	running, interrupt := context.WithCancel(context.WithoutCancel(ctx))
@@ -58,10 +62,10 @@ func (q *Queue) consume(ctx context.Context, take func(jetstream.Msg)) error {
 	defer messages.Stop()
 	defer context.AfterFunc(ctx, messages.Stop)()
 	for {
-		message, err := messages.Next(jetstream.NextMaxWait(q.options.Lease))
+		message, err := messages.Next(jetstream.NextMaxWait(longestSilence))
 		if err != nil {
-			// Silence may also be a consumer that NATS has lost.
-			if _, lost := consumer.Info(ctx); lost == nil && ctx.Err() == nil && errors.Is(err, nats.ErrTimeout) {
+			// Silence may also be a consumer, or a pull, that NATS has lost.
+			if info, lost := consumer.Info(ctx); lost == nil && info.NumPending == 0 && ctx.Err() == nil && errors.Is(err, nats.ErrTimeout) {
 				continue
 			}
 			return err
