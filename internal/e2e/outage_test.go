@@ -134,19 +134,30 @@ func rawRPC(method, params string) string {
 	return postHeading(len(body)) + body
 }
 
+// goroutines counts the server's, without those that the in-memory store keeps for each pooled connection.
+func goroutines(s *e2e.Server) (sum int) {
+	profile := s.HTTP(e2e.Admin, "/admin/profile/goroutine?debug=2", "").Body
+	for stack := range strings.SplitSeq(profile, "\n\n") {
+		if !strings.Contains(stack, "miniredis") {
+			sum++
+		}
+	}
+	return sum
+}
+
 // leakCheck returns a wait for the goroutines to be as few as now, give or take the pools' own.
-func leakCheck(t *testing.T, s *e2e.Server, atLeast float64) (risen, fallen func()) {
-	before := metric(t, s, "go_goroutines")
-	wait := func(what string, happened func(float64) bool) func() {
+func leakCheck(t *testing.T, s *e2e.Server, atLeast int) (risen, fallen func()) {
+	before := goroutines(s)
+	wait := func(what string, happened func(int) bool) func() {
 		return func() {
 			storetest.Eventually(t, what, func() bool {
 				time.Sleep(100 * time.Millisecond)
-				return happened(metric(t, s, "go_goroutines") - before)
+				return happened(goroutines(s) - before)
 			})
 		}
 	}
-	return wait("the clients are being served", func(more float64) bool { return more >= atLeast }),
-		wait("their goroutines have ended", func(more float64) bool { return more < 10 })
+	return wait("the clients are being served", func(more int) bool { return more >= atLeast }),
+		wait("their goroutines have ended", func(more int) bool { return more < 10 })
 }
 
 func slowClientsAreDropped(t *testing.T) {
