@@ -72,13 +72,22 @@ func TestConsoleInABrowser(t *testing.T) {
 			}
 		}
 	}
-	text := func(selector css) string {
+	// The browser forgets its nodes' ids while a page loads, so whatever leaves a page waits for the next.
+	follow := func(action chromedp.Action[chromedp.Void]) {
 		t.Helper()
-		return inBrowser(ctx, t, chromedp.Text(selector))
+		if _, err := chromedp.RunResponse(ctx, action); err != nil {
+			t.Fatal(err)
+		}
+	}
+	// A live page replaces its nodes, so one script both finds an element and reads it.
+	text := func(selector string) string {
+		t.Helper()
+		return inBrowser(ctx, t, chromedp.Poll[string](`document.querySelector(`+strconv.Quote(selector)+`)?.innerText`, chromedp.WithPollingTimeout(time.Minute)))
 	}
 	run(chromedp.Navigate(s.URL + "/console"))
 	look("sign-in")
-	run(chromedp.SendKeys(css("[name=token]"), e2e.Admin+kb.Enter), chromedp.WaitVisible(css(".empty")))
+	follow(chromedp.SendKeys(css("[name=token]"), e2e.Admin+kb.Enter))
+	run(chromedp.WaitVisible(css(".empty")))
 
 	brief := s.Call(e2e.Buyer, "get_products", `{"brief":"The launch of our trail running shoes: CTV, video, podcasts and display for outdoor enthusiasts in the US. $180K over six weeks.",`+demoAccount+`}`)
 	id := finalizeAs(s, e2e.Buyer, brief.S("proposals.0.proposal_id")).S("task_id")
@@ -87,12 +96,16 @@ func TestConsoleInABrowser(t *testing.T) {
 	// The queue fills without a reload.
 	mentions(t, text("tbody tr:nth-child(2) a"), "<img src=x")
 	look("queue")
-	run(chromedp.SendKeys(css(`a[href$="`+id+`"]`), kb.Enter), chromedp.WaitVisible(css(".chart")))
+	run(chromedp.Evaluate[chromedp.Void](`document.querySelector('a[href$="` + id + `"]').focus()`))
+	follow(chromedp.KeyEvent(kb.Enter))
+	run(chromedp.WaitVisible(css(".chart")))
 	mentions(t, text("main"), "demo-buyer", "trail running shoes", "USD 180,000", "% off")
 	look("review")
-	run(chromedp.Click(css("[value=reject]")))
+	follow(chromedp.Click(css("[value=reject]")))
 	mentions(t, text("#problem"), "note is required")
-	run(chromedp.SendKeys(css("[name=note]"), "Welcome aboard."), chromedp.SendKeys(css("[value=approve]"), kb.Enter), chromedp.WaitVisible(css("h1 .completed")))
+	run(chromedp.SendKeys(css("[name=note]"), "Welcome aboard."))
+	follow(chromedp.SendKeys(css("[value=approve]"), kb.Enter))
+	run(chromedp.WaitVisible(css("h1 .completed")))
 	committed := s.Settled(e2e.Buyer, id, "completed").At("result.proposals.0")
 	expect(t, committed, "proposal_status", "committed")
 
@@ -110,7 +123,8 @@ func TestConsoleInABrowser(t *testing.T) {
 		look(page[0])
 	}
 
-	run(chromedp.Navigate(s.URL+"/console/try"), chromedp.SendKeys(css("[name=brief]"), "podcasts and newsletters about software, $30K"), chromedp.Click(css("main .primary")))
+	run(chromedp.Navigate(s.URL+"/console/try"), chromedp.SendKeys(css("[name=brief]"), "podcasts and newsletters about software, $30K"))
+	follow(chromedp.Click(css("main .primary")))
 	mentions(t, text(".plans:has(section)"), "USD 30,000")
 	look("try")
 	card := s.File("card.csv", "Product ID,Name,Channel,CPM,Mood\nnew_one,New one,display,12.50,sunny\n")
