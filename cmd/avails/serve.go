@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"runtime/debug"
+	"runtime/pprof"
 	"strconv"
 	"strings"
 	"sync"
@@ -86,7 +87,8 @@ func serve(ctx context.Context, c *config.Config, out io.Writer) error {
 		WriteTimeout: 45*time.Second + c.Tasks.SyncWindow, IdleTimeout: 2 * time.Minute,
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	// Whatever a connection starts inherits the label, which sets it apart from the workers in a profile.
+	go pprof.Do(background, pprof.Labels("part", "http"), func(context.Context) { failed <- server.Serve(listener) })
 	greet(out, c, listener.Addr(), s.where)
 	select {
 	case err := <-failed:

@@ -134,13 +134,12 @@ func rawRPC(method, params string) string {
 	return postHeading(len(body)) + body
 }
 
-// goroutines counts the server's, without those that the in-memory store keeps for each pooled connection.
+// goroutines counts those that the server's connections have started. The workers' come and go by themselves.
 func goroutines(s *e2e.Server) (sum int) {
-	profile := s.HTTP(e2e.Admin, "/admin/profile/goroutine?debug=2", "").Body
-	for stack := range strings.SplitSeq(profile, "\n\n") {
-		if !strings.Contains(stack, "miniredis") {
-			sum++
-		}
+	profile := s.HTTP(e2e.Admin, "/admin/profile/goroutine?debug=1", "").Body
+	for _, alike := range regexp.MustCompile(`(?m)^(\d+) @.*\n# labels: \{"part":"http"\}`).FindAllStringSubmatch(profile, -1) {
+		count, _ := strconv.Atoi(alike[1])
+		sum += count
 	}
 	return sum
 }
