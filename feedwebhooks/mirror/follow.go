@@ -8,8 +8,12 @@ import (
 	"github.com/avails/avails/internal/jobs"
 )
 
-// confirmAfter gives the seller time to apply a dated price before the mirror checks its own.
-const confirmAfter = 2 * time.Second
+const (
+	// confirmAfter gives the seller time to apply a dated price before the mirror checks its own.
+	confirmAfter = 2 * time.Second
+	// firstRecheck and lastRecheck bound the doubling waits between rechecks, a minute in all.
+	firstRecheck, lastRecheck = time.Second, 32 * time.Second
+)
 
 // follower is the state that only Run's goroutine touches.
 type follower struct {
@@ -17,6 +21,9 @@ type follower struct {
 	account string
 	// renew says that the subscription should be stated again.
 	renew bool
+	// recheckAt is when to probe again, after a wait of recheckAfter. With no wait there is no recheck.
+	recheckAt    time.Time
+	recheckAfter time.Duration
 	replica
 }
 
@@ -46,8 +53,8 @@ func (f *follower) follow(ctx context.Context) {
 		if soon := now.Add(confirmAfter); f.promote(now) && soon.Before(nextPoll) {
 			nextPoll = soon
 		}
-		polls := !now.Before(nextPoll)
-		if (f.unsure || polls) && !now.Before(notBefore) {
+		polls, rechecks := !now.Before(nextPoll), f.recheckAfter > 0 && !now.Before(f.recheckAt)
+		if (f.unsure || polls || rechecks) && !now.Before(notBefore) {
 			err := f.repair(ctx, polls)
 			if ctx.Err() != nil {
 				return
@@ -66,6 +73,9 @@ func (f *follower) follow(ctx context.Context) {
 		f.publish()
 
 		wake := nextPoll
+		if f.recheckAfter > 0 && f.recheckAt.Before(wake) {
+			wake = f.recheckAt
+		}
 		if f.unsure || wake.Before(notBefore) {
 			wake = notBefore
 		}
@@ -88,17 +98,35 @@ func (f *follower) follow(ctx context.Context) {
 // repair also renews the subscription if a poll finds what no webhook told of,
 // since the seller may have suspended it.
 func (f *follower) repair(ctx context.Context, polls bool) error {
-	version, quiet := f.version, polls && !f.unsure
+	version, prompted := f.version, f.unsure
 	if err := f.read(ctx); err != nil {
 		return err
 	}
-	wanted := f.expected.Load()
-	if f.renew = f.renew || quiet && f.version != version; !f.renew || wanted == nil {
+	wanted, moved := f.expected.Load(), f.version != version
+	if wanted == nil {
+		return nil
+	}
+	f.planRecheck(prompted || moved)
+	if f.renew = f.renew || polls && !prompted && moved; !f.renew {
 		return nil
 	}
 	err := f.register(ctx, wanted)
 	f.renew, f.unsure = err != nil, true
 	return err
+}
+
+// planRecheck follows a read. The server that answered may be behind the one that
+// sent the last webhook, and versions have no order that would show it.
+func (f *follower) planRecheck(afresh bool) {
+	switch {
+	case f.caughtUp(), !afresh && f.recheckAfter == lastRecheck:
+		f.recheckAfter = 0
+	case afresh:
+		f.recheckAfter = firstRecheck
+	default:
+		f.recheckAfter *= 2
+	}
+	f.recheckAt = time.Now().Add(f.recheckAfter)
 }
 
 func retryAfter(err error) time.Duration {

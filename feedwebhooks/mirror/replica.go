@@ -50,6 +50,8 @@ const mostPending = 100_000
 type replica struct {
 	products                       map[string]json.RawMessage
 	version, pricingVersion, scope string
+	// heard is where the last webhook said that the feed stands.
+	heard struct{ version, scope string }
 	// unsure asks for a read.
 	unsure bool
 	// guessed has the products that may not be as version says, so that "unchanged" would prove nothing.
@@ -65,9 +67,16 @@ func (r *replica) replace(products map[string]json.RawMessage, version, pricingV
 	r.unsure, r.guessed = false, map[string]bool{}
 }
 
+// caughtUp reports whether the replica is known to be as the last webhook said.
+// With a version for prices, a webhook says too little.
+func (r *replica) caughtUp() bool {
+	return r.heard.version == r.version && r.heard.scope == r.scope && r.pricingVersion == ""
+}
+
 // apply takes an event only if it follows on from the replica's version.
 func (r *replica) apply(n notification, now time.Time) {
 	id, payload := n.productID(), n.Event.Payload
+	r.heard.version, r.heard.scope = n.Version, n.Scope
 	// A public event cannot say whether it shows through an overlay, or ends it.
 	follows := (n.Previous == "" || n.Previous == r.version) && (n.Scope == "account" || r.scope == "public")
 	notice := n.Type == priced && (payload.Retracts != "" || n.due().After(now))
@@ -80,8 +89,8 @@ func (r *replica) apply(n notification, now time.Time) {
 	}
 	switch {
 	case !follows:
-		// A read may have run ahead of the webhooks. With a version for prices, this one says too little.
-		r.unsure = r.unsure || n.Version != r.version || n.Scope != r.scope || r.pricingVersion != ""
+		// A read may have run ahead of the webhooks.
+		r.unsure = r.unsure || !r.caughtUp()
 		return
 	case notice:
 	case (n.Type == created || n.Type == updated) && len(payload.Product) > 0 && payload.Product[0] == '{':

@@ -53,3 +53,21 @@ func TestReplica(t *testing.T) {
 		}
 	}
 }
+
+func TestRechecksEnd(t *testing.T) {
+	var f follower
+	f.replace(map[string]json.RawMessage{}, "1", "", "public")
+	f.apply(notification{Type: bulkChange, Scope: "public", Previous: "1", Version: "2"}, time.Now())
+	var waits []time.Duration
+	for i := range 8 {
+		f.planRecheck(i == 0)
+		waits = append(waits, f.recheckAfter)
+	}
+	if got := fmt.Sprint(waits); got != "[1s 2s 4s 8s 16s 32s 0s 0s]" {
+		t.Errorf("behind the webhook: %s", got)
+	}
+	f.replace(map[string]json.RawMessage{}, "2", "", "public")
+	if f.planRecheck(true); f.recheckAfter != 0 {
+		t.Errorf("at the webhook's version: %s", f.recheckAfter)
+	}
+}

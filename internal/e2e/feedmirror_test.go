@@ -58,7 +58,7 @@ func startFlakyMirror(t *testing.T, s *e2e.Server, token, account string, seed u
 		}
 	}))
 	var err error
-	// It never polls, so only webhooks can keep it right.
+	// No poll comes within the test.
 	config := mirror.Config{Seller: s.URL, Token: token, Account: account, Callback: "http://" + endpoint.Listener.Addr().String() + "/feed", Poll: time.Hour}
 	if m.Mirror, err = mirror.New(config); err != nil {
 		t.Fatal(err)
@@ -230,6 +230,9 @@ func TestFeedMirrorCommand(t *testing.T) {
 	command.Await(func() bool { return subscribers() == "[hook mirror]" })
 	patchProduct(t, s, "a", `"pricing_options":`+cpmOptions("cpm", 11))
 	command.Await(holds("11"))
+	command.Await(func() bool {
+		return s.Call(e2e.Reviewer, "list_subscribers", `{}`).S("subscribers.1.attempts.0.status") == "200"
+	})
 	// What the seller signed for another endpoint is of no use at the mirror's.
 	others := bystander.event("product.priced public a")
 	endpoint := s.Call(e2e.Reviewer, "list_subscribers", `{}`).S("subscribers.1.url")

@@ -100,6 +100,9 @@ func (a *audit) checkSales() {
 }
 
 func (a *audit) checkFeed() {
+	for _, s := range a.call(e2e.Reviewer, "list_subscribers", `{}`).List("subscribers") {
+		a.require(s.S("lag") == "0", "unsent webhook: %s is %s changes behind", s.S("account_id"), s.S("lag"))
+	}
 	for _, api := range a.apis {
 		for token, m := range a.mirrors {
 			read := api.Call(token, "get_products", `{"buying_mode":"wholesale","account":{"account_id":"`+accounts[token]+`"}}`)

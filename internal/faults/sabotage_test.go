@@ -8,7 +8,7 @@ import (
 // damage is what the audit must find after sabotage, if its silence before is to mean anything.
 var damage = []string{
 	"lost task", "stuck task", "wrong ending", "ran twice", "lost decision", "lost push",
-	"committed twice", "lost order", "oversold", "wrong ledger", "stale mirror", "lost import",
+	"committed twice", "lost order", "oversold", "wrong ledger", "stale mirror", "unsent webhook", "lost import",
 }
 
 // sabotage does to the store, behind the deployment's back, what a faulty one would do.

@@ -11,7 +11,7 @@ import (
 	"github.com/avails/avails/internal/storetest"
 )
 
-// subscribe starts a mirror that never polls, so that only webhooks can keep it right.
+// subscribe starts a mirror whose first poll is after the test.
 func (l *load) subscribe(token string) {
 	endpoint := httptest.NewUnstartedServer(nil)
 	m, err := mirror.New(mirror.Config{
