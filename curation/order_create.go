@@ -42,12 +42,6 @@ func (s *Service) CreateOrder(tx *store.Tx, w Work, r *adcp.CreateMediaBuy) (Ans
 		return Answer{}, err
 	}
 	waiting, err := b.settle()
-	if err != nil && b.proposal != nil {
-		// What took the inventory may be another order for this proposal, placed since it was read.
-		if latest, _ := store.Decode[proposal](s.db.Get(tx.Context(), store.Proposal.Of(r.ProposalID))); latest != nil {
-			err = cmp.Or(bookable(latest, r, w.TaskID), err)
-		}
-	}
 	if err != nil || waiting.Review != nil {
 		return waiting, err
 	}

@@ -2,6 +2,7 @@ package store_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"maps"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/storetest"
 )
@@ -50,6 +52,45 @@ func TestAnErrorWritesNothing(t *testing.T) {
 	})
 	if value, _ := db.Get(t.Context(), "a"); !errors.Is(err, refusal) || value != "" {
 		t.Errorf("got %q, %v", value, err)
+	}
+}
+
+func TestARefusalFromATornReadIsThoughtAgain(t *testing.T) {
+	db := storetest.Open(t, storetest.Redis(t))
+	update(t, db, func(tx *store.Tx) { tx.Set("stage", "held", 0) })
+	err := db.Update(t.Context(), func(tx *store.Tx) error {
+		tx.Set("partial", "1", 0)
+		if stage, _ := tx.Get("stage"); stage == "booked" {
+			return adcp.Errorf(adcp.InvalidState, "already booked")
+		}
+		update(t, db, func(rival *store.Tx) { rival.Set("stage", "booked", 0); rival.Put(store.Ledger, "a", "full") })
+		row, _ := tx.Row(store.Ledger, "a")
+		return adcp.Errorf(adcp.ProductUnavailable, "a is %s", row)
+	})
+	if refusal := adcp.AsError(err); refusal == nil || refusal.Code != adcp.InvalidState {
+		t.Errorf("got %v, want the refusal that fits the store as it is", err)
+	}
+	if partial, _ := db.Get(t.Context(), "partial"); partial != "" {
+		t.Error("checking a refusal stored its writes")
+	}
+}
+
+func TestARefusalThatCannotBeCheckedIsGivenOnlyIfNothingWasRead(t *testing.T) {
+	url := storetest.Redis(t)
+	for name, depend := range map[string]func(*store.Tx){
+		"assumed": func(tx *store.Tx) { tx.Assume("key", "") },
+		"string":  func(tx *store.Tx) { _, _ = tx.Get("key") },
+		"row":     func(tx *store.Tx) { _, _ = tx.Row(store.Ledger, "a") },
+	} {
+		ctx, cut := context.WithCancel(t.Context())
+		err := storetest.Open(t, url).Update(ctx, func(tx *store.Tx) error {
+			depend(tx)
+			cut()
+			return adcp.Errorf(adcp.ProductUnavailable, "no")
+		})
+		if refused := adcp.AsError(err) != nil; err == nil || refused != (name == "assumed") {
+			t.Errorf("%s: got %v", name, err)
+		}
 	}
 }
 

@@ -12,6 +12,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/redis/go-redis/v9"
 	"go.uber.org/zap"
+
+	"github.com/avails/avails/internal/adcp"
 )
 
 //go:embed commit.lua
@@ -39,6 +41,8 @@ type Tx struct {
 	tables    []Table
 	blobs     []string
 	committed []func()
+	// read says that a guard came from Redis, and was not merely assumed.
+	read bool
 }
 
 // cell is a string key, or one field of a hash.
@@ -50,14 +54,14 @@ type cell struct {
 // Update runs change and commits what it wrote. When another writer got there
 // first it runs change again, so change must keep its effects in the Tx. When
 // Update returns, this replica's mirrors show the writes.
+//
+// An AdCP error from change also stands only if nothing that it read has
+// changed: reads come one by one, and may straddle another writer's commit.
 func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
 	var giveUp time.Time
 	for attempt := 0; ; attempt++ {
 		tx := &Tx{Retry: attempt > 0, ctx: ctx, db: db}
-		if err := change(tx); err != nil {
-			return err
-		}
-		if won, err := tx.commit(); won || err != nil {
+		if settled, err := tx.settle(change(tx)); settled || err != nil {
 			return err
 		}
 		if attempt == 0 {
@@ -73,14 +77,36 @@ func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
 	}
 }
 
+// settle ends one attempt. It returns false and no error when there must be another.
+func (tx *Tx) settle(outcome error) (settled bool, err error) {
+	if outcome == nil {
+		return tx.commit()
+	}
+	if adcp.AsError(outcome) == nil || len(tx.guards) == 0 {
+		return true, outcome
+	}
+	// A refusal that owes nothing to Redis is given even while Redis is away.
+	unchanged, err := tx.apply(nil)
+	if unchanged || err != nil && !tx.read {
+		return true, outcome
+	}
+	tx.noteBlobs(false)
+	return false, err
+}
+
+// apply makes the writes if every guard holds, and reports whether they did.
+func (tx *Tx) apply(writes []any) (bool, error) {
+	if tx.db.Down() {
+		return false, ErrDown
+	}
+	args := slices.Concat([]any{len(tx.guards) / 4}, tx.guards, writes)
+	return commitScript.Run(tx.ctx, tx.db.Redis, []string{tx.db.Name(backupKey)}, args...).Bool()
+}
+
 func (tx *Tx) commit() (won bool, err error) {
 	db := tx.db
 	if len(tx.writes) > 0 {
-		if db.Down() {
-			return false, ErrDown
-		}
-		args := slices.Concat([]any{len(tx.guards) / 4}, tx.guards, tx.writes)
-		won, err = commitScript.Run(tx.ctx, db.Redis, []string{db.Name(backupKey)}, args...).Bool()
+		won, err = tx.apply(tx.writes)
 		tx.noteBlobs(won)
 		if !won {
 			return false, err
@@ -111,6 +137,7 @@ func (tx *Tx) Get(key Key) (string, error) {
 	}
 	value, err := tx.db.Get(tx.ctx, key)
 	if err == nil {
+		tx.read = true
 		tx.Assume(key, value)
 	}
 	return value, err
@@ -132,6 +159,7 @@ func (tx *Tx) Field(key Key, field string) (string, error) {
 	}
 	value, err := orEmpty(tx.db.Redis.HGet(tx.ctx, tx.db.Name(key), field).Result())
 	if err == nil {
+		tx.read = true
 		tx.guards = append(tx.guards, "field", tx.db.Name(key), field, value)
 		tx.remember(cell{key, field}, value)
 	}

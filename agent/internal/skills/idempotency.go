@@ -61,22 +61,8 @@ func (s *Set) once(c *call, request any) (Reply, error) {
 		s.remember(tx, key, record{Fingerprint: fingerprint(c), At: s.DB.Now().UTC()}, r, c)
 		return nil
 	})
-	switch {
-	case err == nil:
-	case ran && r.task == nil && !c.skill.Writes:
-		// A plain read is served even when it cannot be recorded.
-	case key != "" && adcp.AsError(err) != nil && !s.DB.Down():
-		// The refusal may be the effect of this very call, the first time round.
-		if again := s.DB.Update(c.ctx, func(tx *store.Tx) (err error) {
-			c.tx = tx
-			r, err = s.replay(c, key)
-			return err
-		}); adcp.AsError(again) != nil {
-			return Reply{}, again
-		} else if again != nil || !r.replayed {
-			return Reply{}, err
-		}
-	default:
+	// A plain read is served even when it cannot be recorded.
+	if unrecorded := ran && r.task == nil && !c.skill.Writes; err != nil && !unrecorded {
 		return Reply{}, err
 	}
 	return s.deliver(c, key, r)
