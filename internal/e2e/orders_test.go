@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/avails/avails/internal/e2e"
 	"github.com/avails/avails/internal/storetest"
@@ -145,6 +146,27 @@ func TestOrderRefusals(t *testing.T) {
 	expect(t, orderFor(s, e2e.Buyer, packageOf("daily", "1500")), "total_budget", "1000")
 	expect(t, orderFor(s, e2e.Buyer, packageOf("auction", "500", `"bid_price":5`)), "packages.0.bid_price", "5", "packages.0.impressions", "100000")
 	equal(t, "the controller outside a sandbox", s.Call(e2e.Admin, "comply_test_controller", `{}`).Code(), "UNSUPPORTED_FEATURE")
+}
+
+// The calls repeat, so that a part of a reply whose width depends on the moment shows.
+func TestSomeoneElsesOrderIsLikeNoneDownToTheLength(t *testing.T) {
+	t.Parallel()
+	s := e2e.Demo(t, "")
+	s.Stock(limited(""))
+	order := orderFor(s, e2e.Buyer, packageOf("a", "100")).S("media_buy_id")
+	for method, task := range map[string]string{"message/send": "result", "SendMessage": "result.task"} {
+		lengths := map[int]bool{}
+		for i := range 40 {
+			id := []string{order, "mb_none"}[i%2]
+			reply := s.RPC(e2e.Buyer2, method, e2e.Message("", "get_media_buy_delivery", `{"media_buy_ids":["`+id+`"]}`))
+			expect(t, reply.At(task), "artifacts.0.parts.0.data.adcp_error.code", "MEDIA_BUY_NOT_FOUND")
+			if _, err := time.Parse("2006-01-02T15:04:05.000Z", reply.S(task+".status.timestamp")); err != nil {
+				t.Fatal(err)
+			}
+			lengths[len(reply.Body)] = true
+		}
+		equal(t, "different lengths of a refusal by "+method, len(lengths), 1)
+	}
 }
 
 func TestCapacityFollowsChangesToAnOrder(t *testing.T) {

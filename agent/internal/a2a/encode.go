@@ -127,9 +127,13 @@ func (e *encoder) data(v *view) *encoder {
 	return e.raw("}")
 }
 
+// timestampForm is A2A's. Its width is fixed, so two refusals that must not be
+// told apart have one length.
+const timestampForm = "2006-01-02T15:04:05.000Z"
+
 func (e *encoder) status(v *view) *encoder {
 	e.raw(`{"state":"`).raw(e.state(v.state)).raw(`","timestamp":"`)
-	e.out = v.at.UTC().AppendFormat(e.out, time.RFC3339Nano)
+	e.out = v.at.UTC().AppendFormat(e.out, timestampForm)
 	if e.raw(`"`); v.reply.Note != "" {
 		e.raw(`,"message":`).message(v, v.id+"-"+v.state+"-"+strconv.FormatInt(v.at.UnixMilli(), 36), false, v.reply.Note)
 		if !v.bare && (!v.hasArtifact() || v.state == "input-required") {
