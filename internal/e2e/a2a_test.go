@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/a2aproject/a2a-go/v2/a2a"
 	"github.com/a2aproject/a2a-go/v2/a2aclient"
@@ -200,6 +201,9 @@ func TestRepliesEqualTheSDKsOwnEncoding(t *testing.T) {
 		if err := json.Unmarshal([]byte(ours), &task); err != nil {
 			t.Fatal(err)
 		}
+		// The SDK drops a timestamp's trailing zeros; we keep them, as A2A shows them.
+		stamp := e2e.Parse(ours).S("status.timestamp")
+		ours = strings.Replace(ours, stamp, must(time.Parse(time.RFC3339, stamp)).Format(time.RFC3339Nano), 1)
 		theirs, _ := json.Marshal(&task)
 		equal(t, input, e2e.Parse(ours).Canonical(), e2e.Parse(string(theirs)).Canonical())
 	}
