@@ -104,9 +104,9 @@ func (a *audit) checkFeed() {
 		a.require(s.S("lag") == "0", "unsent webhook: %s is %s changes behind", s.S("account_id"), s.S("lag"))
 	}
 	for _, api := range a.apis {
-		for token, m := range a.mirrors {
+		for token, feed := range a.mirrors {
 			read := api.Call(token, "get_products", `{"buying_mode":"wholesale","account":{"account_id":"`+accounts[token]+`"}}`)
-			a.require(mirrors(m, read), "stale mirror: %s differs from %s", accounts[token], api.URL)
+			a.require(mirrors(feed(), read), "stale mirror: %s differs from %s", accounts[token], api.URL)
 			served := map[string]string{}
 			for _, p := range read.List("products") {
 				served[p.S("product_id")] = p.S("pricing_options.0.fixed_price")

@@ -64,8 +64,14 @@ func TestFaultsLoseNothing(t *testing.T) {
 	}
 
 	a.sabotage()
-	storetest.Eventually(t, "the audit finds every kind of damage", func() bool {
+	for giveUp := time.Now().Add(time.Minute); ; time.Sleep(500 * time.Millisecond) {
 		found := strings.Join(a.run(), "\n")
-		return !slices.ContainsFunc(damage, func(kind string) bool { return !strings.Contains(found, kind+":") })
-	})
+		missed := slices.DeleteFunc(slices.Clone(damage), func(kind string) bool { return strings.Contains(found, kind+":") })
+		if len(missed) == 0 {
+			return
+		}
+		if time.Now().After(giveUp) {
+			t.Fatalf("after sabotage, the audit does not find %q", missed)
+		}
+	}
 }

@@ -35,7 +35,7 @@ type load struct {
 	*deployment
 	t                 *testing.T
 	hook              *e2e.Hook
-	mirrors           map[string]*mirror.Mirror
+	mirrors           map[string]func() mirror.Feed
 	answered, retried atomic.Int64
 	days              atomic.Int64
 	started           time.Time
@@ -221,7 +221,7 @@ func (l *load) reprice(n int) {
 
 func newLoad(t *testing.T, d *deployment) *load {
 	l := &load{
-		deployment: d, t: t, started: time.Now().UTC(), mirrors: map[string]*mirror.Mirror{},
+		deployment: d, t: t, started: time.Now().UTC(), mirrors: map[string]func() mirror.Feed{},
 		tasks: map[string]string{}, pushed: map[string]string{}, decisions: map[string]string{}, prices: map[string]int{},
 	}
 	l.hook = e2e.NewHook(t, func(_ http.ResponseWriter, _ *http.Request, push e2e.Delivery) {

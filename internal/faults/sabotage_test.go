@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"github.com/avails/avails/feedwebhooks/mirror"
 	"github.com/avails/avails/internal/e2e"
 	"github.com/avails/avails/internal/store"
 )
@@ -42,6 +43,12 @@ func (a *audit) sabotage() {
 	}
 	a.brief(1)
 	a.finalize(a.draft(e2e.Buyer2, day+1, "reject"))
+
+	// The mirrors stand still. One that is due to probe again would mend itself without a webhook.
+	for token, feed := range a.mirrors {
+		last := feed()
+		a.mirrors[token] = func() mirror.Feed { return last }
+	}
 
 	// Others do what the clients were never told of.
 	a.apis[0].Run(e2e.Admin, "product", "remove", "p0")

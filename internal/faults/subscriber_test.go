@@ -20,7 +20,7 @@ func (l *load) subscribe(token string) {
 	if err != nil {
 		l.t.Fatal(err)
 	}
-	endpoint.Config.Handler, l.mirrors[token] = m, m
+	endpoint.Config.Handler, l.mirrors[token] = m, m.Feed
 	endpoint.Start()
 	l.t.Cleanup(endpoint.Close)
 	storetest.Run(l.t, func(ctx context.Context) {
@@ -33,8 +33,8 @@ func (l *load) subscribe(token string) {
 	})
 }
 
-func mirrors(m *mirror.Mirror, read e2e.Doc) bool {
-	feed, products := m.Feed(), read.List("products")
+func mirrors(feed mirror.Feed, read e2e.Doc) bool {
+	products := read.List("products")
 	return len(feed.Products) == len(products) && !slices.ContainsFunc(products, func(p e2e.Doc) bool {
 		return e2e.Parse(string(feed.Products[p.S("product_id")])).Canonical() != p.Canonical()
 	})
