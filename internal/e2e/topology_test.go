@@ -170,6 +170,8 @@ func TestClusterFailover(t *testing.T) {
 		if i < 3 {
 			must(node.ClusterAddSlotsRange(ctx, i*16384/3, (i+1)*16384/3-1).Result())
 		}
+		// Equal epochs change as the nodes meet, and a replica that missed its master's last one gets no votes.
+		must(node.Do(ctx, "CLUSTER", "SET-CONFIG-EPOCH", i+1).Result())
 		must(node.Do(ctx, "CLUSTER", "MEET", "127.0.0.1", portOf(addresses[0]), gossip[0]).Result())
 	}
 	awaitCluster(t, nodes...)
@@ -181,6 +183,9 @@ func TestClusterFailover(t *testing.T) {
 	task := workIsDone(t, s, e2e.Buyer)
 	mentions(t, s.Output(), "Redis may evict")
 	awaitReplica(t, nodes[home])
+	storetest.Eventually(t, "every voter knows the replica", func() bool {
+		return !slices.ContainsFunc(nodes, func(node *redis.Client) bool { return !strings.Contains(node.ClusterNodes(ctx).Val(), "slave") })
+	})
 	servers[home].Kill()
 	workIsDone(t, s, e2e.Buyer)
 	s.Run(e2e.Admin, "backup", "store.backup")
