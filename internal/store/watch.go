@@ -36,7 +36,10 @@ func (db *DB) Run(ctx context.Context) {
 		case <-tick.C:
 		}
 		err := db.check(ctx)
-		if down := err != nil && ctx.Err() == nil; db.down.Swap(down) != down {
+		if ctx.Err() != nil {
+			return
+		}
+		if down := err != nil; db.down.Swap(down) != down {
 			db.Log.Warn("Redis changed state", zap.Bool("reachable", !down), zap.Error(err))
 		}
 	}
