@@ -54,24 +54,28 @@ func TestFaultsLoseNothing(t *testing.T) {
 
 	a := &audit{load: l, store: redis.NewClient(&redis.Options{Addr: l.redis.Address})}
 	defer a.store.Close()
-	for giveUp := time.Now().Add(2 * time.Minute); len(a.run()) > 0; time.Sleep(500 * time.Millisecond) {
-		if time.Now().After(giveUp) {
-			t.Fatalf("%d violations:\n%.5000s", len(a.violations), strings.Join(a.violations, "\n"))
-		}
-	}
+	awaitNone(t, 2*time.Minute, "violations", a.run)
 	if l.retried.Load() == 0 || len(l.decisions) == 0 || !slices.ContainsFunc(l.deals, func(d *deal) bool { return len(d.orders) > 0 }) {
 		t.Fatal("no request met a fault, or the load never got as far as a decision and an order")
 	}
 
 	a.sabotage()
-	for giveUp := time.Now().Add(time.Minute); ; time.Sleep(500 * time.Millisecond) {
+	awaitNone(t, time.Minute, "kinds of damage that the audit does not find", func() []string {
 		found := strings.Join(a.run(), "\n")
-		missed := slices.DeleteFunc(slices.Clone(damage), func(kind string) bool { return strings.Contains(found, kind+":") })
-		if len(missed) == 0 {
+		return slices.DeleteFunc(slices.Clone(damage), func(kind string) bool { return strings.Contains(found, kind+":") })
+	})
+}
+
+// awaitNone waits until list is empty, or fails the test with what is left.
+func awaitNone(t *testing.T, patience time.Duration, what string, list func() []string) {
+	t.Helper()
+	for giveUp := time.Now().Add(patience); ; time.Sleep(500 * time.Millisecond) {
+		left := list()
+		if len(left) == 0 {
 			return
 		}
 		if time.Now().After(giveUp) {
-			t.Fatalf("after sabotage, the audit does not find %q", missed)
+			t.Fatalf("%d %s:\n%.5000s", len(left), what, strings.Join(left, "\n"))
 		}
 	}
 }
