@@ -47,7 +47,7 @@ type Options struct {
 // Client is safe for concurrent use.
 type Client struct {
 	options Options
-	schemes map[string]*http.Transport
+	schemes map[string]punctual
 }
 
 // New returns a client. It uses no proxy, which would hide the address.
@@ -60,17 +60,30 @@ func New(o Options) *Client {
 	if o.Dial == nil {
 		o.Dial = (&net.Dialer{Timeout: 5 * time.Second}).DialContext
 	}
-	c := &Client{options: o, schemes: map[string]*http.Transport{}}
+	c := &Client{options: o, schemes: map[string]punctual{}}
 	for _, scheme := range []string{"http", "https"} {
-		c.schemes[scheme] = &http.Transport{
+		c.schemes[scheme] = punctual{&http.Transport{
 			DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
 				return c.dial(ctx, address, scheme == "https")
 			},
 			TLSClientConfig: o.TLS, TLSHandshakeTimeout: 5 * time.Second, MaxResponseHeaderBytes: 64 << 10,
 			MaxIdleConns: 512, MaxIdleConnsPerHost: 128, IdleConnTimeout: 30 * time.Second,
-		}
+		}}
 	}
 	return c
+}
+
+// punctual drops an answer to a call that was given up. Hanging up wakes a stuck
+// handler, and over TLS its empty 200 can still arrive: that is no delivery.
+type punctual struct{ *http.Transport }
+
+func (p punctual) RoundTrip(request *http.Request) (*http.Response, error) {
+	response, err := p.Transport.RoundTrip(request)
+	if late := request.Context().Err(); err == nil && late != nil {
+		_ = response.Body.Close()
+		return nil, late
+	}
+	return response, err
 }
 
 // Close drops idle connections.
@@ -89,7 +102,7 @@ func (c *Client) Check(address string) error {
 func (c *Client) parse(address string) (*url.URL, error) {
 	o := c.options
 	u, err := url.Parse(address)
-	if err != nil || u.Hostname() == "" || c.schemes[u.Scheme] == nil || u.User != nil && !o.Trusted || len(address) > 2048 {
+	if err != nil || u.Hostname() == "" || c.schemes[u.Scheme].Transport == nil || u.User != nil && !o.Trusted || len(address) > 2048 {
 		return nil, ErrURL
 	}
 	if u.Scheme == "http" && !o.Trusted && !o.LoopbackOnly && len(o.Allow) == 0 {
@@ -209,7 +222,8 @@ func (c *Client) Do(ctx context.Context, r Request) (Response, error) {
 		_, _ = io.CopyN(io.Discard, answer.Body, 4<<10)
 		return response, nil
 	}
-	if response.Body, err = io.ReadAll(io.LimitReader(answer.Body, r.MaxBytes+1)); err != nil {
+	// A body that ends because the call was given up may be only a part.
+	if response.Body, err = io.ReadAll(io.LimitReader(answer.Body, r.MaxBytes+1)); err != nil || ctx.Err() != nil {
 		return Response{}, ErrUnreachable
 	}
 	if int64(len(response.Body)) > r.MaxBytes {

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"net/http/httptrace"
 	"net/netip"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/internal/outbound"
+	"github.com/avails/avails/internal/storetest"
 )
 
 // network resolves names from a table, and sends every dial to the test's own server.
@@ -26,6 +28,7 @@ func setup(t *testing.T, o outbound.Options) (*outbound.Client, *network) {
 		switch r.URL.Path {
 		case "/moved":
 			http.Redirect(w, r, "/", http.StatusFound)
+		case "/empty":
 		case "/slow":
 			<-r.Context().Done()
 		default:
@@ -87,15 +90,52 @@ func TestTheConnectionGoesToTheAddressThatWasChecked(t *testing.T) {
 	}
 }
 
-func TestRedirectsSizeAndTime(t *testing.T) {
-	client, _ := setup(t, outbound.Options{Timeout: time.Second})
+func TestRedirectsAndSize(t *testing.T) {
+	client, _ := setup(t, outbound.Options{})
 	if response, _ := client.Do(t.Context(), outbound.Request{URL: "https://example.com/moved"}); response.Status != http.StatusFound {
 		t.Errorf("a redirect gave %d", response.Status)
 	}
-	for path, want := range map[string]error{"/": outbound.ErrTooLarge, "/slow": outbound.ErrUnreachable} {
-		if _, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com" + path, MaxBytes: 99}); !errors.Is(err, want) {
-			t.Errorf("%s: %v, want %v", path, err, want)
+	if _, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com", MaxBytes: 99}); !errors.Is(err, outbound.ErrTooLarge) {
+		t.Errorf("one byte too many gave %v", err)
+	}
+}
+
+func TestACallTimesOut(t *testing.T) {
+	client, _ := setup(t, outbound.Options{Timeout: 200 * time.Millisecond})
+	if _, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com/slow"}); !errors.Is(err, outbound.ErrUnreachable) {
+		t.Errorf("an endpoint that never answers gave %v", err)
+	}
+}
+
+func TestALateAnswerDoesNotCount(t *testing.T) {
+	client, _ := setup(t, outbound.Options{})
+	do := func(path string) func(context.Context) error {
+		return func(ctx context.Context) error {
+			_, err := client.Do(ctx, outbound.Request{URL: "https://example.com" + path, MaxBytes: 100})
+			return err
 		}
+	}
+	for name, call := range map[string]func(context.Context) error{
+		"an empty answer": do("/empty"), "the end of a body": do("/"),
+		"the standard client": func(ctx context.Context) error {
+			request, _ := http.NewRequestWithContext(ctx, http.MethodGet, "https://example.com/empty", nil)
+			response, err := client.HTTP(nil, 100).Do(request)
+			if err == nil {
+				_ = response.Body.Close()
+			}
+			return err
+		},
+	} {
+		// net/http frees the connection just before it hands over a whole answer, unless it chooses to close it.
+		storetest.Eventually(t, "a call is given up at its last moment", func() bool {
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			err := call(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{PutIdleConn: func(error) { cancel() }}))
+			if err == nil && ctx.Err() != nil {
+				t.Errorf("%s counted", name)
+			}
+			return ctx.Err() != nil
+		})
 	}
 }
 
