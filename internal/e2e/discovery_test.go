@@ -114,7 +114,7 @@ func TestSeparatePricingVersionAndExpiry(t *testing.T) {
 	expect(t, wholesale(s, "", feed), "unchanged", "true")
 	expect(t, wholesale(s, "", feed, pricing), "wholesale_feed_version", first.S("wholesale_feed_version"), "products.0.pricing_options.0.fixed_price", "11")
 
-	s.Run(e2e.Admin, "product", "edit", "a", `{"expires_at":"`+time.Now().Add(time.Second).UTC().Format(time.RFC3339Nano)+`"}`)
+	s.Run(e2e.Admin, "product", "edit", "a", `{"expires_at":"`+soon().Format(time.RFC3339Nano)+`"}`)
 	storetest.Eventually(t, "the product is removed", func() bool { return s.Try(e2e.Admin, "product", "show", "a").Code != 0 })
 	expect(t, wholesale(s, e2e.Buyer), "products", "[]")
 }

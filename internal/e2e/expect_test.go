@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/internal/e2e"
+	"github.com/avails/avails/internal/storetest"
 )
 
 // expect checks paths and their values, given in turn.
@@ -46,6 +47,9 @@ func omits(t *testing.T, text string, secrets ...string) {
 
 // inDays returns a date, in UTC as the demo's days are.
 func inDays(n int) string { return time.Now().UTC().AddDate(0, 0, n).Format(time.DateOnly) }
+
+// soon is a time that the next request comes before.
+func soon() time.Time { return time.Now().UTC().Add(storetest.Leeway) }
 
 // tenDays is the filters' members for a flight of ten days, well ahead.
 func tenDays() string { return `"start_date":"` + inDays(30) + `","end_date":"` + inDays(39) + `"` }

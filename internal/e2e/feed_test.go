@@ -215,7 +215,7 @@ func TestFeedScopes(t *testing.T) {
 		{"the discount ended", func() { s.Run(e2e.Admin, "account", "discount", "acc_demo", "0") }, "wholesale_feed.bulk_change public", "", "", ""},
 		{"a large import", func() { s.Run(e2e.Admin, "import", s.File("many.json", "["+strings.Join(many, ",")+"]")) }, "wholesale_feed.bulk_change public", "=", "affected_count", "12"},
 		{"expiry", func() {
-			patchProduct(t, s, "a", `"expires_at":"`+time.Now().Add(time.Second).Format(time.RFC3339Nano)+`"`)
+			patchProduct(t, s, "a", `"expires_at":"`+soon().Format(time.RFC3339Nano)+`"`)
 		}, "product.updated public a,product.removed public a", "=", "removal_reason", "expired"},
 	} {
 		t.Log(step.name)
@@ -259,7 +259,7 @@ func TestFeedDatedPrices(t *testing.T) {
 	retracted := h.event("product.priced account a").At("event.payload")
 	feedEqual(t, "the retraction", retracted.S("retracts_event_id")+" "+retracted.S("pricing_options.0.fixed_price"), announced.S("notification_id")+" 10")
 
-	due := time.Now().Add(time.Second)
+	due := soon()
 	asAdmin(t, s, "schedule_price", `{"product_id":"a","pricing_options":%s,"effective_at":%q}`, cpmOptions("cpm", 20), due.Format(time.RFC3339Nano))
 	if price := feedOf(s, e2e.Buyer2, "acc_demo_2").S("products.0.pricing_options.0.fixed_price"); time.Now().Before(due) {
 		feedEqual(t, "the price before its time", price, "10")
@@ -271,7 +271,20 @@ func TestFeedDatedPrices(t *testing.T) {
 	feedEqual(t, "what waits", asAdmin(t, s, "list_prices", `{}`).S("changes"), "[]")
 }
 
-func TestFeedRetriesSuspendsAndResumes(t *testing.T) {
+func TestFeedRetriesWithTheSameBytes(t *testing.T) {
+	t.Parallel()
+	s := e2e.Demo(t, quickRetries)
+	s.Stock(e2e.Product("a", ""))
+	h := subscribed(t, s, "acc_demo", "")
+	h.status.Store(http.StatusInternalServerError)
+	patchProduct(t, s, "a", `"name":"First"`)
+	first, again := h.event("product.updated public a"), h.event("product.updated public a")
+	if first.Body != again.Body || first.Header.Get("Signature") == again.Header.Get("Signature") {
+		t.Fatalf("a retry must have the same bytes and a new signature:\n%s\n%s", first.Body, again.Body)
+	}
+}
+
+func TestFeedSuspendsAndResumes(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "feed: {retry_first: 10ms, suspend_after: 300ms, log_length: 3}")
 	s.Stock(e2e.Product("a", ""))
@@ -279,10 +292,6 @@ func TestFeedRetriesSuspendsAndResumes(t *testing.T) {
 	before := feedOf(s, e2e.Buyer, "acc_demo").S("wholesale_feed_version")
 	h.status.Store(http.StatusInternalServerError)
 	patchProduct(t, s, "a", `"name":"First"`)
-	first, again := h.event("product.updated public a"), h.event("product.updated public a")
-	if first.Body != again.Body || first.Header.Get("Signature") == again.Header.Get("Signature") {
-		t.Fatalf("a retry must have the same bytes and a new signature:\n%s\n%s", first.Body, again.Body)
-	}
 	awaitSubscriber(t, s, "acc_demo", "state", "suspended")
 	shown := s.Call(e2e.Buyer, "list_accounts", `{}`).At("accounts.0.notification_configs.0")
 	if report := s.Run(e2e.Reviewer, "subscribers", "show", "acc_demo", "hook"); shown.S("active") != "false" || shown.S("ext.avails.suspended") == "" || !strings.Contains(report, "500 Internal") {

@@ -171,15 +171,21 @@ func (p *Process) Stop() int {
 
 var nextPort atomic.Int32
 
-// FreeAddress returns a loopback address that nothing listens on. Its port is
-// under the range that the system hands out, so it stays free across a restart.
+// FreeAddress returns a loopback address that nothing listens on, and that stays
+// free across a restart: its port is under the range that the system hands out,
+// and the UDP port of the same number is held, to warn off other packages' tests.
 func FreeAddress(tb testing.TB) string {
 	tb.Helper()
 	for range 1000 {
-		port := 10_000 + (os.Getpid()*331+int(nextPort.Add(1)))%22_000
-		if listener, err := net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(port)); err == nil {
+		address := "127.0.0.1:" + strconv.Itoa(10_000+(os.Getpid()*331+int(nextPort.Add(1)))%22_000)
+		claim, err := net.ListenPacket("udp", address)
+		if err != nil {
+			continue
+		}
+		tb.Cleanup(func() { _ = claim.Close() })
+		if listener, err := net.Listen("tcp", address); err == nil {
 			_ = listener.Close()
-			return listener.Addr().String()
+			return address
 		}
 	}
 	tb.Fatal("no free port")

@@ -144,9 +144,9 @@ func TestOfRacingDecisionsOneWins(t *testing.T) {
 
 func TestKillsAroundADecisionLoseNothing(t *testing.T) {
 	t.Parallel()
-	var pushes atomic.Int32
+	var killed atomic.Bool
 	hook := e2e.NewHook(t, func(_ http.ResponseWriter, r *http.Request, _ e2e.Delivery) {
-		if pushes.Add(1) == 1 {
+		if !killed.Load() {
 			<-r.Context().Done()
 		}
 	})
@@ -169,6 +169,7 @@ func TestKillsAroundADecisionLoseNothing(t *testing.T) {
 	// In the middle of its push.
 	cut := hook.Next()
 	worker.Kill()
+	killed.Store(true)
 	worker.Start()
 	push := hook.Next()
 	equal(t, "the push, sent again", push.Body, cut.Body)

@@ -73,7 +73,7 @@ func TestListTasksAndAnswersWithoutIDs(t *testing.T) {
 
 func TestTasksEndByThemselves(t *testing.T) {
 	t.Parallel()
-	s := e2e.Demo(t, "tasks: {retention: 2s, answer_deadline: 300ms}")
+	s := e2e.Demo(t, "tasks: {answer_deadline: 300ms, retention: "+storetest.Leeway.String()+"}")
 	id := s.Call(e2e.Buyer, "get_products", `{"brief":"hi"}`).S("task_id")
 	mentions(t, s.Settled(e2e.Buyer, id, "failed").S("error.message"), "not answered in time")
 	storetest.Eventually(t, "the task has expired", func() bool {
@@ -83,9 +83,9 @@ func TestTasksEndByThemselves(t *testing.T) {
 
 func TestWorkSurvivesKillsAndRestarts(t *testing.T) {
 	t.Parallel()
-	var calls atomic.Int32
+	var killed atomic.Bool
 	source := e2e.NewHook(t, func(w http.ResponseWriter, r *http.Request, _ e2e.Delivery) {
-		if calls.Add(1) == 1 {
+		if !killed.Load() {
 			<-r.Context().Done()
 		}
 		_, _ = w.Write([]byte(`{"products":[]}`))
@@ -97,6 +97,7 @@ func TestWorkSurvivesKillsAndRestarts(t *testing.T) {
 	expect(t, reply, "status", "submitted")
 	source.Next()
 	worker.Kill()
+	killed.Store(true)
 	expect(t, api.Call(e2e.Buyer, "get_task_status", `{"task_id":"`+reply.S("task_id")+`"}`), "status", "working", "progress.percentage", "30")
 	worker.Start()
 	done := api.Settled(e2e.Buyer, reply.S("task_id"), "completed")

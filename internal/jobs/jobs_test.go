@@ -16,6 +16,9 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
+// lease has Leeway left at each heartbeat.
+const lease = storetest.Leeway * 4 / 3
+
 type bundle struct {
 	*testing.T
 	db *store.DB
@@ -25,9 +28,10 @@ type bundle struct {
 }
 
 func setup(t *testing.T) bundle {
+	t.Parallel()
 	b := bundle{t, storetest.Open(t, storetest.Redis(t)), make(chan jobs.Job, 10), make(chan error)}
 	b.db.Log = zap.NewNop()
-	queue := jobs.New(b.db, jobs.Options{Lease: 500 * time.Millisecond, Concurrency: 4, Replicas: 1})
+	queue := jobs.New(b.db, jobs.Options{Lease: lease, Concurrency: 4, Replicas: 1})
 	queue.Handle("test", func(ctx context.Context, job jobs.Job) error {
 		b.runs <- job
 		select {
@@ -85,7 +89,7 @@ func TestAJobScheduledWhileItRunsWaitsForThatRun(t *testing.T) {
 	b.expect(jobs.Job{ID: "a", Attempt: 1})
 	b.schedule("a", 0)
 	// This one comes due after the first's lease would have lapsed, without its heartbeat.
-	b.schedule("later", 800*time.Millisecond)
+	b.schedule("later", lease+time.Second)
 	b.expect(jobs.Job{ID: "later", Attempt: 1})
 	b.results <- nil
 	b.results <- nil

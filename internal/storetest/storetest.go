@@ -16,6 +16,10 @@ import (
 	"github.com/avails/avails/internal/store"
 )
 
+// Leeway is the least time that a test allows for a step which must beat a clock.
+// A machine that stands still for longer fails calls to Redis as well.
+const Leeway = 3 * time.Second
+
 // Redis starts a Redis and returns its URL. Without one installed it is the
 // in-memory imitation, so that the tests need only Go.
 func Redis(tb testing.TB) string {
