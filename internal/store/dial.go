@@ -20,7 +20,8 @@ type TLSFiles struct{ CA, Cert, Key string }
 // A caller waits for these when Redis stops answering, until DB.Run notices. A
 // command is never sent twice, since the first may have taken effect.
 const (
-	dialTimeout = time.Second
+	// dialTimeout outlasts one lost packet, which TCP sends again after a second.
+	dialTimeout = 3 * time.Second
 	readTimeout = 3 * time.Second
 	noRetries   = -1
 	poolSize    = 64
