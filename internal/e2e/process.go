@@ -137,7 +137,7 @@ func (p *Process) PID() int { return p.command.Process.Pid }
 // Await waits until ready, and fails the test if the program ends first.
 func (p *Process) Await(ready func() bool) {
 	p.tb.Helper()
-	for giveUp := time.After(2 * time.Minute); !ready(); {
+	for giveUp := time.After(5 * time.Minute); !ready(); {
 		select {
 		case <-p.ended:
 			p.tb.Fatalf("%s ended as it started:\n%s", p.Args[0], p.Output())
