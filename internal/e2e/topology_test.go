@@ -145,12 +145,18 @@ func TestSentinelFailover(t *testing.T) {
 	mentions(t, replica.Info(ctx, "replication").Val(), "role:master")
 }
 
-func awaitCluster(t *testing.T, nodes ...*redis.Client) {
-	storetest.Eventually(t, "the cluster has formed", func() bool {
+// awaitNodes waits until every node's answer to a CLUSTER command has some text in it.
+func awaitNodes(t *testing.T, what, command, text string, nodes ...*redis.Client) {
+	storetest.Eventually(t, what, func() bool {
 		return !slices.ContainsFunc(nodes, func(node *redis.Client) bool {
-			return !strings.Contains(node.ClusterInfo(t.Context()).Val(), "cluster_state:ok")
+			answer, _ := node.Do(t.Context(), "CLUSTER", command).Text()
+			return !strings.Contains(answer, text)
 		})
 	})
+}
+
+func awaitCluster(t *testing.T, nodes ...*redis.Client) {
+	awaitNodes(t, "the cluster has formed", "INFO", "cluster_state:ok", nodes...)
 }
 
 func TestClusterFailover(t *testing.T) {
@@ -183,9 +189,7 @@ func TestClusterFailover(t *testing.T) {
 	task := workIsDone(t, s, e2e.Buyer)
 	mentions(t, s.Output(), "Redis may evict")
 	awaitReplica(t, nodes[home])
-	storetest.Eventually(t, "every voter knows the replica", func() bool {
-		return !slices.ContainsFunc(nodes, func(node *redis.Client) bool { return !strings.Contains(node.ClusterNodes(ctx).Val(), "slave") })
-	})
+	awaitNodes(t, "every voter knows the replica", "NODES", "slave", nodes...)
 	servers[home].Kill()
 	workIsDone(t, s, e2e.Buyer)
 	s.Run(e2e.Admin, "backup", "store.backup")
