@@ -109,14 +109,14 @@ func TestACallTimesOut(t *testing.T) {
 
 func TestALateAnswerDoesNotCount(t *testing.T) {
 	client, _ := setup(t, outbound.Options{})
-	do := func(path string) func(context.Context) error {
+	do := func(path string, maxBytes int64) func(context.Context) error {
 		return func(ctx context.Context) error {
-			_, err := client.Do(ctx, outbound.Request{URL: "https://example.com" + path, MaxBytes: 100})
+			_, err := client.Do(ctx, outbound.Request{URL: "https://example.com" + path, MaxBytes: maxBytes})
 			return err
 		}
 	}
 	for name, call := range map[string]func(context.Context) error{
-		"an empty answer": do("/empty"), "the end of a body": do("/"),
+		"a status alone": do("/empty", 0), "an empty body": do("/empty", 100), "the end of a body": do("/", 100),
 		"the standard client": func(ctx context.Context) error {
 			request, _ := http.NewRequestWithContext(ctx, http.MethodGet, "https://example.com/empty", nil)
 			response, err := client.HTTP(nil, 100).Do(request)
