@@ -66,6 +66,7 @@ func (a *Agent) Run(ctx context.Context) {
 	var loops sync.WaitGroup
 	loops.Go(func() { a.skills.DB.Run(ctx) })
 	loops.Go(func() { a.jobs.Relay(ctx) })
+	loops.Go(func() { a.skills.Curation.Run(ctx) })
 	if a.skills.Config.Role != config.RoleAPI {
 		loops.Go(func() { a.jobs.Work(ctx) })
 	}

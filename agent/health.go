@@ -25,7 +25,9 @@ func (a *Agent) readiness(w http.ResponseWriter, draining bool) {
 		Ready bool `json:"ready"`
 		Redis bool `json:"redis"`
 		NATS  bool `json:"nats"`
-	}{ready, !db.Down(), db.Bus.Connected()})))
+		// Briefs are answered in every state, so Ready does not depend on it.
+		Embeddings string `json:"embeddings"`
+	}{ready, !db.Down(), db.Bus.Connected(), a.skills.Curation.Embeddings()})))
 }
 
 func (a *Agent) registerGauges() {

@@ -18,6 +18,7 @@ import (
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
 	"github.com/avails/avails/curation/internal/upstream"
+	"github.com/avails/avails/curation/internal/vectors"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
@@ -51,6 +52,9 @@ type Service struct {
 	log        *inventory.Log
 	operations webhook.Sender
 	portfolio  atomic.Pointer[cachedPortfolio]
+
+	vectors     *vectors.Library
+	modelFolder *modelFolder
 }
 
 // Open loads the inventory, the accounts and the holds, and gives the queue its handlers.
@@ -77,6 +81,7 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 		return nil, err
 	}
 	s.log = s.inventory.Log(o.Config.Feed.SeparatePricingVersion)
+	s.openVectors(o)
 	o.Jobs.Handle(jobDatedPrices, s.applyDatedPrices)
 	s.operations = webhook.Sender{Client: o.Trusted, Keys: o.Keys}
 	o.Jobs.Handle(jobHandOff, s.handOff)

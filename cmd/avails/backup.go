@@ -73,7 +73,7 @@ func restoreCommand() *cobra.Command {
 		},
 	}
 	addSettingsFlags(command.Flags())
-	for _, unused := range []string{"sandbox", "listen", "public-url", "nats", "role"} {
+	for _, unused := range []string{"sandbox", "pull-model", "listen", "public-url", "nats", "role"} {
 		_ = command.Flags().MarkHidden(unused)
 	}
 	return command

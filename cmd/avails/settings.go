@@ -32,6 +32,7 @@ var textFlags = []struct {
 func addSettingsFlags(flags *pflag.FlagSet) {
 	flags.Bool("demo", false, "run a fictional publisher, on loopback, with well-known tokens")
 	flags.Bool("sandbox", false, "allow sandbox accounts and AdCP's test controller; never with real inventory")
+	flags.Bool("pull-model", false, "download the embedding models in the background if they are absent, about 920 MB")
 	flags.String("config", "", "settings `FILE` (default "+defaultConfigFile+", if it exists and this is no demo)")
 	for _, flag := range textFlags {
 		flags.String(flag.name, "", flag.usage)
@@ -41,7 +42,7 @@ func addSettingsFlags(flags *pflag.FlagSet) {
 // readSettings lays, one over the other: the defaults, the demo's settings, the
 // file, AVAILS_… variables and flags.
 func readSettings(flags *pflag.FlagSet) (*config.Config, error) {
-	for _, name := range append([]string{"demo", "sandbox", "config"}, textFlagNames()...) {
+	for _, name := range append([]string{"demo", "sandbox", "pull-model", "config"}, textFlagNames()...) {
 		variable := "AVAILS_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
 		if value := os.Getenv(variable); value != "" && !flags.Changed(name) && flags.Set(name, value) != nil {
 			return nil, fmt.Errorf("%s must be true or false", variable)
@@ -50,6 +51,7 @@ func readSettings(flags *pflag.FlagSet) (*config.Config, error) {
 	c := config.Default()
 	c.Demo, _ = flags.GetBool("demo")
 	c.Sandbox, _ = flags.GetBool("sandbox")
+	c.Curation.Embeddings.Pull, _ = flags.GetBool("pull-model")
 	if c.Demo {
 		if err := c.Read(demo.Settings()); err != nil {
 			return nil, err

@@ -56,6 +56,9 @@ func (c *Config) Finish() error {
 	need(c.Limits.PageSize <= 100 && c.Limits.SubscribersPerAccount <= 16, "AdCP allows limits.page_size up to 100 and limits.subscribers_per_account up to 16")
 	need(min(c.Limits.TokenRate, c.Limits.AnonymousRate, c.Limits.ReadKeyRate, c.Limits.WriteKeyRate) >= 0, "a rate under limits must not be negative")
 	need(c.Curation.Model.URL == "" || c.Curation.Model.Name != "", "curation.model.url needs curation.model.name")
+	embeddings := c.Curation.Embeddings
+	need((embeddings.URL == "") == (embeddings.Name == ""), "curation.embeddings.url and curation.embeddings.name need each other")
+	need(embeddings.APIKey == "" || embeddings.URL != "", "curation.embeddings.api_key needs curation.embeddings.url")
 	for currency, rate := range c.Publisher.ExchangeRates {
 		need(currencyPattern.MatchString(currency) && rate.IsPositive(), "publisher.exchange_rates.%s must be a currency code with a rate above 0", currency)
 	}
@@ -65,6 +68,7 @@ func (c *Config) Finish() error {
 	}
 	urls := map[string]string{
 		"public_url": c.PublicURL, "review.webhook": c.Review.Webhook, "orders.webhook": c.Orders.Webhook, "curation.model.url": c.Curation.Model.URL,
+		"curation.embeddings.url": embeddings.URL,
 	}
 	for i := range c.Curation.LiveSources {
 		source := &c.Curation.LiveSources[i]

@@ -58,6 +58,20 @@ type Curation struct {
 	DraftLifetime time.Duration       `yaml:"draft_lifetime"`
 	LiveSources   []LiveSource        `yaml:"live_sources"`
 	Model         Model               `yaml:"model"`
+	Embeddings    Embeddings          `yaml:"embeddings"`
+}
+
+// Embeddings says which models match briefs by meaning. Disabled wins over URL, and URL over Folder.
+type Embeddings struct {
+	// Folder is in the user's cache folder when empty.
+	Folder string `yaml:"folder"`
+	// URL is an OpenAI-compatible endpoint.
+	URL      string `yaml:"url"`
+	Name     string `yaml:"name"`
+	APIKey   string `yaml:"api_key"`
+	Disabled bool   `yaml:"disabled"`
+	// Pull is the flag --pull-model.
+	Pull bool `yaml:"-"`
 }
 
 // LiveSource is an endpoint that knows current prices and forecasts.

@@ -82,6 +82,20 @@ func TestMistakesAreNamed(t *testing.T) {
 	}
 }
 
+func TestAnEmbeddingsEndpointIsChecked(t *testing.T) {
+	for settings, want := range map[string]string{
+		"url: 'http://models.internal'":     "need each other",
+		"name: embedder":                    "need each other",
+		"api_key: secret":                   "api_key needs",
+		"url: models.internal, name: small": "curation.embeddings.url must start with http",
+		"pull: true":                        `unknown key "pull"`,
+	} {
+		if _, err := load("curation: {embeddings: {" + settings + "}}"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v, want %q", settings, err, want)
+		}
+	}
+}
+
 func TestFilesAsEditorsSaveThem(t *testing.T) {
 	for _, text := range []string{"\ufefflog_level: warn\r\n", "\xff\xfe" + strings.Join(strings.Split("log_level: warn\n", ""), "\x00") + "\x00"} {
 		if c, err := load(text); err != nil || c.LogLevel != "warn" {

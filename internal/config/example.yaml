@@ -33,6 +33,12 @@ admin_token_sha256: {{printf "%q" .TokenSHA256}}
 #   live_sources:
 #     - {name: ad server, url: "http://bridge.internal/quote", token: secret, timeout: 3s}
 #   model: {url: "http://models.internal/v1", name: small, api_key: secret, timeout: 20s}
+#   embeddings:                      # what matches briefs by meaning: see docs/models.md
+#     folder: /var/cache/avails/models # where `avails model pull` puts the models; by default in the user's cache folder
+#     url: http://models.internal/v1 # an OpenAI-compatible endpoint, in place of those models
+#     name: embedder
+#     api_key: secret
+#     disabled: false
 
 ## What waits for a reviewer. With no rule, only products marked seller.review do.
 review:

@@ -50,6 +50,9 @@ func startSandbox(ctx context.Context, binary, folder string) (*sandbox, error) 
 	server := exec.CommandContext(ctx, binary, "serve", "--demo", "--sandbox", "--listen", behind.Host, "--public-url", front.URL, "--data", filepath.Join(folder, "data"))
 	// The operator's own settings, such as a real Redis, must not reach a sandbox.
 	server.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "AVAILS_") })
+	// Nor must an embedding model that happens to be in the user's cache folder.
+	settings := filepath.Join(folder, "settings.yaml")
+	server.Env = append(server.Env, "AVAILS_CONFIG="+settings)
 	server.Cancel, server.WaitDelay, server.Stderr = func() error { return server.Process.Signal(os.Interrupt) }, 10*time.Second, os.Stderr
 	s := &sandbox{url: front.URL, certificate: filepath.Join(folder, "certificate.pem"), stop: func() {
 		front.Close()
@@ -57,7 +60,13 @@ func startSandbox(ctx context.Context, binary, folder string) (*sandbox, error) 
 		_ = server.Wait()
 	}}
 	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: front.Certificate().Raw})
-	if err = errors.Join(free.Close(), os.MkdirAll(folder, 0o700), os.WriteFile(s.certificate, certificate, 0o600), server.Start()); err == nil {
+	if err = errors.Join(
+		free.Close(),
+		os.MkdirAll(folder, 0o700),
+		os.WriteFile(s.certificate, certificate, 0o600),
+		os.WriteFile(settings, []byte("curation: {embeddings: {disabled: true}}"), 0o600),
+		server.Start(),
+	); err == nil {
 		err = awaitReady(ctx, behind.String())
 	}
 	if err != nil {

@@ -107,7 +107,8 @@ func environment(more ...string) (env []string) {
 func (p *Process) Launch() {
 	p.tb.Helper()
 	command, ended := exec.Command(p.Args[0], p.Args[1:]...), make(chan struct{})
-	command.Dir, command.Env, command.Stdout, command.Stderr = p.Dir, environment(p.Env...), p, p
+	command.Dir, command.Stdout, command.Stderr = p.Dir, p, p
+	command.Env = environment(append(withoutModels(p.Dir), p.Env...)...)
 	if err := command.Start(); err != nil {
 		p.tb.Fatal(err)
 	}

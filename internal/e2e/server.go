@@ -88,7 +88,8 @@ func (s *Server) Try(token string, args ...string) Outcome {
 	s.tb.Helper()
 	var stdout, stderr bytes.Buffer
 	command := exec.CommandContext(s.tb.Context(), Binary(s.tb), args...)
-	command.Dir, command.Env, command.Stdout, command.Stderr = s.Dir, environment("AVAILS_URL="+s.URL, "AVAILS_TOKEN="+token), &stdout, &stderr
+	command.Dir, command.Stdout, command.Stderr = s.Dir, &stdout, &stderr
+	command.Env = environment(append(withoutModels(s.Dir), "AVAILS_URL="+s.URL, "AVAILS_TOKEN="+token)...)
 	_ = command.Run()
 	return Outcome{stdout.String(), stderr.String(), command.ProcessState.ExitCode()}
 }

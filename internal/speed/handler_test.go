@@ -20,6 +20,7 @@ func BenchmarkHandler(b *testing.B) {
 	storetest.NeedRedis(b)
 	c := config.Default()
 	c.Demo, c.PublicURL = true, "http://127.0.0.1"
+	c.Curation.Embeddings.Disabled = true
 	if err := c.Finish(); err != nil {
 		b.Fatal(err)
 	}

@@ -33,7 +33,7 @@ const (
 	Replay      Key = "replay"       // …digest of owner and idempotency key: the first answer
 
 	FeedLog   Key = "feed:log" // stream of inventory changes, by sequence number
-	Staging   Key = "staging"  // …id: hash, a table's next contents
+	Staging   Key = "staging"  // …id: hash, a table's next contents. …vector, model, text: see curation/internal/vectors
 	Proposal  Key = "proposal" // …id: a proposal
 	OpenHolds Key = "holds:of" // …principal: its open holds and their ends
 	Catalogs  Key = "catalogs" // …account: its synced catalogs

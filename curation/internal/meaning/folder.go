@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/avails/avails/curation/internal/meaning/encoder"
 	"github.com/avails/avails/curation/internal/meaning/tokenizer"
@@ -25,19 +26,72 @@ func DefaultFolder() (string, error) {
 
 // OpenFolder loads the pinned models that are whole in the folder, which takes a few seconds. One that is absent is no
 // error. One that is damaged is, and the others are returned all the same.
-func OpenFolder(folder string) ([]Model, error) {
+func OpenFolder(folder string) ([]Model, error) { return NewFolder(folder).Load() }
+
+// Folder follows a folder that models may yet arrive in. It is for one goroutine.
+type Folder struct {
+	path  string
+	slots []slot
+}
+
+type slot struct {
+	pin   pin
+	model *local
+	// tried is the stamp of the files that last failed to load.
+	tried string
+}
+
+// NewFolder reads nothing yet.
+func NewFolder(path string) *Folder {
+	f := &Folder{path: path}
+	for _, p := range pins {
+		f.slots = append(f.slots, slot{pin: p})
+	}
+	return f
+}
+
+// Changed reports, at the cost of a few calls to stat, whether Load has files to try.
+func (f *Folder) Changed() bool {
+	return slices.ContainsFunc(f.slots, func(s slot) bool { return s.news(f.path) != "" })
+}
+
+// Load is OpenFolder, but keeps the models that it has loaded before, and reports a damaged file only once.
+func (f *Folder) Load() ([]Model, error) {
 	var models []Model
 	var failures []error
-	for _, p := range pins {
-		model, err := p.open(folder)
-		switch {
-		case err == nil:
-			models = append(models, model)
-		case !errors.Is(err, fs.ErrNotExist):
+	for i := range f.slots {
+		s := &f.slots[i]
+		if stamp := s.news(f.path); stamp != "" {
+			model, err := s.pin.open(f.path)
+			s.model, s.tried = model, stamp
 			failures = append(failures, err)
+		}
+		if s.model != nil {
+			models = append(models, s.model)
 		}
 	}
 	return models, errors.Join(failures...)
+}
+
+// news returns a stamp of the model's files, or "" if one is absent, or they are loaded, or were tried as they are.
+func (s slot) news(folder string) (stamp string) {
+	if s.model != nil {
+		return ""
+	}
+	for _, file := range s.pin.files() {
+		switch info, err := os.Stat(s.pin.path(folder, file)); {
+		case errors.Is(err, fs.ErrNotExist):
+			return ""
+		case err != nil:
+			stamp += err.Error()
+		default:
+			stamp += fmt.Sprintln(info.Size(), info.ModTime())
+		}
+	}
+	if stamp == s.tried {
+		return ""
+	}
+	return stamp
 }
 
 func (p pin) open(folder string) (*local, error) {

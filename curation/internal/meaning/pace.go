@@ -26,6 +26,8 @@ func InBackground(ctx context.Context) context.Context {
 	return context.WithValue(ctx, backgroundKey{}, true)
 }
 
+func inBackground(ctx context.Context) bool { return ctx.Value(backgroundKey{}) != nil }
+
 // lanes bounds the passes that run at once. Each channel holds a token for each pass that is running.
 type lanes struct {
 	cores             int
@@ -40,7 +42,7 @@ func newLanes(cores int) *lanes {
 func (l *lanes) enter(ctx context.Context) (pace encoder.Pace, leave func(), err error) {
 	lane := l.urgent
 	pace = encoder.Pace{Workers: min(l.cores, maxWorkers), Yield: runtime.Gosched}
-	if ctx.Value(backgroundKey{}) != nil {
+	if inBackground(ctx) {
 		lane = l.unhurried
 		pace = encoder.Pace{Workers: min(max(1, l.cores/2), maxWorkers), Yield: l.makeWay}
 	}

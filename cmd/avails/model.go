@@ -1,0 +1,61 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/avails/avails/curation"
+)
+
+func modelCommand() *cobra.Command {
+	pull := &cobra.Command{
+		Use: "pull", Short: "Download the embedding models, about 920 MB", Args: cobra.NoArgs,
+		Long: "Download the embedding models, about 920 MB, from huggingface.co or the mirror that HF_ENDPOINT names.\n" +
+			"It resumes an interrupted download and replaces a damaged file. A running server starts using them by itself.",
+		RunE: pullModels,
+	}
+	addSettingsFlags(pull.Flags())
+	pull.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = flag.Name != "config" })
+	pull.Flags().String("folder", "", "`DIR` to put them in (default: curation.embeddings.folder, or the user's cache folder)")
+	return group("model", "Fetch the models that match briefs by meaning", pull)
+}
+
+func pullModels(command *cobra.Command, _ []string) error {
+	folder, _ := command.Flags().GetString("folder")
+	if folder == "" {
+		c, err := readSettings(command.Flags())
+		if err != nil {
+			return err
+		}
+		folder = c.Curation.Embeddings.Folder
+	}
+	folder, err := curation.PullModels(command.Context(), folder, showProgress(command.ErrOrStderr()))
+	if err != nil && command.Context().Err() != nil {
+		return errors.New("the download was interrupted; run this again to resume it")
+	}
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(command.OutOrStdout(), "The embedding models are in %s, and their checksums are right.\n", folder)
+	return nil
+}
+
+// showProgress prints a line for each tenth of a file, which reads as well in a log as on a terminal.
+func showProgress(out io.Writer) func(curation.PullProgress) {
+	tenths := map[string]int64{}
+	return func(p curation.PullProgress) {
+		if p.Waiting {
+			fmt.Fprintf(out, "%s: waiting for another process that is downloading it\n", p.File)
+			return
+		}
+		tenth := 10 * p.Done / p.Total
+		if shown, begun := tenths[p.File]; !begun || tenth != shown {
+			tenths[p.File] = tenth
+			fmt.Fprintf(out, "%s: %d%% of %.1f MB\n", p.File, 100*p.Done/p.Total, float64(p.Total)/1e6)
+		}
+	}
+}
