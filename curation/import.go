@@ -48,6 +48,8 @@ type ImportReport struct {
 	// Skipped are rows that were passed over for a good reason.
 	Skipped  []string `json:"skipped,omitempty"`
 	Problems []string `json:"problems,omitempty"`
+	// Warnings are about products that are taken all the same.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Import reads rate cards and stores them in one step, or not at all.
@@ -114,6 +116,7 @@ func (s *Service) readCards(files []File, o ImportOptions) (report ImportReport,
 	if len(products) == 0 && len(report.Problems) == 0 {
 		report.Problems = []string{"the files hold no product"}
 	}
+	report.Warnings = formatWarnings(products)
 	return report, products
 }
 

@@ -96,6 +96,9 @@ func showReport(s *session, r *curation.ImportReport, dryRun bool) error {
 		for _, skipped := range r.Skipped {
 			s.line("Skipped: %s", skipped)
 		}
+		for _, warning := range r.Warnings {
+			s.line("Warning: %s", warning)
+		}
 	}
 	if len(r.Problems) > 0 {
 		return fmt.Errorf("nothing was changed, because of these problems (%d):\n  %s", len(r.Problems), strings.Join(r.Problems, "\n  "))

@@ -57,6 +57,16 @@ func SDK(tb testing.TB, major string) string {
 	return folder
 }
 
+// Python returns an interpreter that has AdCP's official Python client.
+func Python(tb testing.TB) string {
+	tb.Helper()
+	folder := os.Getenv("AVAILS_SDK_PYTHON")
+	if folder == "" {
+		Missing(tb, "the Python package adcp, in the virtual environment that AVAILS_SDK_PYTHON names,")
+	}
+	return filepath.Join(folder, "bin", "python")
+}
+
 // Validate fails the test unless doc satisfies the named AdCP schema, such as
 // "media-buy/get-products-response.json".
 func Validate(tb testing.TB, schema string, doc []byte) {

@@ -35,9 +35,10 @@ func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
 	}
 	for _, skill := range set.Listed(auth.Anyone) {
 		// AdCP's clients call only what the card lists, and poll by the older names.
+		// The Python one takes a skill's name for its id.
 		for _, name := range append([]string{skill.Name}, skill.Aliases...) {
 			card.Skills = append(card.Skills, sdk.AgentSkill{
-				ID: name, Name: skill.Title, Description: skill.Description, Tags: []string{"adcp"}, Examples: skill.Examples,
+				ID: name, Name: name, Description: skill.Title + ". " + skill.Description, Tags: []string{"adcp"}, Examples: skill.Examples,
 			})
 		}
 	}

@@ -150,7 +150,12 @@ func (e *encoder) artifact(v *view) *encoder {
 	if v.reply.Deferred && !e.profile {
 		e.raw(`"metadata":{"adcp_task_id":`).quote(v.reply.Task.ID).raw("},")
 	}
-	return e.raw(`"parts":[`).data(v).raw("]}")
+	e.raw(`"parts":[`).data(v)
+	// AdCP's Python client reads nothing of a task that waits but its artifact's text.
+	if v.state == "input-required" && v.reply.Note != "" {
+		e.raw(",").open("text").raw(`"text":`).quote(v.reply.Note).raw("}")
+	}
+	return e.raw("]}")
 }
 
 func (e *encoder) statusEvent(v *view, final bool) {

@@ -219,7 +219,7 @@ func (r reading) eventID(mark int64, layer string, part int) string {
 	var id uuid.UUID
 	binary.BigEndian.PutUint64(id[:], uint64(mark/1000<<16|0x7000|mark%1000))
 	id[8] = 0x80 | byte(part)
-	sum := sha256.Sum256([]byte(Token(r.secret, layer, mark, "event")))
+	sum := sha256.Sum256([]byte(seal(r.secret, layer, mark, "event")))
 	copy(id[9:], sum[:])
 	return id.String()
 }

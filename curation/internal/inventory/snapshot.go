@@ -15,6 +15,7 @@ import (
 
 	"github.com/RoaringBitmap/roaring/v2"
 	lru "github.com/hashicorp/golang-lru/v2"
+	"go.uber.org/zap"
 
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/filter"
@@ -67,7 +68,14 @@ type Inventory struct {
 func Open(ctx context.Context, db *store.DB, vocabulary *brief.Vocabulary, logLength int) (inv *Inventory, err error) {
 	inv = &Inventory{db: db, vocabulary: vocabulary, logLength: logLength}
 	inv.Mirror, err = store.NewMirror(ctx, db, store.Inventory, inv.apply)
-	return inv, err
+	if err != nil {
+		return inv, err
+	}
+	// A store that is full must still be served.
+	if err := inv.reissue(ctx); err != nil {
+		db.Log.Warn("subscribers were not told that this release serves products differently; the next start tries again", zap.Error(err))
+	}
+	return inv, nil
 }
 
 // Find returns a product's position, whoever may see it.

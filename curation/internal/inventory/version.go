@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"strconv"
 
 	"github.com/avails/avails/internal/adcp"
 )
@@ -27,6 +28,8 @@ type Feed struct {
 	Seq    int64 `json:"seq"`
 	Mark   int64 `json:"mark"`
 	Public Marks `json:"public"`
+	// Edition is the last that subscribers were told of.
+	Edition int `json:"edition,omitzero"`
 }
 
 // Overlay is what an account has besides its prices on single products.
@@ -47,6 +50,11 @@ func (v View) Marks() Marks {
 // Token returns the opaque version of a layer at a mark. The scope is empty for
 // a buyer's unfiltered read, whose token is also that of the feed's events.
 func Token(secret, layer string, mark int64, scope string) string {
+	return seal(secret, layer, mark, "edition "+strconv.Itoa(edition)+"\n"+scope)
+}
+
+// seal is the same in every edition, as the ids of events must be.
+func seal(secret, layer string, mark int64, scope string) string {
 	text := make([]byte, 0, 256)
 	text = binary.BigEndian.AppendUint64(append(text, secret...), uint64(mark))
 	text = append(append(append(text, layer...), 0), scope...)

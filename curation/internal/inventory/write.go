@@ -244,6 +244,9 @@ func (w *Writer) log(entry Entry, public effect, accounts map[string]effect) {
 	if public.count == 0 && len(accounts) == 0 {
 		return
 	}
+	if w.feed.Seq == 0 {
+		w.feed.Edition = edition
+	}
 	entry.At = w.inv.db.Now().UTC()
 	w.feed.Seq, w.feed.Mark = w.feed.Seq+1, max(w.feed.Mark+1, entry.At.UnixMicro())
 	entry.Seq, entry.Mark = w.feed.Seq, w.feed.Mark

@@ -54,7 +54,7 @@ func unknownFormat(asked adcp.Instructions, p *product.Product) string {
 
 func unknownFormatOption(asked adcp.Instructions, p *product.Product) string {
 	for _, ref := range parsed(asked.FormatOptionRefs).Items() {
-		if id := ref.Get("format_option_id").Text(); !slices.ContainsFunc(p.FormatOptions, func(o product.FormatOption) bool { return o.ID == id }) {
+		if id := ref.Get("format_option_id").Text(); !p.OffersFormatOption(id) {
 			return "the format option " + shape.Clip(id)
 		}
 	}
@@ -62,11 +62,15 @@ func unknownFormatOption(asked adcp.Instructions, p *product.Product) string {
 }
 
 // unknownFormatKind wants a size where the product has fixed ones, since any size is more than it takes.
+// A length, if one is asked for, must be that of a derived option.
 func unknownFormatKind(asked adcp.Instructions, p *product.Product) string {
 	params := parsed(asked.FormatParams)
 	size := [2]int{params.Get("width").Int(), params.Get("height").Int()}
-	if asked.FormatKind == "" || slices.ContainsFunc(p.FormatOptions, func(o product.FormatOption) bool {
-		return o.Kind == asked.FormatKind && (len(o.Sizes) == 0 || slices.Contains(o.Sizes, size))
+	length := params.Get("duration_ms_exact").Int()
+	if asked.FormatKind == "" || slices.ContainsFunc(p.ServedFormats(), func(o product.FormatOption) bool {
+		fits := len(o.Sizes) == 0 || slices.Contains(o.Sizes, size)
+		lasts := length == 0 || !p.DerivesFormats() || o.MaxDurationMS == 0 || o.MaxDurationMS == length
+		return o.Kind == asked.FormatKind && fits && lasts
 	}) {
 		return ""
 	}

@@ -37,6 +37,9 @@ func Diff(before, after *Product) Change {
 	for name, member := range old {
 		change.note(name, member, shape.Value{})
 	}
+	if !before.derived.equal(after.derived) && !slices.Contains(change.Fields, "format_options") {
+		change.Fields = append(change.Fields, "format_options")
+	}
 	slices.Sort(change.Fields)
 	for _, price := range before.Prices {
 		if !slices.ContainsFunc(after.Prices, func(kept Price) bool { return kept.ID == price.ID }) {

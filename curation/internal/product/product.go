@@ -15,6 +15,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/avails/avails/curation/internal/creative"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
@@ -39,11 +40,13 @@ type Product struct {
 	// Traits is never nil. Copies with other prices share it.
 	*Traits
 
-	// doc is compact, with seller last. doc[:buyerEnd] and a brace is what a buyer sees.
+	// doc is compact, with seller last. A buyer sees doc[:buyerEnd], and any derived format options.
 	doc                              string
 	buyerEnd, pricesStart, pricesEnd int32
 	// repriced says that Prices, not doc, holds pricing_options.
 	repriced bool
+	// derived is nil for a product that declares format_options.
+	derived *derived
 }
 
 // Parse checks a product whole and returns it in its stored form.
@@ -136,6 +139,9 @@ func read(v shape.Value) *Product {
 		}
 		p.buyerEnd = int32(end)
 	}
+	if len(p.FormatOptions) == 0 {
+		p.derived = derive(v.Get("format_ids"), creative.SettingOf(p.Channels, len(p.CatalogTypes) > 0))
+	}
 	declared := p.FormatIDs
 	for _, option := range v.Get("format_options").Items() {
 		refs, agrees := readFormatIDs(option.Get("v1_format_ref")), false
@@ -167,13 +173,19 @@ func (p *Product) Document() string {
 }
 
 // Size is about how long the buyer's JSON is.
-func (p *Product) Size() int { return int(p.buyerEnd) + 1 }
+func (p *Product) Size() int {
+	size := int(p.buyerEnd) + 1
+	if p.DerivesFormats() {
+		size += len(derivedName) + len(p.derived.array)
+	}
+	return size
+}
 
-// Member returns a top-level member of the buyer's JSON. It reads the document
-// anew, which takes some microseconds.
+// Member returns a public top-level member as the publisher declared it. It reads
+// the document anew, which takes some microseconds.
 func (p *Product) Member(name string) shape.Value { return p.value().Get(name) }
 
-// value parses the buyer's JSON.
+// value parses the buyer's JSON, without derived format options.
 func (p *Product) value() shape.Value {
 	if !p.repriced && int(p.buyerEnd) == len(p.doc)-1 {
 		return shape.ParseValid(p.doc)

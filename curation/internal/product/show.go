@@ -10,7 +10,7 @@ import (
 	"github.com/avails/avails/internal/shape"
 )
 
-// Show says how one answer presents a product. The zero value shows it as stored.
+// Show says how one answer presents a product. The zero value shows all of it.
 type Show struct {
 	// Fields keeps only these members, with product_id and name. Empty keeps all.
 	Fields []string
@@ -34,6 +34,8 @@ func (s *Show) replaces(name string) bool {
 		name == "forecast" && len(s.Forecast) > 0
 }
 
+const derivedName = `,"format_options":`
+
 // Append appends the buyer's JSON, which never has seller.
 func (p *Product) Append(dst []byte, show Show) []byte {
 	if len(show.Fields) == 0 && !show.NoPrices && !slices.ContainsFunc(p.answerMembers, show.replaces) {
@@ -41,6 +43,10 @@ func (p *Product) Append(dst []byte, show Show) []byte {
 	} else {
 		dst = appendEdited(dst, p.Keeping(show.Price).value(), show.edit)
 		dst = dst[:len(dst)-1]
+	}
+	if p.DerivesFormats() && show.wants("format_options") {
+		dst = append(dst, derivedName...)
+		dst = append(dst, p.derived.array...)
 	}
 	adds := func(name string) bool { return show.replaces(name) && show.wants(name) }
 	if adds("brief_relevance") {

@@ -13,13 +13,14 @@ import (
 type Traits struct {
 	PublisherDomains  []string
 	PropertyTargeting bool
-	FormatOptions     []FormatOption
-	Metrics           []string
-	VendorMetrics     []adcp.VendorMetric
-	KeywordReports    bool
-	Standards         []adcp.PerformanceStandard
-	Policies          []string
-	CatalogTypes      []string
+	// FormatOptions are those that the publisher declared. See also Product.ServedFormats.
+	FormatOptions  []FormatOption
+	Metrics        []string
+	VendorMetrics  []adcp.VendorMetric
+	KeywordReports bool
+	Standards      []adcp.PerformanceStandard
+	Policies       []string
+	CatalogTypes   []string
 	// Surfaces has an entry for each kind of placement that the product declares.
 	Surfaces []Surface
 	// TrustedMatch and Signals are nil for a product without them.
