@@ -21,6 +21,10 @@ var (
 	// limitWords make a measure the end of a range, and paperWords make it something other than pixels.
 	limitWords = strings.Fields("max min maximum minimum up upto to under over skip skippable")
 	paperWords = strings.Fields("print mm cm inch inches ft")
+	// timedWords are used of video and audio alike.
+	timedWords     = strings.Fields("roll preroll midroll postroll instream spot commercial bumper")
+	hostWords      = []string{"host read", "hostread", "live read"}
+	generatedWords = []string{"generative"}
 )
 
 func nameOf(id string) name {
@@ -87,6 +91,3 @@ func (n name) milliseconds() int {
 func (n name) timed() bool {
 	return slices.ContainsFunc(n, lengthPattern.MatchString) || n.has(timedWords)
 }
-
-// timedWords are used of video and audio alike.
-var timedWords = strings.Fields("roll preroll midroll postroll instream spot commercial bumper")

@@ -35,6 +35,8 @@ type Params struct {
 	Ratio       string `json:"aspect_ratio,omitempty"`
 	Orientation string `json:"orientation,omitempty"`
 	DurationMS  int    `json:"duration_ms_exact,omitzero"`
+	// Source says who makes the creative, where that is not the buyer, whom AdCP presumes.
+	Source string `json:"asset_source,omitempty"`
 }
 
 // Format is a format id, and its JSON with any members that Avails does not read.
@@ -84,6 +86,12 @@ func (s Setting) option(f Format) Option {
 		}
 	case audio, audioTag:
 		o.Params = Params{DurationMS: length(f.FormatID, n)}
+	}
+	if o.Kind == audio && n.has(hostWords) {
+		o.Params.Source = "publisher_host_recorded"
+	}
+	if o.Kind == image && n.has(generatedWords) {
+		o.Params.Source = "agent_synthesized"
 	}
 	return o
 }
