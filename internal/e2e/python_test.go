@@ -150,11 +150,12 @@ f_search,Search,,,,$2 CPC
 
 // ordersEveryFormat buys each option that the client lists, those that it adds for ids that it knows among them.
 func (r pythonRun) ordersEveryFormat(t *testing.T) {
-	const own, standard = `{"agent_url":"https://creative.example","id":`, `{"agent_url":"https://creative.adcontextprotocol.org","id":`
+	const own = `{"agent_url":"https://creative.example","id":`
+	const standard = `{"agent_url":"https://creative.adcontextprotocol.org","id":`
 	var products []string
 	for channel, ids := range map[string]string{
 		"display":                standard + `"display_300x250","width":300,"height":250},` + own + `"display_js"},` + own + `"-_-"}`,
-		"olv":                    standard + `"video_standard","duration_ms":15000},` + own + `"video_vast_1920x1080","duration_ms":29970.5}`,
+		"olv":                    standard + `"video_standard","duration_ms":15000},` + own + `"vast_640x360","duration_ms":29970.5}`,
 		"podcast":                standard + `"audio_30s"},` + own + `"host_read"},` + own + `"daast_15s"}`,
 		"social":                 own + `"carousel"},` + own + `"playable_320x480"}`,
 		"search":                 own + `"rsa"},` + own + `"top_slot"}`,
@@ -186,7 +187,8 @@ func (r pythonRun) ordersEveryFormat(t *testing.T) {
 	}
 	placed := r.succeeds(t, "create_media_buy", order(`"packages":[`+strings.Join(packages, ",")+`]`))
 	equal(t, "packages", placed.Each("packages", "product_id"), productIDs(feed))
-	byKind := r.succeeds(t, "create_media_buy", order(packageOf("olv", "500", `"format_kind":"video_hosted","params":{"duration_ms_exact":15000}`)))
+	const kind = `"format_kind":"video_hosted","params":{"duration_ms_exact":15000}`
+	byKind := r.succeeds(t, "create_media_buy", order(packageOf("olv", "500", kind)))
 	expect(t, byKind, "packages.0.format_kind", "video_hosted")
 
 	ids := `["` + placed.S("media_buy_id") + `","` + byKind.S("media_buy_id") + `"]`

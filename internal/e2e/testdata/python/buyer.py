@@ -46,7 +46,8 @@ class Buyer:
                 await self.mirror.apply_webhook(self.verified(given))
                 return self.held(False)
         result = await getattr(self.client, call)(REQUESTS[call].model_validate(given))
-        return dict(result.model_dump(mode="json", exclude_none=True))
+        data = result.data and result.data.model_dump(mode="json", exclude_none=True)
+        return {"success": result.success, "error": result.error, "message": result.message, "data": data}
 
     def held(self, unchanged: bool) -> Document:
         products = [product.model_dump(mode="json", exclude_none=True) for _, product in sorted(self.mirror.products.items())]
