@@ -48,12 +48,16 @@ func (s *Service) Screen(tx *store.Tx, b Buyer, r *adcp.GetProductsRequest) erro
 
 func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
 	s, market := d.service, d.market()
-	selection := curate.Brief(market, d.request)
+	inquiry := curate.Read(market, d.request)
+	d.reply.Ext.Avails.MatchedBy = []string{byKnowledge}
+	selection := inquiry.Select()
+	d.reply.Ext.Avails.Reading = selection.Reading
 	if selection.Question != "" {
 		return Answer{Question: true, Note: selection.Question, Body: []byte(store.Encode(struct {
 			Reason      string   `json:"reason"`
 			Suggestions []string `json:"suggestions,omitempty"`
-		}{"CLARIFICATION_NEEDED", selection.Suggestions}))}, nil
+			Ext         briefExt `json:"ext"`
+		}{"CLARIFICATION_NEEDED", selection.Suggestions, d.reply.Ext}))}, nil
 	}
 	list := listPicks(selection.Picks)
 	if (len(s.sources) > 0 || s.model != nil) && len(list) > 0 && !d.buyer.anonymous() {
@@ -76,7 +80,7 @@ func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
 	}
 	if len(reasons) > 0 && !d.buyer.anonymous() {
 		if until, possible := s.reviewDeadline(w, d.request.TimeBudget); possible {
-			return d.queueBrief(tx, w, memo{List: list, Drafts: drafts, Note: selection.Note, Gaps: d.reply.Incomplete}, &Review{
+			return d.queueBrief(tx, w, memo{List: list, Drafts: drafts, Note: selection.Note, Gaps: d.reply.Incomplete, Ext: d.reply.Ext}, &Review{
 				Title: "Brief: " + excerpt(d.request.Brief), Reasons: reasons, Until: until,
 			})
 		}
@@ -127,7 +131,7 @@ func (d *discovery) releaseBrief(tx *store.Tx, w Work) (Answer, error) {
 			}
 		}
 	}
-	d.reply.Incomplete = m.Gaps
+	d.reply.Incomplete, d.reply.Ext = m.Gaps, m.Ext
 	return d.propose(tx, m.List, drafts, m.Note)
 }
 

@@ -111,6 +111,7 @@ func (d *discovery) firstPage(tx *store.Tx, list []listing, note string) (Answer
 	if summary += ". " + note; len(list) == 0 && note != "" {
 		summary = note
 	}
+	summary = strings.TrimSpace(summary) + " " + d.reply.Ext.Avails.Reading.Sentence()
 	return d.pageOf(list, id, 0, strings.TrimSpace(summary))
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
@@ -28,7 +29,23 @@ type productsReply struct {
 	Proposals           []adcp.Proposal          `json:"proposals,omitempty"`
 	Advisories          []*adcp.Error            `json:"errors,omitempty"`
 	Sandbox             bool                     `json:"sandbox,omitzero"`
+	Ext                 briefExt                 `json:"ext,omitzero"`
 }
+
+// briefExt is what the answer to a brief says of itself.
+type briefExt struct {
+	Avails struct {
+		Reading *curate.Reading `json:"reading,omitzero"`
+		// MatchedBy lists the sources of judgement that had a say.
+		MatchedBy []string `json:"matched_by,omitempty"`
+	} `json:"avails"`
+}
+
+// The sources of judgement.
+const (
+	byKnowledge  = "knowledge"
+	byEmbeddings = "embeddings"
+)
 
 func (r *productsReply) lacks(scope, description string, wait time.Duration) {
 	gap := adcp.Incomplete{Scope: scope, Description: description}

@@ -48,6 +48,7 @@ type memo struct {
 	List []listing         `json:"list,omitempty"`
 	Note string            `json:"note,omitempty"`
 	Gaps []adcp.Incomplete `json:"gaps,omitempty"`
+	Ext  briefExt          `json:"ext,omitzero"`
 }
 
 func (m memo) encode() jsontext.Value { return jsontext.Value(store.Encode(m)) }

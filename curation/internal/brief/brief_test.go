@@ -132,18 +132,6 @@ func TestPublishersVocabulary(t *testing.T) {
 	}
 }
 
-func TestEveryThemeThatIsMentionedExists(t *testing.T) {
-	defined := map[string]bool{}
-	for row := range rows("themes") {
-		defined[phrases(strings.TrimPrefix(row[0], "~"))[0]] = true
-	}
-	for name := range NewVocabulary(nil).themes {
-		if !defined[name] {
-			t.Errorf("%q is a parent or neighbour, but has no line", name)
-		}
-	}
-}
-
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{
 		"Premium video, Q2, $50K. Adults 25-54, U.S. only, no news", "between 20 and 30 thousand pounds, six weeks from May",

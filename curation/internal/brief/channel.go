@@ -71,3 +71,14 @@ type Medium struct {
 	// Near would do when none of Channels is on sale.
 	Near Channels
 }
+
+// Count returns how many channels the set has.
+func (c Channels) Count() int { return bits.OnesCount32(uint32(c)) }
+
+// IDs returns AdCP's ids for the channels.
+func (c Channels) IDs() (ids []string) {
+	for one := range c.Each() {
+		ids = append(ids, channelNames[one.First()].id)
+	}
+	return ids
+}

@@ -33,58 +33,6 @@ func months(year, first, count int) span {
 
 func isYear(text string) bool { return len(text) == 4 && atoi(text) >= 2000 && atoi(text) < 2100 }
 
-// readFlight takes the dates out of the text. A date without a year is the next such date.
-// Avoided is a period that the text rules out.
-func readFlight(ts tokens, today time.Time) (f Flight, avoided *span) {
-	var loose *span
-	for i := 0; i < len(ts); i++ {
-		if days, next := ts.lengthAt(i); days > 0 {
-			ts.take(i, next)
-			f.Days, i = days, next-1
-			continue
-		}
-		s, ok := ts.spanAt(i, today)
-		if !ok {
-			continue
-		}
-		s, ranged := ts.through(s, today)
-		i = s.to - 1
-		lead := s.from - 1
-		for grammar.dateFiller[ts.text(lead)] && !grammar.end[ts.text(lead)] {
-			lead--
-		}
-		switch {
-		case ts.text(s.from-1) == "last":
-			// "Last March" is history.
-		case grammar.avoid[ts.text(lead)]:
-			avoided = &s
-		case s.loose && !ranged:
-			if loose == nil {
-				loose = &s
-			}
-			continue
-		case !ranged && ts.notUntil(lead):
-			f.Start = s.start
-		case !ranged && (grammar.end[ts.text(lead)] || ts.notAfter(lead)):
-			f.End = s.end
-			if ts.text(lead) == "before" {
-				f.End = s.start.AddDate(0, 0, -1)
-			}
-		case !f.Start.IsZero():
-			// The first dates are the flight; later ones are detail.
-		case !ranged && (grammar.start[ts.text(lead)] || s.start.Equal(s.end) && ts.text(s.from-1) != "on"):
-			f.Start = s.start
-		default:
-			f.Start, f.End = s.start, s.end
-			if !ranged && s.end.After(s.start) {
-				loose, f.End = &s, time.Time{} // so that "two weeks in May" is two weeks
-			}
-		}
-		ts.take(s.from, s.to)
-	}
-	return f.within(loose), avoided
-}
-
 // notUntil reports whether the word that leads a date, though it is one for an end, gives
 // a start: "not before March", "can't start until May", "live by 1 June".
 func (ts tokens) notUntil(lead int) bool {
@@ -154,11 +102,17 @@ const underWay = 45
 // through joins "March to May", "March 1-15" and "Q2 and Q3" into one span.
 func (ts tokens) through(s span, today time.Time) (span, bool) {
 	at := s.to
+	if ts.text(at) == "," && grammar.dateJoiner[ts.text(at+1)] && ts.text(at+1) != "and" {
+		at++
+	}
 	for grammar.dateJoiner[ts.text(at)] {
 		at++
 	}
 	if at == s.to && !ts.is(at, word) {
 		return s, false
+	}
+	if ts.text(at-1) == "and" && s.start.Equal(s.end) && ts.signalsIn(at, at+2).has(sigEnd) {
+		return s, false // "start on 1 May and end on 9 May" are two dates, each with its own words
 	}
 	far, ok := ts.spanAt(ts.skip(at, grammar.dateFiller), s.start)
 	if d, next := ts.dayAt(at); !ok && d >= s.start.Day() && s.start.Equal(s.end) {
@@ -185,7 +139,7 @@ func (ts tokens) through(s span, today time.Time) (span, bool) {
 }
 
 func (ts tokens) dayAt(i int) (d, next int) {
-	if d = atoi(ts.text(i)); !ts.is(i, number) || d < 1 || d > 31 || grammar.days[ts.text(i+1)] > 0 || ts.text(i+1) == "%" {
+	if d = atoi(ts.text(i)); !ts.is(i, number) || len(ts[i].text) > 2 || d < 1 || d > 31 || grammar.days[ts.text(i+1)] > 0 || ts.text(i+1) == "%" {
 		return 0, i
 	}
 	if suffix := ts.text(i + 1); ts.glued(i+1) && len(suffix) == 2 && strings.Contains("st nd rd th", suffix) {
@@ -275,7 +229,7 @@ func (ts tokens) yearlyAt(i, year int) (s span, ok bool) {
 	}
 	first, at := ts.dayAt(i)
 	last := first
-	if far, next := ts.dayAt(at + 1); first > 0 && far > first && grammar.dateJoiner[ts.text(at)] {
+	if far, next := ts.dayAt(ts.skip(at+1, grammar.dateFiller)); first > 0 && far > first && grammar.dateJoiner[ts.text(at)] {
 		last, at = far, next
 	}
 	at += btoi(first > 0 && ts.text(at) == "of")
@@ -284,7 +238,7 @@ func (ts tokens) yearlyAt(i, year int) (s span, ok bool) {
 		return s, false
 	}
 	if first == 0 {
-		if first, to = ts.dayAt(at + 1 + btoi(ts.text(at+1) == "." && len(ts.text(at)) <= 4)); first == 0 {
+		if first, to = ts.dayAt(at + 1 + btoi(ts.text(at+1) == "." && len(ts.text(at)) <= 4 || ts.text(at+1) == "the")); first == 0 {
 			to = at + 1
 		}
 		last = first

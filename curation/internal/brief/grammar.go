@@ -43,23 +43,27 @@ type set map[string]bool
 
 // grammar holds the small words by which money, dates and negations are read.
 var grammar = func() (g struct {
-	unstemmed, stop, greeting                                         set
+	unstemmed, stop, greeting, elided, abbreviated                    set
 	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner set
 	dateFiller, dateLead, start, end, dateJoiner, runsOn, verb, avoid set
-	listJoiner, scopeEnd, scopeTurn, travel, people, deal             set
+	listJoiner, scopeEnd, scopeTurn, people, deal, clauseEnd, copula  set
+	ambiguous, determiner, sensitive, everyday                        set
 	currencies, periods                                               map[string]string
-	numbers, scales, months, days                                     map[string]int
+	numbers, scales, months, days, fractions                          map[string]int
 }) {
 	sets := map[string]*set{
 		"unstemmed": &g.unstemmed, "stop": &g.stop, "greeting": &g.greeting, "money filler": &g.moneyFiller,
 		"budget": &g.budget, "not budget": &g.notBudget, "rate": &g.rate, "ceiling": &g.ceiling, "floor": &g.floor,
 		"range joiner": &g.rangeJoiner, "date filler": &g.dateFiller, "date lead": &g.dateLead, "start": &g.start,
 		"end": &g.end, "date joiner": &g.dateJoiner, "list joiner": &g.listJoiner, "scope end": &g.scopeEnd,
-		"scope turn": &g.scopeTurn, "travel": &g.travel, "people": &g.people, "package": &g.deal, "runs on": &g.runsOn, "verb": &g.verb,
-		"avoid": &g.avoid,
+		"scope turn": &g.scopeTurn, "people": &g.people, "package": &g.deal, "runs on": &g.runsOn, "verb": &g.verb,
+		"avoid": &g.avoid, "elided": &g.elided, "abbreviated": &g.abbreviated, "clause end": &g.clauseEnd, "copula": &g.copula,
+		"ambiguous": &g.ambiguous, "determiner": &g.determiner, "sensitive": &g.sensitive, "everyday": &g.everyday,
 	}
 	texts := map[string]*map[string]string{"currencies": &g.currencies, "periods": &g.periods}
-	counts := map[string]*map[string]int{"numbers": &g.numbers, "scales": &g.scales, "months": &g.months, "days": &g.days}
+	counts := map[string]*map[string]int{
+		"numbers": &g.numbers, "scales": &g.scales, "months": &g.months, "days": &g.days, "fractions": &g.fractions,
+	}
 	for row := range rows("grammar") {
 		for entry := range strings.FieldsSeq(row[1]) {
 			key, value, _ := strings.Cut(entry, "=")

@@ -2,7 +2,6 @@ package brief
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -34,7 +33,7 @@ const maxDigits = 13
 
 // figure reads "25,000", "1.2", "1.200.000" and "1,5".
 func figure(text string) (decimal.Decimal, bool) {
-	text = strings.ReplaceAll(text, " ", "")
+	text = strings.ReplaceAll(strings.ReplaceAll(text, " ", ""), "'", "")
 	whole, fraction := text, ""
 	if last := strings.LastIndexAny(text, ".,"); last >= 0 {
 		mixed := strings.Contains(text, ".") && strings.Contains(text, ",")
@@ -57,6 +56,9 @@ func (ts tokens) count(i int) (n, next int) {
 		return atoi(ts[i].text), i + 1
 	}
 	for ; ts.is(i, word); i++ {
+		if ts[i].text == "and" && n >= 100 && n%100 == 0 && grammar.numbers[ts.text(i+1)] > 0 {
+			continue
+		}
 		switch more := grammar.numbers[ts[i].text]; {
 		case ts[i].text == "hundred" && n > 0 && n < 10:
 			n *= 100
@@ -75,8 +77,13 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 	switch {
 	case ts.is(i, number):
 		a.value, ok = figure(ts[i].text)
+	case ts.text(i) == "quarter" && ts.text(i+1) == "of" && ts.text(i+2) == "a" && ts.text(i+3) == "million":
+		a.value, a.to, ok = decimal.New(25, -2), i+3, true
 	case ts.text(i) == "half" && ts.text(i+1) == "a" && ts.text(i+2) == "million":
 		a.value, a.to, ok = decimal.New(5, -1), i+2, true
+	case ts.text(i) == "a" && ts.text(i+1) == "hundred" && ts.text(i+2) == "and" && grammar.numbers[ts.text(i+3)] > 0:
+		n, next := ts.count(i + 3)
+		a.value, a.to, ok = decimal.NewFromInt(int64(100+n)), next, true
 	case ts.text(i) == "a" && len(ts.text(i+1)) > 2 && grammar.scales[ts.text(i+1)] > 0:
 		a.value, ok = decimal.New(1, 0), true
 	case grammar.numbers[ts.text(i)] > 0:
@@ -105,7 +112,11 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 	if ts.is(a.to+1, number) && (bare || ts.glued(a.to+1)) {
 		return a, a.fits()
 	}
-	if dollar := grammar.currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.currencies[ts.text(a.to+1)] == "$" {
+	if bracketed := grammar.currencies[ts.text(a.to+1)]; ts.text(a.to) == "(" && ts.text(a.to+2) == ")" && bracketed != "" {
+		a.currency, a.to = bracketed, a.to+3
+	} else if dollar := grammar.currencies[ts.text(a.to)+ts.text(a.to+1)]; ts.text(a.to) == "$" && len(dollar) == 3 {
+		a.currency, a.to = dollar, a.to+2 // as Canada writes "40 000 $ CA"
+	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.currencies[ts.text(a.to+1)] == "$" {
 		a.currency, a.to = dollar, a.to+2
 	} else if after := grammar.currencies[ts.text(a.to)]; after != "" && (a.currency == "" || a.currency == "$" && ts.is(a.to, word)) {
 		a.currency, a.to = after, a.to+1
@@ -141,54 +152,6 @@ func (ts tokens) rangeFrom(low amount) (amount, amount) {
 	}
 	high.currency = cmp.Or(high.currency, low.currency)
 	return near, high
-}
-
-// readMoney takes every sum out of the text, and keeps the budget and any limit on the CPM.
-func (b *Brief) readMoney(v *Vocabulary, ts tokens) {
-	best, inParts := 0, false
-	for i := 0; i < len(ts); i++ {
-		low, ok := ts.amountAt(i)
-		if !ok {
-			continue
-		}
-		low, high := ts.rangeFrom(low)
-		i = high.to - 1
-		c := ts.around(low.from, high.to)
-		if high.currency == "" && high.scale == 1 && (!c.budget || high.value.IntPart() < 100 || isYear(ts.text(i))) {
-			continue
-		}
-		if high.currency == "" && !c.budget && high.value.IntPart() <= 10_000 {
-			continue // a 5k run, or 4K video
-		}
-		ts.take(low.from, high.to)
-		if c.rate == "cpm" && !c.floor {
-			b.MaxCPM = Budget{Max: high.value, Currency: high.currency}
-		}
-		if c.rate != "" || c.other || !c.budget && high.value.IntPart() < 100 {
-			continue
-		}
-		ts.take(high.to, c.to)
-		// "$30k for video and $20k for podcasts" is one budget.
-		part := low.to == high.to && (ts.text(c.to) == "for" || ts.text(c.to) == "on") &&
-			slices.ContainsFunc(v.phrases(ts[c.to+1:min(c.to+3, len(ts))]), func(p phrase) bool { return p.role == roleMedium })
-		if part && inParts && high.currency == b.Budget.Currency && c.perDays == b.Budget.PerDays && clauseJoiners[ts.text(low.from-1)] {
-			b.Budget.Min, b.Budget.Max = b.Budget.Min.Add(high.value), b.Budget.Max.Add(high.value)
-			continue
-		}
-		// "A $45,000 car" is the budget only if nothing else is.
-		priceTag := !c.budget && ts.text(low.from-1) == "a" && ts.is(c.to, word) && !grammar.deal[ts.text(c.to)]
-		score := 2 + 2*btoi(high.currency != "") + 4*btoi(c.budget) + 2*btoi(c.total) - btoi(priceTag)
-		if score < best || score == best && high.value.LessThanOrEqual(b.Budget.Max) {
-			continue
-		}
-		best, b.Budget = score, Budget{Min: low.value, Max: high.value, Currency: high.currency, PerDays: c.perDays}
-		if single := low.to == high.to; single && c.ceiling {
-			b.Budget.Min = decimal.Zero
-		} else if single && c.floor {
-			b.Budget.Max = decimal.Zero
-		}
-		inParts = part && !c.total && !c.ceiling && !c.floor
-	}
 }
 
 // surroundings is what the words beside a sum say of it.

@@ -27,7 +27,8 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 			if named && p.role == roleMedium && ps[i-1].role == roleContent && ps[i-1].known {
 				continue // "no news podcasts" rules out news, not podcasts
 			}
-			p.negated, named = true, true
+			// A word that the vocabulary lacks, as in "not sit next to news", does not end the search for an object.
+			p.negated, named = true, named || p.known && !ts[p.from].signals.has(sigPlacement) || !knownFollows(ts, ps[i+1:])
 			if prefix {
 				return i + 1
 			}
@@ -40,6 +41,19 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 		}
 	}
 	return len(ps)
+}
+
+// knownFollows reports whether a clause goes on to name something that the vocabulary knows.
+func knownFollows(ts tokens, rest []phrase) bool {
+	for _, p := range rest {
+		if ts.endsClause(p.from) || ts[p.from].taken || ts[p.from].text == "for" {
+			return false
+		}
+		if p.known && p.names() {
+			return true
+		}
+	}
+	return false
 }
 
 // listGoesOn tells "no news, politics or crime" from "no news, video only".

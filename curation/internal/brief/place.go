@@ -1,6 +1,9 @@
 package brief
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Place is a country or several, a region, or a city.
 type Place struct {
@@ -8,9 +11,30 @@ type Place struct {
 	Countries []string // ISO 3166-1
 	Regions   []string // ISO 3166-2; none for a whole country
 	Metro     string   // Nielsen DMA, for the larger cities of the US
+	within    *Place
+}
+
+// Local reports whether it is less than a country.
+func (p *Place) Local() bool { return len(p.Regions) > 0 }
+
+// Overlaps reports whether two local places share some ground.
+func (p *Place) Overlaps(other *Place) bool {
+	switch {
+	case p == other || p.within == other || other.within == p:
+		return true
+	case p.narrow() && other.narrow():
+		return false
+	}
+	return slices.ContainsFunc(p.Regions, func(region string) bool { return slices.Contains(other.Regions, region) })
+}
+
+// narrow reports whether a place is less than its region. Every part of England has the same code.
+func (p *Place) narrow() bool {
+	return p.Metro != "" || p.within != nil || p.Regions[0] == "GB-ENG" && p.Name != "England"
 }
 
 func (v *Vocabulary) loadPlaces() {
+	named := map[string]*Place{}
 	for row := range rows("places") {
 		names := phrases(row[1])
 		place := &Place{Name: names[0]}
@@ -24,26 +48,192 @@ func (v *Vocabulary) loadPlaces() {
 				place.Countries = append(place.Countries, code)
 			}
 		}
+		if named[place.Name] = place; len(row) > 2 {
+			place.within = named[row[2]]
+		}
 		for _, name := range names {
-			name, demonym := strings.CutPrefix(name, "~")
-			if len(name) > 2 {
-				name = strings.ToLower(name) // only two capitals, as in US or LA, can be mistaken for a word
-			}
-			s := v.define(name)
-			s.role, s.place, s.demonym = rolePlace, place, demonym
-			s.upper = s.upper && name != "UK"
+			v.definePlace(name, place)
+		}
+	}
+	for region, name := range countries() {
+		if s := v.lookup(name); s == nil {
+			v.definePlace(name, &Place{Name: name, Countries: []string{region.String()}}).proper = true
 		}
 	}
 }
 
-// isMarket tells where a campaign runs from what it is about, as in "trips to
-// Japan" and "Italian cooking".
-func (p phrase) isMarket(ts tokens) bool {
-	if p.demonym {
-		plural := strings.HasSuffix(ts.text(p.to-1), "ns")
-		return plural || grammar.people[ts.text(p.to)] || grammar.people[ts.text(p.to+1)] || grammar.people[ts.text(p.to+2)] && ts.text(p.to) == "and"
+func (v *Vocabulary) definePlace(name string, place *Place) *sense {
+	name, demonym := strings.CutPrefix(name, "~")
+	if len(name) > 2 {
+		name = strings.ToLower(name) // only two capitals, as in US or LA, can be mistaken for a word
 	}
-	before := ts.text(p.from - 1)
-	visited := strings.HasPrefix(before, "visit") || before == "to" && grammar.travel[ts.text(p.from-2)]
-	return !visited && ts.text(p.to) != "tourism"
+	s := v.define(name)
+	s.role, s.place, s.demonym = rolePlace, place, demonym
+	s.upper = s.upper && name != "UK"
+	s.proper = grammar.everyday[name]
+	return s
+}
+
+// isMarket tells where a campaign runs from what it is about, as in "trips to Japan", "made in Italy" and "French wine".
+func (p *part) isMarket(at int) bool {
+	place, ts := p.ps[at], p.ts
+	lead := p.leadOf(at)
+	switch after := ts.text(place.to); {
+	case place.demonym && !p.namesPeople(place), ts.signalsIn(lead, lead+1).has(sigOrigin | sigDestination):
+		return false
+	case after == "tourism", after == "time", after == "made", after == "language", after == "speaking":
+		return false
+	}
+	return ts.text(place.to) != "based" || ts.signalsIn(0, place.from).has(sigAudience)
+}
+
+// leadOf returns the token before a place, or before the list that it is in.
+func (p *part) leadOf(at int) int {
+	first := at
+	for i := at - 1; i >= 0 && (p.ps[i].role == rolePlace || p.ps[i].sense == fillerSense && joinsPlaces[p.ts[p.ps[i].from].text]); i-- {
+		if p.ps[i].role == rolePlace && !p.ps[i].demonym {
+			first = i
+		}
+	}
+	return p.ts.skipBack(p.ps[first].from-1, leadsPlace)
+}
+
+// likelihoodOfPlace weighs all that speaks for and against a place's being where the ads are to run.
+func (p *part) likelihoodOfPlace(at int) (likelihood int) {
+	place, ts, lead := p.ps[at], p.ts, p.leadOf(at)
+	from, _ := ts.clause(lead + 1)
+	_, to := ts.clause(place.from)
+	if ts.text(to) == "," && ts.text(to+1) == "but" {
+		to = len(ts)
+	}
+	led := ts.signalsIn(lead-1, lead+1).has(sigMarket)
+	subject := lead < max(from, p.label) || ts.text(lead) == "our"
+	deferred := subject && ts.signalsIn(place.to, to).has(sigElsewhere|sigNegative) || ts.nearestBefore(lead+1, sigNegative|sigFlight|sigMarket|sigAudience) == sigNegative ||
+		ts.signalsIn(from, lead+1).has(sigNegative) && ts.signalsIn(place.to, to).has(sigElsewhere)
+	dated := slices.ContainsFunc(ts, func(t token) bool { return t.taken })
+	for _, reason := range [...]struct {
+		holds  bool
+		weight int
+	}{
+		{p.section.has(inPlaces), 4},
+		{p.section.has(inPlaces) && p.nth > 0 && p.label == 0, -2},
+		{ts.signalsIn(place.to, place.to+1).has(sigMarket) || ts.signalsIn(0, 1).has(sigMarket), 3},
+		{led, 2},
+		{(dated || p.signals.has(sigFlight)) && !p.describesSelf(place.from) && !p.signals.has(sigBackground), 2},
+		{p.section.has(inAudience) || ts.signalsIn(0, place.from).has(sigAudience), 2},
+		{p.section.has(inAudience) && p.nth > 0, -1},
+		{p.isListOfPlaces(), 2},
+		{place.demonym, -1},
+		{p.describesSelf(place.from) || p.section.only(inOffer), -2},
+		{ts[place.from].aside || p.section.has(inBackground), -4},
+		{p.section.only(inPaperwork|inExclusions) && !led, -8},
+		{deferred, -10},
+	} {
+		likelihood += btoi(reason.holds) * reason.weight
+	}
+	return likelihood
+}
+
+// isListOfPlaces reports whether a part names little but places.
+func (p *part) isListOfPlaces() bool {
+	others := 0
+	for _, ph := range p.ps {
+		others += btoi(ph.role == roleContent)
+	}
+	return others == 0
+}
+
+var (
+	joinsPlaces = set{",": true, "and": true, "or": true, "the": true, "/": true}
+	leadsPlace  = set{"the": true, "northern": true, "southern": true, "eastern": true, "western": true, "central": true, "rural": true}
+)
+
+// describesSelf reports whether, at a token, the advertiser is still saying what it is and not yet whom it wants.
+func (p *part) describesSelf(i int) bool {
+	for ; i >= 0; i-- {
+		if found := p.ts[i].signals; found.has(sigAudience | sigFlight | sigMarket) {
+			return false
+		} else if found.has(sigSelf) {
+			return true
+		}
+	}
+	return false
+}
+
+// namesPeople tells "Irish dairy farmers" and "Australians" from "Italian kitchens".
+func (p *part) namesPeople(adjective phrase) bool {
+	ts := p.ts
+	if strings.HasSuffix(ts.text(adjective.to-1), "ns") || p.section.has(inAudience|inPlaces) {
+		return true
+	}
+	if p.translated {
+		return p.ts.signalsIn(0, len(ts)).has(sigAudience) && !p.describesSelf(adjective.from)
+	}
+	for i := adjective.to; i < adjective.to+3 && ts.is(i, word); i++ {
+		text := ts[i].text
+		if grammar.people[text] || slices.ContainsFunc(peopleEndings, func(ending string) bool { return strings.HasSuffix(text, ending) }) {
+			return !p.describesSelf(adjective.from) || grammar.people[text]
+		}
+		if grammar.stop[text] && text != "and" {
+			break
+		}
+	}
+	return false
+}
+
+var peopleEndings = []string{"ers", "ors", "ists", "ants", "ents", "ians", "men", "ees"}
+
+// A place under leastPlace is never a market, and one under firmPlace only when the brief names no other and does not say "anywhere".
+const (
+	leastPlace = -4
+	firmPlace  = 0
+)
+
+// readPlaces keeps the likeliest places, and any city or region inside them.
+func (b *Brief) readPlaces(parts []part) {
+	type named struct {
+		*Place
+		likelihood int
+	}
+	var found []named
+	best, anywhere := leastPlace, false
+	for i := range parts {
+		p := &parts[i]
+		anywhere = anywhere || p.signals.has(sigAnywhere) && !p.section.has(inBackground|inPaperwork)
+		for at, ph := range p.ps {
+			if ph.role != rolePlace || ph.from < p.label || ph.negated || ph.muted || !p.isMarket(at) || len(found) == maxPlaces {
+				continue
+			}
+			if likelihood := p.likelihoodOfPlace(at); likelihood > leastPlace || likelihood == leastPlace && ph.place.Local() {
+				found, best = append(found, named{ph.place, likelihood}), max(best, likelihood)
+			}
+		}
+	}
+	if best < firmPlace && anywhere {
+		return
+	}
+	for _, n := range found {
+		if n.likelihood >= best-1 {
+			b.Places = appendNew(b.Places, n.Place)
+		}
+	}
+	countries := b.Countries()
+	for _, n := range found {
+		if n.Local() && slices.Contains(countries, n.Countries[0]) && n.likelihood > leastPlace {
+			b.Places = appendNew(b.Places, n.Place)
+		}
+	}
+}
+
+// maxPlaces bounds the work of weighing each way of selling against them.
+const maxPlaces = 64
+
+// Countries returns the ISO codes of the countries in which the ads are to run.
+func (b *Brief) Countries() (codes []string) {
+	for _, place := range b.Places {
+		for _, code := range place.Countries {
+			codes = appendNew(codes, code)
+		}
+	}
+	return codes
 }

@@ -1,5 +1,7 @@
 package brief
 
+import "github.com/avails/avails/internal/tune"
+
 // Reader turns products' text into the terms that briefs look for. It remembers
 // stems, so it is for one goroutine and one pass over an inventory.
 type Reader struct {
@@ -19,16 +21,29 @@ func (r *Reader) stem(w string) string {
 	return stem
 }
 
-// How much of a phrase's weight passes to each of its words, and to the parent of its theme.
-const (
-	partShare   = 0.5
-	parentShare = 0.8
+// partShare is how much of a phrase's weight passes to each of its words.
+const partShare = 0.5
+
+var (
+	parentShare = tune.F("parentShare", 0.7)
+	kindShare   = tune.F("kindShare", 0.4)
+	advShare    = tune.F("advShare", 0.2)
 )
 
-// Read calls found with each term of the text and a weight up to 1. What the
-// text denies, as in "no news content", is left out. It returns the channels that the text names.
-func (r *Reader) Read(text string, found func(key string, weight float32)) (named Channels) {
-	ts := tokenize(text, r.stem)
+// Named is what a product's text names besides its subjects.
+type Named struct {
+	Channels Channels
+	// Places are its cities and regions.
+	Places []*Place
+}
+
+// Read calls found with each word of the text, and with each piece of evidence for a theme. One
+// firm word weighs about 1. What the text denies, as in "no news content", is left out.
+func (r *Reader) Read(text string, found func(key string, weight float32)) (named Named) {
+	ts := scan(text, r.stem)
+	if g := r.v.glossaryFor([]line{{ts: ts}}); g != nil {
+		ts = r.v.translate(g, ts)
+	}
 	ps := r.v.phrases(ts)
 	negate(ts, ps)
 	for _, p := range ps {
@@ -44,18 +59,28 @@ func (r *Reader) Read(text string, found func(key string, weight float32)) (name
 			continue
 		}
 		found(p.key(ts), 1)
-		named |= p.medium.Channels
+		if named.Channels |= p.medium.Channels; p.role == rolePlace && p.place.Local() {
+			named.Places = appendNew(named.Places, p.place)
+		}
 		for i := p.from; i < p.to && p.to > p.from+1 && p.role != roleFiller; i++ {
 			if ts.is(i, word) && !grammar.stop[ts[i].text] {
 				found(ts[i].stem, partShare)
 			}
 		}
-		for _, l := range p.themes {
-			found(l.theme.key, l.weight)
+		p.evidence(func(l link, weight float32) {
+			found(l.theme.key, weight)
 			for _, parent := range l.theme.parents {
-				found(parent.key, l.weight*parentShare)
+				found(parent.key, weight**parentShare)
 			}
-		}
+		}, func(k *kind, weight float32) {
+			share := *advShare
+			if k.audience {
+				share = *kindShare
+			}
+			if len(p.themes) == 0 {
+				found(k.suits[0][0].key, weight*share)
+			}
+		})
 	}
 	return named
 }
@@ -68,7 +93,7 @@ func (v *Vocabulary) Keywords(query string) *Brief {
 	negate(ts, ps)
 	b.read(v, query, ts, ps)
 	for _, p := range ps {
-		if !p.negated && (p.names() || p.role == roleTrade || ts.is(p.from, number)) && len(p.themes) == 0 {
+		if !p.negated && (p.names() || p.role == roleTrade || ts.is(p.from, number)) && len(p.themes)+len(p.kinds) == 0 {
 			b.add(Term{Key: p.key(ts), Weight: unknownWeight, Kind: Unknown})
 		}
 	}
@@ -78,6 +103,11 @@ func (v *Vocabulary) Keywords(query string) *Brief {
 // IsSubject reports whether a key is a theme that says what a product is about.
 func (v *Vocabulary) IsSubject(key string) bool {
 	return key[0] == '#' && !v.themes[key[1:]].soft
+}
+
+// IsSensitive reports whether a key is a theme that many buyers keep away from.
+func (v *Vocabulary) IsSensitive(key string) bool {
+	return key[0] == '#' && v.themes[key[1:]].sensitive()
 }
 
 // The keys of two terms that mean more than their words.

@@ -21,11 +21,16 @@ const (
 // token is one word, number or mark of a text.
 type token struct {
 	text     string // in lower case, without accents
+	form     string // the same in the singular
 	stem     string
 	from, to int // its bytes in the source
+	signals  signal
 	kind     tokenKind
 	upper    bool // written in capitals, which tells US from us
+	capital  bool // starts with a capital
 	taken    bool // already read as money or dates
+	aside    bool // in a clause of background or paperwork
+	foreign  bool // in another language, and not in its glossary
 }
 
 // tokens is a text being read. Its methods accept any index, so that a reader
@@ -60,15 +65,30 @@ func (ts tokens) skip(i int, words set) int {
 	return i
 }
 
+// skipBack returns the last index up to i whose token is not in the set.
+func (ts tokens) skipBack(i int, words set) int {
+	for words[ts.text(i)] {
+		i--
+	}
+	return i
+}
+
 // marks maps the punctuation that matters to its plain form.
 var marks = map[rune]string{
 	'.': ".", '!': ".", '?': ".", ';': ".", '\n': ".", '•': ".", '|': ".", ',': ",", ':': ":", '(': "(", ')': ")",
 	'-': "-", '–': "-", '—': "-", '/': "/", '&': "and", '+': "+", '%': "%", '<': "under", '>': "over",
+	'=': ":", '→': "-", '‑': "-", '−': "-", '~': "~",
 	'$': "$", '€': "€", '£': "£", '¥': "¥", '₹': "₹", '₩': "₩",
 }
 
-// tokenize splits text, and stems its words with stem.
+// tokenize splits a short text, stems its words with stem, and settles its numeric dates.
 func tokenize(text string, stem func(string) string) tokens {
+	ts := scan(text, stem)
+	ts.settleDates(ts.dateOrder())
+	return ts
+}
+
+func scan(text string, stem func(string) string) tokens {
 	ts := make(tokens, 0, len(text)/4+2)
 	for i := 0; i < len(text); {
 		r, size := utf8.DecodeRuneInString(text[i:])
@@ -80,14 +100,14 @@ func tokenize(text string, stem func(string) string) tokens {
 			if t.kind == word {
 				t.text = sizeSigns.Replace(t.text)
 			}
-			t.stem = t.text
+			t.form, t.stem = t.text, t.text
 		case unicode.IsLetter(r):
 			t.to = scanWord(text, i)
 			t.text, t.upper = fold(text[i:t.to])
-			t.stem = stem(t.text)
+			t.form, t.stem, t.capital = singular(t.text), stem(t.text), unicode.IsUpper(r)
 		default:
 			t.kind, t.text = mark, marks[r]
-			t.stem = t.text
+			t.form, t.stem = t.text, t.text
 			if r == '-' && i > 0 && isLetter(text, i-1) && isLetter(text, i+1) {
 				t.text = "" // pre-roll reads as pre roll
 			}
@@ -99,7 +119,6 @@ func tokenize(text string, stem func(string) string) tokens {
 			ts = append(ts, t)
 		}
 	}
-	ts.settleDates()
 	return ts
 }
 
@@ -122,8 +141,9 @@ func scanNumber(s string, from int) (int, tokenKind) {
 	if i == from+4 && len(s) >= i+6 && s[i] == '-' && scanDigits(s, i+1) == i+3 && s[i+3] == '-' && scanDigits(s, i+4) >= i+6 {
 		return i + 6, date
 	}
-	if i-from <= 2 && isDigit(s, i+1) && (s[i] == '/' || s[i] == '.') {
-		if text := numericDate.FindString(s[from:]); text != "" {
+	if i-from <= 2 && isDigit(s, i+1) && (s[i] == '/' || s[i] == '.' || s[i] == '-') {
+		// Only German writes a date without its year: 70/30. is a ratio.
+		if text := numericDate.FindString(s[from:]); text != "" && (s[i] == '.' || !strings.HasSuffix(text, ".")) {
 			return from + len(text), date
 		}
 	}
@@ -132,14 +152,21 @@ func scanNumber(s string, from int) (int, tokenKind) {
 			return scanDigits(s, i+len(sign)), word
 		}
 	}
-	for isDigit(s, i+1) && (s[i] == '.' || s[i] == ',' || s[i] == ' ' && i-from <= 3 && strings.HasPrefix(s[i+1:], "000")) {
+	for isDigit(s, i+1) && (s[i] == '.' || s[i] == ',' || groupsThousands(s, from, i)) {
 		i = scanDigits(s, i+1)
 	}
 	return i, number
 }
 
+// groupsThousands reports whether the space or apostrophe at i is inside a number, as in 40 500 and 50'000.
+func groupsThousands(s string, from, i int) bool {
+	threeFollow := scanDigits(s, i+1) == i+4
+	short := i-from <= 3 || s[i-4] == s[i]
+	return threeFollow && short && (s[i] == '\'' || s[i] == ' ' && s[i+3] == '0' && s[i+2] == '0')
+}
+
 // scanWord reads letters, with the digits of Q2 and B2B, the apostrophe of
-// don't and the stops of U.S. The digits of USD50000 are left for a number.
+// don't and the stops of U.S. The digits of USD50000 are left for a number, and l'audio is two words.
 func scanWord(s string, from int) int {
 	if isLetter(s, from+2) && s[from+1] == '.' && !isLetter(s, from+3) && s[from] <= 'Z' && s[from+2] <= 'Z' {
 		i := from + 3
@@ -151,7 +178,7 @@ func scanWord(s string, from int) int {
 	i := from
 	for i < len(s) {
 		r, size := utf8.DecodeRuneInString(s[i:])
-		apostrophe := (r == '\'' || r == '’') && isLetter(s, i+size)
+		apostrophe := (r == '\'' || r == '’') && isLetter(s, i+size) && !grammar.elided[strings.ToLower(s[from:i])]
 		digit := isDigit(s, i) && scanDigits(s, i) == i+1
 		if !unicode.IsLetter(r) && !unicode.Is(unicode.Mn, r) && !apostrophe && !digit {
 			break
@@ -176,7 +203,26 @@ func fold(raw string) (folded string, upper bool) {
 			return -1
 		}
 		return unicode.ToLower(r)
-	}, norm.NFD.String(raw)), !lower
+	}, norm.NFD.String(ligatures.Replace(raw))), !lower
+}
+
+var ligatures = strings.NewReplacer("ß", "ss", "œ", "oe", "Œ", "oe")
+
+// singular returns the form that a noun shares with its plural. It need not be a word: "movie" gives "movy".
+func singular(w string) string {
+	if len(w) <= 3 || grammar.unstemmed[w] && strings.HasSuffix(w, "s") || strings.HasSuffix(w, "ss") {
+		return w
+	}
+	w = strings.TrimSuffix(w, "s")
+	if rest, ok := strings.CutSuffix(w, "ie"); ok && len(rest) > 1 {
+		return rest + "y"
+	}
+	for _, ending := range [...]string{"che", "she", "xe", "sse"} {
+		if strings.HasSuffix(w, ending) {
+			return w[:len(w)-1]
+		}
+	}
+	return w
 }
 
 // maxStemmed is longer than any English word, and bounds the stemmer's work.

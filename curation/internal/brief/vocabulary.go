@@ -41,34 +41,26 @@ type sense struct {
 	value   string
 	upper   bool // only when written in capitals
 	demonym bool // a place only before a word for people: "French consumers", not "French wine"
-	longer  bool // a longer phrase starts with it
-	known   bool // false for the mere start of a longer phrase
+	proper  bool // only with a capital: "Turkey", not "turkey"
+	known   bool
 	format  bool // a kind of ad within its medium, which can be excluded alone
 	medium  Medium
 	place   *Place
 	themes  []link
-}
-
-// link ties a phrase to a theme. A phrase that names the theme stands for all of it.
-type link struct {
-	theme  *theme
-	weight float32
-	names  bool
-}
-
-// theme is a vertical or an audience, with the words that belong to it.
-type theme struct {
-	key, name  string
-	soft       bool // describes nearly any inventory, so it never decides what fits
-	parents    []*theme
-	neighbours []*theme
+	kinds   []kindLink
 }
 
 // Vocabulary is what words mean to a media planner. It is safe for concurrent use.
 type Vocabulary struct {
-	senses map[string]*sense // by stems, joined with spaces
+	forms  map[string]*sense // by words in the singular, joined with spaces
+	senses map[string]*sense // by stems, for the other inflections
+	starts set               // the keys of both with which a longer phrase starts
 	stems  map[string]string // spares the stemmer, which is slow, every known word
 	themes map[string]*theme
+	// subjects and kinds are the planner's knowledge, in the order of its tables.
+	subjects   []*theme
+	kinds      []*kind
+	glossaries []*glossary
 }
 
 var builtIn = sync.OnceValue(load)
@@ -88,11 +80,13 @@ func NewVocabulary(extra map[string][]string) *Vocabulary {
 }
 
 func load() *Vocabulary {
-	v := &Vocabulary{senses: map[string]*sense{}, stems: map[string]string{}, themes: map[string]*theme{}}
+	v := &Vocabulary{
+		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, stems: map[string]string{}, themes: map[string]*theme{},
+	}
 	for w := range grammar.stop {
 		v.learnStem(w)
 	}
-	v.loadThemes()
+	v.loadKnowledge()
 	v.loadPlaces()
 	for row := range rows("channels") {
 		medium := Medium{Label: row[0], Channels: ChannelsOf(strings.Fields(row[1])...), Near: ChannelsOf(strings.Fields(row[2])...)}
@@ -110,35 +104,9 @@ func load() *Vocabulary {
 			s.role, s.value = roles[name], value
 		}
 	}
+	v.loadGlossaries()
 	return v
 }
-
-func (v *Vocabulary) loadThemes() {
-	for row := range rows("themes") {
-		names := phrases(strings.TrimPrefix(row[0], "~"))
-		t := v.theme(names[0])
-		t.soft = row[0][0] == '~'
-		for _, name := range names {
-			v.tie(name, link{t, 1, true})
-		}
-		for _, parent := range phrases(row[1]) {
-			t.parents = append(t.parents, v.theme(parent))
-		}
-		for _, neighbour := range phrases(row[2]) {
-			t.neighbours = append(t.neighbours, v.theme(neighbour))
-		}
-		for _, member := range phrases(row[3]) {
-			if hint, weak := strings.CutPrefix(member, "~"); weak {
-				v.tie(hint, link{t, hintWeight, false})
-			} else {
-				v.tie(member, link{t, 1, false})
-			}
-		}
-	}
-}
-
-// hintWeight is for a word that often means something else, such as "match".
-const hintWeight = 0.4
 
 func (v *Vocabulary) extend(term string, related []string) {
 	head := v.define(term)
@@ -159,6 +127,7 @@ func (v *Vocabulary) extend(term string, related []string) {
 		for _, l := range s.themes {
 			if l.names && l.theme != t && !slices.Contains(t.parents, l.theme) {
 				t.parents = append(t.parents, l.theme)
+				l.theme.children = append(l.theme.children, t)
 			}
 		}
 		s.themes = append(s.themes, link{t, 1, false})
@@ -168,36 +137,35 @@ func (v *Vocabulary) extend(term string, related []string) {
 	}
 }
 
-func (v *Vocabulary) theme(name string) *theme {
-	if v.themes[name] == nil {
-		v.themes[name] = &theme{key: "#" + name, name: name}
-	}
-	return v.themes[name]
-}
-
-func (v *Vocabulary) tie(phrase string, l link) {
-	s := v.define(phrase)
-	if !slices.ContainsFunc(s.themes, func(old link) bool { return old.theme == l.theme }) {
-		s.themes = append(s.themes, l)
-	}
-}
-
-// define returns the sense of a phrase, adding it when it is new.
+// define returns the sense of a phrase, adding it when it is new. Of phrases with the same stems, the last has their other inflections.
 func (v *Vocabulary) define(phrase string) *sense {
-	s, key := new(sense), ""
-	ts := tokenize(phrase, v.learnStem)
-	for i, t := range ts {
-		key = strings.TrimPrefix(key+" "+t.stem, " ")
-		if s = v.senses[key]; s == nil {
-			// Without its spaces, "pre roll" is the same term as "preroll".
-			s = &sense{term: strings.ReplaceAll(key, " ", "")}
-			v.senses[key] = s
+	ts := scan(phrase, v.learnStem)
+	form, stem := "", ""
+	for _, t := range ts {
+		if form != "" {
+			v.starts[form], v.starts[stem] = true, true
+			form, stem = form+" ", stem+" "
 		}
-		s.longer = s.longer || i < len(ts)-1
+		form, stem = form+t.form, stem+t.stem
 	}
-	s.upper = len(ts) == 1 && ts[0].upper && (s.upper || !s.known)
-	s.known = true
+	s := v.forms[form]
+	if s == nil {
+		// Without its spaces, "pre roll" is the same term as "preroll".
+		s = &sense{term: strings.ReplaceAll(stem, " ", ""), known: true, upper: true}
+		v.forms[form] = s
+	}
+	s.upper = s.upper && len(ts) == 1 && ts[0].upper
+	v.senses[stem] = s
 	return s
+}
+
+// lookup returns the sense of a phrase, or nil.
+func (v *Vocabulary) lookup(phrase string) *sense {
+	var forms []string
+	for _, t := range scan(phrase, v.stem) {
+		forms = append(forms, t.form)
+	}
+	return v.forms[strings.Join(forms, " ")]
 }
 
 func (v *Vocabulary) learnStem(w string) string {
@@ -216,7 +184,10 @@ func (v *Vocabulary) stem(w string) string {
 type phrase struct {
 	*sense
 	from, to int // token indexes
-	negated  bool
+	// inflected says that it has only the stem of a known phrase, as "general" has that of "generator".
+	inflected bool
+	// negated is ruled out, and muted neither wanted nor ruled out.
+	negated, muted bool
 }
 
 var (
@@ -227,36 +198,56 @@ var (
 // phrases reads the tokens as the longest phrases that the vocabulary knows.
 func (v *Vocabulary) phrases(ts tokens) []phrase {
 	found := make([]phrase, 0, len(ts))
-	var room [96]byte
 	for i := 0; i < len(ts); {
 		p := phrase{sense: fillerSense, from: i, to: i + 1}
 		if ts.is(i, word) && len(ts[i].text) > 1 && !grammar.stop[ts[i].text] {
 			p.sense = unknownSense
 		}
-		key := room[:0]
-		for j := i; j < len(ts) && !ts[j].taken; j++ {
-			key = append(key, ts[j].stem...)
-			s := v.senses[string(key)]
-			if s != nil && s.known && (j > i || v.standsAlone(s, ts, i)) {
-				p.sense, p.to = s, j+1
-			}
-			if s == nil || !s.longer {
-				break
-			}
-			key = append(key, ' ')
+		if ts[i].kind != mark || ts[i].taken {
+			v.match(&p, ts, false)
+			v.match(&p, ts, true)
 		}
 		found, i = append(found, p), p.to
 	}
 	return found
 }
 
+// match gives p the longest phrase that starts where it does, if that is longer than the one it has.
+func (v *Vocabulary) match(p *phrase, ts tokens, byStem bool) {
+	var room [96]byte
+	key, senses := room[:0], v.forms
+	for j := p.from; j < len(ts) && !ts[j].taken; j++ {
+		if byStem {
+			key, senses = append(key, ts[j].stem...), v.senses
+		} else {
+			key = append(key, ts[j].form...)
+		}
+		if longer := j+1 > p.to || !p.known; longer {
+			s := senses[string(key)]
+			fits := s != nil && (!byStem || s.role != rolePlace && s.role != roleMedium)
+			if fits && (j > p.from || v.standsAlone(s, ts, j)) {
+				p.sense, p.to, p.inflected = s, j+1, byStem
+			}
+		}
+		if !v.starts[string(key)] {
+			return
+		}
+		key = append(key, ' ')
+	}
+}
+
 // standsAlone keeps "us" from being a country, and "vetted" from being about vets.
 func (v *Vocabulary) standsAlone(s *sense, ts tokens, i int) bool {
-	if text := ts[i].text; strings.HasSuffix(text, "ed") && v.stems[text] == "" && (s.role == roleContent || s.role == roleMedium) {
+	switch t := ts[i]; {
+	case s.role == roleContent && strings.HasSuffix(t.text, "ed") && v.stems[t.text] == "":
 		return false
-	}
-	if s.upper {
-		return ts[i].upper || s.role == rolePlace && (ts.text(i-1) == "the" || ts.text(i-1) == "in")
+	case s.upper:
+		return t.upper || s.role == rolePlace && (ts.text(i-1) == "the" || ts.text(i-1) == "in" || ts.text(i+1) == "only")
+	case s.proper:
+		return t.capital
+	case t.foreign:
+		// The German "Gift" and the French "pain" are not the English ones, while longer words mostly are.
+		return s.role == roleMedium || s.role == rolePlace || s.role == roleModel || len(t.text) >= 6 || t.upper
 	}
 	return s.role != roleContent || !grammar.stop[ts[i].text]
 }

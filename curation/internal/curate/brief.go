@@ -11,6 +11,7 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/tune"
 )
 
 // Selection is the answer to a brief, before any proposal.
@@ -21,6 +22,9 @@ type Selection struct {
 	Suggestions []string
 	// Note says what could not be found, and why.
 	Note string
+	// Unsuitable says that the picks are only the closest, and no ground for a proposal.
+	Unsuitable bool
+	Reading    *Reading
 	// Custom says that the brief asks for a custom or bespoke package.
 	Custom bool
 	// Budget is zero when neither the brief nor the filters give one.
@@ -32,34 +36,130 @@ type Selection struct {
 	want *want // spares Propose reading the brief again
 }
 
-// Brief chooses products for a brief.
-func Brief(m Market, r *adcp.GetProductsRequest) Selection {
-	w := m.want(r.Brief, r)
-	f := &r.Filters
+// Inquiry is a brief that has been read, and not yet answered.
+type Inquiry struct {
+	market  *Market
+	request *adcp.GetProductsRequest
+	read    *brief.Brief
+	want    *want
+}
+
+// Read reads a request's brief.
+func Read(m Market, r *adcp.GetProductsRequest) *Inquiry {
+	q := &Inquiry{market: &m, request: r, read: m.Vocabulary.Parse(r.Brief, m.today())}
+	q.settle()
+	return q
+}
+
+// settle lays the request's filters over the reading.
+func (q *Inquiry) settle() {
+	r, f := q.request, &q.request.Filters
 	steered := len(f.Channels)+len(f.Countries)+len(f.FormatIDs) > 0 || f.BudgetRange != nil || f.DeliveryType != "" || r.Catalog != nil
-	w.Trade = w.Trade || steered || strings.TrimSpace(r.Brief) == ""
+	q.want = q.market.wantOf(q.read, r)
+	q.want.Trade = q.want.Trade || steered || strings.TrimSpace(r.Brief) == ""
+}
+
+// Brief reads a brief and chooses products for it, with no model.
+func Brief(m Market, r *adcp.GetProductsRequest) Selection { return Read(m, r).Select() }
+
+// Select chooses products for the brief.
+func (q *Inquiry) Select() Selection {
+	m, w := q.market, q.want
 	chosen, notes := m.choose(w, maxPicks, nil)
-	s := Selection{Picks: picksOf(chosen), Custom: w.Custom, Budget: w.budget, Currency: cmp.Or(w.Currency, m.Currency), Flight: w.flight, want: w}
+	unsuitable := m.unsuitable(w, chosen)
 	switch {
-	case len(chosen) == 0 && w.Custom && len(w.Media) == 0:
+	case (len(chosen) == 0 || unsuitable != "") && w.Custom && len(w.Media) == 0:
 		// A bespoke package needs something to start from, whatever it is about.
-		w.Topics = nil
-		chosen, _ = m.choose(w, enoughPicks, nil)
-		s.Picks = picksOf(chosen)
+		broad := *w
+		broad.Brief = new(*w.Brief)
+		broad.Topics = nil
+		chosen, _ = m.choose(&broad, enoughPicks, nil)
+		return q.selection(chosen, notes...)
 	case len(chosen) == 0 && !w.Directed() && m.stocked():
+		s := q.selection(nil)
 		s.Question = "What are you advertising, and to whom? A channel, a place, dates and a budget help too."
 		s.Suggestions = m.suggestions()
 		return s
 	case len(chosen) == 0:
-		notes = append(notes, m.whyNothing(w, len(notes) > 0))
+		return q.selection(nil, append(notes, m.whyNothing(w, len(notes) > 0))...)
+	case unsuitable != "":
+		s := q.selection(chosen[:min(len(chosen), closestShown)], unsuitable+", so there is no proposal; these are the closest products")
+		s.Unsuitable = true
+		return s
 	case len(w.Topics)+len(w.Media) == 0 && len(w.Unknown) > 0 && !slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Text > 0 }):
 		notes = append(notes, "no product mentions "+quoted(w.Unknown...)+", so this is a cross-section of the inventory")
 	}
+	w.grade(chosen)
+	return q.selection(chosen, notes...)
+}
+
+// closestShown is how many products an answer has when none suits.
+const closestShown = 5
+
+func (q *Inquiry) selection(chosen []choice, notes ...string) Selection {
+	m, w := q.market, q.want
+	w.narrowSplit(chosen)
 	if w.flight.Start == "" {
 		notes = append(notes, "the dates in the filters have passed, so there is no proposal")
 	}
-	s.Note = sentences(notes...)
-	return s
+	return Selection{
+		Picks: picksOf(chosen), Note: sentences(notes...), Reading: m.reading(q.read, w), Custom: w.Custom,
+		Budget: w.budget, Currency: cmp.Or(w.Currency, m.Currency), Flight: w.flight, want: w,
+	}
+}
+
+// grade notes how well each product fits beside the best, for the budget to follow.
+func (w *want) grade(chosen []choice) {
+	var best float32
+	for _, c := range chosen {
+		if w.OpenMedia || len(w.Media) == 0 || c.match.Channels.Has(w.Channels()) {
+			best = max(best, c.match.Score())
+		}
+	}
+	if len(w.Topics) == 0 || best == 0 {
+		return
+	}
+	w.fits = make(map[int]float32, len(chosen))
+	for _, c := range chosen {
+		w.fits[c.Position] = min(c.match.Score()/best, 1)
+	}
+}
+
+// narrowSplit gives the share of a medium such as "video" to the one channel of its best product.
+func (w *want) narrowSplit(chosen []choice) {
+	w.Split = slices.Clone(w.Split)
+	for i, portion := range w.Split {
+		if at := slices.IndexFunc(chosen, func(c choice) bool { return c.match.Channels.Has(portion.Channels) }); at >= 0 {
+			shared := chosen[at].match.Channels & portion.Channels
+			w.Split[i].Channels = shared & -shared
+		}
+	}
+}
+
+var exact = tune.F("exact", 0.55)
+
+// unsuitable says why the products chosen are no ground for a plan, or nothing.
+func (m *Market) unsuitable(w *want, chosen []choice) string {
+	if len(w.Topics) == 0 || len(chosen) == 0 {
+		return ""
+	}
+	var best float32
+	var channels brief.Channels
+	broadAsAsked := false
+	for _, c := range chosen {
+		best, channels = max(best, c.match.Text), channels|c.match.Channels
+		broadAsAsked = broadAsAsked || c.match.General && c.match.Channels.Has(w.Channels())
+	}
+	near := slices.ContainsFunc(w.Media, func(medium brief.Medium) bool { return channels.Has(medium.Channels | medium.Near) })
+	switch {
+	case len(w.Media) > 0 && !w.OpenMedia && !near:
+		return "nothing suitable is on sale in " + w.Channels().String()
+	case w.Strict && !slices.ContainsFunc(chosen, func(c choice) bool { return m.Index.Exactness(w.Query, c.Position) >= *exact }):
+		return "the brief takes only an exact fit, and no product is made for " + quoted(w.Topics[0])
+	case best < *suitable && !broadAsAsked:
+		return "no product suits " + quoted(w.Topics[:min(len(w.Topics), 3)]...)
+	}
+	return ""
 }
 
 func picksOf(chosen []choice) []Pick {
@@ -85,6 +185,8 @@ func (m *Market) whyNothing(w *want, explained bool) string {
 	switch {
 	case !m.stocked():
 		return "no product passes the filters"
+	case len(w.Topics) > 0 && !explained:
+		return strings.TrimSpace("no product suits "+quoted(w.Topics[:min(len(w.Topics), 3)]...)+" "+brief.List(limits)) + "; try a wider brief"
 	case len(limits) > 0:
 		return "nothing fits " + brief.List(limits) + "; try a wider brief"
 	case explained:

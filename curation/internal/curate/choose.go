@@ -3,12 +3,11 @@ package curate
 import (
 	"cmp"
 	"math"
-	"math/bits"
-	"slices"
 
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
+	"github.com/avails/avails/internal/tune"
 )
 
 const (
@@ -16,14 +15,25 @@ const (
 	// as are worth sending before weaker matches are let in.
 	maxPicks    = 10
 	enoughPicks = 3
-	// A match must reach this share of the best for its topic; while there are
-	// not enough picks, the lower share.
-	strongShare = 0.42
-	weakShare   = 0.13
 	// telling is the text score of a format, or of a rare word in a description.
-	telling = 0.2
-	// loose is more than a product scores when it only has a neighbouring theme.
-	loose = 0.25
+	telling = 0.1
+)
+
+var (
+	// A match is listed if it reaches this share of the best, and this score.
+	listedShare = tune.F("listedShare", 0.22)
+	leastListed = tune.F("leastListed", 0.14)
+	// Gambling, crime and their like are offered only as one of the best fits, whether or not the brief rules them out.
+	sensitiveShare = tune.F("sensitiveShare", 0.5)
+	// suitable is the score under which the best match is no ground for a plan.
+	suitable = tune.F("suitable", 0.36)
+	// What is left of a score outside the channels that a brief prefers.
+	otherChannelFit = tune.F("otherChannelFit", 0.8)
+	// generalGain is what broad inventory gains in a channel that was asked for.
+	generalGain = tune.F("generalGain", 0.2)
+	sameChannel = tune.F("sameChannel", 0.98)
+	newTopic    = tune.F("newTopic", 1.05)
+	newMedium   = tune.F("newMedium", 1.2)
 )
 
 // choice is a pick, with how it was found.
@@ -91,15 +101,42 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 		c.fillUntargeted(media, inChannel)
 		return c
 	}
-	c.fillOnTopic(media, limit, inChannel)
-	if len(c.chosen) == 0 && asked != 0 && !w.OnlyMedia {
-		if c.fillOnTopic(nil, min(limit, enoughPicks), func(rank.Match) bool { return true }); len(c.chosen) > 0 {
-			c.notes = append(c.notes, "the products on "+quoted(w.Topics...)+" are in other channels")
+	c.weighChannels(asked)
+	c.fillOnTopic(media, limit-len(media)/2, func(m rank.Match) bool { return w.OpenMedia || inChannel(m) })
+	c.addStandIns(media)
+	c.addRoom()
+	if matched := c.countOnTopic(); matched < enoughPicks && asked != 0 && !w.OnlyMedia && !w.OpenMedia {
+		before := len(c.chosen)
+		c.fillOnTopic(nil, min(limit, before+enoughPicks-matched), func(m rank.Match) bool { return m.Text >= *suitable })
+		if len(c.chosen) > before && matched == 0 {
+			c.notes = append(c.notes, "the products on "+quoted(w.Topics[0])+" are in other channels")
 		}
 	}
-	c.noteMissingTopics()
-	c.addStandIns(media)
 	return c
+}
+
+// weighChannels favours the channels that were asked for, and in them the inventory that suits any advertiser.
+func (c *chooser) weighChannels(asked brief.Channels) {
+	for i := range c.matches {
+		switch m := &c.matches[i]; {
+		case asked == 0:
+		case !m.Channels.Has(asked):
+			m.Fit *= *otherChannelFit
+		case m.General:
+			m.Fit *= (max(m.Text, *generalGain) + baseScore) / (m.Text + baseScore)
+		}
+	}
+}
+
+const baseScore = 0.1
+
+func (c *chooser) countOnTopic() (n int) {
+	for _, chosen := range c.chosen {
+		if chosen.match.Text >= *suitable {
+			n++
+		}
+	}
+	return n
 }
 
 // mediaOnSale returns the media asked for, with the nearest channels in place of any that has no products.
@@ -142,27 +179,16 @@ func (c *chooser) favourCheap() {
 
 func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(rank.Match) bool) {
 	// A product that meets several topics sets no higher a bar than one that meets a single topic well.
-	const fullText = 1.1
-	var best [brief.MaxTopics + 1]float32
+	var top float32
 	for _, m := range c.matches {
-		for topics := m.Topics; topics != 0 && eligible(m); topics &= topics - 1 {
-			t := bits.TrailingZeros8(topics)
-			best[t] = max(best[t], min(m.Text, fullText))
+		if eligible(m) {
+			top = max(top, min(m.Text, 1))
 		}
 	}
-	top := slices.Max(best[:])
-	if top > 0 && top < loose {
-		limit, c.notes = min(limit, enoughPicks+len(media)/2), append(c.notes, "no product is squarely about "+quoted(c.Topics...)+"; these are the closest")
-	}
-	best[brief.MaxTopics] = 2 * top // for matches on other words alone
-	reaches := func(share float32) func(rank.Match) bool {
-		return func(m rank.Match) bool {
-			bar := max(best[bits.TrailingZeros8(m.Topics)], top*0.7)
-			return top > 0 && eligible(m) && m.Text >= share*bar && (m.Topics != 0 || share == strongShare)
-		}
-	}
-	c.fill(media, limit-len(media)/2, 0.95, reaches(strongShare))
-	c.fill(media, min(limit, enoughPicks), 0.95, reaches(weakShare))
+	bar := max(*listedShare*top, *leastListed)
+	c.fill(media, limit, *sameChannel, func(m rank.Match) bool {
+		return eligible(m) && m.Text >= bar && (!m.Sensitive || m.Text >= *sensitiveShare*top)
+	})
 }
 
 // fillUntargeted serves a brief with no topic: general inventory first, in varied channels.
@@ -186,7 +212,6 @@ func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match)
 // fill adds the best eligible matches. One that brings a new topic or medium
 // gains, and each product already chosen in its channel makes it worth decay as much.
 func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible func(rank.Match) bool) {
-	const newTopic, newMedium = 1.2, 1.6
 	pool := make([]int, 0, len(c.matches))
 	for i, m := range c.matches {
 		if !c.used[i] && len(c.chosen) < limit && eligible(m) {
@@ -211,10 +236,10 @@ func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible 
 			m := &c.matches[i]
 			value := m.Score() * worth[m.Channels.First()]
 			if len(c.chosen) > 0 && m.Topics&^c.topics != 0 {
-				value *= newTopic
+				value *= *newTopic
 			}
 			if len(c.chosen) > 0 && m.Channels.Has(lacking) {
-				value *= newMedium * float32(len(c.chosen))
+				value *= either(len(c.Topics) == 0, 1.6*float32(len(c.chosen)), 1+(*newMedium-1)*float32(len(c.chosen)))
 			}
 			if !c.used[i] && value > bestValue {
 				best, bestValue = i, value
@@ -240,42 +265,49 @@ func (c *chooser) take(i int) {
 	c.repeats[m.Channels.First()]++
 }
 
-func (c *chooser) noteMissingTopics() {
-	var missing []string
-	for i, topic := range c.Topics {
-		if c.topics&(1<<i) == 0 {
-			missing = append(missing, topic)
-		}
-	}
-	if len(missing) > 0 {
-		c.notes = append(c.notes, "no product for this request is about "+quoted(missing...))
-	}
-}
-
-// addStandIns gives each medium that is still missing its best product: one near
-// the topic, else a general one, else any. The last is only done beside real matches.
+// addStandIns gives each medium that is still missing its best product: a general one,
+// or else one near the topic, or else any. The last is only done beside real matches.
 func (c *chooser) addStandIns(media []brief.Medium) {
 	matched := len(c.chosen) > 0
 	for _, medium := range media {
 		before := len(c.chosen)
 		for _, eligible := range [...]func(rank.Match) bool{
-			func(m rank.Match) bool { return m.Topics != 0 },
 			func(m rank.Match) bool { return m.General || m.Text >= telling },
-			func(rank.Match) bool { return matched },
+			func(m rank.Match) bool { return matched && !m.Sensitive },
 		} {
 			if !c.channels.Has(medium.Channels) {
 				c.fill(nil, len(c.chosen)+1, 1, func(m rank.Match) bool { return m.Channels.Has(medium.Channels) && eligible(m) })
 			}
 		}
-		if len(c.chosen) > before && c.chosen[before].match.Topics == 0 {
+		if len(c.chosen) > before && c.chosen[before].match.Text < *suitable {
 			c.chosen[before].standIn = true
-			if found := c.chosen[before]; (found.match.General || found.match.Text >= telling) && !c.chosen[0].match.Channels.Has(c.Channels()) {
-				// It runs where the brief asked, and has its format or suits any advertiser.
-				c.chosen = slices.Insert(c.chosen[:before], 0, found)
+			c.notes = append(c.notes, "no "+medium.Label+" product is about "+quoted(c.Topics[0])+", so a broader one stands in")
+		}
+	}
+}
+
+// addRoom adds products to each medium of a split until they can take its share.
+func (c *chooser) addRoom() {
+	const most = 4
+	if len(c.Split) == 0 || c.flight.Start == "" {
+		return
+	}
+	currency := plan.CurrencyOf(c.Currency)
+	budget, _ := c.convert(c.budget, cmp.Or(c.Query.Currency, c.Currency), c.Currency)
+	for _, portion := range c.Split {
+		inMedium := func(m rank.Match) bool { return m.Channels.Has(portion.Channels) && !m.Sensitive }
+		for range most {
+			var room int64
+			for _, chosen := range c.chosen {
+				if chosen.match.Channels.Has(portion.Channels) {
+					s, _ := c.slot(c.want, chosen.Pick, terms{currency, c.flight}, "")
+					room = min(room+s.most, plan.Unlimited)
+				}
 			}
-			if matched {
-				c.notes = append(c.notes, "no "+medium.Label+" product is about "+quoted(c.Topics...)+", so a broader one stands in")
+			if room >= plan.Share(currency.Floor(budget), portion.Percent, brief.Whole) {
+				break
 			}
+			c.fill(nil, len(c.chosen)+1, 1, inMedium)
 		}
 	}
 }

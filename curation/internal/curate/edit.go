@@ -86,7 +86,7 @@ func (e *editor) amount(s brief.Size, own int64) (int64, bool) {
 		return e.part(s.Percent), true
 	}
 	from := e.currency.Code
-	if s.Currency != "" && (s.Currency != "$" || !slices.Contains(dollars, from)) {
+	if s.Currency != "" && (s.Currency != "$" || !slices.Contains(brief.Dollars, from)) {
 		from = e.Market.currency(s.Currency)
 	}
 	amount, ok := e.convert(s.Amount, from, e.currency.Code)

@@ -65,14 +65,12 @@ func (m *Market) allows(position int) bool {
 	return m.Allowed == nil || m.Allowed.Contains(uint32(position))
 }
 
-var dollars = []string{"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"}
-
 // currency resolves one that a brief named: a bare "$" is the publisher's own dollar, if it has one.
 func (m *Market) currency(named string) string {
 	switch {
 	case named != "$":
 		return named
-	case slices.Contains(dollars, m.Currency):
+	case slices.Contains(brief.Dollars, m.Currency):
 		return m.Currency
 	}
 	return "USD"

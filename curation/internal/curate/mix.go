@@ -19,6 +19,8 @@ type slot struct {
 	cost int64
 	// amount is its budget once fitted, and until then only its weight.
 	amount int64
+	// suits is how well it fits the brief, from 1 for the best product. It is 0 where nothing has graded it.
+	suits float32
 }
 
 // terms are what every line of one plan shares.

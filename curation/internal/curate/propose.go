@@ -7,6 +7,7 @@ import (
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/tune"
 )
 
 // strategy is one way to turn the best products into a plan.
@@ -35,13 +36,27 @@ const (
 	leastDistance = 20
 )
 
+// A product has a share of a plan if it fits at least firmFit as well as the best. One down
+// to spareFit is added only when those cannot take the budget, and a weaker one never is.
+var (
+	firmFit  = tune.F("firmFit", 0.62)
+	spareFit = tune.F("spareFit", 0.45)
+)
+
+// byRank weighs products by the cube of their fit, or else by their order.
 func byRank(x mix) mix {
 	x = slices.Clone(x)
 	for i := range x {
-		x[i].amount = int64(6000 / (i + 3))
+		if x[i].amount = int64(6000 / (i + 3)); x[i].suits > 0 {
+			fit := max(x[i].suits, *firmFit)
+			x[i].amount = int64(2000 * fit * fit * fit)
+		}
 	}
 	return x
 }
+
+// reaches reports whether a product fits well enough. One that nothing has graded does.
+func (s *slot) reaches(fit float32) bool { return s.suits == 0 || s.suits >= fit }
 
 func byPrice(x mix) mix {
 	seen := 0
@@ -60,7 +75,7 @@ func Propose(m Market, r *adcp.GetProductsRequest, s Selection) []plan.Draft {
 		w = m.want(r.Brief, r)
 	}
 	p := m.planner(w, s.Picks)
-	if p == nil {
+	if p == nil || s.Unsuitable {
 		return nil
 	}
 	var mixes []mix
@@ -114,10 +129,11 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 		p.currency, p.slots = plan.CurrencyOf(code), make(mix, 0, len(picks))
 		for _, pick := range picks {
 			if s, whyNot := m.slot(w, pick, p.terms, ""); whyNot == "" {
+				s.suits = w.fits[pick.Position]
 				p.slots = append(p.slots, s)
 			}
 		}
-		if asked := p.slots.where(func(s *slot) bool { return s.channels.Has(w.Channels()) }); len(asked) > 0 {
+		if asked := p.slots.where(func(s *slot) bool { return s.channels.Has(w.Channels()) }); len(asked) > 0 && !w.OpenMedia {
 			p.slots = asked
 		}
 		if len(p.slots) > 0 {
@@ -179,6 +195,7 @@ func (p *planner) settleTotal(m *Market) {
 	}
 	// A modest first buy: half a million impressions of each product, and at most a quarter of what is left.
 	best := p.slots[:min(len(p.slots), strategies[0].size)]
+	best = best.where(func(s *slot) bool { return s.Position == best[0].Position || s.reaches(*firmFit) })
 	for _, s := range best {
 		if !s.line.WholeDay {
 			p.total += max(s.least, min(cmp.Or(s.cost/2, 1000*p.currency.Floor(s.line.Price.Decimal)), s.most/4))
@@ -199,39 +216,66 @@ func (p *planner) settleTotal(m *Market) {
 
 // compose builds one strategy's plan, or none when it cannot meet the brief's channels or the filters' budget.
 func (p *planner) compose(how strategy) mix {
-	ordered := how.order(p.slots)
-	x, left := make(mix, 0, len(ordered)), p.total
-	add := func(s *slot) bool {
-		// A whole-day price may not crowd out better products.
-		if x.has(s.Position) || s.least > left || s.line.WholeDay && s.Position != ordered[0].Position && s.least > p.total/2 {
-			return false
-		}
-		x, left = append(x, *s), left-s.least
-		return true
-	}
+	ordered := how.order(either(len(p.Split) > 0, p.slots, p.slots.leading(p.Media)))
 	for _, medium := range p.Media {
+		if how.name != strategies[0].name && !ordered.channels().Has(medium.Channels) && p.slots.channels().Has(medium.Channels) {
+			return nil
+		}
+	}
+	var x mix
+	if len(p.Split) > 0 {
+		x = p.composeSplit(ordered, how.size)
+	} else {
+		x = ordered.fill(p.total, how.size, p.Media)
+	}
+	if least, most := p.budgetLimits(p.currency); x.total() < least || x.total() > most {
+		return nil
+	}
+	return x
+}
+
+// leading leaves out the weak matches, except where one is the best that a medium has.
+func (x mix) leading(media []brief.Medium) mix {
+	var seen brief.Channels
+	return x.where(func(s *slot) bool {
+		first := slices.ContainsFunc(media, func(m brief.Medium) bool { return s.channels.Has(m.Channels) && !seen.Has(m.Channels) })
+		seen |= s.channels
+		return first || s.reaches(*spareFit)
+	})
+}
+
+// fill spends a budget on the best of each medium, then on good fits up to size, and on others while it needs the room.
+func (ordered mix) fill(budget int64, size int, media []brief.Medium) mix {
+	x, left := make(mix, 0, len(ordered)), budget
+	add := func(s *slot) {
+		// A whole-day price may not crowd out better products.
+		crowds := s.line.WholeDay && s.Position != ordered[0].Position && s.least > budget/2
+		if !x.has(s.Position) && s.least <= left && !crowds {
+			x, left = append(x, *s), left-s.least
+		}
+	}
+	for _, medium := range media {
 		for i := 0; i < len(ordered) && !x.channels().Has(medium.Channels); i++ {
 			if ordered[i].channels.Has(medium.Channels) {
 				add(&ordered[i])
 			}
 		}
-		if how.name != strategies[0].name && !x.channels().Has(medium.Channels) && p.slots.channels().Has(medium.Channels) {
-			return nil
-		}
 	}
 	for i := range ordered {
-		if len(x) < how.size || x.capacity() < p.total {
+		if len(x) < size && ordered[i].reaches(*firmFit) {
 			add(&ordered[i])
 		}
 	}
-	total := p.total
-	if capacity := x.capacity(); capacity < total {
-		if total = capacity; capacity/100*100 >= p.total-left {
-			total = capacity / 100 * 100
+	for i := range ordered {
+		if x.capacity() < budget {
+			add(&ordered[i])
 		}
 	}
-	if least, most := p.budgetLimits(p.currency); total < least || total > most {
-		return nil
+	total := budget
+	if capacity := x.capacity(); capacity < total {
+		if total = capacity; capacity/100*100 >= budget-left {
+			total = capacity / 100 * 100
+		}
 	}
 	return x.fit(total).round(total)
 }
@@ -242,7 +286,7 @@ func (p *planner) alignment(x mix) string {
 	channels := x.channels()
 	switch {
 	case len(p.Topics) > 0 && channels != 0:
-		parts = append(parts, "built from the closest products to "+quoted(p.Topics...)+", in "+channels.String())
+		parts = append(parts, "built from the closest products to "+quoted(p.Topics[:min(len(p.Topics), 4)]...)+", in "+channels.String())
 	case channels != 0:
 		parts = append(parts, "runs in "+channels.String())
 	}
@@ -255,6 +299,7 @@ func (p *planner) alignment(x mix) string {
 	if len(missing) > 0 {
 		parts = append(parts, "it has no "+brief.List(missing)+": none could be planned at this budget, in this currency and on these dates")
 	}
+	parts = append(parts, p.splitKept(x))
 	if len(p.Not.Labels) > 0 {
 		parts = append(parts, "it leaves out "+quoted(p.Not.Labels...))
 	}

@@ -11,58 +11,108 @@ import (
 
 // reason says why a product was chosen, from the terms and facts that counted.
 func (m *Market) reason(w *want, c *choice) string {
-	parts := make([]string, 0, 8)
-	var written, related, nearby, qualities []string
-	var explained uint8
-	for _, kind := range [...]brief.TermKind{brief.Written, brief.Related, brief.Nearby, brief.Unknown, brief.Quality} {
-		for _, t := range w.Terms {
-			done := kind != brief.Written && t.Topics != 0 && t.Topics&^explained == 0
-			if t.Kind != kind || done || c.match.Text == 0 || t.Topics&^c.match.Topics == t.Topics && t.Topics != 0 || m.Index.Weight(c.Position, t.Key) == 0 {
-				continue
-			}
-			switch explained |= t.Topics; {
-			case kind == brief.Written:
-				written = append(written, t.Label)
-			case kind == brief.Related:
-				related = append(related, "covers "+t.Key[1:]+", which suits "+quoted(t.Label))
-			case kind == brief.Nearby:
-				nearby = append(nearby, "covers "+t.Key[1:]+", which is close to "+quoted(t.Label))
-			case t.Topics == 0 && !slices.Contains(w.Topics, t.Label) && !slices.Contains(written, t.Label) && !slices.Contains(qualities, t.Label):
-				qualities = append(qualities, t.Label)
-			}
-		}
-	}
-	if len(written) > 0 {
-		parts = append(parts, "matches "+quoted(written...))
-	}
-	parts = append(append(parts, related...), nearby...)
-	if c.standIn {
-		parts = append(parts, "not about "+quoted(w.Topics...)+", but the broadest fit in its channel")
+	parts := m.grounds(w, c)
+	onTopic := len(parts) > 0
+	switch {
+	case onTopic:
+	case c.match.General:
+		parts = append(parts, "broad reach, not tied to one subject")
+	case c.standIn:
+		parts = append(parts, "not about "+quoted(w.Topics[0])+", but the nearest fit in its channel")
+	case len(w.Topics) > 0:
+		parts = append(parts, "a looser fit, whose audience may overlap with "+quoted(w.Topics[0]))
 	}
 	if shared := c.match.Channels & w.Channels(); shared != 0 {
 		parts = append(parts, "runs in "+shared.String()+", as asked")
-	} else if c.match.Channels != 0 && len(parts) == 0 {
+	} else if c.match.Channels != 0 && len(w.Media) > 0 {
+		parts = append(parts, "runs in "+c.match.Channels.String()+", which the brief does not name")
+	} else if c.match.Channels != 0 && !onTopic {
 		parts = append(parts, "an option in "+c.match.Channels.String())
 	}
-	if c.match.General && c.match.Topics == 0 && !c.standIn {
-		parts = append(parts, "broad inventory, not tied to one subject")
-	}
-	if len(qualities) > 0 {
-		parts = append(parts, "also fits "+quoted(qualities...))
+	if features := m.features(w, c.Position); len(features) > 0 {
+		parts = append(parts, "also offers "+quoted(features...))
 	}
 	parts = append(parts, m.saleFacts(w, c.Position, c.Product))
 	return cmp.Or(sentences(parts...), "On sale for this request.")
 }
 
+// ground is a term of the brief that a product has, and how much that counted.
+type ground struct {
+	*brief.Term
+	held, worth float32
+}
+
+// grounds names the one or two subjects that tie a product to the brief most.
+func (m *Market) grounds(w *want, c *choice) (parts []string) {
+	const least, most = 0.15, 2
+	found := make([]ground, 0, 8)
+	for i := range w.Terms {
+		t := &w.Terms[i]
+		if t.Key == brief.Broad || !t.IsTheme() && t.Kind != brief.Written || t.Kind == brief.Quality && !m.Vocabulary.IsSubject(t.Key) {
+			continue
+		}
+		held := m.Index.Holds(w.Query, c.Position, t.Key)
+		// A theme that the brief names is a better reason than one that follows from it.
+		if worth := held * min(t.Weight, 1) * either[float32](t.Own, 1.25, 1); worth >= least {
+			found = append(found, ground{t, held, worth})
+		}
+	}
+	slices.SortStableFunc(found, func(a, b ground) int { return cmp.Compare(b.worth, a.worth) })
+	var told []string
+	for _, g := range found {
+		if len(parts) < most && g.worth >= found[0].worth/2 && !slices.Contains(told, g.Label) {
+			parts, told = append(parts, g.String()), append(told, g.Label)
+		}
+	}
+	if len(parts) == 0 && c.match.Text >= *suitable {
+		if passage := w.Meaning.Nearest(c.Position); passage != "" {
+			parts = append(parts, "its subject and audience are close to "+quoted(passage))
+		}
+	}
+	return parts
+}
+
+func (g ground) String() string {
+	if !g.IsTheme() {
+		return "its description has " + quoted(g.Label) + ", as the brief does"
+	}
+	subject := g.Key[1:]
+	lead := either(g.held >= 0.6, "its focus on "+subject, "what it has on "+subject)
+	switch {
+	case g.Suits != "":
+		return lead + " suits " + g.Suits
+	case g.Kind == brief.Nearby:
+		return lead + " draws an audience that overlaps with " + quoted(g.Label)
+	case strings.EqualFold(g.Label, subject):
+		return lead + " is what the brief asks for"
+	}
+	return lead + " matches " + quoted(g.Label)
+}
+
+// features returns the formats and qualities of the brief that a product has.
+func (m *Market) features(w *want, position int) (labels []string) {
+	for i := range w.Terms {
+		t := &w.Terms[i]
+		if t.Kind == brief.Quality && t.Named && !slices.Contains(labels, t.Label) && m.Index.Weight(position, t.Key) > 0 {
+			labels = append(labels, t.Label)
+		}
+	}
+	return labels
+}
+
 // saleFacts says how a product's terms of sale meet the brief.
 func (m *Market) saleFacts(w *want, position int, p *product.Product) string {
-	var facts, places []string
+	var facts, places, towns []string
 	for _, place := range w.Places {
-		if covers, _ := m.Index.Covers(position, place); covers {
+		if covers, local := m.Index.Covers(position, place); covers && local {
+			towns = append(towns, place.Name)
+		} else if covers {
 			places = append(places, place.Name)
 		}
 	}
-	if len(places) > 0 {
+	if len(towns) > 0 {
+		facts = append(facts, "local to "+brief.List(towns))
+	} else if len(places) > 0 {
 		facts = append(facts, "sold in "+brief.List(places))
 	}
 	if w.Delivery == p.DeliveryType {

@@ -19,6 +19,8 @@ const (
 	defaultDays = 30
 	// longestFlight bounds the days that a hold must be checked on.
 	longestFlight = 731
+	// soleWord is the weight of a word that is all there is to go by, which makes it worth about as much as a theme.
+	soleWord = 3
 )
 
 // want is a brief with the request's filters laid over it.
@@ -35,23 +37,40 @@ type want struct {
 	dated bool
 	// caveats are what had to be assumed.
 	caveats []string
+	// fits says how well each chosen product suits it, by position, from 1 for the best. It is nil for a brief with no topic.
+	fits map[int]float32
 }
 
 func (m *Market) want(text string, r *adcp.GetProductsRequest) *want {
-	w := &want{Query: rank.Query{Brief: m.Vocabulary.Parse(text, m.today())}, filters: &r.Filters}
+	return m.wantOf(m.Vocabulary.Parse(text, m.today()), r)
+}
+
+// wantOf leaves the reading as it is, and changes a copy.
+func (m *Market) wantOf(read *brief.Brief, r *adcp.GetProductsRequest) *want {
+	b := *read
+	b.Media, b.Places, b.Terms = slices.Clone(b.Media), slices.Clone(b.Places), slices.Clone(b.Terms)
+	w := &want{Query: rank.Query{Brief: &b}, filters: &r.Filters}
 	w.yieldToFilters()
+	w.excludeNamed(m)
 	if w.Delivery == "" && len(r.PreferredDeliveryTypes) > 0 {
 		w.Delivery = r.PreferredDeliveryTypes[0]
 	}
 	w.settleFlight(m.today())
 	w.settleBudget(m)
-	if len(w.Topics) == 0 {
-		w.promoteUnknown(m)
-	}
+	w.promoteUnknown(m)
 	if hints := hintsOf(r); hints != "" && len(w.Topics) == 0 {
 		w.lean(m.Vocabulary.Parse(hints, m.today()))
 	}
 	return w
+}
+
+// excludeNamed rules out the products that the brief denies by name.
+func (w *want) excludeNamed(m *Market) {
+	for _, name := range w.Not.Names {
+		if key := m.Index.Named(name, m.Allowed); key != "" {
+			w.Not.Keys, w.Not.Labels = append(slices.Clip(w.Not.Keys), key), append(slices.Clip(w.Not.Labels), name)
+		}
+	}
 }
 
 // hintsOf returns what a request says of the advertiser outside its brief.
@@ -74,16 +93,20 @@ func hintsOf(r *adcp.GetProductsRequest) string {
 func (w *want) lean(other *brief.Brief) {
 	for _, t := range other.Terms {
 		if t.Kind != brief.Nearby && !slices.ContainsFunc(w.Terms, func(old brief.Term) bool { return old.Key == t.Key }) {
-			w.Terms = append(w.Terms, brief.Term{Key: t.Key, Weight: t.Weight / 3, Label: t.Label, Kind: brief.Quality})
+			w.Terms = append(w.Terms, brief.Term{Key: t.Key, Weight: t.Weight / 3, Label: t.Label, Suits: t.Suits, Kind: brief.Quality})
 		}
 	}
 }
 
-// promoteUnknown makes a topic of each word that the vocabulary lacks but the inventory features.
+// promoteUnknown gives a brief with no topic one for each word that the vocabulary lacks but the inventory features.
 func (w *want) promoteUnknown(m *Market) {
+	if len(w.Topics) > 0 {
+		return
+	}
 	for i := range w.Terms {
 		if t := &w.Terms[i]; t.Kind == brief.Unknown && len(w.Topics) < brief.MaxTopics && m.Index.Prominent(t.Key, m.Allowed) {
 			t.Kind, t.Topics, w.Topics = brief.Written, 1<<len(w.Topics), append(w.Topics, t.Label)
+			t.Weight = soleWord
 		}
 	}
 }
@@ -96,6 +119,9 @@ func (w *want) yieldToFilters() {
 			w.Not.Channels = 0
 		}
 		w.Media = slices.DeleteFunc(w.Media, func(m brief.Medium) bool { return !m.Channels.Has(channels) })
+		if slices.ContainsFunc(w.Split, func(p brief.Portion) bool { return !p.Channels.Has(channels) }) {
+			w.Split, w.caveats = nil, append(w.caveats, "the filters rule out a channel of the stated split, so it was not followed")
+		}
 	}
 	if len(f.Countries)+len(f.Regions)+len(f.Metros)+len(f.PostalAreas)+len(f.GeoProximity) > 0 {
 		w.Not.Places = nil
@@ -144,9 +170,7 @@ func (w *want) settleBudget(m *Market) {
 	b := w.Budget
 	w.Currency, w.budget, w.ceiling = m.currency(b.Currency), middle(b.Min, b.Max), b.Max
 	if b.PerDays > 0 {
-		// Counted in whole periods, so that "10k a month" in a quarter is 30k.
-		periods := decimal.NewFromInt(int64(max((w.flight.Days()+b.PerDays/2)/b.PerDays, 1)))
-		w.budget, w.ceiling = w.budget.Mul(periods), w.ceiling.Mul(periods)
+		w.budget, w.ceiling = w.budget.Mul(w.periods()), w.ceiling.Mul(w.periods())
 	}
 	limits := w.filters.BudgetRange
 	if limits == nil {
@@ -170,6 +194,15 @@ func (w *want) settleBudget(m *Market) {
 	if most.IsPositive() {
 		w.budget = decimal.Min(w.budget, most)
 	}
+}
+
+// periods returns how many times the budget is spent. They are whole, so that "10k a month" in a quarter is 30k.
+func (w *want) periods() decimal.Decimal {
+	days := w.Budget.PerDays
+	if days == 0 {
+		return decimal.New(1, 0)
+	}
+	return decimal.NewFromInt(int64(max((w.flight.Days()+days/2)/days, 1)))
 }
 
 // middle returns the middle of a range, or its one end.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/internal/tune"
 )
 
 // Query is a brief, with the preferences that come from outside its text.
@@ -15,6 +16,8 @@ type Query struct {
 	Within brief.Channels
 	// Prefer, when it is not empty, favours products in these channels.
 	Prefer brief.Channels
+	// Meaning is what embedding models make of the brief. It may be nil.
+	Meaning *Meaning
 }
 
 // What is left of a score when a product misses a preference.
@@ -23,12 +26,8 @@ const (
 	otherChannelFit  = 0.75
 	otherModelFit    = 0.62
 	otherCurrencyFit = 0.8
-	offObjectiveFit  = 0.8
-	wholeDayFit      = 0.9  // a takeover is a large commitment, so it leads only when its words match best
-	abroadFit        = 0.7  // not sold in the publisher's main country, when no place was named
-	everywhereFit    = 0.92 // sold everywhere, when a place was named
-	nationalFit      = 0.7  // sold nationally, when a city or region was named
-	localFit         = 0.7  // sold locally, when none was
+	wholeDayFit      = 0.9 // a takeover is a large commitment, so it leads only when its words match best
+	localFit         = 0.7 // sold locally, when none was
 )
 
 var (
@@ -46,6 +45,9 @@ func (q Query) fit(f *profile) float32 {
 	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !slices.ContainsFunc(f.models, func(m string) bool {
 		return m != "fixed" && !slices.Contains(q.Not.Models, m)
 	}) {
+		return 0
+	}
+	if f.broad && slices.Contains(q.Not.Keys, brief.Broad) {
 		return 0
 	}
 	fit := q.placeFit(f)
@@ -70,7 +72,7 @@ func (q Query) fit(f *profile) float32 {
 	if q.Objective != "" && len(q.Media) == 0 && !f.channels.Has(objectiveChannels[q.Objective]) ||
 		q.Objective == brief.Conversion && len(q.Media) > 0 {
 		if q.Objective != brief.Conversion || !overlap(f.models, outcomeModels) {
-			fit *= offObjectiveFit
+			fit *= *offObjectiveFit
 		}
 	}
 	return fit
@@ -83,7 +85,7 @@ func (q Query) placeFit(f *profile) (best float32) {
 		}
 	}
 	if len(q.Places) == 0 {
-		if f.local() {
+		if f.local() || len(f.towns) > 0 {
 			return localFit
 		}
 		return 1
@@ -92,6 +94,37 @@ func (q Query) placeFit(f *profile) (best float32) {
 		best = max(best, f.covers(place))
 	}
 	return best
+}
+
+// What a product gains by being made for a city or region that the brief names, beside the whole country or alone.
+var (
+	nearbyGain      = tune.F("nearbyGain", 0.15)
+	localGain       = tune.F("localGain", 0.5)
+	offObjectiveFit = tune.F("offObjectiveFit", 0.95)
+	townFit         = tune.F("townFit", 0.75)
+	elsewhereFit    = tune.F("elsewhereFit", 0.3)
+	nationalFit     = tune.F("nationalFit", 0.85)
+	everywhereFit   = tune.F("everywhereFit", 0.95)
+	abroadFit       = tune.F("abroadFit", 0.8)
+)
+
+// localGain returns what a product gains by being made for one of the brief's own cities or regions.
+func (q Query) localGain(f *profile) float32 {
+	if !f.local() && len(f.towns) == 0 || !slices.ContainsFunc(q.Places, f.serves) {
+		return 0
+	}
+	if slices.ContainsFunc(q.Places, func(place *brief.Place) bool { return !place.Local() }) {
+		return *nearbyGain
+	}
+	return *localGain
+}
+
+// serves reports whether a product is made for a local place.
+func (f *profile) serves(place *brief.Place) bool {
+	if f.local() {
+		return place.Local() && f.inside(place)
+	}
+	return place.Local() && slices.ContainsFunc(f.towns, place.Overlaps)
 }
 
 // homeOf returns the country that at least two in three products with countries cover, or nothing.
@@ -132,10 +165,16 @@ func (f *profile) covers(place *brief.Place) float32 {
 		return 0
 	case f.local():
 		return localFit
+	case f.serves(place):
+		return 1
+	case len(f.towns) > 0 && local:
+		return *elsewhereFit
+	case len(f.towns) > 0:
+		return *townFit
 	case local:
-		return nationalFit
+		return *nationalFit
 	case len(f.countries) == 0:
-		return everywhereFit
+		return *everywhereFit
 	}
 	return 1
 }
@@ -175,5 +214,5 @@ func (x *Index) Admits(q Query, position int) bool {
 // Covers reports whether a product says that it is sold in a place, and whether only thereabouts.
 func (x *Index) Covers(position int, place *brief.Place) (covers, local bool) {
 	f := &x.profiles[x.profileOf[position]]
-	return f.covers(place) == 1, f.local()
+	return f.covers(place) == 1, f.local() || len(f.towns) > 0
 }

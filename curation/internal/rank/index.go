@@ -2,6 +2,8 @@
 package rank
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/internal/tune"
 )
 
 // Index is the text of an inventory. It never changes, and is safe for
@@ -48,26 +51,43 @@ type profile struct {
 	channels   brief.Channels
 	guaranteed bool
 	// general is inventory with no subject of its own, such as run of network.
-	general bool
+	// Broad is the part of it that says so.
+	general, broad bool
+	// sensitive is inventory about something that many buyers keep away from.
+	sensitive bool
 	// wholeDay is inventory sold only by the day or for a flat fee.
 	wholeDay                   bool
 	models, currencies         []string
 	countries, regions, metros []string
-	positions                  []uint32
+	// towns are the cities and regions that its text says it is in.
+	towns     []*brief.Place
+	positions []uint32
 }
 
-// The weight of a term in each field. A term in several has the best, and a
-// little for each other.
+// field is the worth of a word, and of evidence for a theme, in one part of a product's text.
+type field struct {
+	word  float32
+	theme *float32
+}
+
+var (
+	topicField       = field{0.88, tune.F("topicField", 1.2)}
+	nameField        = field{0.82, tune.F("nameField", 0.6)}
+	audienceField    = field{0.78, tune.F("audienceField", 0.9)}
+	descriptionField = field{0.55, tune.F("descField", 0.7)}
+	laterField       = field{0.55, tune.F("laterField", 0.55)}
+	formatField      = field{0.4, new(float32)}
+	saturation       = tune.F("saturation", 1.5)
+	focus            = tune.F("focus", 0.3)
+)
+
 const (
-	topicWeight       = 0.88
-	nameWeight        = 0.82
-	audienceWeight    = 0.78
-	descriptionWeight = 0.55
-	repeatShare       = 0.08
-	// laterTopicLoss is taken off each topic after the first, since publishers list the main one first.
-	laterTopicLoss = 0.04
+	// A word in several fields has its best weight, and a little for each other.
+	repeatShare = 0.08
+	// laterTopicShare is what each topic keeps of the one before, since publishers list the main one first.
+	laterTopicShare = 0.9
 	// subjectWeight is the least at which a product is about a theme, and does not merely hint at it.
-	subjectWeight = 0.5
+	subjectWeight = 0.45
 )
 
 // Build indexes the products.
@@ -114,17 +134,18 @@ type builder struct {
 	*Index
 	reader *brief.Reader
 	// read spares reading again the sentences that a rate card repeats.
-	read    map[string]reading
-	profile map[string]uint32
-	lists   [][]posting
-	subject []bool    // by term
-	weights []float32 // by term, for the product being added
-	touched []uint32
+	read               map[string]reading
+	profile            map[string]uint32
+	lists              [][]posting
+	theme              []bool // by term
+	subject, sensitive []bool
+	weights            []float32 // by term, for the product being added
+	touched            []uint32
 }
 
 type reading struct {
-	terms    []weighted
-	channels brief.Channels
+	terms []weighted
+	named brief.Named
 }
 
 type weighted struct {
@@ -133,67 +154,100 @@ type weighted struct {
 }
 
 func (b *builder) add(position uint32, p *product.Product) {
-	named := b.field(p.Name, nameWeight)
+	named := b.field(p.Name, nameField, 1)
+	towns, in := slices.Clone(named.Places), descriptionField
 	for sentence := range strings.SplitSeq(p.Description, ". ") {
-		b.field(sentence, descriptionWeight)
+		towns, in = append(towns, b.field(sentence, in, 1).Places...), laterField
 	}
-	for i, topic := range p.Seller.Topics {
-		b.field(topic, topicWeight-laterTopicLoss*float32(min(i, 3)))
+	share := float32(1)
+	for _, topic := range p.Seller.Topics {
+		b.field(topic, topicField, share)
+		share = max(share*laterTopicShare, 0.7)
 	}
 	for _, audience := range p.Seller.Audiences {
-		b.field(audience, audienceWeight)
+		b.field(audience, audienceField, 1)
 	}
-	formats := b.field(formatText(p), subjectWeight-0.1)
-	channels := brief.ChannelsOf(p.Channels...)
-	for _, guess := range [...]brief.Channels{named, formats} {
-		if channels == 0 {
-			channels = guess
+	formats := b.field(formatText(p), formatField, 1)
+	// A guide to Paris is not sold in Paris.
+	towns = slices.DeleteFunc(towns, func(town *brief.Place) bool { return !slices.Contains(p.Seller.Countries, town.Countries[0]) })
+	b.mark(nameKey(p.Name))
+	f := b.post(position)
+	f.channels, f.towns = cmp.Or(brief.ChannelsOf(p.Channels...), named.Channels, formats.Channels), towns
+	f.general = f.broad || f.general && len(p.Seller.Topics) == 0
+	b.file(position, p, f)
+}
+
+// nameKey is the term of a product's whole name.
+func nameKey(name string) string { return "=" + strings.ToLower(name) }
+
+func (b *builder) mark(key string) {
+	t := b.term(key)
+	b.weights[t], b.touched = 1, append(b.touched, t)
+}
+
+// post files the product that has been read under each of its terms, and returns what those say of it.
+func (b *builder) post(position uint32) (f profile) {
+	var most float32
+	for _, t := range b.touched {
+		if b.subject[t] {
+			most = max(most, b.weights[t])
 		}
 	}
-	broad, known := b.terms[brief.Broad]
-	broadly, about := known && (b.weights[broad] >= nameWeight || b.weights[broad] > 0 && len(p.Seller.Topics) == 0), false
+	if broad, known := b.terms[brief.Broad]; known {
+		f.broad = b.weights[broad] > 0 && b.weights[broad] >= most/2
+	}
+	about := false
 	for _, t := range b.touched {
-		about = about || b.subject[t] && b.weights[t] >= subjectWeight
-		b.lists[t] = append(b.lists[t], posting(position<<weightBits|uint32(min(b.weights[t], 1)*fullWeight+0.5)))
+		weight := b.weights[t]
+		if b.theme[t] {
+			weight = themeWeight(weight, max(most, weight))
+		}
+		about = about || b.subject[t] && weight >= subjectWeight
+		f.sensitive = f.sensitive || b.sensitive[t] && weight >= subjectWeight && b.weights[t] >= most*0.7
+		if level := uint32(min(weight, 1)*fullWeight + 0.5); level > 0 {
+			b.lists[t] = append(b.lists[t], posting(position<<weightBits|level))
+		}
 		b.weights[t] = 0
 	}
 	b.touched = b.touched[:0]
-	b.file(position, p, channels, broadly || !about && len(p.Seller.Topics) == 0)
+	f.general = !about
+	return f
 }
 
-func (b *builder) field(text string, weight float32) brief.Channels {
+// themeWeight turns evidence into a weight up to 1. A theme beside a far better attested one is only a sideline.
+func themeWeight(evidence, most float32) float32 {
+	sure := 1 - math.Exp(float64(-*saturation*evidence))
+	return float32(sure * math.Pow(float64(evidence/most), float64(*focus)))
+}
+
+// field reads one text of a product. Evidence for a theme adds up.
+func (b *builder) field(text string, in field, share float32) brief.Named {
 	r, ok := b.read[text]
 	if !ok {
-		r.channels = b.reader.Read(text, func(key string, w float32) {
+		r.named = b.reader.Read(text, func(key string, w float32) {
 			t := b.term(key)
-			if i := slices.IndexFunc(r.terms, func(old weighted) bool { return old.term == t }); i >= 0 {
-				r.terms[i].weight = min(max(r.terms[i].weight, w)+echo(key, w), mostEcho)
-			} else {
+			switch i := slices.IndexFunc(r.terms, func(old weighted) bool { return old.term == t }); {
+			case i < 0:
 				r.terms = append(r.terms, weighted{t, w})
+			case b.theme[t]:
+				r.terms[i].weight += w
+			default:
+				r.terms[i].weight = max(r.terms[i].weight, w)
 			}
 		})
 		b.read[text] = r
 	}
 	for _, found := range r.terms {
-		old, w := b.weights[found.term], found.weight*weight
-		if old == 0 {
+		old, w := b.weights[found.term], found.weight*in.word*share
+		next := max(old, w) + repeatShare*min(old, w)
+		if b.theme[found.term] {
+			next = old + found.weight**in.theme*share
+		}
+		if b.weights[found.term] = next; old == 0 && next > 0 {
 			b.touched = append(b.touched, found.term)
 		}
-		b.weights[found.term] = max(old, w) + repeatShare*min(old, w)
 	}
-	return r.channels
-}
-
-// mostEcho bounds what echo can make of a weight.
-const mostEcho = 1.3
-
-// echo is what a theme gains from each further word of it in one sentence: a
-// sentence with three words of farming is about farming.
-func echo(key string, weight float32) float32 {
-	if key[0] == '#' {
-		return weight * 0.15
-	}
-	return 0
+	return r.named
 }
 
 func (b *builder) term(key string) uint32 {
@@ -201,15 +255,23 @@ func (b *builder) term(key string) uint32 {
 	if !ok {
 		t = uint32(len(b.lists))
 		b.terms[strings.Clone(key)] = t // a slice would keep an old product's document alive
-		b.lists, b.weights, b.subject = append(b.lists, nil), append(b.weights, 0), append(b.subject, b.vocabulary.IsSubject(key))
+		b.lists, b.weights = append(b.lists, nil), append(b.weights, 0)
+		b.theme, b.subject = append(b.theme, key[0] == '#'), append(b.subject, b.vocabulary.IsSubject(key))
+		b.sensitive = append(b.sensitive, b.vocabulary.IsSensitive(key))
 	}
 	return t
 }
 
-func (b *builder) file(position uint32, p *product.Product, channels brief.Channels, general bool) {
-	key := strconv.Itoa(int(channels)) + strconv.FormatBool(general) + saleKey(p)
+// file gives a product its profile, of which read has what comes from its text.
+func (b *builder) file(position uint32, p *product.Product, read profile) {
+	key := strconv.Itoa(int(read.channels)) + strconv.FormatBool(read.general) + strconv.FormatBool(read.broad) +
+		strconv.FormatBool(read.sensitive) + saleKey(p)
+	for _, town := range read.towns {
+		key += "\x00" + town.Name
+	}
 	b.place(position, key, func() profile {
-		f := profile{key: key, channels: channels, guaranteed: p.DeliveryType == "guaranteed", general: general, wholeDay: true}
+		f := profile{key: key, channels: read.channels, general: read.general, broad: read.broad, sensitive: read.sensitive, towns: read.towns}
+		f.guaranteed, f.wholeDay = p.DeliveryType == "guaranteed", true
 		for _, price := range p.Prices {
 			f.wholeDay = f.wholeDay && (price.Model == "time" || price.Model == "flat_rate")
 			f.models, f.currencies = keep(f.models, price.Model), keep(f.currencies, price.Currency)
@@ -307,7 +369,7 @@ func (x *Index) Has(position int, key string) bool {
 
 func leastFor(key string) uint32 {
 	if strings.HasPrefix(key, "#") {
-		return 12 // the parent of a theme that a description mentions
+		return uint32(*leastTheme) // a theme that a description mentions
 	}
 	return 1
 }
@@ -319,4 +381,14 @@ func (x *Index) Prominent(key string, allowed *roaring.Bitmap) bool {
 	return slices.ContainsFunc(x.list(key), func(p posting) bool {
 		return p.weight() >= least && (allowed == nil || allowed.Contains(p.position()))
 	})
+}
+
+var leastTheme = tune.F("leastTheme", 11)
+
+// Named returns the key by which a brief rules out the allowed products of a name, or nothing when there are none.
+func (x *Index) Named(name string, allowed *roaring.Bitmap) string {
+	if key := nameKey(name); x.Prominent(key, allowed) {
+		return key
+	}
+	return ""
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/internal/tune"
 )
 
 // Match is a product that may suit a brief.
@@ -24,6 +25,8 @@ type Match struct {
 	Channels brief.Channels
 	// General is inventory with no subject of its own, such as run of network.
 	General bool
+	// Sensitive is inventory about something that many buyers keep away from.
+	Sensitive bool
 }
 
 // Score orders matches. With no text to go by, it is the fit that decides.
@@ -31,12 +34,24 @@ func (m Match) Score() float32 { return (m.Text + baseText) * m.Fit }
 
 const baseText = 0.1
 
-// A tally holds one product's score in its high bits and its topics in the low eight.
-const (
-	topicBits = 8
-	scoreUnit = 256 * fullWeight // the tally of a term of weight 1, at full weight
-	excluded  = 1 << 31
+// tally is what a query's terms have made of one product so far.
+type tally struct {
+	// themes is a sum of squares, so that the best theme leads and the others add a little.
+	themes, words     float32
+	topics            uint8
+	touched, excluded bool
+}
+
+var (
+	wordWorth   = tune.F("wordWorth", 0.35)
+	wordCap     = tune.F("wordCap", 1.5)
+	themeRarity = tune.F("themeRarity", 0.3)
 )
+
+// text returns a product's relevance. Words have diminishing returns, so that a long brief's many words do not outweigh its subject.
+func (t *tally) text() float32 {
+	return float32(math.Sqrt(float64(t.themes))) + *wordWorth*t.words/(1 + t.words / *wordCap)
+}
 
 // shelfSize is how many matches are kept for each pair of a channel and a
 // topic. Shelves, unlike one list, cannot be filled by a thousand variants of
@@ -71,12 +86,13 @@ const (
 // weighing is what a query makes of a profile.
 type weighing struct {
 	fit     float32
-	channel int32 // the first of its shelves
+	gain    float32 // for being local
+	channel int32   // the first of its shelves
 }
 
 // scratch is the memory of one search, reused so that a search allocates only its result.
 type scratch struct {
-	tallies   []uint32
+	tallies   []tally
 	touched   []uint32
 	weighings []weighing
 	shelves   [(brief.ChannelCount + 1) * shelvesPerChannel]shelf
@@ -87,7 +103,7 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 func (x *Index) begin(q Query) *scratch {
 	s := scratches.Get().(*scratch)
 	if len(s.tallies) <= x.Len() {
-		s.tallies, s.touched = make([]uint32, x.Len()+1), make([]uint32, 0, x.Len()+1)
+		s.tallies, s.touched = make([]tally, x.Len()+1), make([]uint32, 0, x.Len()+1)
 	}
 	s.weighings = s.weighings[:0]
 	asked := q.Channels()
@@ -96,16 +112,16 @@ func (x *Index) begin(q Query) *scratch {
 		channel := cmp.Or(f.channels&asked, f.channels).First()
 		fit := q.fit(f)
 		if x.home != "" && len(q.Places) == 0 && len(f.countries) > 0 && !slices.Contains(f.countries, x.home) {
-			fit *= abroadFit
+			fit *= *abroadFit
 		}
-		s.weighings = append(s.weighings, weighing{fit, int32(channel * shelvesPerChannel)})
+		s.weighings = append(s.weighings, weighing{fit, q.localGain(f), int32(channel * shelvesPerChannel)})
 	}
 	return s
 }
 
 func (s *scratch) end() {
 	for _, position := range s.touched {
-		s.tallies[position] = 0
+		s.tallies[position] = tally{}
 	}
 	for i := range s.shelves {
 		s.shelves[i].n, s.shelves[i].least = 0, 0
@@ -114,32 +130,43 @@ func (s *scratch) end() {
 	scratches.Put(s)
 }
 
-// count adds a term's postings to the tallies. The loop has no branch that
-// depends on the data, since it is where the time goes in a large inventory.
-func (s *scratch) count(list []posting, weight float32, topics uint8) {
-	step := max(uint32(weight*256), 1) << topicBits
-	tallies, touched, n := s.tallies, s.touched[:cap(s.touched)], len(s.touched)
-	for _, p := range list {
-		position := p.position()
-		old := tallies[position]
-		touched[n] = position
-		if old == 0 {
-			n++
-		}
-		tallies[position] = (old + step*p.weight()) | uint32(topics)
+func (s *scratch) touch(position uint32) *tally {
+	t := &s.tallies[position]
+	if !t.touched {
+		t.touched, s.touched = true, append(s.touched, position)
 	}
-	s.touched = touched[:n]
+	return t
 }
+
+// count adds a word's postings to the tallies.
+func (s *scratch) count(list []posting, weight float32, topics uint8) {
+	weight /= fullWeight
+	for _, p := range list {
+		t := s.touch(p.position())
+		t.words += weight * float32(p.weight())
+		t.topics |= topics
+	}
+}
+
+// countTheme adds a theme's postings. A product that only hints at the theme does not meet its topic.
+func (s *scratch) countTheme(list []posting, weight float32, topics uint8) {
+	weight /= fullWeight
+	for _, p := range list {
+		t, worth := s.touch(p.position()), weight*float32(p.weight())
+		if t.themes += worth * worth; worth >= meetsTopic {
+			t.topics |= topics
+		}
+	}
+}
+
+const meetsTopic = 0.2
 
 func (s *scratch) exclude(x *Index, keys []string) {
 	for _, key := range keys {
 		least := leastFor(key)
 		for _, p := range x.list(key) {
 			if p.weight() >= least {
-				if s.tallies[p.position()] == 0 {
-					s.touched = append(s.touched, p.position())
-				}
-				s.tallies[p.position()] |= excluded
+				s.touch(p.position()).excluded = true
 			}
 		}
 	}
@@ -158,6 +185,8 @@ func (x *Index) weigh(t brief.Term, list []posting) float32 {
 	switch common := len(list) - x.private[t.Key]; {
 	case len(list) == 0, t.Topics == 0 && common > 20 && float32(common) > boilerplate*float32(x.public):
 		return 0
+	case t.IsTheme():
+		return t.Weight * (1 - *themeRarity + *themeRarity*x.rarity(t.Key, list)/0.7)
 	case t.Topics == 0:
 		return t.Weight * (0.5 + 0.6*x.rarity(t.Key, list))
 	}
@@ -173,8 +202,16 @@ func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(positio
 	defer s.end()
 	for _, t := range q.Terms {
 		list := x.list(t.Key)
-		if weight := x.weigh(t, list); weight > 0 {
+		switch weight := x.weigh(t, list); {
+		case weight > 0 && t.IsTheme():
+			s.countTheme(list, weight, t.Topics)
+		case weight > 0:
 			s.count(list, weight, t.Topics)
+		}
+	}
+	for i, w := range s.weighings {
+		for at := 0; w.gain > 0 && at < len(x.profiles[i].positions); at++ {
+			s.touch(x.profiles[i].positions[at])
 		}
 	}
 	s.exclude(x, q.Not.Keys)
@@ -182,11 +219,13 @@ func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(positio
 		return (allowed == nil || allowed.Contains(position)) && (accept == nil || accept(int(position)))
 	}
 	for _, position := range s.touched {
-		tally, w := s.tallies[position], s.weighings[x.profileOf[position]]
-		shelf := &s.shelves[int(w.channel)+bits.TrailingZeros8(uint8(tally))]
-		text := float32(tally>>topicBits) / scoreUnit
-		if (text+baseText)*w.fit > shelf.least && tally < excluded && admit(position) {
-			shelf.put(x.match(position, text, w.fit, uint8(tally)))
+		t, w := &s.tallies[position], &s.weighings[x.profileOf[position]]
+		shelf := &s.shelves[int(w.channel)+bits.TrailingZeros8(t.topics)]
+		if x.profiles[x.profileOf[position]].general && t.topics == 0 {
+			shelf = &s.shelves[w.channel+generalShelf]
+		}
+		if text := t.text() + w.gain; (text+baseText)*w.fit > shelf.least && !t.excluded && admit(position) {
+			shelf.put(x.match(position, text, w.fit, t.topics))
 		}
 	}
 	x.shelveRest(s, admit)
@@ -214,7 +253,7 @@ func (x *Index) shelveRest(s *scratch, admit func(uint32) bool) {
 			if baseText*w.fit <= shelf.least {
 				break
 			}
-			if s.tallies[position] == 0 && admit(position) {
+			if !s.tallies[position].touched && admit(position) {
 				shelf.put(x.match(position, 0, w.fit, 0))
 			}
 		}
@@ -223,7 +262,7 @@ func (x *Index) shelveRest(s *scratch, admit func(uint32) bool) {
 
 func (x *Index) match(position uint32, text, fit float32, topics uint8) Match {
 	f := &x.profiles[x.profileOf[position]]
-	return Match{Position: int(position), Text: text, Fit: fit, Topics: topics, Channels: f.channels, General: f.general}
+	return Match{Position: int(position), Text: text, Fit: fit, Topics: topics, Channels: f.channels, General: f.general, Sensitive: f.sensitive}
 }
 
 func byScore(a, b Match) int {
@@ -233,6 +272,9 @@ func byScore(a, b Match) int {
 	return a.Position - b.Position
 }
 
+// idealSuit is the least weight of a theme that a search takes from what suits its words.
+const idealSuit = 0.75
+
 // Search returns every allowed product that matches a catalog query, best
 // first. A nil allowed allows all.
 func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
@@ -240,7 +282,7 @@ func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
 	s := x.begin(q)
 	defer s.end()
 	for _, t := range q.Terms {
-		if list := x.list(t.Key); len(list) > 0 && t.Kind != brief.Nearby {
+		if list := x.list(t.Key); len(list) > 0 && t.Kind != brief.Nearby && (t.Kind != brief.Suited || t.Weight >= idealSuit) {
 			s.count(list, t.Weight*(0.5+x.rarity(t.Key, list)), 0)
 		}
 	}
@@ -258,9 +300,9 @@ func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
 	// A key sorts as its score, descending, and then its position.
 	keys := make([]uint64, 0, len(s.touched))
 	for _, position := range s.touched {
-		tally, fit := s.tallies[position], s.weighings[x.profileOf[position]].fit
-		if tally < excluded && fit > 0 && (allowed == nil || allowed.Contains(position)) {
-			keys = append(keys, uint64(^uint32(float32(tally>>topicBits)*fit))<<32|uint64(position))
+		t, fit := &s.tallies[position], s.weighings[x.profileOf[position]].fit
+		if !t.excluded && fit > 0 && (allowed == nil || allowed.Contains(position)) {
+			keys = append(keys, uint64(^math.Float32bits(t.words*fit))<<32|uint64(position))
 		}
 	}
 	slices.Sort(keys)

@@ -23,7 +23,7 @@ func (x *Index) Repriced(replaced map[int]*product.Product) *Index {
 	for position, was := range x.profileOf {
 		f := x.profiles[was]
 		if p := replaced[position]; p != nil {
-			b.file(uint32(position), p, f.channels, f.general)
+			b.file(uint32(position), p, f)
 			continue
 		}
 		f.positions = nil

@@ -1,0 +1,154 @@
+package brief
+
+import (
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
+
+// sum is an amount of money that a brief states, or a range of them.
+type sum struct {
+	low, high amount
+	surroundings
+	// likelihood says how much speaks for its being the budget. Under leastLikelihood it is not.
+	likelihood int
+}
+
+const leastLikelihood = 2
+
+// takeSums takes every sum out of a part, and judges each.
+func (p *part) takeSums() {
+	ts := p.ts
+	for i := 0; i < len(ts); i++ {
+		low, ok := ts.amountAt(i)
+		if !ok {
+			continue
+		}
+		var s sum
+		s.low, s.high = ts.rangeFrom(low)
+		s.surroundings = ts.around(s.low.from, s.high.to)
+		if i = s.high.to - 1; !p.isMoney(&s) {
+			continue
+		}
+		s.likelihood = p.likelihoodOf(&s)
+		ts.take(s.low.from, s.high.to)
+		if s.likelihood >= leastLikelihood {
+			ts.take(s.high.to, s.to)
+		}
+		p.sums = append(p.sums, s)
+	}
+}
+
+// isMoney tells a sum without a currency from a year, a count, a 5k run or 4K video.
+func (p *part) isMoney(s *sum) bool {
+	value, announced := s.high.value.IntPart(), s.budget || p.section == inBudget && !s.other
+	switch {
+	case s.high.currency != "":
+		return true
+	case s.high.scale == 1:
+		return announced && value >= 100 && !isYear(p.ts.text(s.high.to-1)) && p.ts.text(s.high.to) != "%"
+	}
+	return announced || value > 10_000 || p.ts.text(s.high.to-1) == "grand"
+}
+
+// likelihoodOf weighs all that speaks for and against a sum's being the budget.
+func (p *part) likelihoodOf(s *sum) (likelihood int) {
+	ts, value := p.ts, s.high.value.IntPart()
+	if s.rate != "" || s.other || !s.budget && value < 100 {
+		return 0
+	}
+	near := ts.nearest(s.low.from, s.high.to, sigSpend|sigOtherSum)
+	from, to := ts.clause(s.low.from)
+	// "Sold from $3,200", "a $45,000 car" and "up to £7,500 a year in cover"
+	priceTag := ts.text(s.low.from-1) == "a" && ts.is(s.to, word) && !grammar.deal[ts.text(s.to)] && !ts[s.to].signals.has(sigSpend) ||
+		ts.text(s.low.from-1) == "from" && s.low.to == s.high.to
+	counted := s.high.currency == "" && ts.is(s.to, word) && !grammar.stop[ts[s.to].text] && !ts[s.to].signals.has(sigSpend)
+	for _, reason := range [...]struct {
+		holds  bool
+		weight int
+	}{
+		{true, 2},
+		{s.high.currency != "", 2},
+		{s.budget, 4},
+		{s.total, 2},
+		{p.section.has(inBudget), 5},
+		{near == sigSpend, 3},
+		{to-from <= s.high.to-s.low.from+1, 1}, // it stands alone
+		{p.signals.has(sigFlight), 1},
+		{slices.ContainsFunc(ts, func(t token) bool { return t.kind == date || grammar.months[t.text] > 0 }), 1},
+		{near == sigOtherSum, -5},
+		{near == 0 && ts.signalsIn(0, from).has(sigOtherSum) && !p.signals.has(sigSpend), -2},
+		{s.budget && ts.signalsIn(from, to).has(sigOtherSum), -2},
+		{ts[s.low.from].aside, -4},
+		{p.section.only(inBackground | inPaperwork | inExclusions | inOffer | inAudience), -3},
+		{p.section.only(inBackground|inPaperwork|inExclusions|inOffer|inAudience) && near != sigSpend, -2},
+		{priceTag, -3},
+		{counted, -5},
+		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200), -3},
+		{!s.budget && value >= 50_000_000 && !cheapUnits[s.high.currency], -4},
+	} {
+		likelihood += btoi(reason.holds) * reason.weight
+	}
+	return likelihood
+}
+
+// cheapUnits are the currencies in which an ordinary budget runs to tens of millions.
+var cheapUnits = set{"JPY": true, "KRW": true, "IDR": true, "INR": true, "HUF": true}
+
+// readBudget keeps the likeliest sum as the budget, and any limit on the CPM.
+func (b *Brief) readBudget(parts []part) (chosen *sum) {
+	for i := range parts {
+		p := &parts[i]
+		for j := range p.sums {
+			s := &p.sums[j]
+			if s.rate == "cpm" && !s.floor && !p.section.has(inBackground) && !p.ts[s.low.from].aside {
+				b.MaxCPM = Budget{Max: s.high.value, Currency: s.high.currency}
+			}
+			if s.likelihood >= leastLikelihood && (chosen == nil || s.beats(chosen, p.section == inBudget)) {
+				chosen = s
+			}
+		}
+	}
+	if chosen == nil {
+		return nil
+	}
+	b.Budget = Budget{Min: chosen.low.value, Max: chosen.high.value, Currency: chosen.high.currency, PerDays: chosen.perDays}
+	if single := chosen.low.to == chosen.high.to; single && chosen.ceiling {
+		b.Budget.Min = decimal.Zero
+	} else if single && chosen.floor {
+		b.Budget.Max = decimal.Zero
+	}
+	if b.Budget.Currency == "" || b.Budget.Currency == "$" {
+		b.Budget.Currency = currencyNear(parts, chosen)
+	}
+	return chosen
+}
+
+// beats reports whether a sum is likelier than an earlier one. Under a heading for the budget the first stands, and elsewhere the larger.
+func (s *sum) beats(earlier *sum, underHeading bool) bool {
+	if s.likelihood != earlier.likelihood {
+		return s.likelihood > earlier.likelihood
+	}
+	return !underHeading && s.high.value.GreaterThan(earlier.high.value)
+}
+
+// currencyNear finds the currency that "Budget (CAD): $40,000" and "All figures are in AUD" give a sum.
+func currencyNear(parts []part, s *sum) string {
+	for i := range parts {
+		ts := parts[i].ts
+		for j, t := range ts {
+			code := grammar.currencies[t.text]
+			if grammar.currencies[ts.text(j+1)] == "$" && grammar.currencies[t.text+"$"] != "" && len(t.text) > 1 {
+				code = grammar.currencies[t.text+"$"]
+			}
+			fits := s.high.currency == "" || slices.Contains(Dollars, code)
+			if len(code) == 3 && !t.taken && fits && (t.upper || j < parts[i].label || ts.text(j-1) == "in") {
+				return code
+			}
+		}
+	}
+	return s.high.currency
+}
+
+// Dollars are the currencies that a bare "$" may be.
+var Dollars = []string{"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"}

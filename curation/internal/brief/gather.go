@@ -1,0 +1,272 @@
+package brief
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/avails/avails/internal/tune"
+)
+
+// Passage is a sentence of a brief, without its sums, dates, exclusions and asides.
+type Passage struct {
+	Text string
+	// Weight is from 1, for the audience, down to that of background.
+	Weight float32
+}
+
+// gatherer collects what the parts of a brief want and rule out.
+type gatherer struct {
+	*Brief
+	interests
+	denied []denial
+	// brief is set for the few words of an ask or a search, which need no passages.
+	brief bool
+}
+
+var (
+	audienceWeight   = tune.F("audienceWeight", 1)
+	offerWeight      = tune.F("offerWeight", 0.8)
+	objectiveWeight  = tune.F("objectiveWeight", 0.8)
+	proseWeight      = tune.F("proseWeight", 0.7)
+	titleWeight      = tune.F("titleWeight", 0.6)
+	channelsWeight   = tune.F("channelsWeight", 0.4)
+	backgroundWeight = tune.F("backgroundWeight", 0.15)
+	secondaryShare   = tune.F("secondaryShare", 0.6)
+	laterShare       = tune.F("laterShare", 0.85)
+	nameShare        = tune.F("nameShare", 0.6)
+	labelShare       = tune.F("labelShare", 0.7)
+	detailShare      = tune.F("detailShare", 0.3)
+)
+
+// weight returns how much a part's words say of whom the campaign is for.
+func (p *part) weight() (weight float32) {
+	for _, of := range [...]struct {
+		section section
+		weight  float32
+	}{
+		{inAudience, *audienceWeight}, {inOffer, *offerWeight}, {inObjective, *objectiveWeight}, {inProse, *proseWeight},
+		{inTitle, *titleWeight}, {inChannels, *channelsWeight}, {inBackground | inBudget | inFlight | inPlaces, *backgroundWeight},
+	} {
+		if p.section.has(of.section) {
+			weight = max(weight, of.weight)
+		}
+	}
+	if p.section.has(inProse|inObjective) && p.signals.has(sigAudience) {
+		weight = *audienceWeight
+	}
+	if p.label == 0 && p.section == inProse && p.line > 0 && slices.ContainsFunc(p.ts[:min(len(p.ts), 4)], func(t token) bool { return t.text == ":" }) {
+		weight *= *labelShare // a line of a form, under a label that is not known
+	}
+	// What a writer says first matters most, unless a later sentence turns to the audience.
+	for i := 0; i < min(p.nth, 4) && (!p.signals.has(sigAudience) || p.section.has(inAudience)); i++ {
+		weight *= *laterShare
+	}
+	return weight
+}
+
+// weightOf returns the weight of one phrase of a part.
+func (p *part) weightOf(ph phrase, weight float32) float32 {
+	ts := p.ts
+	if ts[ph.from].aside {
+		return min(weight, *backgroundWeight)
+	}
+	if p.signals.has(sigSecondary | sigDetail) {
+		from, to := ts.clause(ph.from)
+		if said := ts.signalsIn(from, to); said.has(sigSecondary) {
+			weight *= *secondaryShare
+		} else if ts.signalsIn(from, ph.to).has(sigDetail) {
+			weight *= *detailShare
+		}
+	}
+	// A capital in mid-sentence marks a name, whose words say little: "featured by Apple".
+	if t := ts[ph.from]; t.capital && !t.upper && ph.from > p.label && !p.translated && !p.section.has(inTitle) {
+		weight *= *nameShare
+	}
+	return weight
+}
+
+func (g *gatherer) read(p *part) {
+	ts, ps, weight := p.ts, p.ps, p.weight()
+	directs := !p.section.only(inBackground | inPaperwork | inExclusions)
+	understood := len(p.sums) > 0
+	for i, ph := range ps {
+		switch understood = understood || ph.known && ph.names() || ts[ph.from].taken; {
+		case ph.from < p.label, ph.muted:
+		case ph.negated:
+			g.deny(p, i)
+		case ph.role == roleContent && weight > 0:
+			if ts[ph.from].text != "running" || ph.to > ph.from+1 || !ts.runsOn(ph.to) {
+				g.addContent(p, ph, p.weightOf(ph, weight))
+			}
+		case directs && !ts[ph.from].aside:
+			g.direct(p, i)
+		}
+	}
+	g.denyNames(p)
+	g.Trade = g.Trade || p.label > 0
+	g.Strict = g.Strict || directs && p.signals.has(sigStrictly) && p.insists()
+	if directs && p.signals.has(sigRequired) && (!understood || p.demandsTerms()) {
+		g.noteUnread(p.text())
+	}
+	if text := p.passage(); !g.brief && weight > 0 && text != "" && len(g.Passages) < maxTerms {
+		g.Passages = append(g.Passages, Passage{text, weight})
+	}
+}
+
+// insists tells "only titles for pilots will do" from "households are no use to me".
+func (p *part) insists() bool {
+	return p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
+}
+
+// demandsTerms reports whether a requirement is about something other than where and when the ads run.
+func (p *part) demandsTerms() bool {
+	return !p.rulesOut() && len(p.sums) == 0 && !p.signals.has(sigStrictly|sigOthers) && !p.section.has(inAudience) &&
+		!slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleMedium || ph.role == rolePlace || p.ts[ph.from].taken })
+}
+
+// direct takes in a phrase that says how to buy.
+func (g *gatherer) direct(p *part, i int) {
+	ts, ps, ph := p.ts, p.ps, p.ps[i]
+	label := p.quote(ph.from, ph.to)
+	switch ph.role {
+	case roleFiller:
+		g.readAges(ts, ph.from)
+	case roleTrade:
+		g.Trade = true
+	case roleCustom:
+		g.Custom = g.Custom || p.asksForCustom(i)
+	case roleThrift:
+		g.Thrifty = g.Thrifty || !p.describesSelf(ph.from) && !p.section.has(inOffer) && (i+1 == len(ps) || ps[i+1].role != roleContent)
+	case roleModel:
+		// "A CPA under $40" is a goal, and no way to be billed.
+		if !slices.ContainsFunc(p.sums, func(s sum) bool { return s.rate != "" || s.low.from-ph.to < 5 && s.likelihood < leastLikelihood }) {
+			g.Models = appendNew(g.Models, ph.value)
+		}
+	case roleDelivery:
+		if !p.describesSelf(ph.from) && !p.section.has(inOffer) && !p.modifies(i) || g.brief {
+			g.Delivery, g.OnlyDelivery = ph.value, p.isOnly(i)
+		}
+	case roleObjective:
+		if g.Objective == "" || ph.value == Conversion && g.Objective == Consideration {
+			g.Objective = ph.value
+		}
+		g.add(Term{Key: ph.term, Weight: partWeight, Label: label, Kind: Quality})
+	case rolePlace:
+		market := p.isMarket(i)
+		if g.brief && market {
+			g.Places = appendNew(g.Places, ph.place)
+		}
+		if ph.place.Local() || !market {
+			g.add(Term{Key: ph.term, Weight: qualityWeight, Label: label, Kind: Quality})
+		}
+	case roleMedium:
+		if !p.asksFor(i) {
+			return
+		}
+		g.addMedium(ph, label, i > 0 && ps[i-1].role == roleMedium && !ps[i-1].negated && !ps[i-1].muted)
+		g.OnlyMedia = g.OnlyMedia || p.isOnly(i)
+		g.OpenMedia = g.OpenMedia || p.signals.has(sigLoosely)
+	case roleQuality:
+		// "Premium video" asks for something, and "premium headphones" does not.
+		named := i+1 == len(ps) || ps[i+1].role != roleContent && p.signals.has(sigBuying) || ps[i+1].role == roleMedium
+		g.add(Term{Key: ph.term, Weight: qualityWeight, Label: label, Kind: Quality, Named: named})
+	}
+}
+
+// isOnly reports whether "only" stands beside a phrase.
+func (p *part) isOnly(i int) bool {
+	ps := p.ps
+	return i > 0 && ps[i-1].role == roleOnly && (i < 2 || ps[i-2].role != rolePlace) ||
+		i+1 < len(ps) && ps[i+1].role == roleOnly || i+2 < len(ps) && ps[i+1].role == roleTrade && ps[i+2].role == roleOnly
+}
+
+// asksForCustom tells "a custom sports package" from "custom furniture".
+func (p *part) asksForCustom(i int) bool {
+	ph := p.ps[i]
+	if slices.ContainsFunc(p.ts[ph.to:min(ph.to+4, len(p.ts))], func(t token) bool { return grammar.deal[t.text] }) {
+		return !p.describesSelf(ph.from)
+	}
+	return (i+1 == len(p.ps) || p.ps[i+1].role != roleContent) && !p.describesSelf(ph.from) && !p.section.has(inOffer) && !p.translated
+}
+
+// runsOn reports whether what follows "running" makes it the campaign that runs.
+func (ts tokens) runsOn(i int) bool {
+	return i < len(ts) && (ts[i].taken || grammar.runsOn[ts[i].text]) || grammar.runsOn[ts.text(i-2)+"*"]
+}
+
+func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
+	ts, label := p.ts, p.quote(ph.from, ph.to)
+	switch {
+	case len(ph.themes)+len(ph.kinds) > 0:
+		g.note(ph, label, weight)
+		for i := ph.from; i < ph.to && ph.to > ph.from+1; i++ {
+			if ts.is(i, word) && !grammar.stop[ts[i].text] {
+				g.add(Term{Key: ts[i].stem, Weight: partWeight * weight, Label: label, Kind: Quality})
+			}
+		}
+	case isDigit(label, 0):
+		g.add(Term{Key: ph.key(ts), Weight: formatWeight, Label: label, Kind: Quality, Named: true})
+	case !grammar.greeting[ts[ph.from].text] && ts[ph.from].signals == 0:
+		if len(g.Unknown) < maxTerms && weight > *backgroundWeight {
+			g.Unknown = append(g.Unknown, label)
+		}
+		g.add(Term{Key: ph.key(ts), Weight: unknownWeight * weight, Label: label, Kind: Unknown})
+	}
+}
+
+func (b *Brief) readAges(ts tokens, i int) {
+	if ages := ts.agesAt(i); ages != "" {
+		b.add(Term{Key: ages, Weight: partWeight, Label: "ages " + ages, Kind: Quality})
+	}
+}
+
+// agesAt reads "25-54", "18 to 34" or "55+".
+func (ts tokens) agesAt(i int) string {
+	low := atoi(ts.text(i))
+	if !ts.is(i, number) || low < 13 || low > 75 {
+		return ""
+	}
+	if high := atoi(ts.text(i + 2)); grammar.rangeJoiner[ts.text(i+1)] && high > low && high < 100 {
+		return ts[i].text + "-" + ts[i+2].text
+	}
+	if ts.text(i+1) == "+" {
+		return ts[i].text + "+"
+	}
+	return ""
+}
+
+// passage returns a part's clauses that say something of the advertiser or the audience.
+func (p *part) passage() string {
+	var kept []string
+	for from := p.label; from < len(p.ts); {
+		_, to := p.ts.clause(from)
+		last, says := from, false
+		for _, ph := range p.ps[p.phraseAt(from):p.phraseAt(to)] {
+			t := p.ts[ph.from]
+			if ph.negated || ph.muted || t.aside || t.taken && !says {
+				says = says && !ph.negated && p.ps[p.phraseAt(from)].role != roleNot
+				break
+			}
+			if ph.role == roleContent && (ph.known || t.signals == 0) {
+				says = true
+			}
+			if last = ph.to; t.taken {
+				last = ph.from
+				break
+			}
+		}
+		if says && last > from {
+			kept = append(kept, p.quote(from, last))
+		}
+		from = to + 1
+	}
+	return strings.Join(kept, ", ")
+}
+
+// settle weighs what was gathered, and lets exclusions win.
+func (g *gatherer) settle() {
+	g.interests.settle(g.Brief)
+	g.settleDenials()
+	g.settleMedia()
+	g.OpenMedia = g.OpenMedia && !g.OnlyMedia
+}

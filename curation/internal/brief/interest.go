@@ -1,0 +1,198 @@
+package brief
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/avails/avails/internal/tune"
+)
+
+// interests is the evidence that a text gives of themes, and of kinds of advertiser and audience.
+type interests struct {
+	clues []clue
+	words []wording
+}
+
+// clue is all the evidence for one theme or one kind.
+type clue struct {
+	theme  *theme
+	kind   *kind
+	weight float32
+	// best is the phrase that said most, as an index of words.
+	best       int
+	bestWeight float32
+	topics     uint8
+}
+
+// wording is a phrase of the text that gave some evidence.
+type wording struct {
+	sense  *sense
+	label  string
+	weight float32
+	topics uint8
+	// firm says that it is more than a hint.
+	firm bool
+}
+
+var (
+	wordShare      = tune.F("wordShare", 0.7)
+	inflectedShare = tune.F("inflectedShare", 0.5)
+	repeatShare    = tune.F("repeatShare", 0.4)
+	ambiguity      = tune.F("ambiguity", 0.4)
+	phraseBonus    = tune.F("phraseBonus", 1.3)
+	parentWeight   = tune.F("parentWeight", 0.4)
+	neighbourShare = tune.F("neighbourShare", 0.25)
+	idealWeight    = tune.F("idealWeight", 0.9)
+	goodWeight     = tune.F("goodWeight", 0.55)
+	okWeight       = tune.F("okWeight", 0.3)
+	audienceKind   = tune.F("audienceKind", 1)
+	concavity      = tune.F("concavity", 0.8)
+	flatten        = tune.F("flatten", 0.7)
+	sureness       = tune.F("sureness", 3)
+)
+
+func pow(x, y float32) float32 { return float32(math.Pow(float64(x), float64(y))) }
+
+// evidence yields what a phrase says of each theme and kind that has it. A long phrase says
+// more than a word, and a word that many entries share says less of each.
+func (p phrase) evidence(ofTheme func(l link, weight float32), ofKind func(k *kind, weight float32)) {
+	weight := float32(1)
+	if p.inflected {
+		weight = *inflectedShare
+	}
+	if p.to > p.from+1 {
+		weight *= *phraseBonus
+	}
+	for _, l := range p.themes {
+		if l.names {
+			ofTheme(l, weight)
+		} else {
+			ofTheme(l, weight*l.weight**wordShare/pow(float32(len(p.themes)), *ambiguity))
+		}
+	}
+	for _, l := range p.kinds {
+		ofKind(l.kind, weight*l.weight/pow(float32(len(p.kinds)), *ambiguity))
+	}
+}
+
+func (in *interests) note(p phrase, label string, weight float32) {
+	at := slices.IndexFunc(in.words, func(w wording) bool { return w.sense == p.sense })
+	if at >= 0 {
+		old := in.words[at].weight
+		in.words[at].weight = max(old, weight)
+		weight = max(weight-old, 0) + *repeatShare*min(old, weight)
+	} else if at = len(in.words); at < maxTerms {
+		in.words = append(in.words, wording{sense: p.sense, label: label, weight: weight})
+	} else {
+		return
+	}
+	p.evidence(func(l link, share float32) {
+		in.words[at].firm = in.words[at].firm || l.weight == 1 && !l.theme.soft
+		in.count(clue{theme: l.theme}, weight*share, at)
+	}, func(k *kind, share float32) {
+		in.words[at].firm = in.words[at].firm || slices.Contains(p.kinds, kindLink{k, 1})
+		in.count(clue{kind: k}, weight*share, at)
+	})
+}
+
+func (in *interests) count(of clue, weight float32, word int) {
+	at := slices.IndexFunc(in.clues, func(c clue) bool { return c.theme == of.theme && c.kind == of.kind })
+	if at < 0 {
+		at, in.clues = len(in.clues), append(in.clues, of)
+	}
+	c := &in.clues[at]
+	if c.weight += weight; weight > c.bestWeight {
+		c.best, c.bestWeight = word, weight
+	}
+}
+
+// need is how much a brief wants a theme, and the weightiest reason for it.
+type need struct {
+	theme        *theme
+	weight, most float32
+	term         Term
+}
+
+// settle gives the brief its topics, and a term for each word and each theme that it wants.
+func (in *interests) settle(b *Brief) {
+	slices.SortStableFunc(in.clues, func(x, y clue) int { return cmp.Compare(y.weight, x.weight) })
+	in.chooseTopics(b)
+	needs := in.needs()
+	slices.SortStableFunc(needs, func(x, y need) int { return cmp.Compare(y.weight, x.weight) })
+	for _, n := range needs[:min(len(needs), maxThemes)] {
+		// One firm word is enough to be sure of, and a hint is not.
+		sure := 1 - float32(math.Exp(float64(-*sureness*needs[0].weight)))
+		if n.term.Weight = sure * pow(n.weight/needs[0].weight, *flatten); n.theme.soft && n.term.Kind != Suited {
+			n.term.Kind, n.term.Topics, n.term.Weight = Quality, 0, min(n.term.Weight, qualityWeight)
+		}
+		b.add(n.term)
+	}
+	for _, w := range in.words {
+		if w.firm {
+			b.add(Term{Key: w.sense.term, Weight: writtenWeight * w.weight, Label: w.label, Kind: Written, Topics: w.topics})
+		} else {
+			b.add(Term{Key: w.sense.term, Weight: qualityWeight * w.weight, Label: w.label, Kind: Quality})
+		}
+	}
+}
+
+// leastTopic is the share of the weightiest clue under which another is no topic of its own.
+const leastTopic = 0.3
+
+// chooseTopics makes a topic of each weighty clue. Clues that rest on one phrase share it, so "hiking" is one topic.
+func (in *interests) chooseTopics(b *Brief) {
+	for i := range in.clues {
+		c := &in.clues[i]
+		w := &in.words[c.best]
+		if !w.firm || c.theme != nil && c.theme.soft {
+			continue
+		}
+		if w.topics == 0 && len(b.Topics) < MaxTopics && (len(b.Topics) == 0 || c.weight >= leastTopic*in.clues[0].weight) {
+			w.topics, b.Topics = 1<<len(b.Topics), append(b.Topics, w.label)
+		}
+		c.topics = w.topics
+	}
+}
+
+// needs adds up what each clue says of each theme.
+func (in *interests) needs() (needs []need) {
+	for _, c := range in.clues {
+		weight := pow(c.weight, *concavity)
+		want := func(themes []*theme, share float32, term Term) {
+			for _, t := range themes {
+				at := slices.IndexFunc(needs, func(n need) bool { return n.theme == t })
+				if at < 0 {
+					at, needs = len(needs), append(needs, need{theme: t})
+				}
+				n, own := &needs[at], term.Own && in.words[c.best].firm
+				term.Key, term.Label, term.Topics, term.Own = t.key, in.words[c.best].label, c.topics, own
+				if n.weight += weight * share; !n.term.Own && (own || weight*share > n.most) {
+					n.most, n.term = weight*share, term
+				}
+			}
+		}
+		if c.theme != nil {
+			want([]*theme{c.theme}, 1, Term{Kind: Related, Own: true})
+			want(c.theme.parents, *parentWeight, Term{Kind: Related})
+			want(c.theme.neighbours, *neighbourShare, Term{Kind: Nearby})
+			continue
+		}
+		if c.kind.audience {
+			weight *= *audienceKind
+		}
+		for grade, share := range [...]float32{*idealWeight, *goodWeight, *okWeight} {
+			want(c.kind.suits[grade], share, Term{Kind: Suited, Suits: c.kind.name})
+		}
+	}
+	return needs
+}
+
+// wants reports whether the text's own words ask for a theme, or for a part of it, as one of their main subjects.
+func (in *interests) wants(t *theme) bool {
+	const main = 0.5
+	return slices.ContainsFunc(in.clues, func(c clue) bool {
+		ideal := c.kind != nil && c.kind.suits[0][0].isPartOf(t)
+		return (ideal || c.theme != nil && c.theme.isPartOf(t)) && c.weight >= main*in.clues[0].weight && in.words[c.best].firm
+	})
+}

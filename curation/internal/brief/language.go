@@ -1,0 +1,203 @@
+package brief
+
+import (
+	"slices"
+	"strings"
+)
+
+// English is the language of the grammar, and of a text that shows no other.
+const English = "en"
+
+// languages are those with a glossary in words/, named by ISO 639-1.
+var languages = []string{"de", "fr", "es", "it", "nl", "pt", "sv", "pl"}
+
+// glossary turns another language's small words, dates, sums, places and channels into
+// English ones, so that one grammar reads them all. The tokens keep their place in the source.
+type glossary struct {
+	language string
+	// common are the words by which the language is recognised.
+	common set
+	book   phrasebook[tokens]
+}
+
+func (v *Vocabulary) loadGlossaries() {
+	for _, language := range languages {
+		g := &glossary{language: language, common: set{}}
+		for row := range rows(language) {
+			if row[0] != "common" {
+				for _, phrase := range phrases(row[1]) {
+					g.define(v, phrase, row[0])
+				}
+				continue
+			}
+			for _, t := range scan(row[1], strings.Clone) {
+				g.common[t.text] = true
+			}
+		}
+		for english, foreign := range countryNames(language) {
+			g.define(v, foreign, english)
+		}
+		for w := range g.common {
+			g.define(v, w, "the")
+		}
+		v.glossaries = append(v.glossaries, g)
+	}
+}
+
+// define keeps the first meaning that a phrase is given. "-" means nothing at all.
+func (g *glossary) define(v *Vocabulary, phrase, english string) {
+	if entry := g.book.add(phrase); *entry == nil {
+		*entry = append(tokens{}, scan(strings.TrimPrefix(english, "-"), v.stem)...)
+	}
+}
+
+// glossaryFor returns the glossary of the language that some lines are in, or nil for English.
+func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
+	most := 0
+	for _, l := range lines {
+		for _, t := range l.ts {
+			most += btoi(len(t.text) > 1 && grammar.stop[t.text])
+		}
+	}
+	// One stray word, as in "Los Angeles", makes no language.
+	most = max(most, 1)
+	for _, g := range v.glossaries {
+		count := 0
+		for _, l := range lines {
+			for _, t := range l.ts {
+				count += btoi(g.common[t.text])
+			}
+		}
+		if count > most {
+			best, most = g, count
+		}
+	}
+	return best
+}
+
+// translate returns the tokens with English ones in place of those that the glossary or the planner's knowledge has.
+func (v *Vocabulary) translate(g *glossary, ts tokens) tokens {
+	out := make(tokens, 0, len(ts)+4)
+	for i := 0; i < len(ts); {
+		english, next := v.translateAt(g, ts, i)
+		if next == i {
+			t := ts[i]
+			t.foreign = t.kind == word && !isDigit(t.text, 0)
+			if !ts.isOrdinalStop(i, g) {
+				out = append(out, t)
+			}
+			i++
+			continue
+		}
+		for _, t := range english {
+			t.from, t.to, t.capital = ts[i].from, ts[next-1].to, t.capital || ts[i].capital
+			out = append(out, t)
+		}
+		i = next
+	}
+	return out
+}
+
+func (v *Vocabulary) translateAt(g *glossary, ts tokens, i int) (english tokens, next int) {
+	entry, next := g.book.at(ts, i)
+	if key, end := v.foreignAt(ts, i); end > next && (entry != nil || !v.namesPlainly(ts[i]) || end > i+1) {
+		return tokens{{text: key, form: key, stem: key}}, end
+	}
+	if entry != nil {
+		return *entry, next
+	}
+	if compounds := g.language == "de" || g.language == "nl"; compounds && ts[i].kind == word && !v.namesPlainly(ts[i]) {
+		if english = v.splitCompound(g, ts[i].text); english != nil {
+			return english, i + 1
+		}
+	}
+	return nil, i
+}
+
+// namesPlainly reports whether a word is a channel or a place in any language, as "podcast" and "Berlin" are.
+func (v *Vocabulary) namesPlainly(t token) bool {
+	s := v.forms[t.form]
+	return s != nil && s.known && (s.role == roleMedium || s.role == rolePlace)
+}
+
+// foreignMark starts the key of a phrase in another language, which no English word can then equal.
+const foreignMark = "@"
+
+// foreignAt returns the key of the longest foreign phrase of the planner's knowledge that starts at i.
+func (v *Vocabulary) foreignAt(ts tokens, i int) (key string, next int) {
+	const longest = 4
+	next, phrase := i, foreignMark
+	for j := i; j < min(i+longest, len(ts)) && ts[j].kind == word; j++ {
+		phrase += uninflected(ts[j].text)
+		if s := v.forms[phrase]; s != nil {
+			key, next = phrase, j+1
+		}
+		phrase += "_"
+	}
+	return key, next
+}
+
+func foreignKey(phrase string) string {
+	var words []string
+	for _, t := range scan(phrase, strings.Clone) {
+		words = append(words, uninflected(t.text))
+	}
+	return foreignMark + strings.Join(words, "_")
+}
+
+// uninflected takes off the endings of number, gender and case that German, French and Spanish have.
+func uninflected(w string) string {
+	const shortest = 4
+	for _, endings := range [...][]string{{"innen", "s", "x", "n"}, {"er", "e", "a", "o"}} {
+		for _, ending := range endings {
+			if rest, ok := strings.CutSuffix(w, ending); ok && len(rest) >= shortest {
+				w = rest
+				break
+			}
+		}
+	}
+	return w
+}
+
+// splitCompound reads "Radiowerbung" and "Hundefutter" by the longest known words that they start and end with.
+func (v *Vocabulary) splitCompound(g *glossary, w string) tokens {
+	const shortest, longest = 4, 40
+	if len(w) > longest {
+		return nil
+	}
+	meaning := func(piece string) tokens {
+		if entry, _ := g.book.at(tokens{{text: piece}}, 0); entry != nil && !g.common[piece] && len(*entry) > 0 && !grammar.stop[(*entry)[0].text] {
+			return *entry
+		}
+		if t := (token{text: piece, form: singular(piece), stem: v.stem(piece)}); v.namesPlainly(t) {
+			return tokens{t}
+		}
+		if key := foreignMark + uninflected(piece); v.forms[key] != nil {
+			return tokens{{text: key, form: key, stem: key}}
+		}
+		return nil
+	}
+	var first, last tokens
+	cut := len(w) - 3
+	for ; cut >= shortest && first == nil; cut-- {
+		first = meaning(w[:cut])
+	}
+	for at := max(cut-1, 3); at <= len(w)-shortest && last == nil; at++ {
+		last = meaning(w[at:])
+	}
+	return slices.Concat(first, last)
+}
+
+// isOrdinalStop spots the stop of the German "1. März", and the hyphen of "Radio- und Fernsehwerbung".
+func (ts tokens) isOrdinalStop(i int, g *glossary) bool {
+	if g.language != "de" || !ts.glued(i) {
+		return false
+	}
+	if ts[i].text == "-" {
+		return ts.is(i-1, word) && !ts.glued(i+1)
+	}
+	next, _ := g.book.at(ts, min(i+1, len(ts)))
+	follows := ts.text(i+1) == "-" || grammar.months[ts.text(i+1)] > 0 ||
+		next != nil && (grammar.months[next.text(0)] > 0 || grammar.dateJoiner[next.text(0)] || next.text(0) == "quarter")
+	return ts[i].text == "." && ts.is(i-1, number) && len(ts[i-1].text) <= 2 && follows
+}

@@ -1,0 +1,149 @@
+package brief
+
+import (
+	"slices"
+	"strings"
+)
+
+// demoteMedia makes everyday words of those that only look like channels, as in "glass display cases".
+func (p *part) demoteMedia() {
+	for i := range p.ps {
+		if ph := &p.ps[i]; ph.role == roleMedium && !p.namesChannel(i) {
+			ph.sense = &sense{term: ph.term, known: true, themes: ph.themes, kinds: ph.kinds}
+			if len(ph.themes)+len(ph.kinds) == 0 {
+				ph.role = roleFiller
+			}
+		}
+	}
+}
+
+var (
+	possessives = set{"our": true, "my": true, "its": true, "their": true, "his": true, "her": true}
+	leadsVerb   = set{"to": true, "can": true, "will": true, "you": true, "they": true, "who": true, "please": true, "people": true}
+	alsoVerbs   = set{"search": true, "print": true, "email": true, "screen": true, "display": true}
+)
+
+func (p *part) namesChannel(at int) bool {
+	ph, ts := p.ps[at], p.ts
+	if p.section.only(inChannels|inBudget) && p.section.has(inChannels) {
+		return true
+	}
+	ambiguous := ph.to == ph.from+1 && grammar.ambiguous[ts[ph.from].form]
+	ofTheTrade := at+1 < len(p.ps) && p.ps[at+1].role != roleContent && p.ps[at+1].role != roleFiller ||
+		ts.signalsIn(ph.to, ph.to+1).has(sigBuying|sigPlacement)
+	before, after := ts.text(ph.from-1), ts.text(ph.to)
+	from, to := ts.clause(ph.from)
+	switch {
+	case ambiguous && alsoVerbs[ts[ph.from].text] && leadsVerb[before] && (grammar.determiner[after] || after == "the" || after == "for" ||
+		after == "this" || after == "us" || after == "me" || ts.is(ph.to, number) && ts.text(ph.to+1) != "%"):
+		return false
+	case ambiguous && p.modifies(at):
+		return false
+	case ofTheTrade && !p.section.only(inOffer):
+		return true
+	case possessives[before] && !p.signals.has(sigNegative), ambiguous && p.hasDeterminer(at):
+		return false
+	case p.section.only(inAudience | inOffer | inTitle):
+		return !p.section.has(inOffer) && !ambiguous || ts.signalsIn(from, to).has(sigNegative)
+	}
+	return !p.describesSelf(ph.from) || !ts.signalsIn(from, ph.from).has(sigSelf) && !ambiguous || p.amongMedia(at)
+}
+
+// asksFor tells a request for a channel from a sentence that only has one in it: "she trusts a friend more than a billboard".
+func (p *part) asksFor(at int) bool {
+	ts, ph := p.ts, p.ps[at]
+	from, to := ts.clause(ph.from)
+	shared := slices.ContainsFunc(ts, func(t token) bool { return t.text == "%" || t.text == "percent" || grammar.fractions[t.text] > 0 })
+	switch {
+	case p.section.has(inChannels), shared && !p.signals.has(sigOthers), to-from <= ph.to-ph.from+2:
+		return true
+	case ts.signalsIn(from, to).has(sigDetail):
+		return false
+	case ts.lastOthers(0, ph.from) && !ts.signalsIn(ph.from-2, ph.to+1).has(sigBuying) && ts.text(ph.from-1) != "with" && !p.amongMedia(at):
+		return p.first && (ts.text(ph.from-1) == "on" || ts.text(ph.from-1) == "in")
+	}
+	return p.first || p.signals.has(sigBuying|sigSpend|sigLoosely|sigFlight|sigRequired) || p.amongMedia(at) || len(ts) <= longestFragment+2
+}
+
+// modifies reports whether a phrase describes the noun after it, as "social" does in "social care".
+func (p *part) modifies(at int) bool {
+	if at+1 == len(p.ps) || p.ps[at+1].role != roleContent {
+		return false
+	}
+	next := p.ts[p.ps[at+1].from]
+	verb := grammar.copula[next.text] || strings.HasSuffix(next.text, "ed") || strings.HasSuffix(next.text, "ly") || next.foreign
+	return !verb && !next.signals.has(sigBuying|sigPlacement|sigNegative|sigLikewise|sigLoosely|sigRest|sigEvenly) && !isDigit(next.text, 0) &&
+		grammar.fractions[next.text] == 0 && grammar.numbers[next.text] == 0 && !p.amongMedia(at)
+}
+
+// hasDeterminer reports whether a phrase ends a noun phrase such as "a colour display".
+func (p *part) hasDeterminer(at int) bool {
+	for at--; at >= 0 && p.ps[at].role == roleContent && grammar.fractions[p.ts[p.ps[at].from].text] == 0; at-- {
+	}
+	return at >= 0 && !p.translated && p.ps[at].to == p.ps[at].from+1 && grammar.determiner[p.ts[p.ps[at].from].text]
+}
+
+// amongMedia reports whether a phrase is in a list with another channel.
+func (p *part) amongMedia(at int) bool {
+	for _, step := range [...]int{-1, 1} {
+		joiner, other := at+step, at+2*step
+		if other < 0 || other >= len(p.ps) || p.ps[other].role != roleMedium {
+			continue
+		}
+		if text := p.ts[p.ps[joiner].from].text; text == "," || grammar.listJoiner[text] {
+			return true
+		}
+	}
+	return false
+}
+
+// addMedium reads neighbours together: "podcast pre-roll" and "social video" are each one medium.
+func (b *Brief) addMedium(p phrase, label string, follows bool) {
+	if p.format {
+		b.add(Term{Key: p.term, Weight: formatWeight, Label: label, Kind: Quality, Format: true, Named: true})
+	}
+	if last := len(b.Media) - 1; follows && last >= 0 {
+		before, shared := b.Media[last].Channels, b.Media[last].Channels&p.medium.Channels
+		switch {
+		case shared != 0 && shared == before:
+			return
+		case shared != 0:
+			b.Media = b.Media[:last]
+		case p.format || p.medium.Label == "video" || p.medium.Label == "display":
+			b.add(Term{Key: p.term, Weight: qualityWeight, Label: label, Kind: Quality})
+			return
+		}
+	}
+	if !slices.ContainsFunc(b.Media, func(m Medium) bool { return m.Channels == p.medium.Channels }) {
+		b.Media = append(b.Media, p.medium)
+	}
+}
+
+// settleMedia lets the more exact words win: "video but no CTV", and "video, CTV and display", both mean online video.
+func (b *Brief) settleMedia() {
+	var exact Channels
+	for _, m := range b.Media {
+		if m.Channels.Count() == 1 {
+			exact |= m.Channels
+		}
+	}
+	for i := range b.Media {
+		m := &b.Media[i]
+		if rest := m.Channels &^ exact; rest != 0 {
+			m.Channels = rest
+		} else if m.Channels.Count() > 1 {
+			m.Channels = 0
+		}
+		m.Channels &^= b.Not.Channels
+		m.Near &^= b.Not.Channels
+	}
+	b.Media = slices.DeleteFunc(b.Media, func(m Medium) bool { return m.Channels == 0 })
+}
+
+// Channels returns every channel asked for.
+func (b *Brief) Channels() (c Channels) {
+	for _, m := range b.Media {
+		c |= m.Channels
+	}
+	return c
+}

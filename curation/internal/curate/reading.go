@@ -1,0 +1,96 @@
+package curate
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/internal/adcp"
+)
+
+// Reading is what was understood of a brief, for the buyer to check. Its JSON is sent and stored.
+// It has what the text states, before any filter or default.
+type Reading struct {
+	Budget    *adcp.Decimal           `json:"budget,omitzero"`
+	Currency  string                  `json:"currency,omitempty"`
+	StartDate string                  `json:"start_date,omitempty"`
+	EndDate   string                  `json:"end_date,omitempty"`
+	Countries []string                `json:"countries,omitempty"`
+	Channels  []string                `json:"channels,omitempty"`
+	Split     map[string]adcp.Decimal `json:"split,omitempty"`
+	Wanted    []string                `json:"wanted,omitempty"`
+	Excluded  []string                `json:"excluded,omitempty"`
+	Language  string                  `json:"language,omitempty"`
+	Unread    []string                `json:"unread,omitempty"`
+}
+
+func (m *Market) reading(b *brief.Brief, w *want) *Reading {
+	r := &Reading{
+		Countries: b.Countries(), Channels: b.Channels().IDs(), Wanted: w.Topics, Excluded: w.Not.Labels, Language: b.Language, Unread: b.Unread,
+	}
+	if !b.Budget.IsZero() {
+		r.Budget, r.Currency = new(adcp.Dec(middle(b.Budget.Min, b.Budget.Max).Mul(w.periods()))), m.currency(b.Budget.Currency)
+	}
+	f := b.Flight
+	if !f.Start.IsZero() && f.Days > 0 {
+		f.End = f.Start.AddDate(0, 0, f.Days-1)
+	}
+	r.StartDate, r.EndDate = dateOf(f.Start), dateOf(f.End)
+	for _, portion := range either(len(w.Split) > 0, w.Split, b.Split) {
+		if r.Split == nil {
+			r.Split = map[string]adcp.Decimal{}
+		}
+		r.Split[portion.Channels.IDs()[0]] = adcp.Dec(decimal.New(portion.Percent, -2))
+	}
+	return r
+}
+
+func dateOf(day time.Time) string {
+	if day.IsZero() {
+		return ""
+	}
+	return day.Format(time.DateOnly)
+}
+
+// Sentence says the same in words, or nothing when nothing was read.
+func (r *Reading) Sentence() string {
+	if r == nil {
+		return ""
+	}
+	var parts []string
+	add := func(stated bool, text string) {
+		if stated {
+			parts = append(parts, text)
+		}
+	}
+	add(len(r.Wanted) > 0, "about "+quoted(r.Wanted...))
+	if r.Budget != nil {
+		c := plan.CurrencyOf(cmp.Or(r.Currency, "USD"))
+		add(true, "a budget of "+strings.TrimPrefix(c.Format(c.Floor(r.Budget.Decimal)), either(r.Currency == "", "USD ", "")))
+	}
+	add(r.StartDate != "" && r.EndDate != "", "from "+r.StartDate+" to "+r.EndDate)
+	add(r.StartDate != "" && r.EndDate == "", "from "+r.StartDate)
+	add(r.StartDate == "" && r.EndDate != "", "until "+r.EndDate)
+	add(len(r.Countries) > 0, "in "+brief.List(r.Countries))
+	add(len(r.Channels) > 0, "on "+r.media())
+	add(len(r.Excluded) > 0, "without "+quoted(r.Excluded...))
+	return sentences(
+		either(len(parts) > 0, "the brief was read as: "+strings.Join(parts, "; "), ""),
+		either(len(r.Unread) > 0, "not understood: "+quoted(r.Unread...), ""),
+	)
+}
+
+func (r *Reading) media() string {
+	labels := slices.Clone(r.Channels)
+	for i, id := range labels {
+		if labels[i] = brief.ChannelsOf(id).String(); r.Split[id].IsPositive() {
+			labels[i] += " (" + r.Split[id].String() + "%)"
+		}
+	}
+	return brief.List(labels)
+}
