@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 )
 
 var opNames = strings.Fields(`unclear keep add more less drop only shift share floor cap budget cap-budget cheaper dearer cap-price
-	discount even these add-these combine reschedule delay standard capping same-channel other-channel extra`)
+	discount even these add-these combine reschedule delay standard capping same-channel other-channel extra
+	move-start move-end same-length`)
 
 func describe(c Change) string {
 	words := []string{opNames[c.Op], c.Group.Text, map[int]string{-1: "-", 1: "+"}[c.Sign]}
@@ -18,6 +20,15 @@ func describe(c Change) string {
 		words = append(words, fmt.Sprint(c.Size.Percent/100, map[bool]string{true: "%own", false: "%"}[c.Size.Relative]))
 	} else if !c.Size.IsZero() {
 		words = append(words, c.Size.Currency+c.Size.Amount.String())
+	}
+	if !c.Flight.Start.IsZero() {
+		words = append(words, "from", c.Flight.Start.Format(time.DateOnly))
+	}
+	if !c.Flight.End.IsZero() {
+		words = append(words, "to", c.Flight.End.Format(time.DateOnly))
+	}
+	if c.Flight.Days > 0 {
+		words = append(words, fmt.Sprint(c.Flight.Days, "d"))
 	}
 	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 }

@@ -26,7 +26,7 @@ func (e *editor) apply(d *demand) verdict {
 	switch d.Op {
 	case brief.SetBudget, brief.CapBudget:
 		return e.resize(d)
-	case brief.Reschedule, brief.Delay:
+	case brief.Reschedule, brief.Delay, brief.MoveStart, brief.MoveEnd, brief.SameLength:
 		return e.reschedule(d)
 	case brief.Only, brief.Drop, brief.CapPrice, brief.Standard, brief.Capping:
 		return e.restrict(d)
@@ -136,42 +136,6 @@ func (e *editor) resize(d *demand) verdict {
 		}
 		return o
 	}
-}
-
-func (e *editor) reschedule(d *demand) verdict {
-	start, end := e.flight.Dates()
-	asked := d.Flight
-	switch {
-	case d.Op == brief.Delay:
-		start, end = start.AddDate(0, 0, d.Sign*asked.Days), end.AddDate(0, 0, d.Sign*asked.Days)
-	case d.Sign != 0:
-		end = end.AddDate(0, 0, d.Sign*asked.Days)
-	default:
-		start = cmp.Or(asked.Start, start)
-		end = cmp.Or(asked.End, start.AddDate(0, 0, cmp.Or(asked.Days, e.flight.Days())-1))
-	}
-	if start.Before(e.today()) && !end.Before(e.today()) && d.Op != brief.Delay {
-		start = e.today()
-	}
-	flight, filters := plan.FlightOf(start, end), e.want.filters
-	switch {
-	case start.Before(e.today()) || flight.Days() == 0 || flight.Days() > longestFlight:
-		return settled(unable("a flight must start today or later and last from a day to two years, unlike " + flight.String()))
-	case flight.Start < filters.StartDate || filters.EndDate != "" && flight.End > filters.EndDate:
-		return settled(unable(flight.String() + " is outside the dates in the filters"))
-	}
-	had, hadFlight, hadUpkeep := e.mix, e.flight, e.upkeep
-	e.mix, e.flight, e.want.flight = nil, flight, flight
-	for _, s := range had {
-		e.admit(s.Pick, s.line.PriceID, s.amount)
-	}
-	if e.spend(e.total); len(e.mix) == 0 {
-		e.mix, e.flight, e.want.flight, e.upkeep = had, hadFlight, hadFlight, hadUpkeep
-		return settled(unable("nothing can be planned for " + flight.String()))
-	}
-	whole := e.mix.total() == e.total
-	e.total = e.mix.total()
-	return settled(graded(whole, true, "the flight is "+flight.String(), "those days can take only "+e.currency.Format(e.total)))
 }
 
 // restrict removes the lines that fail a rule, except those of products that the call includes.

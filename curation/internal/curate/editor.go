@@ -27,6 +27,10 @@ type editor struct {
 	shunned test
 	// raised and lowered are the groups that demands have moved, which later moves leave alone if they can.
 	raised, lowered []test
+	// fixed are the groups whose budget a demand has set or kept, which no later move takes from.
+	fixed []test
+	// rescheduled is the verdict on the dates, once they have been set.
+	rescheduled verdict
 }
 
 type queued struct {
@@ -161,19 +165,24 @@ func isTargeting(t brief.Term) bool {
 
 const noPlan = "no proposal can be made of these products, at this budget and on these dates"
 
-// stage orders demands: the frame first, then the products, then their shares, and caps last so that they hold.
-func stage(op brief.Op) int {
-	switch op {
-	case brief.Reschedule, brief.Delay, brief.SetBudget, brief.CapBudget:
+// stage orders demands: the frame first, then the products, then the budgets that are set, then those that are
+// only to fall or rise, so that what falls pays for what rises. Floors and caps come last, so that they hold.
+func stage(d *demand) int {
+	switch {
+	case d.OfDates(), d.Op == brief.SetBudget, d.Op == brief.CapBudget:
 		return 0
-	case brief.These, brief.AddThese, brief.Only, brief.Drop, brief.CapPrice, brief.Standard:
+	case d.passes != nil, d.Op == brief.These, d.Op == brief.AddThese:
 		return 1
-	case brief.Share, brief.Floor, brief.Keep, brief.Extra:
+	case d.Op == brief.Keep && d.Bound == brief.Share, d.Op == brief.Share, d.Op == brief.Extra:
+		return 2
+	case d.Op == brief.Less, d.Op == brief.Shift:
 		return 3
-	case brief.Cap:
-		return 4
+	case d.Op == brief.Floor, d.Op == brief.Keep:
+		return 5
+	case d.Op == brief.Cap:
+		return 6
 	}
-	return 2
+	return 4
 }
 
 func (e *editor) run() {
@@ -194,7 +203,8 @@ func (e *editor) run() {
 		e.upkeep.add(partial("what is left of the inventory takes only " + e.currency.Format(spent)))
 	}
 	e.first, e.total = e.mix, e.mix.total()
-	slices.SortStableFunc(e.queued, func(a, b queued) int { return stage(a.Op) - stage(b.Op) })
+	slices.SortStableFunc(e.queued, func(a, b queued) int { return stage(a.demand) - stage(b.demand) })
+	e.reserve()
 	for _, q := range e.queued {
 		if len(e.mix) > 0 {
 			*q.verdict = e.apply(q.demand)
@@ -202,6 +212,19 @@ func (e *editor) run() {
 	}
 	if least, _ := e.want.budgetLimits(e.currency); e.mix.total() < least {
 		e.mix = nil
+	}
+}
+
+// reserve notes which groups are to rise or fall before any does, so that no move works against a later one.
+func (e *editor) reserve() {
+	for _, q := range e.queued {
+		switch {
+		case q.Group.IsZero():
+		case q.Op == brief.More, q.Op == brief.Keep && q.Bound == brief.Floor:
+			e.raised = append(e.raised, q.group.has)
+		case q.Op == brief.Less, q.Op == brief.Keep && q.Bound == brief.Cap:
+			e.lowered = append(e.lowered, q.group.has)
+		}
 	}
 }
 

@@ -1,7 +1,6 @@
 package curate
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,26 +32,16 @@ type group struct {
 	blank bool
 }
 
-// group resolves a description. Near holds the products that the buyer may be calling by name.
-func (m *Market) group(g brief.Group, clause string, near []Pick) *group {
+// group resolves a description.
+func (m *Market) group(g brief.Group) *group {
 	resolved := &group{Group: g}
-	text := strings.ToLower(g.Text)
-	for _, pick := range near {
-		if name := strings.ToLower(pick.Product.Name); strings.Contains(name, " ") && strings.Contains(strings.ToLower(clause), name) && overlaps(text, name) {
-			resolved.named = append(resolved.named, pick.Position)
-		}
-	}
-	for id := range strings.FieldsSeq(clause) {
-		id = strings.Trim(id, `.,;:"'()`+"`")
-		if position, visible := m.Find(id); visible && m.allows(position) && strings.ContainsAny(id, "_-0123456789") && overlaps(text, strings.ToLower(id)) {
-			resolved.named = append(resolved.named, position)
-		}
-	}
-	if len(resolved.named) > 0 {
-		resolved.has = func(position int) bool { return slices.Contains(resolved.named, position) }
-		return resolved
-	}
 	var tests []test
+	for _, id := range g.ProductIDs {
+		if position, visible := m.Find(id); visible && m.allows(position) {
+			resolved.named = append(resolved.named, position)
+			tests = append(tests, func(other int) bool { return other == position })
+		}
+	}
 	for _, k := range g.Kinds {
 		t, ignored := m.kind(k)
 		if resolved.ignored = append(resolved.ignored, ignored...); t != nil {
@@ -61,11 +50,6 @@ func (m *Market) group(g brief.Group, clause string, near []Pick) *group {
 	}
 	resolved.has, resolved.blank = anyOf(tests), len(tests) == 0 && !g.IsZero()
 	return resolved
-}
-
-// overlaps allows for a group's text lacking the small words at either end of a name.
-func overlaps(text, name string) bool {
-	return text != "" && (strings.Contains(text, name) || strings.Contains(name, text) && 2*len(text) >= len(name))
 }
 
 // kind returns the test for all that a description says, or nil when it says nothing that can be tested.
@@ -145,95 +129,16 @@ func hasFormat(p *product.Product, key string) bool {
 	return len(p.FormatOptions) > 0 && strings.Contains(p.Member("format_options").Raw(), `"`+across+":"+down+`"`)
 }
 
-// demand is a change with its groups resolved.
-type demand struct {
-	brief.Change
-	group, to *group
-	// passes is set for a change that rules products out. What says which it keeps.
-	passes test
-	what   string
-}
-
-func (m *Market) demands(ask string, near []Pick) []*demand {
-	var demands []*demand
-	for _, change := range m.Vocabulary.Ask(ask, m.today()) {
-		d := &demand{Change: change, group: m.group(change.Group, change.Text, near), to: m.group(change.To, change.Text, near)}
-		if d.group.blank && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
-			d.Op = brief.Unclear
-		}
-		switch d.Op {
-		case brief.Only:
-			d.passes, d.what = d.group.has, quoted(d.Group.Text)
-		case brief.Drop:
-			d.passes, d.what = d.group.has.not(), "free of "+quoted(d.Group.Text)
-			if len(d.Group.Kinds) > 0 && !slices.ContainsFunc(d.Group.Kinds, func(k brief.Kind) bool { return len(k.Places) == 0 || len(k.Media)+len(k.Topics) > 0 }) {
-				// As in a brief, leaving out a place rules out only what is sold nowhere else.
-				q := rank.Query{Brief: new(brief.Brief)}
-				for _, k := range d.Group.Kinds {
-					q.Not.Places = append(q.Not.Places, k.Places...)
-				}
-				d.passes, d.what = func(position int) bool { return m.Index.Admits(q, position) }, "sold outside "+quoted(d.Group.Text)
-			}
-		case brief.CapPrice:
-			c := plan.CurrencyOf(cmp.Or(m.currency(d.Size.Currency), m.Currency))
-			limit := c.Floor(d.Size.Amount)
-			d.what = "at or under a CPM of " + c.Format(limit)
-			d.passes = func(position int) bool {
-				if !d.Group.IsZero() && !d.group.has(position) {
-					return true
-				}
-				cost := cheapest(m.Product(position), c)
-				return cost > 0 && cost <= plan.Share(limit, priced, 1000)
-			}
-		case brief.Standard:
-			d.what = "sold with a " + strings.ReplaceAll(d.Metric, "_", " ") + " standard"
-			if d.Size.Percent > 0 {
-				d.what += " of " + percent(d.Size.Percent, brief.Whole) + " or more"
-			}
-			d.passes = func(position int) bool {
-				for _, s := range m.Product(position).Standards {
-					if s.Metric == d.Metric && int64(s.Threshold*brief.Whole+0.5) >= d.Size.Percent {
-						return true
-					}
-				}
-				return false
-			}
-		case brief.Capping:
-			d.what = "described as frequency capped"
-			d.passes = func(position int) bool { return m.Index.Has(position, brief.FrequencyCap) }
-		}
-		demands = append(demands, d)
-	}
-	return demands
-}
-
-// unwanted returns the test for products that the demands would not have added.
-func unwanted(demands []*demand) test {
-	var tests []test
-	for _, d := range demands {
-		switch {
-		case d.passes != nil && d.Op != brief.Capping:
-			tests = append(tests, d.passes.not())
-		case d.Op == brief.Less || d.Op == brief.Shift:
-			tests = append(tests, func(position int) bool { return d.group.has(position) && !d.to.has(position) })
-		}
-	}
-	return anyOf(tests)
-}
-
 // find returns up to n products of a group that pass accept, the closest to the context first.
 // An empty group is any product.
 func (m *Market) find(context *want, g *group, n int, accept test) (found []Pick) {
-	if len(g.named) > 0 {
-		for _, position := range g.named {
-			if accept(position) {
-				found = append(found, Pick{position, m.Product(position), "Asked for by name."})
-			}
+	for _, position := range g.named {
+		if accept(position) {
+			found = append(found, Pick{position, m.Product(position), "Asked for by name."})
 		}
-		return found
 	}
 	kinds := g.Kinds
-	if len(kinds) == 0 {
+	if g.IsZero() {
 		kinds = []brief.Kind{{Brief: new(brief.Brief)}}
 	}
 	for _, k := range kinds {

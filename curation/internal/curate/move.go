@@ -3,6 +3,8 @@ package curate
 import (
 	"cmp"
 	"slices"
+
+	"github.com/avails/avails/curation/internal/brief"
 )
 
 // recruit finds products of a group to take an amount, those that the call includes first.
@@ -62,20 +64,33 @@ func (e *editor) move(amount int64, from test, to *group, takes test, force bool
 	return given - left.total()
 }
 
-// raise gives a group more, from the lines that no other demand has raised, if there are any.
+// raise gives a group more. It takes from the lines that no demand raises or fixes, and failing those, from any not fixed.
 func (e *editor) raise(g *group, amount int64) {
-	spare := anyOf(e.raised).not()
-	if e.mix.sum(func(position int) bool { return spare(position) && !g.has(position) }) == 0 {
-		spare = func(int) bool { return true }
+	for _, spared := range [...][]test{slices.Concat(e.raised, e.fixed), e.fixed} {
+		if spare := anyOf(spared).not(); e.mix.sum(func(position int) bool { return spare(position) && !g.has(position) }) > 0 {
+			e.move(amount, spare, g, g.has, false)
+			break
+		}
 	}
-	e.move(amount, spare, g, g.has, false)
 	e.raised = append(e.raised, g.has)
 }
 
-// lower takes an amount from some lines, for those that no other demand has lowered.
-func (e *editor) lower(from test, amount int64, force bool) {
+// lower takes an amount from some lines. It goes to the groups of which more is wanted, and failing those,
+// to the lines that no demand lowers or fixes.
+func (e *editor) lower(from test, amount int64) {
 	e.lowered = append(e.lowered, from)
-	e.move(amount, from, new(group), anyOf(e.lowered).not(), force)
+	takes := anyOf(slices.Concat(e.lowered, e.fixed)).not()
+	var wanted []test
+	for _, q := range e.queued {
+		if q.Op == brief.More && q.Size.IsZero() && !q.Group.IsZero() {
+			wanted = append(wanted, q.group.has)
+		}
+	}
+	isWanted := anyOf([]test{takes.not(), anyOf(wanted).not()}).not()
+	if room := e.mix.where(func(s *slot) bool { return isWanted(s.Position) }); room.capacity()-room.total() >= amount {
+		takes = isWanted
+	}
+	e.move(amount, from, new(group), takes, false)
 }
 
 func (x mix) sum(t test) (amount int64) {

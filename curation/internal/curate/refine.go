@@ -38,6 +38,8 @@ const (
 	maxDirections = 24
 )
 
+const noChange = "no change was asked for"
+
 // refiner is one refine call under way.
 type refiner struct {
 	*Market
@@ -59,6 +61,12 @@ type refiner struct {
 // Refine applies a request's refine entries, none of which may be a finalize.
 // Drafts holds the proposals that they name, by id.
 func Refine(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) (Refined, *adcp.Error) {
+	return RefineWith(m, r, drafts, nil)
+}
+
+// RefineWith is Refine for a call some of whose asks have been read already, as by Vocabulary.CheckStated.
+// Read holds their changes by the entry's index, and the built-in reader reads the others.
+func RefineWith(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft, read map[int][]brief.Change) (Refined, *adcp.Error) {
 	f := &refiner{Market: &m, request: r, omitted: map[int]bool{}, verdicts: make([][]verdict, len(r.Refine))}
 	if refusal := f.gather(drafts); refusal != nil {
 		return Refined{}, refusal
@@ -68,14 +76,21 @@ func Refine(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) 
 	var direction []*demand
 	for i, entry := range r.Refine {
 		if entry.Action != adcp.ActionOmit {
-			asks[i] = m.demands(entry.Ask, near)
+			changes, given := read[i]
+			if !given {
+				changes = f.read(i, drafts, near)
+			}
+			asks[i] = f.demands(changes, near)
+			if entry.Scope == adcp.ScopeProposal && len(changes) == 0 && strings.TrimSpace(entry.Ask) != "" {
+				f.judge(i, settled(unable(noChange)))
+			}
 		}
 		if entry.Scope == adcp.ScopeRequest {
 			if len(direction)+len(asks[i]) > maxDirections {
 				asks[i] = nil
 				f.judge(i, settled(unable("one call takes "+strconv.Itoa(maxDirections)+" request-level changes; send this one in another")))
 			} else if len(asks[i]) == 0 {
-				f.judge(i, settled(unable("no change was asked for")))
+				f.judge(i, settled(unable(noChange)))
 			}
 			direction = append(direction, asks[i]...)
 		}

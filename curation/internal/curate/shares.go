@@ -20,18 +20,23 @@ func (e *editor) tilt(d *demand) verdict {
 	switch {
 	case d.Op == brief.Add:
 		for _, k := range g.split(e.Market) {
-			had := e.mix
-			e.raise(&group{Group: k.Group, named: k.named, has: func(position int) bool { return k.has(position) && !had.has(position) }}, e.part(step))
+			e.introduce(k, cmp.Or(amount, e.part(step)))
 		}
 	case d.Op == brief.More && amount > 0:
 		e.raise(g, own+amount-now)
 	case d.Op == brief.More:
-		e.raise(g, e.gently(e.part(step), g.has.not()))
+		// Each thing listed gets its part, unless another demand has given it some already.
+		members := g.split(e.Market)
+		for _, k := range members {
+			if e.mix.share(k.has) <= e.first.share(k.has)+tolerance {
+				e.raise(k, e.gently(e.part(step/int64(len(members))/100*100), g.has.not()))
+			}
+		}
 	case amount > 0:
-		e.lower(g.has, now-max(own-amount, 0), false)
+		e.lower(g.has, now-max(own-amount, 0))
 	default:
 		// Halved, counting what another demand has taken from it already.
-		e.lower(g.has, e.gently((now-own/2)/max(e.part(100), 1)*e.part(100), g.has), false)
+		e.lower(g.has, e.gently((now-own/2)/max(e.part(100), 1)*e.part(100), g.has))
 	}
 	return func() outcome {
 		before, after := e.first.share(g.has), e.mix.share(g.has)
@@ -60,6 +65,20 @@ func (e *editor) tilt(d *demand) verdict {
 	}
 }
 
+// introduce brings in a product of a group that the mix lacks, in a channel that it lacks if there is one.
+func (e *editor) introduce(g *group, amount int64) {
+	had := e.mix
+	tries := []test{func(position int) bool { return !had.has(position) }}
+	if len(g.Kinds) == 1 && g.Kinds[0].Channels().Has(had.channels()) && g.Kinds[0].Channels()&^had.channels() != 0 {
+		tries = slices.Insert(tries, 0, func(position int) bool { return !e.Index.Channels(position).Has(had.channels()) })
+	}
+	for _, isNew := range tries {
+		if e.mix.sum(g.has) <= had.sum(g.has) {
+			e.raise(&group{Group: g.Group, named: g.named, has: func(position int) bool { return g.has(position) && isNew(position) }}, amount)
+		}
+	}
+}
+
 // gently keeps an unmeasured move from pushing its source under a minimum spend, when a smaller one would do.
 func (e *editor) gently(amount int64, from test) int64 {
 	var spare int64
@@ -74,11 +93,11 @@ func (e *editor) gently(amount int64, from test) int64 {
 	return amount
 }
 
-// split returns each of a group's kinds as a group, since "add audio and CTV" wants both.
+// split returns each thing that a group lists, since "add audio and CTV" wants both.
 func (g *group) split(m *Market) (groups []*group) {
-	for _, k := range g.Kinds {
-		if has, _ := m.kind(k); has != nil && len(g.named) == 0 {
-			groups = append(groups, &group{Group: brief.Group{Text: g.Text, Kinds: []brief.Kind{k}}, has: has})
+	for _, member := range g.Members() {
+		if one := m.group(member); !one.blank {
+			groups = append(groups, one)
 		}
 	}
 	if len(groups) == 0 {
@@ -106,7 +125,7 @@ func (e *editor) recount(d *demand) verdict {
 func (e *editor) shift(d *demand) verdict {
 	from := d.group.has
 	if d.Group.IsZero() {
-		from = d.to.has.not()
+		from = anyOf(slices.Concat(e.fixed, e.raised)).not()
 	}
 	source := test(func(position int) bool { return from(position) && !d.to.has(position) })
 	own := e.mix.sum(source)
@@ -145,7 +164,10 @@ func (e *editor) bound(g *group, op brief.Op, aim func() int64) verdict {
 	case now < target && op != brief.Cap:
 		e.raise(g, target-now)
 	case now > target && op != brief.Floor:
-		e.lower(g.has, now-target, false)
+		e.lower(g.has, now-target)
+	}
+	if op == brief.Share {
+		e.fixed = append(e.fixed, g.has)
 	}
 	if op != brief.Cap {
 		e.raised = append(e.raised, g.has)

@@ -60,15 +60,18 @@ func (f *refiner) judgeProduct(pick Pick, d *demand) outcome {
 // budgetProduct takes an ask about one product's budget or dates to the call's
 // proposals, or to a new one of that product alone. It reports whether it was such an ask.
 func (f *refiner) budgetProduct(entry int, pick Pick, d *demand) bool {
-	ops := map[brief.Op]brief.Op{brief.SetBudget: [...]brief.Op{brief.Less, brief.Share, brief.More}[d.Sign+1], brief.CapBudget: brief.Cap, brief.Cap: brief.Cap, brief.Reschedule: brief.Reschedule}
+	ops := map[brief.Op]brief.Op{
+		brief.SetBudget: [...]brief.Op{brief.Less, brief.Share, brief.More}[d.Sign+1],
+		brief.CapBudget: brief.Cap, brief.Cap: brief.Cap, brief.Reschedule: brief.Reschedule,
+	}
 	op, ok := ops[d.Op]
 	if !ok || !d.Group.IsZero() {
 		return false
 	}
 	scoped := *d
 	scoped.Op, scoped.Size.Relative = op, op == brief.More || op == brief.Less
-	scoped.Group = brief.Group{Text: pick.Product.Name, Kinds: []brief.Kind{{Brief: new(brief.Brief)}}}
-	scoped.group = &group{Group: scoped.Group, named: []int{pick.Position}, has: func(position int) bool { return position == pick.Position }}
+	scoped.Group = brief.Group{Text: pick.Product.Name, ProductIDs: []string{pick.Product.ID}}
+	scoped.group = f.group(scoped.Group)
 	named := false
 	for _, e := range f.editors {
 		if e.from != "" {

@@ -1,0 +1,123 @@
+package brief
+
+import "time"
+
+// daysOf returns the first and last days of a date. "The 29th" is in the month of the date before it, or else in that of near.
+func (m *ruleMatch) daysOf(c cue, near time.Time) (first, last time.Time, ok bool) {
+	if c.is("number") {
+		c.dayOfMonth = int(min(c.size.Amount.IntPart(), 99))
+	}
+	if c.dayOfMonth == 0 {
+		return c.first, c.last, true
+	}
+	for _, other := range m.askReader.cues {
+		if other.is("date") && other.dayOfMonth == 0 && other.from < c.from {
+			near = other.first
+		}
+	}
+	d := day(near.Year(), int(near.Month()), c.dayOfMonth)
+	return d, d, !near.IsZero() && d.Day() == c.dayOfMonth
+}
+
+// moveBy returns a day moved by a length, forward or back as sign says.
+func moveBy(d time.Time, days, months, sign int) time.Time {
+	if months > 0 {
+		return d.AddDate(0, sign*months, 0)
+	}
+	return d.AddDate(0, 0, sign*days)
+}
+
+// Moved returns a day moved by the change's length, in the direction of its Sign.
+func (c Change) Moved(d time.Time) time.Time { return moveBy(d, c.Flight.Days, c.Months, c.Sign) }
+
+// MovedEnd is Moved for a flight's last day: a month after 30 April is 31 May.
+func (c Change) MovedEnd(d time.Time) time.Time { return c.Moved(d.AddDate(0, 0, 1)).AddDate(0, 0, -1) }
+
+// edgeDate reads the flight's first day, or its last. With no date in the match, it is the one last named.
+func edgeDate(start bool) askAction {
+	return func(m *ruleMatch) []claim {
+		named, found := m.find("date")
+		if len(m.a) > 0 {
+			named = m.a[0]
+		} else if !found {
+			named, found = m.earlier("date")
+		}
+		near := m.End
+		if start {
+			near = m.Start
+		}
+		first, last, ok := m.daysOf(named, near)
+		if !found || !ok || named.season {
+			return nil
+		}
+		gap, measured := m.find("length")
+		if !measured {
+			gap.days = 1
+		}
+		switch {
+		case m.has("not"):
+			// "Not before 5 May" starts on that day.
+		case m.has("before"):
+			first = moveBy(first, gap.days, gap.months, -1)
+			last = first
+		case m.has("after"):
+			last = moveBy(last, gap.days, gap.months, 1)
+			first = last
+		}
+		if start {
+			return claimOf(Change{Op: Reschedule, Flight: Flight{Start: first}})
+		}
+		return claimOf(Change{Op: Reschedule, Flight: Flight{End: last}})
+	}
+}
+
+// bothDates reads "1 to 15 March", "Q3", or one day to which the whole flight moves.
+func bothDates(m *ruleMatch) []claim {
+	first, last, ok := m.daysOf(m.a[0], m.Start)
+	if len(m.b) > 0 && ok {
+		_, last, ok = m.daysOf(m.b[0], m.End)
+	}
+	switch {
+	case !ok || m.a[0].season && !m.has("move", "flight"):
+		return nil
+	case first.Equal(last) && len(m.b) == 0:
+		return []claim{{Change: Change{Op: Reschedule, Flight: Flight{Start: first}}}, {Change: Change{Op: SameLength}}}
+	case m.clause.has("length"):
+		last = time.Time{} // "two weeks in May"
+	case last.Before(first):
+		last = last.AddDate(1, 0, 0)
+	}
+	return claimOf(Change{Op: Reschedule, Flight: Flight{Start: first, End: last}})
+}
+
+func flightLength(m *ruleMatch) []claim {
+	length, _ := m.find("length")
+	return claimOf(Change{Op: Reschedule, Flight: Flight{Days: length.days}, Months: length.months})
+}
+
+// moved reads a move by a length, which may have been named earlier. With no sign, the match's words give the direction.
+func moved(op Op, sign int) askAction {
+	return func(m *ruleMatch) []claim {
+		length, found := m.find("length", "extension")
+		if !found {
+			length, found = m.earlier("length")
+		}
+		c := Change{Op: op, Sign: sign, Flight: Flight{Days: length.days}, Months: length.months}
+		switch {
+		case sign != 0:
+		case m.has("earlier", "up", "before"):
+			c.Sign = -1
+		case m.has("later", "back", "out", "after"):
+			c.Sign = 1
+		}
+		if !found || c.Sign == 0 {
+			return nil
+		}
+		return claimOf(c)
+	}
+}
+
+// OfDates reports whether the change is to the flight.
+func (c Change) OfDates() bool {
+	return c.Op == Reschedule || c.Op == Delay || c.Op == MoveStart || c.Op == MoveEnd || c.Op == SameLength
+}

@@ -1,0 +1,106 @@
+package brief
+
+import (
+	"slices"
+	"strings"
+	"sync"
+)
+
+// wording is one entry of words/ask_words.txt: a phrase, with its variants.
+type wording struct {
+	tag, value string
+	places     []wordingPlace
+	// opens says that it counts only at the start of a clause, and closes only at the end.
+	opens, closes bool
+}
+
+// wordingPlace is the words that may stand at one place in a phrase.
+type wordingPlace struct {
+	words    []string
+	optional bool
+}
+
+// askLexicon holds the phrases of asks, and askUnits the words around their numbers.
+var (
+	askLexicon = sync.OnceValue(func() map[string][]*wording { return loadWordings("ask_words") })
+	askUnits   = sync.OnceValue(func() map[string][]*wording { return loadWordings("ask_units") })
+)
+
+// loadWordings returns a file's wordings by their first word.
+func loadWordings(file string) map[string][]*wording {
+	lexicon := map[string][]*wording{}
+	for row := range rows(file) {
+		tag, value, _ := strings.Cut(row[0], " ")
+		for _, entry := range phrases(row[1]) {
+			w := parseWording(entry)
+			w.tag, w.value = tag, value
+			for _, first := range w.places[0].words {
+				lexicon[first] = append(lexicon[first], w)
+			}
+		}
+	}
+	return lexicon
+}
+
+func parseWording(entry string) *wording {
+	w := new(wording)
+	entry, w.opens = strings.CutPrefix(entry, "^")
+	entry, w.closes = strings.CutSuffix(entry, "$")
+	for field := range strings.FieldsSeq(entry) {
+		var place wordingPlace
+		field, place.optional = strings.CutSuffix(field, "?")
+		for choice := range strings.SplitSeq(field, "/") {
+			place.words = append(place.words, inflections(choice)...)
+		}
+		w.places = append(w.places, place)
+	}
+	return w
+}
+
+// inflections returns the regular forms of a word that ends in ~, and some that no one writes.
+func inflections(choice string) []string {
+	base, inflects := strings.CutSuffix(choice, "~")
+	if !inflects {
+		return []string{base}
+	}
+	last := base[len(base)-1:]
+	switch short := base[:len(base)-1]; last {
+	case "e":
+		return []string{base, base + "s", base + "d", short + "ing"}
+	case "y":
+		return []string{base, base + "s", base + "ed", base + "ing", short + "ies", short + "ied"}
+	}
+	return []string{base, base + "s", base + "es", base + "ed", base + "ing", base + last + "ed", base + last + "ing"}
+}
+
+// endAt returns the token after the wording if it stands at i, and otherwise 0.
+func (w *wording) endAt(ts tokens, i int) int {
+	for _, place := range w.places {
+		if slices.Contains(place.words, ts.text(i)) {
+			i++
+		} else if !place.optional {
+			return 0
+		}
+	}
+	return i
+}
+
+// wordingAt returns the longest wording at a token that ends by limit. Of two as long, the earlier in the file wins.
+func (r *askReader) wordingAt(i, limit int, opening bool) (best cue) {
+	for _, w := range askLexicon()[r.ts[i].text] {
+		if to := w.endAt(r.ts, i); to > best.to && to <= limit && (opening || !w.opens) && (!w.closes || r.closesAt(to)) {
+			best = cue{tag: w.tag, value: w.value, from: i, to: to}
+		}
+	}
+	return best
+}
+
+// closesAt reports whether a clause has nothing that matters from a token on.
+func (r *askReader) closesAt(i int) bool {
+	if i >= len(r.ts) || r.ts[i].kind == mark {
+		return true
+	}
+	return slices.ContainsFunc(askLexicon()[r.ts[i].text], func(w *wording) bool {
+		return w.endAt(r.ts, i) > 0 && (slices.Contains(boundaryTags, w.tag) || w.tag == "please" || w.tag == "filler")
+	})
+}

@@ -1,0 +1,245 @@
+package brief
+
+import "slices"
+
+// settle weighs the claims of a whole ask against each other, and adds what was not understood.
+func (r *askReader) settle(clauses []*clause) (changes []Change) {
+	claims := withoutConditioned(r.claims, clauses)
+	claims = strongest(claims, clauses)
+	claims = followLinks(oneTotal(claims))
+	for _, c := range claims {
+		changes = append(changes, c.Change)
+	}
+	separateChannels(changes)
+	for _, c := range clauses {
+		if c.refused || c.doubtful || r.passedOver(c, claims) {
+			changes = append(changes, Change{Op: Unclear, Text: c.text})
+		}
+	}
+	return changes
+}
+
+// withoutConditioned removes the claims of a sentence with a condition or a limit that a plan cannot express.
+// They are not safe alone: "drop display if it underperforms", "add radio, but only at breakfast".
+func withoutConditioned(claims []claim, clauses []*clause) []claim {
+	for _, c := range clauses {
+		if len(c.left("if")) == 0 && (len(c.left("only")) == 0 || len(c.left("beyond")) == 0) {
+			continue
+		}
+		claims = slices.DeleteFunc(claims, func(cl claim) bool {
+			conditioned := cl.clause.sentence == c.sentence && cl.asks()
+			cl.clause.refused = cl.clause.refused || conditioned
+			return conditioned
+		})
+	}
+	return claims
+}
+
+// strongest keeps the orders, the wishes that nothing outweighs, and the hints that the ask says to act on.
+func strongest(claims []claim, clauses []*clause) (kept []claim) {
+	linked := func(link claimLink) bool {
+		return slices.ContainsFunc(claims, func(c claim) bool { return c.link == link })
+	}
+	ordered := slices.ContainsFunc(claims, func(c claim) bool { return c.force == order && c.asks() && c.Op != Discount })
+	// A complaint that leads up to something impossible, or to "leave it as it is", asks for nothing else.
+	elsewhere := !ordered && (linked(content) || slices.ContainsFunc(claims, func(c claim) bool { return c.Op == Discount }) ||
+		slices.ContainsFunc(clauses, func(c *clause) bool { return c.refused && c.has("beyond", "price", "if") }))
+	for _, c := range claims {
+		outweighed := slices.ContainsFunc(claims, func(other claim) bool { return other.force < c.force && other.outweighs(c) })
+		switch {
+		case c.link >= acts, outweighed, c.force != order && elsewhere:
+		case c.force == hint && !linked(acts) && !c.completes(claims):
+		default:
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
+// outweighs reports whether a claim speaks of the same thing as a weaker one, and so has the say.
+func (c claim) outweighs(weaker claim) bool {
+	switch {
+	case c.link >= acts:
+		return false
+	case weaker.OfDates():
+		return c.OfDates() && c.movesDates() && (weaker.force == hint || weaker.Op == Delay || c.edges()&weaker.edges() != 0)
+	case weaker.Op == SetBudget || weaker.Op == CapBudget:
+		return c.Op == SetBudget && !c.Size.IsZero() || c.Op == CapBudget || c.Op == Keep && c.Group.IsZero()
+	case weaker.Op == Drop && c.Op == Shift && c.Size.IsZero():
+		return false // "we have no audio, so move money from it to video"
+	}
+	return c.Group.overlaps(weaker.Group) || c.To.overlaps(weaker.Group) && weaker.Op != Less && weaker.Op != Drop
+}
+
+// completes reports whether a hint supplies what an order leaves out: the date that goes with
+// "keep the same end", or the products whose money "should go to video".
+func (c claim) completes(claims []claim) bool {
+	return slices.ContainsFunc(claims, func(other claim) bool {
+		return other.force == order && (c.OfDates() && other.OfDates() || c.Op == Less && other.link == receives && other.at > c.at &&
+			other.clause.has("freed", "ref") && !slices.ContainsFunc(claims, func(source claim) bool { return source.asks() && source.frees() }))
+	})
+}
+
+func (c Change) movesDates() bool { return c.Sign != 0 || !c.Flight.IsZero() }
+
+// edges returns a bit for each end of the flight that a change sets.
+func (c Change) edges() int {
+	const first, last = 1, 2
+	return first*btoi(c.Op == Delay || c.Op == MoveStart || !c.Flight.Start.IsZero()) |
+		last*btoi(c.Op == Delay || c.Op == MoveEnd || c.Op == Reschedule && (!c.Flight.End.IsZero() || c.Flight.Days > 0))
+}
+
+// frees reports whether a change leaves money to be placed.
+func (c Change) frees() bool {
+	return (c.Op == Less || c.Op == Drop) && !c.Group.IsZero() || c.Op == SetBudget && c.Sign >= 0
+}
+
+// oneTotal keeps one of several ways of saying the same total: a sum before a difference, and the later before the earlier.
+func oneTotal(claims []claim) []claim {
+	best, bestMerit := -1, 0
+	for i, c := range claims {
+		if merit := 1 + btoi(!c.Size.IsZero()) + btoi(c.Sign == 0); c.Op == SetBudget && merit >= bestMerit {
+			best, bestMerit = i, merit
+		}
+	}
+	var kept []claim
+	for i, c := range claims {
+		if c.Op != SetBudget || i == best {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
+// followLinks joins each claim that leans on another to it: "drop display" and "give it to video" are one shift.
+func followLinks(claims []claim) (joined []claim) {
+	for _, c := range claims {
+		if c.link == remainder && c.takeRemainder(joined) || c.link == alone {
+			joined = appendClaim(joined, c)
+			continue
+		}
+		at := len(joined) - 1
+		for at >= 0 && !joined[at].pairsWith(c) {
+			at--
+		}
+		switch {
+		case at < 0:
+			joined = appendClaim(joined, c)
+		case joined[at].Op == SetBudget && joined[at].Sign == 0 && !c.clause.has("freed", "ref"):
+			joined = append(joined, c)
+		case joined[at].Op == SetBudget:
+			c.Op = Extra
+			joined = append(joined, c)
+		default:
+			joined[at].shiftWith(c)
+		}
+	}
+	return joined
+}
+
+// appendClaim leaves out a claim that says again what another has.
+func appendClaim(claims []claim, c claim) []claim {
+	if !c.Group.IsZero() && c.Size.IsZero() && slices.ContainsFunc(claims, func(old claim) bool {
+		return old.Op == c.Op && old.Bound == c.Bound && old.Group.Text == c.Group.Text
+	}) {
+		return claims
+	}
+	return append(claims, c)
+}
+
+func (c claim) pairsWith(leaning claim) bool {
+	if leaning.link == pays {
+		return c.Op == SetBudget && c.Sign <= 0 || c.Op == More && !c.Group.IsZero() && !c.Size.Relative
+	}
+	return c.frees() && !c.Group.overlaps(leaning.Group)
+}
+
+func (c *claim) shiftWith(leaning claim) {
+	switch {
+	case leaning.link == pays:
+		c.Group, c.To = leaning.Group, c.Group
+	case c.Op == Drop:
+		c.To, c.Size = leaning.Group, everything
+	default:
+		c.To = leaning.Group
+		if c.clause.has("take") && c.clause.has("from") && c.Size.Percent%500 == 0 && c.Size.Percent < Whole/4 {
+			c.Size.Relative = false // as in "shift 10% from display"
+		}
+	}
+	if c.Op = Shift; c.Text != leaning.Text {
+		c.Text += ", " + leaning.Text
+	}
+}
+
+// takeRemainder gives "the rest" what the shares before it leave. It reports whether there were any.
+func (c *claim) takeRemainder(before []claim) bool {
+	var others Group
+	left := int64(Whole)
+	for _, other := range before {
+		if other.Op == Share {
+			others, left = others.with(other.Group), left-other.Size.Percent
+		}
+	}
+	switch {
+	case others.IsZero():
+		return false
+	case slices.ContainsFunc(before, func(other claim) bool { return other.Op == Share && other.Size.Percent == 0 }) || left <= 0:
+		c.Op, c.Group = Only, others.with(c.Group)
+	default:
+		c.Op, c.Size = Share, Size{Percent: left}
+	}
+	return true
+}
+
+// separateChannels makes "video" mean online video in "less video, more CTV", and in a list of shares that has both.
+func separateChannels(changes []Change) {
+	for _, wide := range changes {
+		for _, narrow := range changes {
+			inner := narrow.Group.channels()
+			plain := len(narrow.Group.Kinds) > 0 && len(narrow.Group.Kinds[0].Terms) == 0
+			if !plain || wide.Op == narrow.Op && wide.Op != Share || wide.Op == Cap || wide.Op == Floor || narrow.Op == Cap || narrow.Op == Floor {
+				continue
+			}
+			for _, k := range wide.Group.Kinds {
+				if len(k.Media) == 1 && k.Media[0].Channels&^inner != 0 {
+					k.Media[0].Channels &^= inner
+				}
+			}
+		}
+	}
+}
+
+// passedOver reports whether a clause names products or a figure that no change is about.
+// That may be a reason, or a request in words that the rules lack, so it is reported.
+func (r *askReader) passedOver(c *clause, claims []claim) bool {
+	if c.has("past") || c.mood == reason {
+		return false
+	}
+	if slices.ContainsFunc(r.claims, func(cl claim) bool {
+		return cl.clause == c && cl.force != order && cl.Op != More && cl.link < acts && !covered(cl, claims)
+	}) {
+		return true
+	}
+	return slices.ContainsFunc(c.left("group", "sum", "size", "date", "length", "extension"), func(left cue) bool {
+		var about claim
+		switch left.tag {
+		case "group":
+			about.Group = r.groupOf([]cue{left})
+		case "sum", "size":
+			about.Op = SetBudget
+		default:
+			about.Op = Reschedule
+		}
+		return !left.season && !covered(about, claims)
+	})
+}
+
+// covered reports whether some claim that stands is about the same thing as c.
+func covered(c claim, claims []claim) bool {
+	return slices.ContainsFunc(claims, func(other claim) bool {
+		if c.Group.IsZero() {
+			return other.Op == c.Op || c.OfDates() && other.OfDates() || c.Op == SetBudget && other.Op == CapBudget
+		}
+		return other.Op == Only || other.Group.overlaps(c.Group) || other.To.overlaps(c.Group)
+	})
+}

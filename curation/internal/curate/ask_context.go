@@ -1,0 +1,79 @@
+package curate
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/plan"
+)
+
+// These bound the search for products that an ask calls by name, beyond those that the buyer was shown.
+const (
+	maxNameWords   = 24
+	maxNameMatches = 20
+)
+
+// AskContext returns what an ask about a proposal may refer to. The draft may be zero.
+func (m *Market) AskContext(ask string, d plan.Draft) brief.AskContext {
+	c := brief.AskContext{Today: m.today(), Total: d.Budget.Decimal}
+	c.Start, c.End = d.Flight.Dates()
+	for _, line := range d.Lines {
+		c.Products = withName(c.Products, brief.ProductName{ID: line.ProductID, Name: line.ProductName, Shown: true})
+	}
+	for _, position := range m.mentioned(ask) {
+		p := m.Product(position)
+		c.Products = withName(c.Products, brief.ProductName{ID: p.ID, Name: p.Name})
+	}
+	return c
+}
+
+func withName(names []brief.ProductName, name brief.ProductName) []brief.ProductName {
+	at := slices.IndexFunc(names, func(old brief.ProductName) bool { return old.ID == name.ID })
+	if at < 0 {
+		return append(names, name)
+	}
+	names[at].Shown = names[at].Shown || name.Shown
+	return names
+}
+
+// mentioned returns the allowed products whose id is in an ask, and those that best match its capitalised words.
+func (m *Market) mentioned(ask string) (positions []int) {
+	var capitalised []string
+	for word := range strings.FieldsSeq(ask) {
+		word = strings.TrimFunc(word, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		if len(capitalised)+len(positions) >= maxNameWords {
+			break
+		}
+		if position, visible := m.Find(word); visible && m.allows(position) && strings.ContainsAny(word, "_-0123456789") {
+			positions = append(positions, position)
+		} else if strings.IndexFunc(word, unicode.IsUpper) == 0 {
+			capitalised = append(capitalised, word)
+		}
+	}
+	if len(capitalised) == 0 {
+		return positions
+	}
+	found := m.Index.Search(strings.Join(capitalised, ". "), m.Allowed)
+	return append(positions, found[:min(len(found), maxNameMatches)]...)
+}
+
+// read returns the changes that an entry's ask asks for. An ask that names no proposal is about the call's first.
+func (f *refiner) read(entry int, drafts map[string]plan.Draft, near []Pick) []brief.Change {
+	r := f.request.Refine[entry]
+	if strings.TrimSpace(r.Ask) == "" {
+		return nil
+	}
+	d, named := drafts[r.ProposalID]
+	if !named && len(f.editors) > 0 {
+		d = f.editors[0].old
+	}
+	// Looking for names is a search, and counts as one.
+	f.searches++
+	c := f.AskContext(either(f.searches <= maxSearches, r.Ask, ""), d)
+	for _, pick := range near {
+		c.Products = withName(c.Products, brief.ProductName{ID: pick.Product.ID, Name: pick.Product.Name, Shown: true})
+	}
+	return f.Vocabulary.ReadAsk(r.Ask, c)
+}

@@ -1,0 +1,118 @@
+package curate
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/rank"
+)
+
+// demand is a change with its groups resolved.
+type demand struct {
+	brief.Change
+	group, to *group
+	// passes is set for a change that rules products out. What says which it keeps.
+	passes test
+	what   string
+}
+
+// demands resolves an ask's changes. Near holds the products that the buyer has before them.
+func (f *refiner) demands(changes []brief.Change, near []Pick) (demands []*demand) {
+	for _, change := range changes {
+		d := &demand{Change: change, group: f.meant(change.Group, near), to: f.meant(change.To, near)}
+		if d.group.blank && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
+			d.Op = brief.Unclear
+		}
+		f.setRule(d)
+		demands = append(demands, d)
+	}
+	return demands
+}
+
+// meant resolves a group as the buyer means it. Where nothing on sale is a "station screen",
+// the words before the channel are the buyer's own name for it, and are reported as ignored.
+func (f *refiner) meant(described brief.Group, near []Pick) *group {
+	var loosened []string
+	described.Kinds = slices.Clone(described.Kinds)
+	for i, k := range described.Kinds {
+		if len(k.Media) == 0 || len(k.Topics)+len(k.Unknown) == 0 || len(k.Places) > 0 {
+			continue
+		}
+		one := f.group(brief.Group{Kinds: []brief.Kind{k}})
+		shown := func(g *group) bool { return slices.ContainsFunc(near, func(p Pick) bool { return g.has(p.Position) }) }
+		if shown(one) || len(f.search(f.context, one, 1, one.has)) > 0 {
+			continue
+		}
+		channel := brief.Kind{Brief: &brief.Brief{Media: k.Media}}
+		if shown(f.group(brief.Group{Kinds: []brief.Kind{channel}})) {
+			described.Kinds[i], loosened = channel, slices.Concat(loosened, k.Topics, k.Unknown)
+		}
+	}
+	g := f.group(described)
+	g.ignored = append(g.ignored, loosened...)
+	return g
+}
+
+// setRule gives a demand that rules products out its test.
+func (m *Market) setRule(d *demand) {
+	switch d.Op {
+	case brief.Only:
+		d.passes, d.what = d.group.has, quoted(d.Group.Text)
+	case brief.Drop:
+		d.passes, d.what = d.group.has.not(), "free of "+quoted(d.Group.Text)
+		if len(d.Group.ProductIDs) == 0 && !slices.ContainsFunc(d.Group.Kinds, moreThanPlaces) {
+			// As in a brief, leaving out a place rules out only what is sold nowhere else.
+			q := rank.Query{Brief: new(brief.Brief)}
+			for _, k := range d.Group.Kinds {
+				q.Not.Places = append(q.Not.Places, k.Places...)
+			}
+			d.passes, d.what = func(position int) bool { return m.Index.Admits(q, position) }, "sold outside "+quoted(d.Group.Text)
+		}
+	case brief.CapPrice:
+		c := plan.CurrencyOf(cmp.Or(m.currency(d.Size.Currency), m.Currency))
+		limit := c.Floor(d.Size.Amount)
+		d.what = "at or under a CPM of " + c.Format(limit)
+		d.passes = func(position int) bool {
+			if !d.Group.IsZero() && !d.group.has(position) {
+				return true
+			}
+			cost := cheapest(m.Product(position), c)
+			return cost > 0 && cost <= plan.Share(limit, priced, 1000)
+		}
+	case brief.Standard:
+		d.what = "sold with a " + strings.ReplaceAll(d.Metric, "_", " ") + " standard"
+		if d.Size.Percent > 0 {
+			d.what += " of " + percent(d.Size.Percent, brief.Whole) + " or more"
+		}
+		d.passes = func(position int) bool {
+			for _, s := range m.Product(position).Standards {
+				if s.Metric == d.Metric && int64(s.Threshold*brief.Whole+0.5) >= d.Size.Percent {
+					return true
+				}
+			}
+			return false
+		}
+	case brief.Capping:
+		d.what = "described as frequency capped"
+		d.passes = func(position int) bool { return m.Index.Has(position, brief.FrequencyCap) }
+	}
+}
+
+func moreThanPlaces(k brief.Kind) bool { return len(k.Places) == 0 || len(k.Media)+len(k.Topics) > 0 }
+
+// unwanted returns the test for products that the demands would not have added.
+func unwanted(demands []*demand) test {
+	var tests []test
+	for _, d := range demands {
+		switch {
+		case d.passes != nil && d.Op != brief.Capping:
+			tests = append(tests, d.passes.not())
+		case d.Op == brief.Less || d.Op == brief.Shift:
+			tests = append(tests, func(position int) bool { return d.group.has(position) && !d.to.has(position) })
+		}
+	}
+	return anyOf(tests)
+}
