@@ -26,9 +26,10 @@ const (
 type AskContext struct {
 	// Today is in the publisher's calendar.
 	Today time.Time
-	// Start, End and Total are those of the plan that the ask is about.
+	// Start, End, Total and Channels are those of the plan that the ask is about.
 	Start, End time.Time
 	Total      decimal.Decimal
+	Channels   Channels
 	// Products are those that the buyer may be calling by name or id.
 	Products []ProductName
 }

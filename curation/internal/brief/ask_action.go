@@ -2,6 +2,7 @@ package brief
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -16,6 +17,8 @@ type claim struct {
 	clause *clause
 	// skipped are the unknown words inside it.
 	skipped []cue
+	// guess says that a loose rule made it.
+	guess bool
 }
 
 // force is how plainly something is asked for.
@@ -46,7 +49,7 @@ type askAction func(*ruleMatch) []claim
 // askActions are what the rules of words/ask_rules.txt can do.
 var askActions = map[string]askAction{
 	"more": tilt(More), "less": tilt(Less), "add": onGroup(Change{Op: Add}), "drop": onGroup(Change{Op: Drop}),
-	"only": onGroup(Change{Op: Only}), "wanted": wantedGroup,
+	"only": onGroup(Change{Op: Only}), "wanted": wantedGroup, "absent": absentGroup,
 	"keep": onGroup(Change{Op: Keep}), "hold": onGroup(Change{Op: Keep, Bound: Share}),
 	"not-less": onGroup(Change{Op: Keep, Bound: Floor}), "not-more": onGroup(Change{Op: Keep, Bound: Cap}),
 	"share": bounded(Share), "floor": bounded(Floor), "cap": bounded(Cap), "ratio": ratioShares, "even-groups": evenShares,
@@ -85,8 +88,11 @@ func (m *ruleMatch) products(cues []cue, other Group) Group {
 	if len(cues) == 0 {
 		return m.referent(m.cues[0].from, false, other)
 	}
-	if cues[0].is("ref", "these", "freed") {
+	if cues[0].is("ref", "these", "freed", "some") {
 		return m.referent(cues[0].from, cues[0].value == "both", other)
+	}
+	if len(cues) == 1 && cues[0].is("word") && (cues[0].noun || strings.HasSuffix(m.ts[cues[0].from].text, "ed")) {
+		return Group{} // "the obsession" and "talked" are no subjects
 	}
 	return m.groupOf(cues)
 }
@@ -125,6 +131,16 @@ func wantedGroup(m *ruleMatch) []claim {
 		return nil
 	}
 	return onGroup(Change{Op: Add})(m)
+}
+
+// absentGroup reads a request that names products which the plan lacks as one for them.
+func absentGroup(m *ruleMatch) []claim {
+	g := m.products(m.a, Group{})
+	shown := slices.ContainsFunc(m.Products, func(p ProductName) bool { return p.Shown && slices.Contains(g.ProductIDs, p.ID) })
+	if m.Channels == 0 || m.clause.mood != request || shown || g.channels().Has(m.Channels) || g.channels() == 0 && len(g.ProductIDs) == 0 {
+		return nil
+	}
+	return claimOf(Change{Op: Add, Group: g})
 }
 
 // tilt reads more or less of a group. A percentage is of the group's own budget, unless it is in points.
@@ -235,7 +251,7 @@ func shift(whole bool) askAction {
 		if c.Size.Percent > 0 && len(m.a) > 0 && !m.has("from") {
 			c.Size.Relative = true // "20% of display"
 		}
-		if c.Size.IsZero() && (m.has("all") || whole && !m.has("some", "more", "less")) {
+		if c.Size.IsZero() && (m.has("all") || whole && !m.clause.has("some", "more", "less")) {
 			c.Size = everything
 		}
 		switch {

@@ -11,6 +11,8 @@ type cue struct {
 	from, to int // its tokens
 	// value is what the lexicon adds to the tag: a channel's usual name, a metric, a percentage.
 	value string
+	// noun marks an unknown word that follows "the" or "our".
+	noun bool
 	figureValue
 	// kinds and products are what a group stands for. Each kind is words for the vocabulary to read.
 	kinds, products []string
@@ -115,8 +117,10 @@ func (r *askReader) refine(c cue, before []cue) cue {
 		last = before[len(before)-1]
 	}
 	switch text := r.ts[c.from].text; {
+	case c.is(unknownTags...):
+		c.noun = last.is("the")
 	case c.is("channel"):
-		c.tag, c.kinds = "group", []string{c.value}
+		c.tag, c.kinds = "group", []string{r.channelMeant(c.value)}
 	case text == ":" && last.is("group", "start", "end", "budget"):
 		c.tag = "filler" // a label
 	case text == "-" && last.is("date") && r.figureAt(c.to).is("date", "number"):
@@ -129,6 +133,13 @@ func (r *askReader) refine(c cue, before []cue) cue {
 	return c
 }
 
+// channelMeant returns the first of some channels that the plan has, or else the first: "the big screen" may be cinema or CTV.
+func (r *askReader) channelMeant(choices string) string {
+	names := strings.Split(choices, "/")
+	at := slices.IndexFunc(names, func(name string) bool { return r.v.kind(name).Channels().Has(r.Channels) })
+	return names[max(at, 0)]
+}
+
 // withoutOldFigures silences the figures that an ask replaces or refers to, and what leads them:
 // "70k, not 80", "from 20% to 40%", "$20k of the $60k". A share "of the budget" is just a share.
 func withoutOldFigures(cues []cue) []cue {
@@ -138,9 +149,9 @@ func withoutOldFigures(cues []cue) []cue {
 			continue
 		}
 		owner := previousCue(cues, lead)
-		partOf := cues[lead].is("of") && owner >= 0 && cues[owner].is(amountTags...)
+		partOf := cues[lead].is("of") && (cueAt(cues, owner).is(amountTags...) || cueAt(cues, lead-1).is("stop"))
 		replaced := cues[lead].is("not", "instead", "than") && c.is("size", "sum", "number", "date", "length")
-		if replaced || cues[lead].is("from") && c.is(amountTags...) || partOf && c.is("sum", "budget", "flight", "all") {
+		if replaced || cues[lead].is("from") && c.is(amountTags...) || partOf && (c.is("sum", "budget", "flight", "all") || c.value == "or budget") {
 			cues[lead].tag, cues[i].tag = "filler", "filler"
 		}
 	}

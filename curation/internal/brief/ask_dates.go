@@ -1,6 +1,9 @@
 package brief
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // daysOf returns the first and last days of a date. "The 29th" is in the month of the date before it, or else in that of near.
 func (m *ruleMatch) daysOf(c cue, near time.Time) (first, last time.Time, ok bool) {
@@ -55,7 +58,7 @@ func edgeDate(start bool) askAction {
 			gap.days = 1
 		}
 		switch {
-		case m.has("not"):
+		case m.has("not", "no"):
 			// "Not before 5 May" starts on that day.
 		case m.has("before"):
 			first = moveBy(first, gap.days, gap.months, -1)
@@ -78,7 +81,9 @@ func bothDates(m *ruleMatch) []claim {
 		_, last, ok = m.daysOf(m.b[0], m.End)
 	}
 	switch {
-	case !ok || m.a[0].season && !m.has("move", "flight"):
+	case !ok || len(m.b) == 0 && len(m.clause.left(slices.Concat(unknownTags, []string{"drop", "less", "more", "add", "end"})...)) > 0:
+		return nil
+	case m.a[0].season && !m.has("move", "flight"):
 		return nil
 	case first.Equal(last) && len(m.b) == 0:
 		return []claim{{Change: Change{Op: Reschedule, Flight: Flight{Start: first}}}, {Change: Change{Op: SameLength}}}

@@ -130,7 +130,7 @@ func startsClause(cues []cue, i int) bool {
 // groupOf reads the products that some cues describe: one group, or the words of some subjects.
 func (r *askReader) groupOf(cues []cue) Group {
 	first, last := cues[0], cues[len(cues)-1]
-	text := r.written(first.from, last.to)
+	text := strings.TrimSuffix(r.written(first.from, last.to), "'s")
 	if first.is("group") {
 		return r.v.group(text, first.kinds, first.products)
 	}

@@ -11,11 +11,11 @@ func (c *clause) account(claims []claim) []claim {
 		c.refused = c.demands(claims)
 		return claims
 	}
-	if c.has("past") && c.mood != request {
+	if past := slices.IndexFunc(c.cues, func(c cue) bool { return c.is("past") }); past == 0 || past > 0 && c.mood != request {
 		return slices.DeleteFunc(claims, claim.asks)
 	}
 	if c.obstructed(claims) {
-		c.refused = c.mood != statement && c.mood != reason || slices.ContainsFunc(claims, func(cl claim) bool { return cl.Op == Unclear })
+		c.refused = !c.tells() || slices.ContainsFunc(claims, func(cl claim) bool { return cl.Op == Unclear })
 		return nil
 	}
 	unknown := c.unknown(claims)
@@ -23,14 +23,15 @@ func (c *clause) account(claims []claim) []claim {
 		claims[i].weaken(unknown)
 	}
 	// What a statement says of other matters is background. In a request, it may be part of what is asked.
-	if c.mood != statement && c.mood != reason {
+	if !c.tells() {
 		if len(unknown) > mostUnknown || c.compound() && len(unknown) > 1 {
 			c.refused = true
 			return nil
 		}
-		c.doubtful = len(unknown) > 0
+		c.doubtful = len(unknown)+len(c.left("more", "less", "add", "only", "up", "down", "later", "earlier", "start", "end", "except")) > 0
 	}
-	if len(c.left("group", "size", "sum", "number", "drop", "swap", "cap", "floor")) > 0 && c.mood != reason {
+	guessed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.guess })
+	if guessed || len(c.left("group", "size", "sum", "number", "drop", "swap", "cap", "floor", "over")) > 0 && c.mood != reason {
 		c.doubtful = true
 	}
 	return claims
@@ -41,11 +42,11 @@ func (c claim) asks() bool { return c.force != hint && c.link < acts }
 
 // demands reports whether a clause that makes no change of its own asks for something all the same.
 func (c *clause) demands(claims []claim) bool {
-	unread := c.left(slices.Concat(unknownTags, amountTags, []string{"group", "beyond", "date", "length", "price", "metric", "do"})...)
+	unread := c.left(slices.Concat(unknownTags, amountTags, []string{"group", "beyond", "asset", "date", "length", "price", "metric", "do"})...)
 	if len(claims) > 0 {
 		unread = c.left("beyond", "price")
 	}
-	if len(claims) == 0 && c.has("more", "less", "drop", "swap", "move", "cap", "later", "earlier") && c.mood != statement && c.mood != reason {
+	if len(claims) == 0 && c.has("more", "less", "drop", "swap", "move", "cap", "later", "earlier") && !c.tells() {
 		return true
 	}
 	return len(unread) > 0 && (c.mood == request || c.mood == inquiry)
@@ -53,7 +54,7 @@ func (c *clause) demands(claims []claim) bool {
 
 // obstructed reports whether what is left of a clause changes the sense of its claims, so that none can be followed.
 func (c *clause) obstructed(claims []claim) bool {
-	if c.mood == inquiry || len(c.left("beyond", "price", "metric", "if")) > 0 {
+	if c.mood == inquiry || len(c.left("beyond", "asset", "price", "metric", "if")) > 0 {
 		return true
 	}
 	negations := c.left("not", "no")
@@ -61,9 +62,11 @@ func (c *clause) obstructed(claims []claim) bool {
 	ofProducts := slices.ContainsFunc(claims, func(cl claim) bool { return !cl.Group.IsZero() && cl.asks() && cl.Op != Keep })
 	for _, cl := range claims {
 		switch {
-		case cl.Op == Unclear && cl.link == alone:
+		case cl.Op == Unclear && cl.link == alone, len(c.left("only")) > 0 && len(c.left(unknownTags...)) > 0 && !c.tells():
 			return true
 		case len(negations) > 0 && negations[0].from < cl.at && cl.asks():
+			return true
+		case (cl.OfDates() || cl.guess) && !c.tells() && cl.ofAnotherThing():
 			return true
 		case cl.Op == SetBudget && len(c.left("group")) > 0 && (!c.has("budget") || cl.Size.IsZero()):
 			return true // the sum may be that group's
@@ -72,6 +75,12 @@ func (c *clause) obstructed(claims []claim) bool {
 		}
 	}
 	return false
+}
+
+// ofAnotherThing reports whether the verb's object is an unknown thing: "push our call back", "lower the volume on radio".
+func (c claim) ofAnotherThing() bool {
+	at := slices.IndexFunc(c.clause.cues, func(cue cue) bool { return cue.noun })
+	return at > 0 && c.clause.cues[at-1].is(verbTags...) && slices.ContainsFunc(c.skipped, func(word cue) bool { return word.noun })
 }
 
 // unknown returns the words of a clause that nothing explains, in their order.
@@ -96,11 +105,11 @@ func (c *clause) compound() bool {
 
 // weaken lowers the force of a claim in a clause that tells, and does not ask.
 func (c *claim) weaken(unknown []cue) {
-	if mood := c.clause.mood; mood != statement && mood != reason || !c.asks() {
+	if !c.clause.tells() || !c.asks() {
 		return
 	}
 	// "Our customers hear more radio" and "the sale ends on Friday" are about something other than the plan.
-	foreign := len(unknown) > 0 && unknown[0].from < c.at
+	foreign := len(unknown) > 0 && unknown[0].from < c.at && (!c.clause.own || len(unknown) > 1 || c.OfDates())
 	switch {
 	case c.Op == SetBudget || c.Op == CapBudget:
 		if len(unknown) > mostUnknown || foreign && !c.clause.has("budget") && (c.Sign == 0 || c.Size.Amount.IsZero()) {

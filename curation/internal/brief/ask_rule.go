@@ -16,6 +16,8 @@ type askRule struct {
 	force   force
 	// asked keeps it from matching a statement or a reason.
 	asked bool
+	// guess marks a loose rule, whose clause is reported as only partly understood.
+	guess bool
 }
 
 // askGrammar is the rules. Their patterns are regular expressions over a text that has one letter for each cue.
@@ -48,7 +50,7 @@ func loadAskRules() *askGrammar {
 		if rule.action == nil {
 			panic("ask_rules.txt has an unknown action: " + words[0])
 		}
-		rule.asked = slices.Contains(words[1:], "asked")
+		rule.asked, rule.guess = slices.Contains(words[1:], "asked"), slices.Contains(words[1:], "guess")
 		if slices.Contains(words[1:], "wish") {
 			rule.force = wish
 		}
@@ -99,7 +101,7 @@ func (r *askReader) match(c *clause) (claims []claim) {
 	}
 	for i := range g.rules {
 		rule := &g.rules[i]
-		if rule.asked && (c.mood == statement || c.mood == reason) {
+		if rule.asked && c.tells() {
 			continue
 		}
 		for _, at := range rule.pattern.FindAllSubmatchIndex(letters, -1) {
@@ -136,7 +138,7 @@ func (m *ruleMatch) claims() []claim {
 		c := &claims[i]
 		c.clause, c.at, c.Text = m.clause, m.cues[0].from, m.clause.text
 		c.force = max(c.force, m.rule.force)
-		c.skipped = m.skipped()
+		c.skipped, c.guess = m.skipped(), m.rule.guess
 	}
 	return claims
 }

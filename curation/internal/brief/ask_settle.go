@@ -19,15 +19,16 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 	return changes
 }
 
-// withoutConditioned removes the claims of a sentence with a condition or a limit that a plan cannot express.
+// withoutConditioned removes the claims that hang on a condition or a limit that a plan cannot express.
 // They are not safe alone: "drop display if it underperforms", "add radio, but only at breakfast".
 func withoutConditioned(claims []claim, clauses []*clause) []claim {
 	for _, c := range clauses {
-		if len(c.left("if")) == 0 && (len(c.left("only")) == 0 || len(c.left("beyond")) == 0) {
+		limit := len(c.left("only")) > 0 && len(c.left("beyond", "date", "length")) > 0 && c.mood != statement
+		if len(c.left("if")) == 0 && !limit {
 			continue
 		}
 		claims = slices.DeleteFunc(claims, func(cl claim) bool {
-			conditioned := cl.clause.sentence == c.sentence && cl.asks()
+			conditioned := cl.clause.thought == c.thought && cl.asks()
 			cl.clause.refused = cl.clause.refused || conditioned
 			return conditioned
 		})
@@ -43,17 +44,25 @@ func strongest(claims []claim, clauses []*clause) (kept []claim) {
 	ordered := slices.ContainsFunc(claims, func(c claim) bool { return c.force == order && c.asks() && c.Op != Discount })
 	// A complaint that leads up to something impossible, or to "leave it as it is", asks for nothing else.
 	elsewhere := !ordered && (linked(content) || slices.ContainsFunc(claims, func(c claim) bool { return c.Op == Discount }) ||
-		slices.ContainsFunc(clauses, func(c *clause) bool { return c.refused && c.has("beyond", "price", "if") }))
+		slices.ContainsFunc(clauses, func(c *clause) bool { return c.refused && c.has("beyond", "asset", "price", "if") }))
+	urged := !ordered && slices.ContainsFunc(clauses, (*clause).urges)
 	for _, c := range claims {
-		outweighed := slices.ContainsFunc(claims, func(other claim) bool { return other.force < c.force && other.outweighs(c) })
+		outweighed := slices.ContainsFunc(claims, func(other claim) bool { return other.force < c.force && other.outweighs(c) || other.reverses(c) })
 		switch {
 		case c.link >= acts, outweighed, c.force != order && elsewhere:
-		case c.force == hint && !linked(acts) && !c.completes(claims):
+		case c.force == hint && !linked(acts) && !urged && !c.completes(claims):
 		default:
 			kept = append(kept, c)
 		}
 	}
 	return kept
+}
+
+// urges reports whether a clause asks, in a few words that are not known, for something to be done
+// about what was just said: "the client adores radio, so give it some rocket fuel".
+func (c *clause) urges() bool {
+	return c.refused && c.mood == request && c.has("ref") && len(c.left(unknownTags...)) <= mostUnknown &&
+		!c.has("beyond", "asset", "price", "metric", "do", "if", "not", "no", "date", "keep")
 }
 
 // outweighs reports whether a claim speaks of the same thing as a weaker one, and so has the say.
@@ -69,6 +78,12 @@ func (c claim) outweighs(weaker claim) bool {
 		return false // "we have no audio, so move money from it to video"
 	}
 	return c.Group.overlaps(weaker.Group) || c.To.overlaps(weaker.Group) && weaker.Op != Less && weaker.Op != Drop
+}
+
+// reverses reports whether a claim takes back an earlier one: "No cinema? Please put some in."
+func (c claim) reverses(earlier claim) bool {
+	opposed := c.Op == Add && earlier.Op == Drop || c.Op == Drop && earlier.Op == Add
+	return opposed && c.at > earlier.at && c.force <= earlier.force && c.Group.Text == earlier.Group.Text
 }
 
 // completes reports whether a hint supplies what an order leaves out: the date that goes with

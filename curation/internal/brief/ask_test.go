@@ -2,9 +2,13 @@ package brief
 
 import (
 	"fmt"
+	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/shopspring/decimal"
 )
 
 var opNames = strings.Fields(`unclear keep add more less drop only shift share floor cap budget cap-budget cheaper dearer cap-price
@@ -131,6 +135,40 @@ func TestAsk(t *testing.T) {
 		}
 		if strings.Join(got, "; ") != want {
 			t.Errorf("%q: got %q, want %q", text, strings.Join(got, "; "), want)
+		}
+	}
+}
+
+// planned is the plan that testdata/asks.txt is about.
+var planned = AskContext{
+	Today: today, Start: day(2027, 9, 1), End: day(2027, 10, 31), Total: decimal.NewFromInt(60_000),
+	Channels: ChannelsOf("display", "olv", "email", "podcast", "radio"),
+	Products: []ProductName{
+		{ID: "p_01", Name: "Open Sign", Shown: true}, {ID: "p_02", Name: "Ladle Kitchen Pre-roll", Shown: true}, {ID: "p_03", Name: "Small Hours"},
+	},
+}
+
+func describeAll(changes []Change) string {
+	described := make([]string, len(changes))
+	for i, c := range changes {
+		described[i] = describe(c)
+	}
+	return strings.Join(described, "; ")
+}
+
+func TestAsksInBuyersWords(t *testing.T) {
+	text, err := os.ReadFile("testdata/asks.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(string(text)) {
+		ask, want, isCase := strings.Cut(line, " |")
+		if !isCase || line[0] == '#' {
+			continue
+		}
+		changes := slices.DeleteFunc(NewVocabulary(nil).ReadAsk(ask, planned), func(c Change) bool { return c.Op == Unclear || c.Op == Discount })
+		if got, want := describeAll(changes), strings.TrimSpace(want); !strings.EqualFold(got, want) {
+			t.Errorf("%q: got %q, want %q", ask, got, want)
 		}
 	}
 }

@@ -1,6 +1,9 @@
 package brief
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // clause is the part of an ask that says one thing.
 type clause struct {
@@ -8,9 +11,11 @@ type clause struct {
 	// cues are those that the rules see, and taken marks the ones that a rule has matched.
 	cues  []cue
 	taken []bool
-	// sentence counts from 0.
-	sentence int
-	mood     mood
+	// thought counts the ask's sentences, and the conclusions that "so" draws within them.
+	thought int
+	mood    mood
+	// own says that its subject is the buyer.
+	own bool
 	// wants says that it has a word such as "want", after which naming products is asking for them.
 	wants bool
 	// doubtful says that it is followed, though some of its words were not understood.
@@ -32,7 +37,7 @@ const (
 
 // clauses cuts the cues at full stops, commas and conjunctions.
 func (r *askReader) clauses() (clauses []*clause) {
-	start, sentence := 0, 0
+	start, thought := 0, 0
 	for i := 0; i <= len(r.cues); i++ {
 		boundary := cueAt(r.cues, i)
 		conditional := boundary.is("if") && i > start
@@ -41,12 +46,12 @@ func (r *askReader) clauses() (clauses []*clause) {
 		}
 		if i > start {
 			c := r.newClause(r.cues[start:i], cueAt(r.cues, start-1))
-			c.sentence = sentence
+			c.thought = thought
 			c.follow(clauses, cueAt(r.cues, start-1))
 			clauses = append(clauses, c)
 		}
 		start = i + btoi(!conditional)
-		sentence += btoi(boundary.is("stop"))
+		thought += btoi(boundary.is("stop", "so"))
 	}
 	return clauses
 }
@@ -76,17 +81,30 @@ func (r *askReader) newClause(cues []cue, lead cue) *clause {
 	}
 	c.taken, c.wants = make([]bool, len(c.cues)), has("want")
 	first := cueAt(cues, slices.IndexFunc(cues, func(c cue) bool { return !c.is("filler") }))
+	c.own = first.is("who")
 	switch {
 	case has("question"):
 		c.mood = inquiry
 	case lead.is("because"):
 		c.mood = reason
-	case has("please", "want") || first.is(verbTags...) && !first.is("no"):
+	case has("please", "want") || first.is(verbTags...) && !first.is("no") || r.unknownImperative(cues):
 		c.mood = request
 	case has("who", "is") || first.is("the", "ref", "word", "topic"):
 		c.mood = statement
 	}
 	return c
+}
+
+// unknownImperative reports whether a clause opens with an unknown word that has an object, as "tack another week on" does.
+func (r *askReader) unknownImperative(cues []cue) bool {
+	at := slices.IndexFunc(cues, func(c cue) bool { return !c.is("filler") })
+	verb, object := cueAt(cues, at), cueAt(cues, at+1)
+	if !verb.is(unknownTags...) || slices.ContainsFunc(cues, func(c cue) bool { return c.is("is") }) {
+		return false
+	}
+	text := r.ts[verb.from].text
+	inflected := strings.HasSuffix(text, "s") || strings.HasSuffix(text, "ed") || strings.HasSuffix(text, "ing")
+	return !inflected && (object.is("the", "ref", "some", "more", "sum", "length", "freed") || object.is("group") && object.value != "modified")
 }
 
 // follow lets a clause carry on the mood of the one that "and" joins it to.
@@ -99,6 +117,9 @@ func (c *clause) follow(before []*clause, lead cue) {
 		c.mood, c.wants = last.mood, last.wants
 	}
 }
+
+// tells reports whether the clause says how things are, and does not ask.
+func (c *clause) tells() bool { return c.mood == statement || c.mood == reason }
 
 func (c *clause) has(tags ...string) bool {
 	return slices.ContainsFunc(c.cues, func(c cue) bool { return c.is(tags...) })

@@ -21,6 +21,9 @@ func (m *Market) AskContext(ask string, d plan.Draft) brief.AskContext {
 	c.Start, c.End = d.Flight.Dates()
 	for _, line := range d.Lines {
 		c.Products = withName(c.Products, brief.ProductName{ID: line.ProductID, Name: line.ProductName, Shown: true})
+		if position, visible := m.Find(line.ProductID); visible {
+			c.Channels |= m.Index.Channels(position)
+		}
 	}
 	for _, position := range m.mentioned(ask) {
 		p := m.Product(position)

@@ -72,6 +72,9 @@ func (e *editor) introduce(g *group, amount int64) {
 	if len(g.Kinds) == 1 && g.Kinds[0].Channels().Has(had.channels()) && g.Kinds[0].Channels()&^had.channels() != 0 {
 		tries = slices.Insert(tries, 0, func(position int) bool { return !e.Index.Channels(position).Has(had.channels()) })
 	}
+	if len(g.Kinds) == 0 {
+		tries = append(tries, g.has) // a product that is asked for by name, and is there already, gets more
+	}
 	for _, isNew := range tries {
 		if e.mix.sum(g.has) <= had.sum(g.has) {
 			e.raise(&group{Group: g.Group, named: g.named, has: func(position int) bool { return g.has(position) && isNew(position) }}, amount)
