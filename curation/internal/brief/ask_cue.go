@@ -29,7 +29,7 @@ var (
 	unknownTags  = []string{"word", "topic"}
 	// verbTags ask for something to be done.
 	verbTags = []string{
-		"more", "less", "drop", "add", "only", "keep", "move", "give", "take", "swap", "cap", "floor", "do", "no", "avoid", "turn",
+		"more", "less", "drop", "add", "only", "keep", "move", "give", "take", "swap", "cap", "floor", "do", "no", "nomore", "avoid", "turn",
 	}
 	// predicateTags may follow a group that is the subject of its own clause.
 	predicateTags = slices.Concat(verbTags, amountTags, []string{

@@ -80,11 +80,14 @@ func bothDates(m *ruleMatch) []claim {
 	if len(m.b) > 0 && ok {
 		_, last, ok = m.daysOf(m.b[0], m.End)
 	}
+	edge, _ := m.earlier("start", "end", "until", "longer")
 	switch {
 	case !ok || len(m.b) == 0 && len(m.clause.left(slices.Concat(unknownTags, []string{"drop", "less", "more", "add", "end"})...)) > 0:
 		return nil
 	case m.a[0].season && !m.has("move", "flight"):
 		return nil
+	case first.Equal(last) && len(m.b) == 0 && !m.has("move", "change", "flight", "ref") && edge.tag != "":
+		return edgeDate(edge.is("start"))(m) // "run up to polling day, 4 November"
 	case first.Equal(last) && len(m.b) == 0:
 		return []claim{{Change: Change{Op: Reschedule, Flight: Flight{Start: first}}}, {Change: Change{Op: SameLength}}}
 	case m.clause.has("length"):
@@ -121,6 +124,9 @@ func moved(op Op, sign int) askAction {
 		return claimOf(c)
 	}
 }
+
+// widened reads "a week more at each end".
+func widened(m *ruleMatch) []claim { return append(moved(MoveStart, -1)(m), moved(MoveEnd, 1)(m)...) }
 
 // OfDates reports whether the change is to the flight.
 func (c Change) OfDates() bool {

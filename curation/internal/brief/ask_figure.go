@@ -77,11 +77,19 @@ func (r *askReader) secondsAt(i int) (seconds string, next int) {
 	return "", i
 }
 
-// fractionAt reads "a third" and "two fifths".
+// fractionAt reads "a third", "two fifths" and "three dollars in every ten".
 func (r *askReader) fractionAt(i int) (c cue) {
 	n, at := r.countAt(i)
-	if tag, value, next := r.unitAt(at); n > 0 && tag == "fraction" && n < atoi(value) {
-		c.tag, c.to, c.size = "size", next, Size{Percent: int64(n * Whole / atoi(value)), Relative: true}
+	tag, value, next := r.unitAt(at)
+	if tag == "whole" {
+		tag, value, next = r.unitAt(next)
+	}
+	parts := atoi(value)
+	if tag == "among" {
+		parts, next = r.ts.count(next)
+	}
+	if n > 0 && n < parts && parts <= 100 && (tag == "fraction" || tag == "among") {
+		c.tag, c.to, c.size = "size", next, Size{Percent: int64(n * Whole / parts), Relative: true}
 	}
 	return c
 }

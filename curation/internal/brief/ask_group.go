@@ -132,7 +132,12 @@ func (r *askReader) groupOf(cues []cue) Group {
 	first, last := cues[0], cues[len(cues)-1]
 	text := strings.TrimSuffix(r.written(first.from, last.to), "'s")
 	if first.is("group") {
-		return r.v.group(text, first.kinds, first.products)
+		g := r.v.group(text, first.kinds, first.products)
+		at := slices.IndexFunc(r.cues, func(c cue) bool { return c.from == first.from })
+		for i := range g.Kinds {
+			g.Kinds[i].Definite = !cueAt(r.cues, previousCue(r.cues, at)).is("no", "nomore", "not", "avoid", "near", "add")
+		}
+		return g
 	}
 	kinds := []string{""}
 	for _, c := range cues {
@@ -177,6 +182,10 @@ func (v *Vocabulary) kind(description string) Kind {
 	return k
 }
 
+func channelKind(c Channels) Kind {
+	return Kind{Brief: &Brief{Media: []Medium{{Label: c.String(), Channels: c}}}}
+}
+
 // overlaps reports whether two groups may be speaking of the same products.
 func (g Group) overlaps(other Group) bool {
 	return g.channels().Has(other.channels()) || g.Text != "" && strings.EqualFold(g.Text, other.Text) ||
@@ -207,32 +216,4 @@ func (k Kind) label(otherwise string) string {
 		return k.Media[0].Label
 	}
 	return otherwise
-}
-
-// referent returns the products that a pronoun at a token refers to: those last named, other than some.
-// "Both" takes the last two.
-func (r *askReader) referent(at int, both bool, other Group) (g Group) {
-	for i := len(r.cues) - 1; i >= 0; i-- {
-		c := r.cues[i]
-		if c.from >= at || !c.is("group") || contrasted(r.cues, i) {
-			continue
-		}
-		named := r.groupOf(r.cues[i : i+1])
-		if named.overlaps(other) || named.overlaps(g) {
-			continue
-		}
-		if g = g.with(named); !both || len(g.Members()) > 1 {
-			break
-		}
-	}
-	return g
-}
-
-// contrasted reports whether the group at i is named only to set another off: "email, not on websites".
-func contrasted(cues []cue, i int) bool {
-	lead := previousCue(cues, i)
-	if cueAt(cues, lead).is("on") {
-		lead = previousCue(cues, lead)
-	}
-	return cueAt(cues, lead).is("than", "instead") || cueAt(cues, lead).is("not") && cueAt(cues, lead-1).is(boundaryTags...)
 }

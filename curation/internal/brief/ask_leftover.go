@@ -5,82 +5,50 @@ import "slices"
 // mostUnknown is how many unknown words a clause may have and still be followed, as partly understood.
 const mostUnknown = 3
 
-// account decides, from the words that no rule took, which of a clause's claims stand and what is reported as unread.
+var (
+	// blockingTags speak of something that a plan cannot do, or make a change depend on something.
+	blockingTags = []string{"beyond", "asset", "price", "metric", "if"}
+	// weightyTags matter wherever they are left over, and directingTags in a clause that asks.
+	weightyTags   = []string{"group", "size", "sum", "number", "drop", "swap", "cap", "floor", "over"}
+	directingTags = []string{"more", "less", "add", "only", "up", "down", "later", "earlier", "start", "end", "except"}
+	// datingTags show that a date or a length is the flight's.
+	datingTags = []string{"start", "end", "longer", "shorter", "later", "earlier", "back", "move", "more", "add", "less", "extension", "from"}
+)
+
+// account decides, from the words that no rule took, which of a clause's claims stand and whether it was wholly understood.
 func (c *clause) account(claims []claim) []claim {
 	if !slices.ContainsFunc(claims, claim.asks) {
-		c.refused = c.demands(claims)
+		c.refused = c.demands(len(claims) > 0)
 		return claims
 	}
-	if past := slices.IndexFunc(c.cues, func(c cue) bool { return c.is("past") }); past == 0 || past > 0 && c.mood != request {
+	if c.has("past") && (c.mood != request || c.cues[0].is("past")) {
 		return slices.DeleteFunc(claims, claim.asks)
 	}
-	if c.obstructed(claims) {
-		c.refused = !c.tells() || slices.ContainsFunc(claims, func(cl claim) bool { return cl.Op == Unclear })
+	l := leftovers{clause: c, claims: claims, unknown: c.unknown(claims)}
+	if slices.ContainsFunc(claims, l.obstruct) {
+		c.refused, c.doubtful = !c.tells(), true
 		return nil
 	}
-	unknown := c.unknown(claims)
 	for i := range claims {
-		claims[i].weaken(unknown)
+		claims[i].force = max(claims[i].force, l.force(claims[i]))
 	}
-	// What a statement says of other matters is background. In a request, it may be part of what is asked.
-	if !c.tells() {
-		if len(unknown) > mostUnknown || c.compound() && len(unknown) > 1 {
-			c.refused = true
-			return nil
-		}
-		c.doubtful = len(unknown)+len(c.left("more", "less", "add", "only", "up", "down", "later", "earlier", "start", "end", "except")) > 0
-	}
-	guessed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.guess })
-	if guessed || len(c.left("group", "size", "sum", "number", "drop", "swap", "cap", "floor", "over")) > 0 && c.mood != reason {
-		c.doubtful = true
-	}
+	c.doubtful = l.matter()
 	return claims
 }
 
-// asks reports whether a claim would change anything by itself.
-func (c claim) asks() bool { return c.force != hint && c.link < acts }
-
-// demands reports whether a clause that makes no change of its own asks for something all the same.
-func (c *clause) demands(claims []claim) bool {
-	unread := c.left(slices.Concat(unknownTags, amountTags, []string{"group", "beyond", "asset", "date", "length", "price", "metric", "do"})...)
-	if len(claims) > 0 {
-		unread = c.left("beyond", "price")
-	}
-	if len(claims) == 0 && c.has("more", "less", "drop", "swap", "move", "cap", "later", "earlier") && !c.tells() {
+// demands reports whether a clause that makes no change asks for something all the same.
+// Explained says that a rule has made sense of it, as an opinion or the like.
+func (c *clause) demands(explained bool) bool {
+	asking := c.mood == request || c.mood == inquiry
+	switch {
+	case len(c.cues) > longestClause:
 		return true
+	case explained:
+		return asking && len(c.left("beyond", "price")) > 0
+	case c.has("more", "less", "drop", "swap", "move", "cap", "later", "earlier"):
+		return !c.tells()
 	}
-	return len(unread) > 0 && (c.mood == request || c.mood == inquiry)
-}
-
-// obstructed reports whether what is left of a clause changes the sense of its claims, so that none can be followed.
-func (c *clause) obstructed(claims []claim) bool {
-	if c.mood == inquiry || len(c.left("beyond", "asset", "price", "metric", "if")) > 0 {
-		return true
-	}
-	negations := c.left("not", "no")
-	timed := slices.ContainsFunc(c.left("date", "length", "extension"), func(c cue) bool { return !c.season })
-	ofProducts := slices.ContainsFunc(claims, func(cl claim) bool { return !cl.Group.IsZero() && cl.asks() && cl.Op != Keep })
-	for _, cl := range claims {
-		switch {
-		case cl.Op == Unclear && cl.link == alone, len(c.left("only")) > 0 && len(c.left(unknownTags...)) > 0 && !c.tells():
-			return true
-		case len(negations) > 0 && negations[0].from < cl.at && cl.asks():
-			return true
-		case (cl.OfDates() || cl.guess) && !c.tells() && cl.ofAnotherThing():
-			return true
-		case cl.Op == SetBudget && len(c.left("group")) > 0 && (!c.has("budget") || cl.Size.IsZero()):
-			return true // the sum may be that group's
-		case cl.OfDates() && (ofProducts || len(c.left("group")) > 0), ofProducts && timed:
-			return true // every line has the plan's dates, so "more video in March" cannot be done
-		}
-	}
-	return false
-}
-
-// ofAnotherThing reports whether the verb's object is an unknown thing: "push our call back", "lower the volume on radio".
-func (c claim) ofAnotherThing() bool {
-	at := slices.IndexFunc(c.clause.cues, func(cue cue) bool { return cue.noun })
-	return at > 0 && c.clause.cues[at-1].is(verbTags...) && slices.ContainsFunc(c.skipped, func(word cue) bool { return word.noun })
+	return asking && c.has(slices.Concat(unknownTags, blockingTags, weightyTags, []string{"date", "length", "do"})...)
 }
 
 // unknown returns the words of a clause that nothing explains, in their order.
@@ -93,33 +61,131 @@ func (c *clause) unknown(claims []claim) []cue {
 	return slices.CompactFunc(words, func(a, b cue) bool { return a.from == b.from })
 }
 
-// compound reports whether a channel only describes an unknown thing, as in "the podcast transcript".
-func (c *clause) compound() bool {
-	for i, cue := range c.cues {
-		if next := cueAt(c.cues, i+1); cue.is("group") && next.is(unknownTags...) && next.from == cue.to {
+// leftovers is what the rules left of a clause, beside the claims that they made of it.
+type leftovers struct {
+	*clause
+	claims  []claim
+	unknown []cue
+}
+
+// obstacles are the ways in which words left over change the sense of a claim, so that its clause cannot be followed.
+var obstacles = [...]func(leftovers, claim) bool{
+	leftovers.unclear, leftovers.blocked, leftovers.negated, leftovers.dated, leftovers.sumOfGroup,
+	leftovers.qualified, leftovers.tooManyUnknown, leftovers.comparative, leftovers.otherObject, leftovers.otherDate,
+}
+
+func (l leftovers) obstruct(c claim) bool {
+	return c.asks() && slices.ContainsFunc(obstacles[:], func(obstacle func(leftovers, claim) bool) bool { return obstacle(l, c) })
+}
+
+// unclear: "why is display included?", or what a rule says cannot be done.
+func (l leftovers) unclear(c claim) bool { return l.mood == inquiry || c.Op == Unclear }
+
+// blocked: "add a pixel to display". What follows "email is out" is only the reason for it.
+func (l leftovers) blocked(c claim) bool {
+	blockers := l.left(blockingTags...)
+	explains := len(blockers) > 0 && c.force == wish && c.Op == Drop && l.has("unwanted") && blockers[0].from > c.at && !l.has("if")
+	return len(blockers) > 0 && !explains
+}
+
+// negated: "nobody said that we should cut radio".
+func (l leftovers) negated(c claim) bool {
+	negations := l.left("not", "no", "reject")
+	return len(negations) > 0 && negations[0].from < c.at
+}
+
+// dated: "more video in March". Every line has the plan's dates.
+func (l leftovers) dated(c claim) bool {
+	if c.Group.IsZero() || c.Op == Keep {
+		return c.OfDates() && len(l.left("group")) > 0
+	}
+	return slices.ContainsFunc(l.left("date", "length", "extension"), func(left cue) bool { return !left.season }) ||
+		slices.ContainsFunc(l.claims, func(other claim) bool { return other.OfDates() })
+}
+
+// sumOfGroup: a sum beside products that no rule took may be theirs, and not the total.
+func (l leftovers) sumOfGroup(c claim) bool {
+	return c.Op == SetBudget && len(l.left("group")) > 0 && (!l.has("budget") || c.Size.IsZero())
+}
+
+// qualified: "move our ad above the others in the email", "run radio only at breakfast".
+func (l leftovers) qualified(c claim) bool {
+	placed := !c.OfDates() && len(l.left("over", "rest", "after", "before", "do")) > 0
+	return !l.tells() && (placed || len(l.left("only")) > 0 && len(l.left(unknownTags...)) > 0)
+}
+
+// tooManyUnknown: in a request, unknown words may be part of what is asked. Fewer will do after a channel,
+// as in "add the podcast transcript".
+func (l leftovers) tooManyUnknown(claim) bool {
+	return !l.tells() && (len(l.unknown) > mostUnknown || len(l.unknown) > 1 && l.leadsUnknown("group"))
+}
+
+// comparative: "could the banners be less shouty".
+func (l leftovers) comparative(c claim) bool {
+	return (c.Op == More || c.Op == Less) && l.leadsUnknown("more", "less")
+}
+
+// otherObject: "push our chat back a week". The verb's object is an unknown thing.
+func (l leftovers) otherObject(c claim) bool {
+	at := slices.IndexFunc(l.cues, func(cue cue) bool { return cue.noun })
+	object := at > 0 && l.cues[at-1].is(verbTags...) && slices.ContainsFunc(c.skipped, func(word cue) bool { return word.noun })
+	return object && !l.tells() && (c.guess || c.OfDates() && !l.has("by"))
+}
+
+// otherDate: "keep the plan secret until 1 May".
+func (l leftovers) otherDate(c claim) bool {
+	return c.OfDates() && len(l.unknown) > 0 && !l.tells() && !l.has(datingTags...) && !l.has("ref", "then")
+}
+
+// leadsUnknown reports whether a cue with one of the tags comes just before an unknown word that no rule took.
+func (l leftovers) leadsUnknown(tags ...string) bool {
+	for i, c := range l.cues {
+		if next := cueAt(l.cues, i+1); c.is(tags...) && next.is(unknownTags...) && next.from == c.to && !l.taken[i+1] {
 			return true
 		}
 	}
 	return false
 }
 
-// weaken lowers the force of a claim in a clause that tells, and does not ask.
-func (c *claim) weaken(unknown []cue) {
-	if !c.clause.tells() || !c.asks() {
-		return
-	}
-	// "Our customers hear more radio" and "the sale ends on Friday" are about something other than the plan.
-	foreign := len(unknown) > 0 && unknown[0].from < c.at && (!c.clause.own || len(unknown) > 1 || c.OfDates())
+// force returns the most that a claim can have in its clause. One that tells, and does not ask, may be about
+// something other than the plan: "our customers hear more radio", "the sale ends on 3 May".
+func (l leftovers) force(c claim) force {
 	switch {
+	case !l.tells() || !c.asks(), len(l.unknown) == 0 && l.mood != reason:
+		return order
+	case len(l.unknown) > mostUnknown:
+		return hint
+	case !l.otherSubject(c):
+		return wish
 	case c.Op == SetBudget || c.Op == CapBudget:
-		if len(unknown) > mostUnknown || foreign && !c.clause.has("budget") && (c.Sign == 0 || c.Size.Amount.IsZero()) {
-			c.force = hint
-		} else if len(unknown) > 0 {
-			c.force = wish
+		// Whoever does it, adding a sum or setting the budget changes the total.
+		if l.has("budget") || c.Sign != 0 && !c.Size.Amount.IsZero() {
+			return wish
 		}
-	case foreign && (c.force == order || c.OfDates()), len(unknown) > mostUnknown, c.clause.compound() && c.force == order && len(unknown) > 1:
-		c.force = hint
-	case len(unknown) > 0 || c.clause.mood == reason:
-		c.force = wish
+	case c.force == wish && !c.OfDates():
+		return wish // whoever thinks that there is too much display, there is too much
 	}
+	return hint
+}
+
+func (l leftovers) otherSubject(c claim) bool {
+	if len(l.unknown) == 0 {
+		return false
+	}
+	if l.own && len(l.unknown) == 1 && !c.OfDates() {
+		return false
+	}
+	return l.unknown[0].from < c.at || c.guess && !l.own || len(l.unknown) > 1 && l.leadsUnknown("group")
+}
+
+// matter reports whether the clause, though it is followed, has words that may change its sense.
+// The unknown words of a statement are background.
+func (l leftovers) matter() bool {
+	if slices.ContainsFunc(l.claims, func(c claim) bool { return c.guess }) {
+		return true
+	}
+	if l.tells() {
+		return l.mood != reason && len(l.left(weightyTags...)) > 0
+	}
+	return len(l.unknown)+len(l.left(weightyTags...))+len(l.left(directingTags...)) > 0
 }

@@ -1,6 +1,10 @@
 package brief
 
-import "slices"
+import (
+	"slices"
+	"strings"
+	"time"
+)
 
 // settle weighs the claims of a whole ask against each other, and adds what was not understood.
 func (r *askReader) settle(clauses []*clause) (changes []Change) {
@@ -13,7 +17,8 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 	separateChannels(changes)
 	for _, c := range clauses {
 		if c.refused || c.doubtful || r.passedOver(c, claims) {
-			changes = append(changes, Change{Op: Unclear, Text: c.text})
+			followed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.clause == c })
+			changes = append(changes, Change{Op: Unclear, Text: c.text, Partly: followed})
 		}
 	}
 	return changes
@@ -61,8 +66,8 @@ func strongest(claims []claim, clauses []*clause) (kept []claim) {
 // urges reports whether a clause asks, in a few words that are not known, for something to be done
 // about what was just said: "the client adores radio, so give it some rocket fuel".
 func (c *clause) urges() bool {
-	return c.refused && c.mood == request && c.has("ref") && len(c.left(unknownTags...)) <= mostUnknown &&
-		!c.has("beyond", "asset", "price", "metric", "do", "if", "not", "no", "date", "keep")
+	return c.refused && c.mood == request && c.has("ref", "more", "less", "drop") && len(c.left(unknownTags...)) <= mostUnknown &&
+		!c.has("beyond", "asset", "price", "metric", "do", "if", "not", "date", "keep")
 }
 
 // outweighs reports whether a claim speaks of the same thing as a weaker one, and so has the say.
@@ -80,10 +85,13 @@ func (c claim) outweighs(weaker claim) bool {
 	return c.Group.overlaps(weaker.Group) || c.To.overlaps(weaker.Group) && weaker.Op != Less && weaker.Op != Drop
 }
 
-// reverses reports whether a claim takes back an earlier one: "No cinema? Please put some in."
+var reversedBy = map[Op][]Op{Add: {Drop}, Drop: {Add, Keep, More}, Less: {More}, More: {Less, Drop}}
+
+// reverses reports whether a claim takes back an earlier one, or puts a figure on it: "No cinema? Please put some in."
 func (c claim) reverses(earlier claim) bool {
-	opposed := c.Op == Add && earlier.Op == Drop || c.Op == Drop && earlier.Op == Add
-	return opposed && c.at > earlier.at && c.force <= earlier.force && c.Group.Text == earlier.Group.Text
+	measured := c.Op == Share && earlier.Size.IsZero() && (earlier.Op == More || earlier.Op == Less)
+	opposed := measured || slices.Contains(reversedBy[earlier.Op], c.Op) && c.link == alone
+	return opposed && c.at > earlier.at && c.force <= earlier.force && !c.Group.IsZero() && strings.EqualFold(c.Group.Text, earlier.Group.Text)
 }
 
 // completes reports whether a hint supplies what an order leaves out: the date that goes with
@@ -126,86 +134,6 @@ func oneTotal(claims []claim) []claim {
 	return kept
 }
 
-// followLinks joins each claim that leans on another to it: "drop display" and "give it to video" are one shift.
-func followLinks(claims []claim) (joined []claim) {
-	for _, c := range claims {
-		if c.link == remainder && c.takeRemainder(joined) || c.link == alone {
-			joined = appendClaim(joined, c)
-			continue
-		}
-		at := len(joined) - 1
-		for at >= 0 && !joined[at].pairsWith(c) {
-			at--
-		}
-		switch {
-		case at < 0:
-			joined = appendClaim(joined, c)
-		case joined[at].Op == SetBudget && joined[at].Sign == 0 && !c.clause.has("freed", "ref"):
-			joined = append(joined, c)
-		case joined[at].Op == SetBudget:
-			c.Op = Extra
-			joined = append(joined, c)
-		default:
-			joined[at].shiftWith(c)
-		}
-	}
-	return joined
-}
-
-// appendClaim leaves out a claim that says again what another has.
-func appendClaim(claims []claim, c claim) []claim {
-	if !c.Group.IsZero() && c.Size.IsZero() && slices.ContainsFunc(claims, func(old claim) bool {
-		return old.Op == c.Op && old.Bound == c.Bound && old.Group.Text == c.Group.Text
-	}) {
-		return claims
-	}
-	return append(claims, c)
-}
-
-func (c claim) pairsWith(leaning claim) bool {
-	if leaning.link == pays {
-		return c.Op == SetBudget && c.Sign <= 0 || c.Op == More && !c.Group.IsZero() && !c.Size.Relative
-	}
-	return c.frees() && !c.Group.overlaps(leaning.Group)
-}
-
-func (c *claim) shiftWith(leaning claim) {
-	switch {
-	case leaning.link == pays:
-		c.Group, c.To = leaning.Group, c.Group
-	case c.Op == Drop:
-		c.To, c.Size = leaning.Group, everything
-	default:
-		c.To = leaning.Group
-		if c.clause.has("take") && c.clause.has("from") && c.Size.Percent%500 == 0 && c.Size.Percent < Whole/4 {
-			c.Size.Relative = false // as in "shift 10% from display"
-		}
-	}
-	if c.Op = Shift; c.Text != leaning.Text {
-		c.Text += ", " + leaning.Text
-	}
-}
-
-// takeRemainder gives "the rest" what the shares before it leave. It reports whether there were any.
-func (c *claim) takeRemainder(before []claim) bool {
-	var others Group
-	left := int64(Whole)
-	for _, other := range before {
-		if other.Op == Share {
-			others, left = others.with(other.Group), left-other.Size.Percent
-		}
-	}
-	switch {
-	case others.IsZero():
-		return false
-	case slices.ContainsFunc(before, func(other claim) bool { return other.Op == Share && other.Size.Percent == 0 }) || left <= 0:
-		c.Op, c.Group = Only, others.with(c.Group)
-	default:
-		c.Op, c.Size = Share, Size{Percent: left}
-	}
-	return true
-}
-
 // separateChannels makes "video" mean online video in "less video, more CTV", and in a list of shares that has both.
 func separateChannels(changes []Change) {
 	for _, wide := range changes {
@@ -230,23 +158,30 @@ func (r *askReader) passedOver(c *clause, claims []claim) bool {
 	if c.has("past") || c.mood == reason {
 		return false
 	}
+	// Praise may go unanswered, but not a complaint, a sum or a date.
 	if slices.ContainsFunc(r.claims, func(cl claim) bool {
 		return cl.clause == c && cl.force != order && cl.Op != More && cl.link < acts && !covered(cl, claims)
 	}) {
 		return true
 	}
 	return slices.ContainsFunc(c.left("group", "sum", "size", "date", "length", "extension"), func(left cue) bool {
-		var about claim
-		switch left.tag {
-		case "group":
-			about.Group = r.groupOf([]cue{left})
-		case "sum", "size":
-			about.Op = SetBudget
-		default:
-			about.Op = Reschedule
+		if left.is("group") {
+			return !covered(claim{Change: Change{Group: r.groupOf([]cue{left})}}, claims)
 		}
-		return !left.season && !covered(about, claims)
+		return !left.season && !slices.ContainsFunc(claims, func(cl claim) bool { return cl.uses(left) })
 	})
+}
+
+// uses reports whether a change has a figure, or for a date, one within a day of it.
+func (c Change) uses(figure cue) bool {
+	near := func(a, b time.Time) bool { return a.Sub(b).Abs() <= 24*time.Hour }
+	switch figure.tag {
+	case "date":
+		return c.OfDates() && (figure.first.IsZero() || near(c.Flight.Start, figure.first) || near(c.Flight.End, figure.last))
+	case "length", "extension":
+		return c.Flight.Days == figure.days
+	}
+	return c.Size.Percent == figure.size.Percent && c.Size.Amount.Equal(figure.size.Amount)
 }
 
 // covered reports whether some claim that stands is about the same thing as c.

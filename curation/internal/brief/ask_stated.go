@@ -162,7 +162,7 @@ func (r *askReader) statedGroup(g *Group, channels, productIDs, subjects []strin
 		}
 		all, labels = all|one, append(labels, one.String())
 		if len(subjects) == 0 {
-			g.Kinds = append(g.Kinds, Kind{Brief: &Brief{Media: []Medium{{Label: one.String(), Channels: one}}}})
+			g.Kinds = append(g.Kinds, channelKind(one))
 		}
 	}
 	for i := 0; all != 0 && i < len(subjects); i++ {

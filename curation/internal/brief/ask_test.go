@@ -63,7 +63,7 @@ func TestAsk(t *testing.T) {
 		"cap CTV at 30%":                                            "cap CTV 30%",
 		"no more than 30% on CTV":                                   "cap CTV 30%",
 		"CTV should not be more than 30%":                           "cap CTV 30%",
-		"at least a third in audio":                                 "floor audio 33%own",
+		"at least a third in audio":                                 "floor audio 33%",
 		"60% video, 40% display":                                    "share video 60%; share display 40%",
 		"increase video to 70%":                                     "share video 70%",
 		"cut display by 25%":                                        "less display 25%own",
@@ -81,8 +81,8 @@ func TestAsk(t *testing.T) {
 		"suggest how to combine these products":                     "combine",
 		"add 16:9 format":                                           "add 16:9",
 		"split the budget evenly":                                   "even",
-		"extend by two weeks":                                       "reschedule +",
-		"push back by a week":                                       "delay +",
+		"extend by two weeks":                                       "reschedule + 14d",
+		"push back by a week":                                       "delay + 7d",
 		"more video without increasing the budget":                  "more video; keep",
 		"Must include completion rate SLA above 80%.":               "standard 80%",
 		"All products must support frequency capping at 3 per day.": "capping",
@@ -97,7 +97,7 @@ func TestAsk(t *testing.T) {
 		"nothing other than video":                                  "only video",
 		"anything other than display":                               "drop display",
 		"set display to 0%":                                         "drop display",
-		"swap out display":                                          "drop display 100%own",
+		"swap out display":                                          "drop display",
 		"swap $5k of display for video":                             "shift display > video $5000",
 		"switch from display to video":                              "shift display > video 100%own",
 		"rather than display, use audio":                            "shift display > audio 100%own",
@@ -107,12 +107,12 @@ func TestAsk(t *testing.T) {
 		"more video, but no more than 50%":                          "more video; cap video 50%",
 		"more video, but keep it under $40k":                        "more video; cap-budget $40000",
 		"add 3 more podcasts":                                       "more podcasts; unclear",
-		"double the flight":                                         "unclear 100%own",
+		"double the flight":                                         "unclear",
 		"$20k a month":                                              "unclear",
 		"CPM above $30 only":                                        "unclear",
-		"no changes other than more video":                          "unclear video",
-		"$30k in March":                                             "reschedule; budget $30000",
-		"combine these for March":                                   "combine; reschedule",
+		"no changes other than more video":                          "more video",
+		"$30k in March":                                             "budget $30000; reschedule from 2027-03-01 to 2027-03-31",
+		"combine these for March":                                   "combine; reschedule from 2027-03-01 to 2027-03-31",
 		"more video in March":                                       "unclear",
 		"guaranteed and under $20 CPM":                              "add guaranteed; cap-price $20",
 		"why not add CTV":                                           "add CTV",
@@ -129,12 +129,8 @@ func TestAsk(t *testing.T) {
 		"pause in March":                                            "unclear",
 		"looks great, thanks":                                       "",
 	} {
-		var got []string
-		for _, change := range NewVocabulary(nil).Ask(text, today) {
-			got = append(got, describe(change))
-		}
-		if strings.Join(got, "; ") != want {
-			t.Errorf("%q: got %q, want %q", text, strings.Join(got, "; "), want)
+		if got := describeAll(NewVocabulary(nil).Ask(text, today)); got != want {
+			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
 	}
 }

@@ -54,6 +54,8 @@ type Change struct {
 	Metric string
 	// Bound is Share, Floor or Cap when a budget is to be kept, or a total set: exactly, at least or at most.
 	Bound Op
+	// Partly marks an Unclear change whose clause was followed, though not all of its words were understood.
+	Partly bool
 }
 
 // Size is a percentage or a sum of money, or neither when the buyer did not say.
@@ -84,6 +86,8 @@ type Kind struct {
 	*Brief
 	// Features are the formats and qualities that it names.
 	Features []Term
+	// Definite says that the buyer speaks of products that the plan has: "the station screens", but not "no news podcasts".
+	Definite bool
 }
 
 // IsZero reports that no products were described.

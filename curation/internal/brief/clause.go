@@ -67,7 +67,7 @@ func joinsWords(cues []cue, i int) bool {
 	if before.is("start") && after.is("end") && cues[i].is("and") || before.is("date") && after.is("date") {
 		return true
 	}
-	listEnds := cueAt(cues, nextCue(cues, next)).is("stop", "comma", "and", "or", "products", "so", "but", "because")
+	listEnds := next <= i+2 && cueAt(cues, nextCue(cues, next)).is("stop", "comma", "and", "or", "products", "so", "but", "because")
 	return listEnds && (before.is("topic") && after.is("topic") || before.is("topic") && after.is("group") && cues[i].is("and"))
 }
 

@@ -38,12 +38,12 @@ func (f *refiner) meant(described brief.Group, near []Pick) *group {
 	var loosened []string
 	described.Kinds = slices.Clone(described.Kinds)
 	for i, k := range described.Kinds {
-		if len(k.Media) == 0 || len(k.Topics)+len(k.Unknown) == 0 || len(k.Places) > 0 {
+		if len(k.Media) == 0 || len(k.Topics)+len(k.Unknown) == 0 || len(k.Places) > 0 || !k.Definite {
 			continue
 		}
 		one := f.group(brief.Group{Kinds: []brief.Kind{k}})
 		shown := func(g *group) bool { return slices.ContainsFunc(near, func(p Pick) bool { return g.has(p.Position) }) }
-		if shown(one) || len(f.search(f.context, one, 1, one.has)) > 0 {
+		if shown(one) || f.describesAny(one) {
 			continue
 		}
 		channel := brief.Kind{Brief: &brief.Brief{Media: k.Media}}
@@ -54,6 +54,20 @@ func (f *refiner) meant(described brief.Group, near []Pick) *group {
 	g := f.group(described)
 	g.ignored = append(g.ignored, loosened...)
 	return g
+}
+
+// describesAny reports whether a group's subjects are those of any product on sale. If not, the buyer's
+// word for them may differ from the publisher's.
+func (f *refiner) describesAny(g *group) bool {
+	if !slices.ContainsFunc(g.Kinds, func(k brief.Kind) bool { return len(k.Topics)+len(k.Unknown) > 0 }) {
+		return true
+	}
+	if f.searches++; f.searches > maxSearches {
+		return false
+	}
+	return slices.ContainsFunc(g.Kinds, func(k brief.Kind) bool {
+		return len(f.Index.Candidates(rank.Query{Brief: k.Brief}, f.Allowed, g.has)) > 0
+	})
 }
 
 // setRule gives a demand that rules products out its test.

@@ -153,12 +153,15 @@ func (e *editor) restrict(d *demand) verdict {
 		e.mix = had
 	}
 	shrunk := e.mix.total() < e.total
+	unknown := d.Op == brief.Drop && had.sum(d.group.has) == 0 && !e.describesAny(d.group)
 	e.total = e.mix.total()
 	return func() outcome {
 		failing := e.mix.where(func(s *slot) bool { return !d.passes(s.Position) })
 		switch {
 		case len(failing) == 0 && shrunk:
 			return partial("every product is "+d.what, "they can take only "+e.currency.Format(e.mix.total()))
+		case unknown:
+			return partial("no product is described as " + quoted(d.Group.Text) + ", so none was removed")
 		case len(failing) == 0:
 			return applied("every product is " + d.what)
 		}

@@ -64,7 +64,13 @@ func (d *demand) qualify(o outcome) outcome {
 }
 
 func (d *demand) unclear() outcome {
-	return unable(quoted(d.Text) + ` was not understood; ask for more, less or only some channel or topic, a shift or cap of budget, another total or other dates`)
+	if d.Partly {
+		return unable(quoted(d.Text) + " was understood only in part, so check the result")
+	}
+	return unable(quoted(d.Text)+" was not understood", whatToAsk)
 }
 
-const noDiscount = "prices are the rate card's and are not negotiated here; ask for cheaper options, or finalize and take it up with the publisher"
+const whatToAsk = "an ask can have more, less or only some channel, product or topic, a shift or cap of budget, another total or other dates"
+
+const noDiscount = "prices are the rate card's and are not negotiated here; " +
+	"ask for cheaper options, or finalize and take it up with the publisher"

@@ -1,0 +1,117 @@
+package brief
+
+import "slices"
+
+// referent returns the products that a pronoun at a token refers to: those last named, other than some.
+// "Both" takes the last two.
+func (r *askReader) referent(at int, both bool, other Group) (g Group) {
+	for i := len(r.cues) - 1; i >= 0; i-- {
+		c := r.cues[i]
+		if c.from >= at || !c.is("group") || contrasted(r.cues, i) {
+			continue
+		}
+		named := r.groupOf(r.cues[i : i+1])
+		if named.overlaps(other) || named.overlaps(g) {
+			continue
+		}
+		if g = g.with(named); !both || len(g.Members()) > 1 {
+			break
+		}
+	}
+	return g
+}
+
+// lastSubject returns the subject last named before a token, for the "that" of "Legal dislikes betting. None of that."
+func (r *askReader) lastSubject(at int) Group {
+	for i := len(r.cues) - 1; i >= 0; i-- {
+		if c := r.cues[i]; c.from < at && c.is("topic") {
+			return r.groupOf(r.cues[i : i+1])
+		}
+	}
+	return Group{}
+}
+
+// contrasted reports whether the group at i is named only to set another off: "email, not on websites".
+func contrasted(cues []cue, i int) bool {
+	lead := previousCue(cues, i)
+	if cueAt(cues, lead).is("on") {
+		lead = previousCue(cues, lead)
+	}
+	return cueAt(cues, lead).is("than", "instead") || cueAt(cues, lead).is("not") && cueAt(cues, lead-1).is(boundaryTags...)
+}
+
+// linked reads a clause about products that leans on another claim.
+func linked(op Op, link claimLink) askAction {
+	return func(m *ruleMatch) []claim {
+		claims := onGroup(Change{Op: op})(m)
+		for i := range claims {
+			claims[i].link = link
+		}
+		return claims
+	}
+}
+
+// opinion reads praise or blame, which asks for nothing by itself.
+func opinion(op Op) askAction {
+	return func(m *ruleMatch) []claim {
+		claims := onGroup(Change{Op: op})(m)
+		for i := range claims {
+			claims[i].force = hint
+		}
+		return claims
+	}
+}
+
+// preference reads "a does better than b".
+func preference(m *ruleMatch) []claim {
+	worse := claim{Change: Change{Op: Less, Group: m.products(m.b, Group{})}, force: hint}
+	return append(opinion(More)(m), worse)
+}
+
+// lastClaim returns the latest claim of an earlier clause that is about some products.
+func (m *ruleMatch) lastClaim() (claim, bool) {
+	for _, c := range slices.Backward(m.askReader.claims) {
+		if !c.Group.IsZero() {
+			return c, true
+		}
+	}
+	return claim{}, false
+}
+
+// contrast reads the "not radio" of "cut display, not radio": radio is spared what display gets.
+func contrast(m *ruleMatch) []claim {
+	last, found := m.lastClaim()
+	switch {
+	case !found || last.force == hint && last.Op == More:
+		return opinion(Less)(m)
+	case last.Op == Less || last.Op == Drop || last.Op == Shift:
+		return onGroup(Change{Op: Keep, Bound: Floor})(m)
+	}
+	return onGroup(Change{Op: Keep, Bound: Cap})(m)
+}
+
+// opposite reads the end of "I wouldn't want less CTV. Quite the opposite."
+func opposite(m *ruleMatch) []claim {
+	last, found := m.lastClaim()
+	if !found || last.Op != Keep {
+		return nil
+	}
+	if last.Bound == Cap {
+		return claimOf(Change{Op: Less, Group: last.Group})
+	}
+	return claimOf(Change{Op: More, Group: last.Group})
+}
+
+// again reads "and radio by 5%" or "same for radio" as the last change, made to other products.
+func again(m *ruleMatch) []claim {
+	last, found := m.lastClaim()
+	if !found || last.force == hint {
+		return nil
+	}
+	if last.Group = m.products(m.a, Group{}); m.has(amountTags...) {
+		size, points := m.size()
+		last.Size = size
+		last.Size.Relative = size.Percent > 0 && !points
+	}
+	return claimOf(last.Change)
+}
