@@ -72,7 +72,7 @@ func (v *Vocabulary) ReadAsk(text string, c AskContext) []Change {
 		return append(v.ReadAsk(text[:end], c), Change{Op: Unclear, Text: text[end:]})
 	}
 	r := v.askReader(text, c)
-	r.cues = r.joinGroups(withoutOldFigures(r.tag()))
+	r.cues = r.joinPhrasalVerbs(r.joinGroups(withoutOldFigures(r.tag())))
 	clauses := r.clauses()
 	for _, c := range clauses {
 		r.claims = append(r.claims, c.account(r.match(c))...)

@@ -24,12 +24,12 @@ var askActions = map[string]askAction{
 
 	"total": total(Change{Op: SetBudget}), "total-cap": total(Change{Op: CapBudget}), "total-floor": total(Change{Op: SetBudget, Bound: Floor}),
 	"total-up": total(Change{Op: SetBudget, Sign: 1}), "total-down": total(Change{Op: SetBudget, Sign: -1}),
-	"total-part": totalPart, "total-for": totalFor, "same-total": plain(Keep),
+	"total-part": totalPart, "scaled": totalScaled, "total-for": totalFor, "same-total": plain(Keep),
 
 	"start": edgeDate(true), "end": edgeDate(false), "dates": bothDates, "length": flightLength,
 	"delay": moved(Delay, 0), "move-start": moved(MoveStart, 0), "move-end": moved(MoveEnd, 0),
 	"extend": moved(Reschedule, 1), "shorten": moved(Reschedule, -1), "start-later": moved(MoveStart, 1), "start-earlier": moved(MoveStart, -1),
-	"widen": widened, "same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
+	"widen": widened, "nearer-end": nearerEnd, "same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
 
 	"cheaper": priced(Cheaper), "dearer": plain(Dearer), "cap-price": priced(CapPrice), "discount": priced(Discount),
 	"standard": standard, "capping": plain(Capping), "cap-each": capEach, "even": plain(Even),
@@ -64,7 +64,7 @@ func (m *ruleMatch) products(cues []cue, other Group) Group {
 func (m *ruleMatch) size() (s Size, points bool) {
 	c, found := m.find(amountTags...)
 	if !found {
-		c, _ = m.find("more", "less") // "double", "halve"
+		c = cueAt(m.cues, slices.IndexFunc(m.cues, func(c cue) bool { return !c.size.IsZero() })) // "double", "halve"
 	}
 	if !c.is("number") {
 		return c.size, c.points
@@ -91,10 +91,13 @@ func onGroup(c Change) askAction {
 
 // wantedGroup reads products that are named with no verb as a request for them, where nothing else can be meant.
 func wantedGroup(m *ruleMatch) []claim {
-	last := m.askReader.cues[previousCue(m.askReader.cues, len(m.askReader.cues))]
-	final := last.from <= m.cues[len(m.cues)-1].from || last.is("stop") && len(m.askReader.claims) == 0 && m.clause.mood == request
-	named := m.a[0].is("group") && m.a[0].value != "modified"
-	if m.a[0].is("ref") && !m.has("too", "some") || !m.clause.wants && !m.has("too") && (!final || !named || m.clause.mood == statement) {
+	thing, all := m.a[0], m.askReader.cues
+	at := slices.IndexFunc(all, func(c cue) bool { return c.from == thing.from })
+	// In "Station screens: scrap", they are only named for the clause that follows.
+	follows := slices.ContainsFunc(all[at+1:], func(c cue) bool { return !c.is(boundaryTags...) && !c.is(silentTags...) && !c.is("too") })
+	bare := thing.is("group") && thing.value != "modified" && m.clause.mood != statement &&
+		(!follows || m.clause.mood == request || at == 0 && cueAt(all, 1).is("and"))
+	if thing.is("ref") && !m.has("too", "some") || !m.clause.wants && !m.has("too") && !bare {
 		return nil
 	}
 	return onGroup(Change{Op: Add})(m)

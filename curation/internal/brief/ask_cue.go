@@ -44,7 +44,8 @@ func (r *askReader) tag() (cues []cue) {
 	for i := 0; i < len(r.ts); {
 		best := r.cueFrom(i, len(r.ts), opening, names)
 		// A phrase gives way to one that begins inside it and goes further: "our last day" is not "our last" and "day".
-		for inner := best.to - 1; inner > i && !best.is("group") && best.figureValue == (figureValue{}); inner-- {
+		yields := !best.is("group", "beyond") && best.figureValue == figureValue{}
+		for inner := best.to - 1; inner > i && yields; inner-- {
 			if other := r.cueFrom(inner, len(r.ts), false, names); other.to > best.to && !other.is(silentTags...) {
 				if head := r.cueFrom(i, inner, opening, names); !head.is("word") {
 					best = head

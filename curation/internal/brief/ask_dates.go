@@ -88,6 +88,8 @@ func bothDates(m *ruleMatch) []claim {
 		return nil
 	case first.Equal(last) && len(m.b) == 0 && !m.has("move", "change", "flight", "ref") && edge.tag != "":
 		return edgeDate(edge.is("start"))(m) // "run up to polling day, 4 November"
+	case first.Equal(last) && len(m.b) == 0 && !m.has("move", "change", "later", "earlier", "swap"):
+		return nil
 	case first.Equal(last) && len(m.b) == 0:
 		return []claim{{Change: Change{Op: Reschedule, Flight: Flight{Start: first}}}, {Change: Change{Op: SameLength}}}
 	case m.clause.has("length"):
@@ -96,6 +98,25 @@ func bothDates(m *ruleMatch) []claim {
 		last = last.AddDate(1, 0, 0)
 	}
 	return claimOf(Change{Op: Reschedule, Flight: Flight{Start: first, End: last}})
+}
+
+// nearerEnd reads a day with no known verb as the end of the flight that it is nearer to.
+// In a statement it is only a hint: "the fair is on 17 October".
+func nearerEnd(m *ruleMatch) []claim {
+	const farthest = 45 * 24 * time.Hour
+	d := m.a[0].first
+	fromStart, fromEnd := d.Sub(m.Start).Abs(), d.Sub(m.End).Abs()
+	elsewhere := slices.ContainsFunc(m.askReader.cues, func(c cue) bool { return c.is("beyond", "do", "question") })
+	if d.IsZero() || !d.Equal(m.a[0].last) || min(fromStart, fromEnd) > farthest || elsewhere {
+		return nil
+	}
+	claims := edgeDate(fromStart < fromEnd || m.has("until") && m.has("not", "no"))(m)
+	for i := range claims {
+		if m.clause.mood != request {
+			claims[i].force = hint
+		}
+	}
+	return claims
 }
 
 func flightLength(m *ruleMatch) []claim {

@@ -53,7 +53,9 @@ func (r *askReader) countAt(i int) (n, next int) {
 
 // featureAt reads what describes a product, though it has a number: "15-second", "25-54".
 func (r *askReader) featureAt(i int) cue {
-	if seconds, next := r.secondsAt(i); seconds != "" {
+	if seconds, next := r.secondsAt(i); seconds != "" && r.ts.text(next-1) == "seconds" {
+		return cue{tag: "beyond", to: next} // "cut it to six seconds" is about the creative
+	} else if seconds != "" {
 		return cue{tag: "group", to: next, kinds: []string{seconds}}
 	}
 	if r.ts.agesAt(i) == "" {

@@ -21,7 +21,7 @@ func (c *clause) account(claims []claim) []claim {
 		c.refused = c.demands(len(claims) > 0)
 		return claims
 	}
-	if c.has("past") && (c.mood != request || c.cues[0].is("past")) {
+	if c.aside {
 		return slices.DeleteFunc(claims, claim.asks)
 	}
 	l := leftovers{clause: c, claims: claims, unknown: c.unknown(claims)}
@@ -71,7 +71,8 @@ type leftovers struct {
 // obstacles are the ways in which words left over change the sense of a claim, so that its clause cannot be followed.
 var obstacles = [...]func(leftovers, claim) bool{
 	leftovers.unclear, leftovers.blocked, leftovers.negated, leftovers.dated, leftovers.sumOfGroup,
-	leftovers.qualified, leftovers.tooManyUnknown, leftovers.comparative, leftovers.otherObject, leftovers.otherDate,
+	leftovers.qualified, leftovers.reported, leftovers.tooManyUnknown,
+	leftovers.comparative, leftovers.otherObject, leftovers.otherDate,
 }
 
 func (l leftovers) obstruct(c claim) bool {
@@ -114,10 +115,24 @@ func (l leftovers) qualified(c claim) bool {
 	return !l.tells() && (placed || len(l.left("only")) > 0 && len(l.left(unknownTags...)) > 0)
 }
 
+// reported: "we need evidence that the posters went up".
+func (l leftovers) reported(c claim) bool {
+	for i, cue := range l.cues {
+		if next := cueAt(l.cues, i+1); cue.is(unknownTags...) && next.is("ref") && !l.taken[i+1] && next.from < c.at {
+			return !l.tells()
+		}
+	}
+	return false
+}
+
 // tooManyUnknown: in a request, unknown words may be part of what is asked. Fewer will do after a channel,
 // as in "add the podcast transcript".
-func (l leftovers) tooManyUnknown(claim) bool {
-	return !l.tells() && (len(l.unknown) > mostUnknown || len(l.unknown) > 1 && l.leadsUnknown("group"))
+func (l leftovers) tooManyUnknown(c claim) bool {
+	if c.Op == Cheaper || c.Op == Dearer || c.Op == Even {
+		return len(l.unknown) > 0 // no products or figure bear these out
+	}
+	plainDate := c.OfDates() && !c.guess && len(c.skipped) == 0 && l.has("start", "end")
+	return !l.tells() && !plainDate && (len(l.unknown) > mostUnknown || len(l.unknown) > 1 && l.leadsUnknown("group"))
 }
 
 // comparative: "could the banners be less shouty".
@@ -132,15 +147,18 @@ func (l leftovers) otherObject(c claim) bool {
 	return object && !l.tells() && (c.guess || c.OfDates() && !l.has("by"))
 }
 
-// otherDate: "keep the plan secret until 1 May".
+// otherDate: "keep the plan secret until 1 May", "take it from our Q4 account".
 func (l leftovers) otherDate(c claim) bool {
-	return c.OfDates() && len(l.unknown) > 0 && !l.tells() && !l.has(datingTags...) && !l.has("ref", "then")
+	if !c.OfDates() || len(l.unknown) == 0 || l.tells() || l.has("start", "end") {
+		return false
+	}
+	return l.leadsUnknown("date") || !c.guess && !l.has(datingTags...) && !l.has("ref", "then")
 }
 
-// leadsUnknown reports whether a cue with one of the tags comes just before an unknown word that no rule took.
+// leadsUnknown reports whether a cue with one of the tags comes just before an unknown word.
 func (l leftovers) leadsUnknown(tags ...string) bool {
-	for i, c := range l.cues {
-		if next := cueAt(l.cues, i+1); c.is(tags...) && next.is(unknownTags...) && next.from == c.to && !l.taken[i+1] {
+	for _, c := range l.cues {
+		if c.is(tags...) && slices.ContainsFunc(l.unknown, func(u cue) bool { return u.from == c.to }) {
 			return true
 		}
 	}
@@ -175,15 +193,12 @@ func (l leftovers) otherSubject(c claim) bool {
 	if l.own && len(l.unknown) == 1 && !c.OfDates() {
 		return false
 	}
-	return l.unknown[0].from < c.at || c.guess && !l.own || len(l.unknown) > 1 && l.leadsUnknown("group")
+	return l.unknown[0].from < c.at || c.guess && !l.own && c.Group.IsZero() || len(l.unknown) > 1 && l.leadsUnknown("group")
 }
 
 // matter reports whether the clause, though it is followed, has words that may change its sense.
 // The unknown words of a statement are background.
 func (l leftovers) matter() bool {
-	if slices.ContainsFunc(l.claims, func(c claim) bool { return c.guess }) {
-		return true
-	}
 	if l.tells() {
 		return l.mood != reason && len(l.left(weightyTags...)) > 0
 	}

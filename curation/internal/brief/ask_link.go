@@ -4,7 +4,12 @@ import "slices"
 
 // followLinks joins each claim that leans on another to it: "drop display" and "give it to video" are one shift.
 func followLinks(claims []claim) (joined []claim) {
-	for _, c := range claims {
+	for i, c := range claims {
+		if c.link == pays && i == 0 && len(claims) > 1 && claims[1].Op == Add && c.clause.has("instead") {
+			// "Rather than display, use audio."
+			claims[1].Op, claims[1].To, claims[1].Group, claims[1].Size = Shift, claims[1].Group, c.Group, everything
+			continue
+		}
 		if c.link == remainder && c.takeRemainder(joined) || c.link == alone {
 			joined = appendClaim(joined, c)
 			continue

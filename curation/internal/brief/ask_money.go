@@ -10,6 +10,9 @@ func total(c Change) askAction {
 		if bare, found := m.find("number"); found {
 			change.Size = Size{Amount: bare.size.Amount.Shift(3)} // "we've only got fifty"
 		}
+		if change.Op == SetBudget && change.Sign == 0 && change.Size.Amount.Equal(m.Total) && m.clause.mood != request {
+			return []claim{{link: idle}} // "happy with the $60k"
+		}
 		if m.has("number") && m.Total.IsZero() || !m.clause.has("budget") && !m.plausible(change) {
 			return nil
 		}
@@ -41,6 +44,15 @@ func totalPart(m *ruleMatch) []claim {
 		return claimOf(Change{Op: SetBudget, Sign: 1, Size: Size{Percent: size.Percent - Whole}})
 	}
 	return claimOf(Change{Op: SetBudget, Sign: -1, Size: Size{Percent: Whole - size.Percent}})
+}
+
+// totalScaled reads "someone has doubled the budget", but not "someone has more money".
+func totalScaled(m *ruleMatch) []claim {
+	size, _ := m.size()
+	if size.IsZero() {
+		return nil
+	}
+	return claimOf(Change{Op: SetBudget, Sign: btoi(m.has("more")) - btoi(m.has("less")), Size: size})
 }
 
 // totalFor reads "another $10k on top, for radio".

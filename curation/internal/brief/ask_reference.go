@@ -43,6 +43,9 @@ func contrasted(cues []cue, i int) bool {
 // linked reads a clause about products that leans on another claim.
 func linked(op Op, link claimLink) askAction {
 	return func(m *ruleMatch) []claim {
+		if len(m.cues) == 2 && m.cues[0].is("on") && len(m.askReader.claims) == 0 {
+			return nil // "on the podcast front, ..." only names a topic
+		}
 		claims := onGroup(Change{Op: op})(m)
 		for i := range claims {
 			claims[i].link = link

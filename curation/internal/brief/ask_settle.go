@@ -16,8 +16,9 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 	}
 	separateChannels(changes)
 	for _, c := range clauses {
-		if c.refused || c.doubtful || r.passedOver(c, claims) {
-			followed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.clause == c })
+		followed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.clause == c })
+		guessed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.clause == c && (cl.guess || cl.force == hint && cl.OfDates()) })
+		if c.refused || c.doubtful || guessed || r.passedOver(c, claims) {
 			changes = append(changes, Change{Op: Unclear, Text: c.text, Partly: followed})
 		}
 	}
@@ -43,37 +44,65 @@ func withoutConditioned(claims []claim, clauses []*clause) []claim {
 
 // strongest keeps the orders, the wishes that nothing outweighs, and the hints that the ask says to act on.
 func strongest(claims []claim, clauses []*clause) (kept []claim) {
-	linked := func(link claimLink) bool {
-		return slices.ContainsFunc(claims, func(c claim) bool { return c.link == link })
-	}
-	ordered := slices.ContainsFunc(claims, func(c claim) bool { return c.force == order && c.asks() && c.Op != Discount })
-	// A complaint that leads up to something impossible, or to "leave it as it is", asks for nothing else.
-	elsewhere := !ordered && (linked(content) || slices.ContainsFunc(claims, func(c claim) bool { return c.Op == Discount }) ||
-		slices.ContainsFunc(clauses, func(c *clause) bool { return c.refused && c.has("beyond", "asset", "price", "if") }))
-	urged := !ordered && slices.ContainsFunc(clauses, (*clause).urges)
+	t := toneOf(claims, clauses)
 	for _, c := range claims {
-		outweighed := slices.ContainsFunc(claims, func(other claim) bool { return other.force < c.force && other.outweighs(c) || other.reverses(c) })
-		switch {
-		case c.link >= acts, outweighed, c.force != order && elsewhere:
-		case c.force == hint && !linked(acts) && !urged && !c.completes(claims):
-		default:
+		outweighed := slices.ContainsFunc(claims, func(other claim) bool { return other.outweighs(c) || other.reverses(c) })
+		if c.link < acts && !outweighed && t.admits(c, claims) {
 			kept = append(kept, c)
 		}
 	}
 	return kept
 }
 
+// askTone is what an ask as a whole says about acting on its weaker claims.
+type askTone struct {
+	// satisfied says that it asks for no change, and elsewhere that its complaints lead up to something that a plan cannot give.
+	satisfied, elsewhere bool
+	// urges says to act on its hints, and concludes that it draws a conclusion from them: "stock lands on 6 May, so plan for that".
+	urges, concludes bool
+}
+
+func toneOf(claims []claim, clauses []*clause) (t askTone) {
+	var ordered, changes bool
+	for _, c := range claims {
+		ordered = ordered || c.force == order && c.asks() && c.Op != Discount && c.Op != Keep
+		changes = changes || c.asks() && c.Op != Keep
+		t.satisfied = t.satisfied || c.link == content
+		t.elsewhere = t.elsewhere || c.link == content || c.Op == Discount
+		t.urges = t.urges || c.link == acts
+	}
+	for _, c := range clauses {
+		t.elsewhere = t.elsewhere || c.refused && c.has(blockingTags...)
+		t.urges = t.urges || !ordered && c.urges()
+		t.concludes = t.concludes || !ordered && c.concludes && !c.has(blockingTags...) && !c.has("do")
+	}
+	t.satisfied, t.elsewhere = t.satisfied && !changes, t.elsewhere && !ordered
+	return t
+}
+
+func (t askTone) admits(c claim, all []claim) bool {
+	switch {
+	case t.satisfied:
+		return false
+	case c.force == order:
+		return true
+	case t.elsewhere:
+		return false
+	}
+	return c.force == wish || t.urges || t.concludes && c.OfDates() || c.completes(all)
+}
+
 // urges reports whether a clause asks, in a few words that are not known, for something to be done
 // about what was just said: "the client adores radio, so give it some rocket fuel".
 func (c *clause) urges() bool {
 	return c.refused && c.mood == request && c.has("ref", "more", "less", "drop") && len(c.left(unknownTags...)) <= mostUnknown &&
-		!c.has("beyond", "asset", "price", "metric", "do", "if", "not", "date", "keep")
+		!c.has(blockingTags...) && !c.has("do", "not", "date", "keep")
 }
 
 // outweighs reports whether a claim speaks of the same thing as a weaker one, and so has the say.
 func (c claim) outweighs(weaker claim) bool {
 	switch {
-	case c.link >= acts:
+	case c.link >= acts || c.force >= weaker.force:
 		return false
 	case weaker.OfDates():
 		return c.OfDates() && c.movesDates() && (weaker.force == hint || weaker.Op == Delay || c.edges()&weaker.edges() != 0)
@@ -155,7 +184,7 @@ func separateChannels(changes []Change) {
 // passedOver reports whether a clause names products or a figure that no change is about.
 // That may be a reason, or a request in words that the rules lack, so it is reported.
 func (r *askReader) passedOver(c *clause, claims []claim) bool {
-	if c.has("past") || c.mood == reason {
+	if c.aside || c.mood == reason {
 		return false
 	}
 	// Praise may go unanswered, but not a complaint, a sum or a date.

@@ -122,7 +122,7 @@ func TestAsk(t *testing.T) {
 		"raise the budget by $10k and put it all in CTV":            "budget + $10000; extra CTV",
 		"drop CTV as it is too expensive":                           "drop CTV",
 		"why is display included?":                                  "unclear",
-		"drop display if it is not guaranteed":                      "unclear",
+		"drop display if it is not guaranteed":                      "unclear; unclear",
 		"remove the cheapest line":                                  "unclear",
 		"swap display and video budgets":                            "unclear",
 		"not in March":                                              "unclear",

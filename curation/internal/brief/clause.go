@@ -14,6 +14,10 @@ type clause struct {
 	// thought counts the ask's sentences, and the conclusions that "so" draws within them.
 	thought int
 	mood    mood
+	// aside says that it tells of another time, or goes on about something other than the plan.
+	aside bool
+	// concludes says that "so" leads it.
+	concludes bool
 	// own says that its subject is the buyer.
 	own bool
 	// wants says that it has a word such as "want", after which naming products is asking for them.
@@ -39,6 +43,9 @@ const (
 func (r *askReader) clauses() (clauses []*clause) {
 	start, thought := 0, 0
 	for i := 0; i <= len(r.cues); i++ {
+		if givesPurpose(r.cues[start:], i-start) {
+			r.cues[i].tag = "because"
+		}
 		boundary := cueAt(r.cues, i)
 		conditional := boundary.is("if") && i > start
 		if !conditional && (!boundary.is(boundaryTags...) || joinsWords(r.cues, i)) {
@@ -54,6 +61,14 @@ func (r *askReader) clauses() (clauses []*clause) {
 		thought += btoi(boundary.is("stop", "so"))
 	}
 	return clauses
+}
+
+// givesPurpose reports whether the cue at i of a clause is the "to" of "add podcasts to reach commuters".
+func givesPurpose(cues []cue, i int) bool {
+	if !cueAt(cues, i).is("to") || !cueAt(cues, i+1).is("word", "get", "keep", "avoid") || !cueAt(cues, i-1).is("group", "ref", "date", "length") {
+		return false
+	}
+	return slices.ContainsFunc(cues[:i], func(c cue) bool { return c.is("more", "less", "drop", "add", "start", "end") })
 }
 
 // joinsWords reports whether the "and" or comma at i joins two words, and not two clauses:
@@ -81,7 +96,7 @@ func (r *askReader) newClause(cues []cue, lead cue) *clause {
 	}
 	c.taken, c.wants = make([]bool, len(c.cues)), has("want")
 	first := cueAt(cues, slices.IndexFunc(cues, func(c cue) bool { return !c.is("filler") }))
-	c.own = first.is("who")
+	c.own, c.concludes = first.is("who"), lead.is("so")
 	switch {
 	case has("question"):
 		c.mood = inquiry
@@ -92,6 +107,7 @@ func (r *askReader) newClause(cues []cue, lead cue) *clause {
 	case has("who", "is") || first.is("the", "ref", "word", "topic"):
 		c.mood = statement
 	}
+	c.aside = has("past") && (c.mood != request || c.cues[0].is("past"))
 	return c
 }
 
@@ -104,7 +120,7 @@ func (r *askReader) unknownImperative(cues []cue) bool {
 	}
 	text := r.ts[verb.from].text
 	inflected := strings.HasSuffix(text, "s") || strings.HasSuffix(text, "ed") || strings.HasSuffix(text, "ing")
-	return !inflected && (object.is("the", "ref", "some", "more", "sum", "length", "freed") || object.is("group") && object.value != "modified")
+	return !inflected && (object.is("the", "ref", "some", "more", "length", "freed") || object.is("group") && object.value != "modified")
 }
 
 // follow lets a clause carry on the mood of the one that "and" joins it to.
@@ -113,6 +129,8 @@ func (c *clause) follow(before []*clause, lead cue) {
 		return
 	}
 	last := before[len(before)-1]
+	subjectless := cueAt(c.cues, 0).is("start", "end", "get", "word") && !c.own && c.mood != request
+	c.aside = c.aside || subjectless && (last.aside || last.mood == statement && !last.own && cueAt(last.cues, 0).is(unknownTags...))
 	if c.mood == fragment || last.mood == inquiry && c.mood != request {
 		c.mood, c.wants = last.mood, last.wants
 	}
