@@ -11,14 +11,15 @@ import (
 //
 //  1. Each phrase becomes a cue, with a tag such as "less", "group" or "sum" (ask_cue.go, words/ask_words.txt).
 //  2. The cues are cut into clauses (clause.go).
-//  3. Rules match runs of tags, and each match makes a claim (ask_rule.go, words/ask_rules.txt, ask_action.go).
+//  3. Rules match runs of tags, and each match makes a claim (words/ask_rules.txt, ask_match.go, ask_action.go).
 //  4. The words that no rule took decide whether a clause's claims stand (ask_leftover.go).
 //  5. The claims are weighed against each other, and become changes (ask_settle.go).
 
 // These bound the work that one ask can cause.
 const (
 	maxChanges    = 12
-	longestClause = 80   // cues
+	maxClauses    = 36
+	longestClause = 40   // cues
 	longestAsk    = 2000 // bytes
 )
 
@@ -50,7 +51,7 @@ type askReader struct {
 	// cues are those of the whole ask, in which a pronoun looks for what it refers to.
 	cues []cue
 	// claims are those that stand so far.
-	claims []claim
+	claims []askClaim
 }
 
 func (v *Vocabulary) askReader(text string, c AskContext) *askReader {
@@ -74,7 +75,10 @@ func (v *Vocabulary) ReadAsk(text string, c AskContext) []Change {
 	r := v.askReader(text, c)
 	r.cues = r.joinPhrasalVerbs(r.joinGroups(withoutOldFigures(r.tag())))
 	clauses := r.clauses()
-	for _, c := range clauses {
+	if len(clauses) > maxClauses {
+		clauses = append(clauses[:maxClauses], &clause{text: clauses[maxClauses].text, refused: true})
+	}
+	for _, c := range clauses[:min(len(clauses), maxClauses)] {
 		r.claims = append(r.claims, c.account(r.match(c))...)
 	}
 	changes := r.settle(clauses)

@@ -6,7 +6,7 @@ import (
 )
 
 // askAction makes the claims of a match.
-type askAction func(*ruleMatch) []claim
+type askAction func(*ruleMatch) []askClaim
 
 // askActions are what the rules of words/ask_rules.txt can do.
 var askActions = map[string]askAction{
@@ -20,15 +20,17 @@ var askActions = map[string]askAction{
 	"receive": linked(More, receives), "pay": linked(Less, pays), "remainder": linked(More, remainder),
 	"like": opinion(More), "dislike": opinion(Less), "prefer": preference,
 	"contrast": contrast, "opposite": opposite, "again": again,
-	"act": signal(acts), "content": signal(content), "nothing": signal(idle),
+	"act": linkOnly(acts), "content": linkOnly(content), "nothing": linkOnly(idle),
 
-	"total": total(Change{Op: SetBudget}), "total-cap": total(Change{Op: CapBudget}), "total-floor": total(Change{Op: SetBudget, Bound: Floor}),
-	"total-up": total(Change{Op: SetBudget, Sign: 1}), "total-down": total(Change{Op: SetBudget, Sign: -1}),
+	"total": total(Change{Op: SetBudget}), "total-cap": total(Change{Op: CapBudget}),
+	"total-floor": total(Change{Op: SetBudget, Bound: Floor}),
+	"total-up":    total(Change{Op: SetBudget, Sign: 1}), "total-down": total(Change{Op: SetBudget, Sign: -1}),
 	"total-part": totalPart, "scaled": totalScaled, "total-for": totalFor, "same-total": plain(Keep),
 
 	"start": edgeDate(true), "end": edgeDate(false), "dates": bothDates, "length": flightLength,
 	"delay": moved(Delay, 0), "move-start": moved(MoveStart, 0), "move-end": moved(MoveEnd, 0),
-	"extend": moved(Reschedule, 1), "shorten": moved(Reschedule, -1), "start-later": moved(MoveStart, 1), "start-earlier": moved(MoveStart, -1),
+	"extend": moved(Reschedule, 1), "shorten": moved(Reschedule, -1),
+	"start-later": moved(MoveStart, 1), "start-earlier": moved(MoveStart, -1),
 	"widen": widened, "nearer-end": nearerEnd, "same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
 
 	"cheaper": priced(Cheaper), "dearer": plain(Dearer), "cap-price": priced(CapPrice), "discount": priced(Discount),
@@ -38,12 +40,12 @@ var askActions = map[string]askAction{
 	"unclear": plain(Unclear),
 }
 
-func claimOf(c Change) []claim { return []claim{{Change: c}} }
+func claimOf(c Change) []askClaim { return []askClaim{{Change: c}} }
 
-func plain(op Op) askAction { return func(*ruleMatch) []claim { return claimOf(Change{Op: op}) } }
+func plain(op Op) askAction { return func(*ruleMatch) []askClaim { return claimOf(Change{Op: op}) } }
 
-func signal(link claimLink) askAction {
-	return func(*ruleMatch) []claim { return []claim{{link: link}} }
+func linkOnly(link claimLink) askAction {
+	return func(*ruleMatch) []askClaim { return []askClaim{{link: link}} }
 }
 
 // products returns what some cues stand for. With none, or a pronoun, that is what was last named.
@@ -76,7 +78,7 @@ func (m *ruleMatch) size() (s Size, points bool) {
 }
 
 func onGroup(c Change) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		change := c
 		change.Group = m.products(m.a, Group{})
 		if change.Group.IsZero() && change.Op == Drop && len(m.a) > 0 && m.a[0].is("ref") && !m.clause.tells() {
@@ -90,7 +92,7 @@ func onGroup(c Change) askAction {
 }
 
 // wantedGroup reads products that are named with no verb as a request for them, where nothing else can be meant.
-func wantedGroup(m *ruleMatch) []claim {
+func wantedGroup(m *ruleMatch) []askClaim {
 	thing, all := m.a[0], m.askReader.cues
 	at := slices.IndexFunc(all, func(c cue) bool { return c.from == thing.from })
 	// In "Station screens: scrap", they are only named for the clause that follows.
@@ -104,7 +106,7 @@ func wantedGroup(m *ruleMatch) []claim {
 }
 
 // absentGroup reads a request that names products which the plan lacks as one for them.
-func absentGroup(m *ruleMatch) []claim {
+func absentGroup(m *ruleMatch) []askClaim {
 	g := m.products(m.a, Group{})
 	shown := slices.ContainsFunc(m.Products, func(p ProductName) bool { return p.Shown && slices.Contains(g.ProductIDs, p.ID) })
 	if m.Channels == 0 || m.clause.mood != request || shown || g.channels().Has(m.Channels) || g.channels() == 0 && len(g.ProductIDs) == 0 {
@@ -115,7 +117,7 @@ func absentGroup(m *ruleMatch) []claim {
 
 // tilt reads more or less of a group. A percentage is of the group's own budget, unless it is in points.
 func tilt(op Op) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		c := Change{Op: op}
 		if len(m.b) > 0 {
 			c.To = m.products(m.b, Group{})
@@ -140,7 +142,7 @@ var everything = Size{Percent: Whole, Relative: true}
 
 // shift reads a move from a to b. With whole, all of a goes unless the match says how much.
 func shift(whole bool) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		c := Change{Op: Shift}
 		c.Size, _ = m.size()
 		if len(m.a) > 0 && m.a[0].is("group") {

@@ -1,7 +1,7 @@
 package brief
 
-// claim is a change that some words seem to ask for. It becomes one unless other words of the ask outweigh it.
-type claim struct {
+// askClaim is a change that some words seem to ask for. It becomes one unless other words of the ask outweigh it.
+type askClaim struct {
 	Change
 	force force
 	link  claimLink
@@ -37,4 +37,4 @@ const (
 )
 
 // asks reports whether a claim would change anything by itself.
-func (c claim) asks() bool { return c.force != hint && c.link < acts }
+func (c askClaim) asks() bool { return c.force != hint && c.link < acts }

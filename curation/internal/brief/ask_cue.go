@@ -64,7 +64,8 @@ func (r *askReader) tag() (cues []cue) {
 // cueFrom returns the longest reading at a token that ends by limit. Of two as long, the earlier here wins.
 func (r *askReader) cueFrom(i, limit int, opening bool, names []tokenizedName) cue {
 	var best cue
-	for _, c := range [...]cue{r.nameAt(i, names), r.wordingAt(i, limit, opening), r.figureAt(i), r.termAt(i), {tag: "word", from: i, to: i + 1}} {
+	unknown := cue{tag: "word", from: i, to: i + 1}
+	for _, c := range [...]cue{r.nameAt(i, names), r.wordingAt(i, limit, opening), r.figureAt(i), r.termAt(i), unknown} {
 		if c.to > best.to && c.to <= limit {
 			best = c
 		}
@@ -95,7 +96,9 @@ func (r *askReader) termAt(i int) cue {
 	return c
 }
 
-var markTags = map[string]string{".": "stop", ",": "comma", ":": "comma", "(": "comma", ")": "comma", "-": "comma", "/": "slash", "+": "and"}
+var markTags = map[string]string{
+	".": "stop", ",": "comma", ":": "comma", "(": "comma", ")": "comma", "-": "comma", "/": "slash", "+": "and",
+}
 
 func (r *askReader) markTag(i int) string {
 	text := r.ts[i].text
@@ -152,7 +155,8 @@ func withoutOldFigures(cues []cue) []cue {
 		owner := previousCue(cues, lead)
 		partOf := cues[lead].is("of") && (cueAt(cues, owner).is(amountTags...) || cueAt(cues, lead-1).is("stop"))
 		replaced := cues[lead].is("not", "instead", "than") && c.is("size", "sum", "number", "date", "length")
-		if replaced || cues[lead].is("from") && c.is(amountTags...) || partOf && (c.is("sum", "budget", "flight", "all") || c.value == "or budget") {
+		whole := c.is("sum", "budget", "flight", "all") || c.value == "or budget"
+		if replaced || cues[lead].is("from") && c.is(amountTags...) || partOf && whole {
 			cues[lead].tag, cues[i].tag = "filler", "filler"
 		}
 	}

@@ -38,7 +38,7 @@ func (c Change) MovedEnd(d time.Time) time.Time { return c.Moved(d.AddDate(0, 0,
 
 // edgeDate reads the flight's first day, or its last. With no date in the match, it is the one last named.
 func edgeDate(start bool) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		named, found := m.find("date")
 		if len(m.a) > 0 {
 			named = m.a[0]
@@ -75,7 +75,7 @@ func edgeDate(start bool) askAction {
 }
 
 // bothDates reads "1 to 15 March", "Q3", or one day to which the whole flight moves.
-func bothDates(m *ruleMatch) []claim {
+func bothDates(m *ruleMatch) []askClaim {
 	first, last, ok := m.daysOf(m.a[0], m.Start)
 	if len(m.b) > 0 && ok {
 		_, last, ok = m.daysOf(m.b[0], m.End)
@@ -91,7 +91,7 @@ func bothDates(m *ruleMatch) []claim {
 	case first.Equal(last) && len(m.b) == 0 && !m.has("move", "change", "later", "earlier", "swap"):
 		return nil
 	case first.Equal(last) && len(m.b) == 0:
-		return []claim{{Change: Change{Op: Reschedule, Flight: Flight{Start: first}}}, {Change: Change{Op: SameLength}}}
+		return []askClaim{{Change: Change{Op: Reschedule, Flight: Flight{Start: first}}}, {Change: Change{Op: SameLength}}}
 	case m.clause.has("length"):
 		last = time.Time{} // "two weeks in May"
 	case last.Before(first):
@@ -102,7 +102,7 @@ func bothDates(m *ruleMatch) []claim {
 
 // nearerEnd reads a day with no known verb as the end of the flight that it is nearer to.
 // In a statement it is only a hint: "the fair is on 17 October".
-func nearerEnd(m *ruleMatch) []claim {
+func nearerEnd(m *ruleMatch) []askClaim {
 	const farthest = 45 * 24 * time.Hour
 	d := m.a[0].first
 	fromStart, fromEnd := d.Sub(m.Start).Abs(), d.Sub(m.End).Abs()
@@ -119,14 +119,14 @@ func nearerEnd(m *ruleMatch) []claim {
 	return claims
 }
 
-func flightLength(m *ruleMatch) []claim {
+func flightLength(m *ruleMatch) []askClaim {
 	length, _ := m.find("length")
 	return claimOf(Change{Op: Reschedule, Flight: Flight{Days: length.days}, Months: length.months})
 }
 
 // moved reads a move by a length, which may have been named earlier. With no sign, the match's words give the direction.
 func moved(op Op, sign int) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		length, found := m.find("length", "extension")
 		if !found {
 			length, found = m.earlier("length")
@@ -147,7 +147,9 @@ func moved(op Op, sign int) askAction {
 }
 
 // widened reads "a week more at each end".
-func widened(m *ruleMatch) []claim { return append(moved(MoveStart, -1)(m), moved(MoveEnd, 1)(m)...) }
+func widened(m *ruleMatch) []askClaim {
+	return append(moved(MoveStart, -1)(m), moved(MoveEnd, 1)(m)...)
+}
 
 // OfDates reports whether the change is to the flight.
 func (c Change) OfDates() bool {

@@ -135,7 +135,7 @@ func (r *askReader) groupOf(cues []cue) Group {
 		g := r.v.group(text, first.kinds, first.products)
 		at := slices.IndexFunc(r.cues, func(c cue) bool { return c.from == first.from })
 		for i := range g.Kinds {
-			g.Kinds[i].Definite = !cueAt(r.cues, previousCue(r.cues, at)).is("no", "nomore", "not", "avoid", "near", "add")
+			g.Kinds[i].Definite = cueAt(r.cues, at-1).is("the", "stop")
 		}
 		return g
 	}

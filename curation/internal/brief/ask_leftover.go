@@ -16,13 +16,13 @@ var (
 )
 
 // account decides, from the words that no rule took, which of a clause's claims stand and whether it was wholly understood.
-func (c *clause) account(claims []claim) []claim {
-	if !slices.ContainsFunc(claims, claim.asks) {
+func (c *clause) account(claims []askClaim) []askClaim {
+	if !slices.ContainsFunc(claims, askClaim.asks) {
 		c.refused = c.demands(len(claims) > 0)
 		return claims
 	}
 	if c.aside {
-		return slices.DeleteFunc(claims, claim.asks)
+		return slices.DeleteFunc(claims, askClaim.asks)
 	}
 	l := leftovers{clause: c, claims: claims, unknown: c.unknown(claims)}
 	if slices.ContainsFunc(claims, l.obstruct) {
@@ -52,7 +52,7 @@ func (c *clause) demands(explained bool) bool {
 }
 
 // unknown returns the words of a clause that nothing explains, in their order.
-func (c *clause) unknown(claims []claim) []cue {
+func (c *clause) unknown(claims []askClaim) []cue {
 	words := c.left(unknownTags...)
 	for _, cl := range claims {
 		words = append(words, cl.skipped...)
@@ -64,59 +64,59 @@ func (c *clause) unknown(claims []claim) []cue {
 // leftovers is what the rules left of a clause, beside the claims that they made of it.
 type leftovers struct {
 	*clause
-	claims  []claim
+	claims  []askClaim
 	unknown []cue
 }
 
 // obstacles are the ways in which words left over change the sense of a claim, so that its clause cannot be followed.
-var obstacles = [...]func(leftovers, claim) bool{
+var obstacles = [...]func(leftovers, askClaim) bool{
 	leftovers.unclear, leftovers.blocked, leftovers.negated, leftovers.dated, leftovers.sumOfGroup,
 	leftovers.qualified, leftovers.reported, leftovers.tooManyUnknown,
 	leftovers.comparative, leftovers.otherObject, leftovers.otherDate,
 }
 
-func (l leftovers) obstruct(c claim) bool {
-	return c.asks() && slices.ContainsFunc(obstacles[:], func(obstacle func(leftovers, claim) bool) bool { return obstacle(l, c) })
+func (l leftovers) obstruct(c askClaim) bool {
+	return c.asks() && slices.ContainsFunc(obstacles[:], func(obstacle func(leftovers, askClaim) bool) bool { return obstacle(l, c) })
 }
 
 // unclear: "why is display included?", or what a rule says cannot be done.
-func (l leftovers) unclear(c claim) bool { return l.mood == inquiry || c.Op == Unclear }
+func (l leftovers) unclear(c askClaim) bool { return l.mood == inquiry || c.Op == Unclear }
 
 // blocked: "add a pixel to display". What follows "email is out" is only the reason for it.
-func (l leftovers) blocked(c claim) bool {
+func (l leftovers) blocked(c askClaim) bool {
 	blockers := l.left(blockingTags...)
 	explains := len(blockers) > 0 && c.force == wish && c.Op == Drop && l.has("unwanted") && blockers[0].from > c.at && !l.has("if")
 	return len(blockers) > 0 && !explains
 }
 
 // negated: "nobody said that we should cut radio".
-func (l leftovers) negated(c claim) bool {
+func (l leftovers) negated(c askClaim) bool {
 	negations := l.left("not", "no", "reject")
 	return len(negations) > 0 && negations[0].from < c.at
 }
 
 // dated: "more video in March". Every line has the plan's dates.
-func (l leftovers) dated(c claim) bool {
+func (l leftovers) dated(c askClaim) bool {
 	if c.Group.IsZero() || c.Op == Keep {
 		return c.OfDates() && len(l.left("group")) > 0
 	}
 	return slices.ContainsFunc(l.left("date", "length", "extension"), func(left cue) bool { return !left.season }) ||
-		slices.ContainsFunc(l.claims, func(other claim) bool { return other.OfDates() })
+		slices.ContainsFunc(l.claims, func(other askClaim) bool { return other.OfDates() })
 }
 
 // sumOfGroup: a sum beside products that no rule took may be theirs, and not the total.
-func (l leftovers) sumOfGroup(c claim) bool {
+func (l leftovers) sumOfGroup(c askClaim) bool {
 	return c.Op == SetBudget && len(l.left("group")) > 0 && (!l.has("budget") || c.Size.IsZero())
 }
 
 // qualified: "move our ad above the others in the email", "run radio only at breakfast".
-func (l leftovers) qualified(c claim) bool {
+func (l leftovers) qualified(c askClaim) bool {
 	placed := !c.OfDates() && len(l.left("over", "rest", "after", "before", "do")) > 0
 	return !l.tells() && (placed || len(l.left("only")) > 0 && len(l.left(unknownTags...)) > 0)
 }
 
 // reported: "we need evidence that the posters went up".
-func (l leftovers) reported(c claim) bool {
+func (l leftovers) reported(c askClaim) bool {
 	for i, cue := range l.cues {
 		if next := cueAt(l.cues, i+1); cue.is(unknownTags...) && next.is("ref") && !l.taken[i+1] && next.from < c.at {
 			return !l.tells()
@@ -127,7 +127,7 @@ func (l leftovers) reported(c claim) bool {
 
 // tooManyUnknown: in a request, unknown words may be part of what is asked. Fewer will do after a channel,
 // as in "add the podcast transcript".
-func (l leftovers) tooManyUnknown(c claim) bool {
+func (l leftovers) tooManyUnknown(c askClaim) bool {
 	if c.Op == Cheaper || c.Op == Dearer || c.Op == Even {
 		return len(l.unknown) > 0 // no products or figure bear these out
 	}
@@ -136,19 +136,19 @@ func (l leftovers) tooManyUnknown(c claim) bool {
 }
 
 // comparative: "could the banners be less shouty".
-func (l leftovers) comparative(c claim) bool {
+func (l leftovers) comparative(c askClaim) bool {
 	return (c.Op == More || c.Op == Less) && l.leadsUnknown("more", "less")
 }
 
 // otherObject: "push our chat back a week". The verb's object is an unknown thing.
-func (l leftovers) otherObject(c claim) bool {
+func (l leftovers) otherObject(c askClaim) bool {
 	at := slices.IndexFunc(l.cues, func(cue cue) bool { return cue.noun })
 	object := at > 0 && l.cues[at-1].is(verbTags...) && slices.ContainsFunc(c.skipped, func(word cue) bool { return word.noun })
 	return object && !l.tells() && (c.guess || c.OfDates() && !l.has("by"))
 }
 
 // otherDate: "keep the plan secret until 1 May", "take it from our Q4 account".
-func (l leftovers) otherDate(c claim) bool {
+func (l leftovers) otherDate(c askClaim) bool {
 	if !c.OfDates() || len(l.unknown) == 0 || l.tells() || l.has("start", "end") {
 		return false
 	}
@@ -167,7 +167,7 @@ func (l leftovers) leadsUnknown(tags ...string) bool {
 
 // force returns the most that a claim can have in its clause. One that tells, and does not ask, may be about
 // something other than the plan: "our customers hear more radio", "the sale ends on 3 May".
-func (l leftovers) force(c claim) force {
+func (l leftovers) force(c askClaim) force {
 	switch {
 	case !l.tells() || !c.asks(), len(l.unknown) == 0 && l.mood != reason:
 		return order
@@ -186,7 +186,7 @@ func (l leftovers) force(c claim) force {
 	return hint
 }
 
-func (l leftovers) otherSubject(c claim) bool {
+func (l leftovers) otherSubject(c askClaim) bool {
 	if len(l.unknown) == 0 {
 		return false
 	}

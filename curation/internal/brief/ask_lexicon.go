@@ -6,8 +6,8 @@ import (
 	"sync"
 )
 
-// wording is one entry of words/ask_words.txt: a phrase, with its variants.
-type wording struct {
+// askWording is one entry of words/ask_words.txt: a phrase, with its variants.
+type askWording struct {
 	tag, value string
 	places     []wordingPlace
 	// opens says that it counts only at the start of a clause, and closes only at the end.
@@ -22,19 +22,19 @@ type wordingPlace struct {
 
 // askLexicon holds the phrases of asks, and askUnits the words around their numbers.
 var (
-	askLexicon = sync.OnceValue(func() map[string][]*wording { return loadWordings("ask_words") })
-	askUnits   = sync.OnceValue(func() map[string][]*wording { return loadWordings("ask_units") })
+	askLexicon = sync.OnceValue(func() map[string][]*askWording { return loadWordings("ask_words") })
+	askUnits   = sync.OnceValue(func() map[string][]*askWording { return loadWordings("ask_units") })
 )
 
 // loadWordings returns a file's wordings by their first word.
-func loadWordings(file string) map[string][]*wording {
-	lexicon := map[string][]*wording{}
+func loadWordings(file string) map[string][]*askWording {
+	lexicon := map[string][]*askWording{}
 	for row := range rows(file) {
 		tag, value, _ := strings.Cut(row[0], " ")
 		for _, entry := range phrases(row[1]) {
 			w := parseWording(entry)
 			w.tag, w.value = tag, value
-			for _, first := range w.places[0].words {
+			for _, first := range w.firstWords() {
 				lexicon[first] = append(lexicon[first], w)
 			}
 		}
@@ -42,8 +42,8 @@ func loadWordings(file string) map[string][]*wording {
 	return lexicon
 }
 
-func parseWording(entry string) *wording {
-	w := new(wording)
+func parseWording(entry string) *askWording {
+	w := new(askWording)
 	entry, w.opens = strings.CutPrefix(entry, "^")
 	entry, w.closes = strings.CutSuffix(entry, "$")
 	for field := range strings.FieldsSeq(entry) {
@@ -55,6 +55,16 @@ func parseWording(entry string) *wording {
 		w.places = append(w.places, place)
 	}
 	return w
+}
+
+// firstWords returns the words that the wording may begin with.
+func (w *askWording) firstWords() (words []string) {
+	for _, place := range w.places {
+		if words = append(words, place.words...); !place.optional {
+			break
+		}
+	}
+	return words
 }
 
 // inflections returns the regular forms of a word that ends in ~, and some that no one writes.
@@ -74,7 +84,7 @@ func inflections(choice string) []string {
 }
 
 // endAt returns the token after the wording if it stands at i, and otherwise 0.
-func (w *wording) endAt(ts tokens, i int) int {
+func (w *askWording) endAt(ts tokens, i int) int {
 	for _, place := range w.places {
 		if slices.Contains(place.words, ts.text(i)) {
 			i++
@@ -100,7 +110,7 @@ func (r *askReader) closesAt(i int) bool {
 	if i >= len(r.ts) || r.ts[i].kind == mark {
 		return true
 	}
-	return slices.ContainsFunc(askLexicon()[r.ts[i].text], func(w *wording) bool {
+	return slices.ContainsFunc(askLexicon()[r.ts[i].text], func(w *askWording) bool {
 		return w.endAt(r.ts, i) > 0 && (slices.Contains(boundaryTags, w.tag) || w.tag == "please" || w.tag == "filler")
 	})
 }

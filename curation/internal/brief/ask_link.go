@@ -3,7 +3,7 @@ package brief
 import "slices"
 
 // followLinks joins each claim that leans on another to it: "drop display" and "give it to video" are one shift.
-func followLinks(claims []claim) (joined []claim) {
+func followLinks(claims []askClaim) (joined []askClaim) {
 	for i, c := range claims {
 		if c.link == pays && i == 0 && len(claims) > 1 && claims[1].Op == Add && c.clause.has("instead") {
 			// "Rather than display, use audio."
@@ -34,8 +34,8 @@ func followLinks(claims []claim) (joined []claim) {
 }
 
 // appendClaim leaves out a claim that says again what another has.
-func appendClaim(claims []claim, c claim) []claim {
-	if slices.ContainsFunc(claims, func(old claim) bool {
+func appendClaim(claims []askClaim, c askClaim) []askClaim {
+	if slices.ContainsFunc(claims, func(old askClaim) bool {
 		sameSize := c.Size.IsZero() || old.Size.Percent == c.Size.Percent && old.Size.Amount.Equal(c.Size.Amount)
 		sameGroups := old.Group.Text == c.Group.Text && old.To.Text == c.To.Text
 		return old.Op == c.Op && old.Bound == c.Bound && old.Sign == c.Sign && old.Flight == c.Flight && sameSize && sameGroups
@@ -45,14 +45,14 @@ func appendClaim(claims []claim, c claim) []claim {
 	return append(claims, c)
 }
 
-func (c claim) pairsWith(leaning claim) bool {
+func (c askClaim) pairsWith(leaning askClaim) bool {
 	if leaning.link == pays {
 		return c.Op == SetBudget && c.Sign <= 0 || c.Op == More && !c.Group.IsZero() && !c.Size.Relative
 	}
 	return c.frees() && !c.Group.overlaps(leaning.Group)
 }
 
-func (c *claim) shiftWith(leaning claim) {
+func (c *askClaim) shiftWith(leaning askClaim) {
 	switch {
 	case leaning.link == pays:
 		c.Group, c.To = leaning.Group, c.Group
@@ -70,7 +70,7 @@ func (c *claim) shiftWith(leaning claim) {
 }
 
 // takeRemainder gives "the rest" what the shares before it leave. It reports whether there were any.
-func (c *claim) takeRemainder(before []claim) bool {
+func (c *askClaim) takeRemainder(before []askClaim) bool {
 	var others Group
 	left := int64(Whole)
 	for _, other := range before {
@@ -81,7 +81,7 @@ func (c *claim) takeRemainder(before []claim) bool {
 	switch {
 	case others.IsZero():
 		return false
-	case slices.ContainsFunc(before, func(other claim) bool { return other.Op == Share && other.Size.Percent == 0 }) || left <= 0:
+	case slices.ContainsFunc(before, func(other askClaim) bool { return other.Op == Share && other.Size.Percent == 0 }) || left <= 0:
 		c.Op, c.Group = Only, others.with(c.Group)
 	default:
 		c.Op, c.Size = Share, Size{Percent: left}

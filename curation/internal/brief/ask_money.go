@@ -4,14 +4,14 @@ import "github.com/shopspring/decimal"
 
 // total reads a change to the whole budget.
 func total(c Change) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		change := c
 		change.Size, _ = m.size()
 		if bare, found := m.find("number"); found {
 			change.Size = Size{Amount: bare.size.Amount.Shift(3)} // "we've only got fifty"
 		}
 		if change.Op == SetBudget && change.Sign == 0 && change.Size.Amount.Equal(m.Total) && m.clause.mood != request {
-			return []claim{{link: idle}} // "happy with the $60k"
+			return []askClaim{{link: idle}} // "happy with the $60k"
 		}
 		if m.has("number") && m.Total.IsZero() || !m.clause.has("budget") && !m.plausible(change) {
 			return nil
@@ -35,7 +35,7 @@ func (m *ruleMatch) plausible(c Change) bool {
 }
 
 // totalPart reads "half the size" and "cut the budget to 80%".
-func totalPart(m *ruleMatch) []claim {
+func totalPart(m *ruleMatch) []askClaim {
 	size, _ := m.size()
 	if size.Percent == Whole {
 		return nil
@@ -47,7 +47,7 @@ func totalPart(m *ruleMatch) []claim {
 }
 
 // totalScaled reads "someone has doubled the budget", but not "someone has more money".
-func totalScaled(m *ruleMatch) []claim {
+func totalScaled(m *ruleMatch) []askClaim {
 	size, _ := m.size()
 	if size.IsZero() {
 		return nil
@@ -56,7 +56,7 @@ func totalScaled(m *ruleMatch) []claim {
 }
 
 // totalFor reads "another $10k on top, for radio".
-func totalFor(m *ruleMatch) []claim {
+func totalFor(m *ruleMatch) []askClaim {
 	claims := total(Change{Op: SetBudget, Sign: 1})(m)
 	if len(claims) == 0 {
 		return nil
@@ -66,7 +66,7 @@ func totalFor(m *ruleMatch) []claim {
 
 // priced reads a change that is about prices, of the products that the match names or of all.
 func priced(op Op) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		c := Change{Op: op}
 		if figure, found := m.find(amountTags...); found {
 			c.Size = figure.size
@@ -78,13 +78,13 @@ func priced(op Op) askAction {
 	}
 }
 
-func standard(m *ruleMatch) []claim {
+func standard(m *ruleMatch) []askClaim {
 	metric, _ := m.find("metric")
 	size, _ := m.find("size")
 	return claimOf(Change{Op: Standard, Metric: metric.value, Size: size.size})
 }
 
-func capEach(m *ruleMatch) []claim {
+func capEach(m *ruleMatch) []askClaim {
 	size, _ := m.size()
 	size.Relative = false
 	return claimOf(Change{Op: Cap, Size: size})

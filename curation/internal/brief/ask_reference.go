@@ -42,7 +42,7 @@ func contrasted(cues []cue, i int) bool {
 
 // linked reads a clause about products that leans on another claim.
 func linked(op Op, link claimLink) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		if len(m.cues) == 2 && m.cues[0].is("on") && len(m.askReader.claims) == 0 {
 			return nil // "on the podcast front, ..." only names a topic
 		}
@@ -56,7 +56,7 @@ func linked(op Op, link claimLink) askAction {
 
 // opinion reads praise or blame, which asks for nothing by itself.
 func opinion(op Op) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		claims := onGroup(Change{Op: op})(m)
 		for i := range claims {
 			claims[i].force = hint
@@ -66,23 +66,23 @@ func opinion(op Op) askAction {
 }
 
 // preference reads "a does better than b".
-func preference(m *ruleMatch) []claim {
-	worse := claim{Change: Change{Op: Less, Group: m.products(m.b, Group{})}, force: hint}
+func preference(m *ruleMatch) []askClaim {
+	worse := askClaim{Change: Change{Op: Less, Group: m.products(m.b, Group{})}, force: hint}
 	return append(opinion(More)(m), worse)
 }
 
 // lastClaim returns the latest claim of an earlier clause that is about some products.
-func (m *ruleMatch) lastClaim() (claim, bool) {
+func (m *ruleMatch) lastClaim() (askClaim, bool) {
 	for _, c := range slices.Backward(m.askReader.claims) {
 		if !c.Group.IsZero() {
 			return c, true
 		}
 	}
-	return claim{}, false
+	return askClaim{}, false
 }
 
 // contrast reads the "not radio" of "cut display, not radio": radio is spared what display gets.
-func contrast(m *ruleMatch) []claim {
+func contrast(m *ruleMatch) []askClaim {
 	last, found := m.lastClaim()
 	switch {
 	case !found || last.force == hint && last.Op == More:
@@ -94,7 +94,7 @@ func contrast(m *ruleMatch) []claim {
 }
 
 // opposite reads the end of "I wouldn't want less CTV. Quite the opposite."
-func opposite(m *ruleMatch) []claim {
+func opposite(m *ruleMatch) []askClaim {
 	last, found := m.lastClaim()
 	if !found || last.Op != Keep {
 		return nil
@@ -106,7 +106,7 @@ func opposite(m *ruleMatch) []claim {
 }
 
 // again reads "and radio by 5%" or "same for radio" as the last change, made to other products.
-func again(m *ruleMatch) []claim {
+func again(m *ruleMatch) []askClaim {
 	last, found := m.lastClaim()
 	if !found || last.force == hint {
 		return nil

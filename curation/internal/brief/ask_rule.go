@@ -3,6 +3,7 @@ package brief
 import (
 	"fmt"
 	"regexp"
+	"regexp/syntax"
 	"slices"
 	"strings"
 	"sync"
@@ -12,8 +13,10 @@ import (
 // askRule is one line of words/ask_rules.txt.
 type askRule struct {
 	pattern *regexp.Regexp
-	action  askAction
-	force   force
+	// needs are sets of letters, of each of which a match has one. They spare most rules from being run.
+	needs  []string
+	action askAction
+	force  force
 	// asked keeps it from matching a statement or a reason.
 	asked bool
 	// guess marks a loose rule, whose clause is reported as only partly understood.
@@ -50,6 +53,8 @@ func loadAskRules() *askGrammar {
 		if rule.action == nil {
 			panic("ask_rules.txt has an unknown action: " + words[0])
 		}
+		parsed, _ := syntax.Parse(rule.pattern.String(), syntax.Perl) // it has compiled
+		rule.needs = neededLetters(parsed)
 		rule.asked, rule.guess = slices.Contains(words[1:], "asked"), slices.Contains(words[1:], "guess")
 		if slices.Contains(words[1:], "wish") {
 			rule.force = wish
@@ -61,9 +66,9 @@ func loadAskRules() *askGrammar {
 
 // translate turns a pattern into the syntax of package regexp.
 func (g *askGrammar) translate(pattern string, shorthands map[string]string) string {
-	syntax := map[string]string{" ": "", "/": "|", "(": "(?:", "<a ": "(?P<a>", "<b ": "(?P<b>", ">": ")"}
+	spelling := map[string]string{" ": "", "/": "|", "(": "(?:", "<a ": "(?P<a>", "<b ": "(?P<b>", ">": ")"}
 	return patternParts.ReplaceAllStringFunc(pattern, func(part string) string {
-		if text, ok := syntax[part]; ok {
+		if text, ok := spelling[part]; ok {
 			return text
 		}
 		if text, ok := shorthands[part]; ok {
@@ -79,98 +84,35 @@ func (g *askGrammar) translate(pattern string, shorthands map[string]string) str
 	})
 }
 
-// ruleMatch is a run of a clause's cues that a rule took.
-type ruleMatch struct {
-	*askReader
-	clause *clause
-	rule   *askRule
-	cues   []cue
-	// a and b are the cues that the pattern marks so.
-	a, b []cue
-}
-
-// match puts each rule in turn to what is left of a clause, and returns the claims in the order of the text.
-func (r *askReader) match(c *clause) (claims []claim) {
-	if len(c.cues) > longestClause {
-		return nil
-	}
-	g := askRules()
-	letters := make([]byte, len(c.cues))
-	for i, cue := range c.cues {
-		letters[i] = max(g.letters[cue.tag], otherLetter)
-	}
-	for i := range g.rules {
-		rule := &g.rules[i]
-		if rule.asked && c.tells() {
-			continue
+// neededLetters returns sets of letters, of each of which any match of a pattern has one.
+func neededLetters(re *syntax.Regexp) (needs []string) {
+	var either []rune
+	switch re.Op {
+	case syntax.OpLiteral:
+		if re.Flags&syntax.FoldCase == 0 {
+			return strings.Split(string(re.Rune), "")
 		}
-		for _, at := range rule.pattern.FindAllSubmatchIndex(letters, -1) {
-			if at[0] == at[1] {
-				continue
+		return nil // the parser makes this of a class that happens to hold both cases of a letter
+	case syntax.OpCharClass:
+		for i := 0; i < len(re.Rune); i += 2 {
+			for letter := re.Rune[i]; letter <= re.Rune[i+1]; letter++ {
+				either = append(either, letter)
 			}
-			made := r.ruleMatch(c, rule, at).claims()
-			for i := at[0]; i < at[1] && len(made) > 0; i++ {
-				letters[i], c.taken[i] = takenLetter, true
+		}
+		return []string{string(either)}
+	case syntax.OpConcat, syntax.OpCapture, syntax.OpPlus:
+		for _, part := range re.Sub {
+			needs = append(needs, neededLetters(part)...)
+		}
+	case syntax.OpAlternate:
+		for _, part := range re.Sub {
+			sets := neededLetters(part)
+			if len(sets) == 0 {
+				return nil
 			}
-			claims = append(claims, made...)
+			either = append(either, []rune(slices.MinFunc(sets, func(a, b string) int { return len(a) - len(b) }))...)
 		}
+		return []string{string(either)}
 	}
-	slices.SortStableFunc(claims, func(a, b claim) int { return a.at - b.at })
-	return claims
-}
-
-func (r *askReader) ruleMatch(c *clause, rule *askRule, at []int) *ruleMatch {
-	m := &ruleMatch{askReader: r, clause: c, rule: rule, cues: c.cues[at[0]:at[1]]}
-	for i, name := range rule.pattern.SubexpNames() {
-		if from, to := at[2*i], at[2*i+1]; name == "a" && from < to {
-			m.a = c.cues[from:to]
-		} else if name == "b" && from < to {
-			m.b = c.cues[from:to]
-		}
-	}
-	return m
-}
-
-// claims runs the rule's action. There are none when the match makes no sense, as when a pronoun refers to nothing.
-func (m *ruleMatch) claims() []claim {
-	claims := m.rule.action(m)
-	for i := range claims {
-		c := &claims[i]
-		c.clause, c.at, c.Text = m.clause, m.cues[0].from, m.clause.text
-		c.force = max(c.force, m.rule.force)
-		c.skipped, c.guess = m.skipped(), m.rule.guess
-	}
-	return claims
-}
-
-// skipped returns the unknown words that the pattern passed over.
-func (m *ruleMatch) skipped() (words []cue) {
-	for _, c := range m.cues {
-		same := func(other cue) bool { return other.from == c.from }
-		if c.is(unknownTags...) && !slices.ContainsFunc(m.a, same) && !slices.ContainsFunc(m.b, same) {
-			words = append(words, c)
-		}
-	}
-	return words
-}
-
-// find returns the match's first cue with one of the tags.
-func (m *ruleMatch) find(tags ...string) (cue, bool) {
-	i := slices.IndexFunc(m.cues, func(c cue) bool { return c.is(tags...) })
-	return cueAt(m.cues, i), i >= 0
-}
-
-func (m *ruleMatch) has(tags ...string) bool {
-	_, found := m.find(tags...)
-	return found
-}
-
-// earlier returns the last cue with one of the tags that comes before the match.
-func (m *ruleMatch) earlier(tags ...string) (cue, bool) {
-	for _, c := range slices.Backward(m.askReader.cues) {
-		if c.from < m.cues[0].from && c.is(tags...) {
-			return c, true
-		}
-	}
-	return cue{}, false
+	return needs
 }

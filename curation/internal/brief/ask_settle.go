@@ -16,8 +16,10 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 	}
 	separateChannels(changes)
 	for _, c := range clauses {
-		followed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.clause == c })
-		guessed := slices.ContainsFunc(claims, func(cl claim) bool { return cl.clause == c && (cl.guess || cl.force == hint && cl.OfDates()) })
+		followed := slices.ContainsFunc(claims, func(cl askClaim) bool { return cl.clause == c })
+		guessed := slices.ContainsFunc(claims, func(cl askClaim) bool {
+			return cl.clause == c && (cl.guess || cl.force == hint && cl.OfDates())
+		})
 		if c.refused || c.doubtful || guessed || r.passedOver(c, claims) {
 			changes = append(changes, Change{Op: Unclear, Text: c.text, Partly: followed})
 		}
@@ -27,13 +29,13 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 
 // withoutConditioned removes the claims that hang on a condition or a limit that a plan cannot express.
 // They are not safe alone: "drop display if it underperforms", "add radio, but only at breakfast".
-func withoutConditioned(claims []claim, clauses []*clause) []claim {
+func withoutConditioned(claims []askClaim, clauses []*clause) []askClaim {
 	for _, c := range clauses {
 		limit := len(c.left("only")) > 0 && len(c.left("beyond", "date", "length")) > 0 && c.mood != statement
 		if len(c.left("if")) == 0 && !limit {
 			continue
 		}
-		claims = slices.DeleteFunc(claims, func(cl claim) bool {
+		claims = slices.DeleteFunc(claims, func(cl askClaim) bool {
 			conditioned := cl.clause.thought == c.thought && cl.asks()
 			cl.clause.refused = cl.clause.refused || conditioned
 			return conditioned
@@ -43,10 +45,10 @@ func withoutConditioned(claims []claim, clauses []*clause) []claim {
 }
 
 // strongest keeps the orders, the wishes that nothing outweighs, and the hints that the ask says to act on.
-func strongest(claims []claim, clauses []*clause) (kept []claim) {
+func strongest(claims []askClaim, clauses []*clause) (kept []askClaim) {
 	t := toneOf(claims, clauses)
 	for _, c := range claims {
-		outweighed := slices.ContainsFunc(claims, func(other claim) bool { return other.outweighs(c) || other.reverses(c) })
+		outweighed := slices.ContainsFunc(claims, func(other askClaim) bool { return other.outweighs(c) || other.reverses(c) })
 		if c.link < acts && !outweighed && t.admits(c, claims) {
 			kept = append(kept, c)
 		}
@@ -62,7 +64,7 @@ type askTone struct {
 	urges, concludes bool
 }
 
-func toneOf(claims []claim, clauses []*clause) (t askTone) {
+func toneOf(claims []askClaim, clauses []*clause) (t askTone) {
 	var ordered, changes bool
 	for _, c := range claims {
 		ordered = ordered || c.force == order && c.asks() && c.Op != Discount && c.Op != Keep
@@ -80,7 +82,7 @@ func toneOf(claims []claim, clauses []*clause) (t askTone) {
 	return t
 }
 
-func (t askTone) admits(c claim, all []claim) bool {
+func (t askTone) admits(c askClaim, all []askClaim) bool {
 	switch {
 	case t.satisfied:
 		return false
@@ -100,7 +102,7 @@ func (c *clause) urges() bool {
 }
 
 // outweighs reports whether a claim speaks of the same thing as a weaker one, and so has the say.
-func (c claim) outweighs(weaker claim) bool {
+func (c askClaim) outweighs(weaker askClaim) bool {
 	switch {
 	case c.link >= acts || c.force >= weaker.force:
 		return false
@@ -117,18 +119,19 @@ func (c claim) outweighs(weaker claim) bool {
 var reversedBy = map[Op][]Op{Add: {Drop}, Drop: {Add, Keep, More}, Less: {More}, More: {Less, Drop}}
 
 // reverses reports whether a claim takes back an earlier one, or puts a figure on it: "No cinema? Please put some in."
-func (c claim) reverses(earlier claim) bool {
+func (c askClaim) reverses(earlier askClaim) bool {
 	measured := c.Op == Share && earlier.Size.IsZero() && (earlier.Op == More || earlier.Op == Less)
 	opposed := measured || slices.Contains(reversedBy[earlier.Op], c.Op) && c.link == alone
-	return opposed && c.at > earlier.at && c.force <= earlier.force && !c.Group.IsZero() && strings.EqualFold(c.Group.Text, earlier.Group.Text)
+	same := !c.Group.IsZero() && strings.EqualFold(c.Group.Text, earlier.Group.Text)
+	return opposed && same && c.at > earlier.at && c.force <= earlier.force
 }
 
 // completes reports whether a hint supplies what an order leaves out: the date that goes with
 // "keep the same end", or the products whose money "should go to video".
-func (c claim) completes(claims []claim) bool {
-	return slices.ContainsFunc(claims, func(other claim) bool {
+func (c askClaim) completes(claims []askClaim) bool {
+	return slices.ContainsFunc(claims, func(other askClaim) bool {
 		return other.force == order && (c.OfDates() && other.OfDates() || c.Op == Less && other.link == receives && other.at > c.at &&
-			other.clause.has("freed", "ref") && !slices.ContainsFunc(claims, func(source claim) bool { return source.asks() && source.frees() }))
+			other.clause.has("freed", "ref") && !slices.ContainsFunc(claims, func(source askClaim) bool { return source.asks() && source.frees() }))
 	})
 }
 
@@ -147,14 +150,14 @@ func (c Change) frees() bool {
 }
 
 // oneTotal keeps one of several ways of saying the same total: a sum before a difference, and the later before the earlier.
-func oneTotal(claims []claim) []claim {
+func oneTotal(claims []askClaim) []askClaim {
 	best, bestMerit := -1, 0
 	for i, c := range claims {
 		if merit := 1 + btoi(!c.Size.IsZero()) + btoi(c.Sign == 0); c.Op == SetBudget && merit >= bestMerit {
 			best, bestMerit = i, merit
 		}
 	}
-	var kept []claim
+	var kept []askClaim
 	for i, c := range claims {
 		if c.Op != SetBudget || i == best {
 			kept = append(kept, c)
@@ -183,21 +186,21 @@ func separateChannels(changes []Change) {
 
 // passedOver reports whether a clause names products or a figure that no change is about.
 // That may be a reason, or a request in words that the rules lack, so it is reported.
-func (r *askReader) passedOver(c *clause, claims []claim) bool {
+func (r *askReader) passedOver(c *clause, claims []askClaim) bool {
 	if c.aside || c.mood == reason {
 		return false
 	}
 	// Praise may go unanswered, but not a complaint, a sum or a date.
-	if slices.ContainsFunc(r.claims, func(cl claim) bool {
+	if slices.ContainsFunc(r.claims, func(cl askClaim) bool {
 		return cl.clause == c && cl.force != order && cl.Op != More && cl.link < acts && !covered(cl, claims)
 	}) {
 		return true
 	}
 	return slices.ContainsFunc(c.left("group", "sum", "size", "date", "length", "extension"), func(left cue) bool {
 		if left.is("group") {
-			return !covered(claim{Change: Change{Group: r.groupOf([]cue{left})}}, claims)
+			return !covered(askClaim{Change: Change{Group: r.groupOf([]cue{left})}}, claims)
 		}
-		return !left.season && !slices.ContainsFunc(claims, func(cl claim) bool { return cl.uses(left) })
+		return !left.season && !slices.ContainsFunc(claims, func(cl askClaim) bool { return cl.uses(left) })
 	})
 }
 
@@ -214,8 +217,8 @@ func (c Change) uses(figure cue) bool {
 }
 
 // covered reports whether some claim that stands is about the same thing as c.
-func covered(c claim, claims []claim) bool {
-	return slices.ContainsFunc(claims, func(other claim) bool {
+func covered(c askClaim, claims []askClaim) bool {
+	return slices.ContainsFunc(claims, func(other askClaim) bool {
 		if c.Group.IsZero() {
 			return other.Op == c.Op || c.OfDates() && other.OfDates() || c.Op == SetBudget && other.Op == CapBudget
 		}

@@ -1,10 +1,14 @@
 package brief
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/shopspring/decimal"
+)
 
 // bounded reads a share, a floor or a cap for some products.
 func bounded(op Op) askAction {
-	return func(m *ruleMatch) []claim {
+	return func(m *ruleMatch) []askClaim {
 		const leastBareShare = 5 // a smaller number counts products
 		size, _ := m.size()
 		size.Relative = false
@@ -12,12 +16,8 @@ func bounded(op Op) askAction {
 		if g.IsZero() || m.has("number") && size.Amount.IsZero() && (size.Percent < leastBareShare*100 || size.Percent > Whole) {
 			return nil
 		}
-		if len(m.a) == 0 || m.a[0].is("ref") {
-			// In "make it $40k", "it" is the plan, unless the talk was just now of some products and not of the budget.
-			topic, _ := m.earlier("group", "budget", "flight")
-			if !topic.is("group") || !size.Amount.IsZero() && (!m.has("give", "get", "on") || size.Amount.GreaterThanOrEqual(m.Total)) {
-				return nil
-			}
+		if (len(m.a) == 0 || m.a[0].is("ref")) && m.meansThePlan(size) {
+			return nil
 		}
 		groups := []Group{g}
 		if m.has("each") {
@@ -27,9 +27,20 @@ func bounded(op Op) askAction {
 	}
 }
 
-func sharesOf(op Op, groups []Group, sizes []Size) (claims []claim) {
+// meansThePlan reports whether the "it" of "make it $40k" is the whole plan. It is some products only if the talk
+// was just now of them, and the sum is small enough to be theirs.
+func (m *ruleMatch) meansThePlan(size Size) bool {
+	topic, _ := m.earlier("group", "budget", "flight")
+	most := m.Total
+	if !m.has("get", "on") {
+		most = most.Div(decimal.NewFromInt(2))
+	}
+	return !topic.is("group") || !size.Amount.IsZero() && size.Amount.GreaterThanOrEqual(most)
+}
+
+func sharesOf(op Op, groups []Group, sizes []Size) (claims []askClaim) {
 	for i, g := range groups {
-		claims = append(claims, claim{Change: Change{Op: op, Group: g, Size: sizes[i]}})
+		claims = append(claims, askClaim{Change: Change{Op: op, Group: g, Size: sizes[i]}})
 	}
 	return claims
 }
@@ -48,7 +59,7 @@ func (m *ruleMatch) listed() (groups []Group) {
 }
 
 // ratioShares reads "70/30 video to display": shares that sum to 100, and as many groups in the same order.
-func ratioShares(m *ruleMatch) []claim {
+func ratioShares(m *ruleMatch) []askClaim {
 	var sizes []Size
 	var sum int64
 	for _, c := range m.cues {
@@ -67,7 +78,7 @@ func ratioShares(m *ruleMatch) []claim {
 }
 
 // evenShares reads "split evenly between video and display".
-func evenShares(m *ruleMatch) []claim {
+func evenShares(m *ruleMatch) []askClaim {
 	groups := m.listed()
 	if len(groups) < 2 {
 		return nil
@@ -76,7 +87,7 @@ func evenShares(m *ruleMatch) []claim {
 }
 
 // otherShares reads "20% each for the other two": the plan's channels that the ask has not named.
-func otherShares(m *ruleMatch) []claim {
+func otherShares(m *ruleMatch) []askClaim {
 	others := m.Channels
 	for i, c := range m.askReader.cues {
 		if c.is("group") {

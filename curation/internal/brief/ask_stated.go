@@ -54,15 +54,18 @@ const (
 
 // StatedOps are the values of StatedChange.Op.
 var StatedOps = []StatedOp{
-	{"more", "give the products more budget; by percent of their own budget or by amount, if the ask says", Change{Op: More}, statedGroup, statedSize},
-	{"less", "give the products less budget; by percent of their own budget or by amount, if the ask says", Change{Op: Less}, statedGroup, statedSize},
+	{"more", "give the products more budget; by percent of their own budget or by amount, if the ask says",
+		Change{Op: More}, statedGroup, statedSize},
+	{"less", "give the products less budget; by percent of their own budget or by amount, if the ask says",
+		Change{Op: Less}, statedGroup, statedSize},
 	{"add", "bring in products that the plan lacks", Change{Op: Add}, statedGroup, 0},
 	{"drop", "remove the products altogether", Change{Op: Drop}, statedGroup, 0},
 	{"only", "remove everything but the products", Change{Op: Only}, statedGroup, 0},
 	{"keep", "leave the products' budget as it is", Change{Op: Keep, Bound: Share}, statedGroup, 0},
 	{"shift", "move budget from the products to to_channels or to_product_ids; percent of the total or amount, if the ask says",
 		Change{Op: Shift}, statedGroup | statedTarget, statedSize},
-	{"replace", "move all of the products' budget to to_channels or to_product_ids", Change{Op: Shift, Size: everything}, statedGroup | statedTarget, 0},
+	{"replace", "move all of the products' budget to to_channels or to_product_ids",
+		Change{Op: Shift, Size: everything}, statedGroup | statedTarget, 0},
 	{"share", "give the products exactly percent of the total, or exactly amount", Change{Op: Share}, statedGroup | statedSize, 0},
 	{"at_least", "give the products at least percent of the total, or amount", Change{Op: Floor}, statedGroup | statedSize, 0},
 	{"at_most", "give the products at most percent of the total, or amount", Change{Op: Cap}, statedGroup | statedSize, 0},
@@ -179,9 +182,10 @@ func (r *askReader) statedSize(c *Change, s StatedChange) error {
 		return errors.New("its amount or percent is out of range")
 	}
 	percents, sums := r.figures()
-	near := func(a, b float64) bool { return math.Abs(a-b) <= 0.005*math.Abs(b) }
+	near := func(a, b float64) bool { return math.Abs(a-b) <= 0.0002*math.Abs(b) }
 	if at := slices.IndexFunc(sums, func(sum Size) bool { return near(s.Amount, sum.Amount.InexactFloat64()) }); at >= 0 && s.Amount > 0 {
-		c.Size = sums[at]
+		// A sum that is worked out from a share is as the model rounded it.
+		c.Size = Size{Amount: decimal.NewFromFloat(s.Amount), Currency: sums[at].Currency}
 		return nil
 	}
 	const rounding = 70 // 33 for a third, 66 for two

@@ -2,6 +2,7 @@ package brief
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -140,7 +141,9 @@ var planned = AskContext{
 	Today: today, Start: day(2027, 9, 1), End: day(2027, 10, 31), Total: decimal.NewFromInt(60_000),
 	Channels: ChannelsOf("display", "olv", "email", "podcast", "radio"),
 	Products: []ProductName{
-		{ID: "p_01", Name: "Open Sign", Shown: true}, {ID: "p_02", Name: "Ladle Kitchen Pre-roll", Shown: true}, {ID: "p_03", Name: "Small Hours"},
+		{ID: "p_01", Name: "Open Sign", Shown: true},
+		{ID: "p_02", Name: "Ladle Kitchen Pre-roll", Shown: true},
+		{ID: "p_03", Name: "Small Hours"},
 	},
 }
 
@@ -162,9 +165,80 @@ func TestAsksInBuyersWords(t *testing.T) {
 		if !isCase || line[0] == '#' {
 			continue
 		}
-		changes := slices.DeleteFunc(NewVocabulary(nil).ReadAsk(ask, planned), func(c Change) bool { return c.Op == Unclear || c.Op == Discount })
+		changes := NewVocabulary(nil).ReadAsk(ask, planned)
+		changes = slices.DeleteFunc(changes, func(c Change) bool { return c.Op == Unclear || c.Op == Discount })
 		if got, want := describeAll(changes), strings.TrimSpace(want); !strings.EqualFold(got, want) {
 			t.Errorf("%q: got %q, want %q", ask, got, want)
 		}
+	}
+}
+
+func TestProductsAreCalledByName(t *testing.T) {
+	for ask, want := range map[string]string{
+		"drop open sign":                    "p_01",
+		"more Ladle, please":                "p_02",
+		"drop p_03":                         "p_03",
+		"add Small Hours and Open Sign":     "p_03 p_01",
+		"less display in the small hours":   "",
+		"Open to more pre-roll if you like": "",
+	} {
+		var ids []string
+		for _, c := range NewVocabulary(nil).ReadAsk(ask, planned) {
+			ids = append(ids, c.Group.ProductIDs...)
+		}
+		if got := strings.Join(ids, " "); got != want {
+			t.Errorf("%q names %q, want %q", ask, got, want)
+		}
+	}
+}
+
+// A misspelt tag would match nothing, and say nothing about it.
+func TestEveryTagInTheRulesIsGivenToSomeWords(t *testing.T) {
+	given := slices.Concat(amountTags, unknownTags, slices.Collect(maps.Values(markTags)), []string{"group", "date", "length", "extension"})
+	for _, wordings := range askLexicon() {
+		for _, w := range wordings {
+			given = appendNew(given, w.tag)
+		}
+	}
+	for tag := range askRules().letters {
+		if !slices.Contains(given, tag) {
+			t.Errorf("nothing is tagged %q", tag)
+		}
+	}
+}
+
+// FuzzAsk holds every reading to the bounds that the editor relies on.
+func FuzzAsk(f *testing.F) {
+	for _, seed := range []string{
+		"Banners feel heavy. Dial them back and let video have the difference.", "40/30/30 display, CTV, Open Sign; -20% radio",
+		"start on the 8th, finish 2 weeks after that - and US$1.2m, not 80", "no news, politics or (true) crime, 25-54, 15s",
+		strings.Repeat("more video, ", 200),
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		changes := NewVocabulary(nil).ReadAsk(text, planned)
+		if len(changes) > maxChanges+2 {
+			t.Fatalf("%d changes", len(changes))
+		}
+		for _, c := range changes {
+			aimed := !c.Group.IsZero() || !slices.Contains([]Op{Add, Drop, Only, Share, Floor, Extra}, c.Op)
+			if !aimed || c.Op == Shift && c.To.IsZero() || c.Size.Percent < 0 || c.Size.Amount.IsNegative() || c.Sign < -1 || c.Sign > 1 {
+				t.Fatalf("%q gave %+v", text, c)
+			}
+		}
+	})
+}
+
+func BenchmarkAsk(b *testing.B) {
+	for name, ask := range map[string]string{
+		"mail":    "Don't touch the email line, but take a bit off video and give it to display. We can't start until 20 September.",
+		"longest": strings.Repeat("it ", 60) + strings.Repeat("more of it, ", 150),
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				NewVocabulary(nil).ReadAsk(ask, planned)
+			}
+		})
 	}
 }

@@ -65,7 +65,8 @@ func (r *askReader) clauses() (clauses []*clause) {
 
 // givesPurpose reports whether the cue at i of a clause is the "to" of "add podcasts to reach commuters".
 func givesPurpose(cues []cue, i int) bool {
-	if !cueAt(cues, i).is("to") || !cueAt(cues, i+1).is("word", "get", "keep", "avoid") || !cueAt(cues, i-1).is("group", "ref", "date", "length") {
+	infinitive := cueAt(cues, i).is("to") && cueAt(cues, i+1).is("word", "get", "keep", "avoid")
+	if !infinitive || !cueAt(cues, i-1).is("group", "ref", "date", "length") {
 		return false
 	}
 	return slices.ContainsFunc(cues[:i], func(c cue) bool { return c.is("more", "less", "drop", "add", "start", "end") })
@@ -152,5 +153,3 @@ func (c *clause) left(tags ...string) (cues []cue) {
 	}
 	return cues
 }
-
-var clauseJoiners = set{",": true, "and": true, "but": true, "then": true, "while": true, "so": true, "plus": true}

@@ -22,7 +22,8 @@ type demand struct {
 // demands resolves an ask's changes. Near holds the products that the buyer has before them.
 func (f *refiner) demands(changes []brief.Change, near []Pick) (demands []*demand) {
 	for _, change := range changes {
-		d := &demand{Change: change, group: f.meant(change.Group, near), to: f.meant(change.To, near)}
+		losing := slices.Contains([]brief.Op{brief.Drop, brief.Less, brief.Shift, brief.Cap, brief.Keep, brief.Only}, change.Op)
+		d := &demand{Change: change, group: f.meant(change.Group, near, losing), to: f.meant(change.To, near, false)}
 		if d.group.blank && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
 			d.Op = brief.Unclear
 		}
@@ -32,23 +33,21 @@ func (f *refiner) demands(changes []brief.Change, near []Pick) (demands []*deman
 	return demands
 }
 
-// meant resolves a group as the buyer means it. Where nothing on sale is a "station screen",
-// the words before the channel are the buyer's own name for it, and are reported as ignored.
-func (f *refiner) meant(described brief.Group, near []Pick) *group {
+// meant resolves a group as the buyer means it. Where the words before a channel fit nothing, as in "the station screens",
+// they are taken for the buyer's own name for it, and are reported as ignored. Losing says that the group is to lose budget.
+func (f *refiner) meant(described brief.Group, near []Pick, losing bool) *group {
 	var loosened []string
 	described.Kinds = slices.Clone(described.Kinds)
 	for i, k := range described.Kinds {
-		if len(k.Media) == 0 || len(k.Topics)+len(k.Unknown) == 0 || len(k.Places) > 0 || !k.Definite {
+		if len(k.Media) == 0 || len(k.Topics)+len(k.Unknown) == 0 || len(k.Places) > 0 {
 			continue
 		}
 		one := f.group(brief.Group{Kinds: []brief.Kind{k}})
-		shown := func(g *group) bool { return slices.ContainsFunc(near, func(p Pick) bool { return g.has(p.Position) }) }
-		if shown(one) || f.describesAny(one) {
+		if slices.ContainsFunc(near, func(p Pick) bool { return one.has(p.Position) }) {
 			continue
 		}
-		channel := brief.Kind{Brief: &brief.Brief{Media: k.Media}}
-		if shown(f.group(brief.Group{Kinds: []brief.Kind{channel}})) {
-			described.Kinds[i], loosened = channel, slices.Concat(loosened, k.Topics, k.Unknown)
+		if losing && k.Definite || !losing && !f.describesAny(one) {
+			described.Kinds[i], loosened = brief.Kind{Brief: &brief.Brief{Media: k.Media}}, slices.Concat(loosened, k.Topics, k.Unknown)
 		}
 	}
 	g := f.group(described)

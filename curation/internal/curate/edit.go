@@ -56,7 +56,8 @@ func (e *editor) apply(d *demand) verdict {
 		other := &group{has: func(position int) bool { return !e.Index.Channels(position).Has(channels) }}
 		e.raise(other, e.part(step))
 		return func() outcome {
-			return graded(e.mix.sum(other.has) > 0, false, "added "+(e.mix.channels()&^channels).String(), "no product in another channel can be planned")
+			added := "added " + (e.mix.channels() &^ channels).String()
+			return graded(e.mix.sum(other.has) > 0, false, added, "no product in another channel can be planned")
 		}
 	case brief.Keep, brief.SameChannel:
 		if !d.Group.IsZero() && d.Bound != brief.Unclear && (d.Bound == brief.Cap || e.first.sum(d.group.has) > 0) {
@@ -130,7 +131,8 @@ func (e *editor) resize(d *demand) verdict {
 	lost := had.where(func(s *slot) bool { return !e.mix.has(s.Position) })
 	return func() outcome {
 		total := e.mix.total()
-		o := graded(total == target || d.Op == brief.CapBudget && total < target, total != before || e.from == "", "the total is "+e.currency.Format(total), shortfall)
+		met := total == target || d.Op == brief.CapBudget && total < target
+		o := graded(met, total != before || e.from == "", "the total is "+e.currency.Format(total), shortfall)
 		if len(lost) > 0 {
 			o.add(outcome{notes: []string{"that no longer reaches the minimum spend of " + lost.names()}})
 		}

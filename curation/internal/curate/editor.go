@@ -81,7 +81,8 @@ func (f *refiner) open(id string, d plan.Draft) *editor {
 		case !f.allows(position):
 			e.upkeep.add(outcome{notes: []string{"the filters exclude " + line.ProductName}})
 		default:
-			e.admit(Pick{position, f.Product(position), cmp.Or(line.Rationale, "Part of the proposal.")}, line.PriceID, plan.CurrencyOf(d.Currency).Floor(line.Budget.Decimal))
+			pick := Pick{position, f.Product(position), cmp.Or(line.Rationale, "Part of the proposal.")}
+			e.admit(pick, line.PriceID, plan.CurrencyOf(d.Currency).Floor(line.Budget.Decimal))
 		}
 	}
 	return e

@@ -72,7 +72,7 @@ func (m *Market) kind(k brief.Kind) (t test, ignored []string) {
 			tests = append(tests, has)
 		case term.Kind == brief.Unknown && slices.Contains(k.Unknown, term.Label):
 			ignored = append(ignored, term.Label)
-		case term.Kind == brief.Quality && len(k.Features) == 0 && (term.Key[0] == '#' && !m.Vocabulary.IsSubject(term.Key) || strings.HasPrefix(term.Label, "ages ")) && len(k.Topics) == 0:
+		case term.Kind == brief.Quality && len(k.Features) == 0 && len(k.Topics) == 0 && m.isAudience(term):
 			subjects = append(subjects, has)
 		}
 	}
@@ -97,6 +97,11 @@ func (m *Market) kind(k brief.Kind) (t test, ignored []string) {
 	return func(position int) bool {
 		return !slices.ContainsFunc(tests, func(t test) bool { return !t(position) })
 	}, ignored
+}
+
+// isAudience reports whether a term is an age range, or a theme that says whom a product reaches and not what it is about.
+func (m *Market) isAudience(t brief.Term) bool {
+	return t.Key[0] == '#' && !m.Vocabulary.IsSubject(t.Key) || strings.HasPrefix(t.Label, "ages ")
 }
 
 // hasFormat reports whether a product takes a length such as 15s, or a shape such as 16x9 or vertical.
@@ -148,7 +153,8 @@ func (m *Market) find(context *want, g *group, n int, accept test) (found []Pick
 		}
 		w := context.narrowed(k)
 		chosen, _ := m.choose(w, max(n/len(kinds), 1), func(position int) bool {
-			return (is == nil || is(position)) && accept(position) && !slices.ContainsFunc(found, func(p Pick) bool { return p.Position == position })
+			had := slices.ContainsFunc(found, func(p Pick) bool { return p.Position == position })
+			return !had && (is == nil || is(position)) && accept(position)
 		})
 		for _, c := range chosen {
 			// Once some suit the context, those that do not are padding.

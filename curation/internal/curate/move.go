@@ -18,7 +18,8 @@ func (e *editor) recruit(g *group, amount int64, accept test) (found mix) {
 			if len(found) == most || found.capacity() >= amount || !usable(pick.Position) || !g.IsZero() && !g.has(pick.Position) {
 				continue
 			}
-			if s, whyNot := e.slot(e.want, pick, e.terms, ""); whyNot == "" && s.least <= e.total && (!s.line.WholeDay || s.least <= amount || len(g.named) > 0) {
+			s, whyNot := e.slot(e.want, pick, e.terms, "")
+			if whyNot == "" && s.least <= e.total && (!s.line.WholeDay || s.least <= amount || len(g.named) > 0) {
 				s.amount = min(amount-found.capacity(), s.most)
 				found = append(found, s)
 			}

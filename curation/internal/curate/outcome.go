@@ -58,7 +58,7 @@ func settled(o outcome) verdict { return func() outcome { return o } }
 // qualify keeps a demand from counting as fully met when some of its words were not acted on.
 func (d *demand) qualify(o outcome) outcome {
 	if ignored := slices.Concat(d.group.ignored, d.to.ignored); len(ignored) > 0 {
-		o.add(unable("nothing in the inventory matches " + quoted(ignored...)))
+		o.add(unable("no product was found for the words " + quoted(ignored...)))
 	}
 	return o
 }
@@ -70,7 +70,8 @@ func (d *demand) unclear() outcome {
 	return unable(quoted(d.Text)+" was not understood", whatToAsk)
 }
 
-const whatToAsk = "an ask can have more, less or only some channel, product or topic, a shift or cap of budget, another total or other dates"
+const whatToAsk = "an ask can have more, less or only some channel, product or topic, " +
+	"a shift or cap of budget, another total or other dates"
 
 const noDiscount = "prices are the rate card's and are not negotiated here; " +
 	"ask for cheaper options, or finalize and take it up with the publisher"

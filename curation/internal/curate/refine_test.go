@@ -6,6 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -26,9 +29,14 @@ func entries(lines ...string) *adcp.GetProductsRequest {
 	return r
 }
 
+// firstDraft returns a proposal of the same four products, however the brief's are ranked.
 func firstDraft(m Market) map[string]plan.Draft {
-	r := &adcp.GetProductsRequest{Brief: outdoorBrief}
-	return map[string]plan.Draft{"p": Propose(m, r, Brief(m, r))[0]}
+	var picks []Pick
+	for _, id := range []string{"trailhead_display", "trailhead_preroll", "wild_ctv", "snowline_display"} {
+		position, _ := m.Find(id)
+		picks = append(picks, Pick{Position: position, Product: m.Product(position)})
+	}
+	return map[string]plan.Draft{"p": Propose(m, &adcp.GetProductsRequest{Brief: outdoorBrief}, Selection{Picks: picks})[0]}
 }
 
 func TestRefine(t *testing.T) {
@@ -55,10 +63,17 @@ func TestRefine(t *testing.T) {
 			entries:  []string{"product wild_ctv include add 16:9 format", "product nest_display include add 16:9 format"},
 			statuses: "applied partial", has: "wild_ctv nest_display",
 		},
-		"nothing is like it in that way": {entries: []string{"product nest_display more_like_this in cinema"}, statuses: "unable", has: "nest_display"},
-		"cheaper than what is included":  {entries: []string{"request cheaper options", "product sideline_display include"}, statuses: "applied applied", has: "network_display", lacks: "sideline_live_ctv"},
+		"nothing is like it in that way": {
+			entries: []string{"product nest_display more_like_this in cinema"}, statuses: "unable", has: "nest_display",
+		},
+		"cheaper than what is included": {
+			entries:  []string{"request cheaper options", "product sideline_display include"},
+			statuses: "applied applied", has: "sideline_display", lacks: "sideline_live_ctv",
+		},
 		"narrowed to the included products": {
-			entries:  []string{"product wild_ctv include", "product nest_display include", "proposal p include rebalance for just these two products"},
+			entries: []string{
+				"product wild_ctv include", "product nest_display include", "proposal p include rebalance for just these two products",
+			},
 			statuses: "applied applied applied", plan: "nest_display wild_ctv",
 		},
 		"combined": {
@@ -69,8 +84,10 @@ func TestRefine(t *testing.T) {
 			entries:  []string{"proposal p include", "product snowline_display omit"},
 			statuses: "applied applied", lacks: "snowline_display", plan: "trailhead_display trailhead_preroll wild_ctv",
 		},
-		"direction reaches the proposal": {entries: []string{"request only video", "proposal p include"}, statuses: "applied applied", plan: "trailhead_preroll wild_ctv"},
-		"a total needs its proposal":     {entries: []string{"request reduce total by 10%", "proposal p omit"}, statuses: "unable applied"},
+		"direction reaches the proposal": {
+			entries: []string{"request only video", "proposal p include"}, statuses: "applied applied", plan: "trailhead_preroll wild_ctv",
+		},
+		"a total needs its proposal": {entries: []string{"request reduce total by 10%", "proposal p omit"}, statuses: "unable applied"},
 		"a later change undoes an earlier": {
 			entries: []string{"proposal p include at least 80% display, cap display at 20%"}, statuses: "partial",
 			plan: "snowline_display trailhead_display trailhead_preroll wild_ctv",
@@ -100,17 +117,20 @@ func TestRefine(t *testing.T) {
 	}
 }
 
+// spent returns the budget of the products whose ids end in suffix, to the nearest unit.
+func spent(d plan.Draft, suffix string) int64 {
+	var sum decimal.Decimal
+	for _, l := range d.Lines {
+		if strings.HasSuffix(l.ProductID, suffix) {
+			sum = sum.Add(l.Budget.Decimal)
+		}
+	}
+	return sum.Round(0).IntPart()
+}
+
 func TestAnAskIsAppliedOnlyIfItHolds(t *testing.T) {
 	m := demoMarket(t)
 	drafts := firstDraft(m)
-	spent := func(d plan.Draft, suffix string) (sum int64) {
-		for _, l := range d.Lines {
-			if strings.HasSuffix(l.ProductID, suffix) {
-				sum += l.Budget.IntPart()
-			}
-		}
-		return sum
-	}
 	for ask, c := range map[string]struct {
 		status, suffix string // of the products whose budget is checked
 		gain           int64
@@ -129,6 +149,80 @@ func TestAnAskIsAppliedOnlyIfItHolds(t *testing.T) {
 		if gain := spent(out.Drafts[0].Draft, c.suffix) - spent(drafts["p"], c.suffix); out.Applied[0].Status != c.status || gain != c.gain {
 			t.Errorf("%q: %s gained %d; %+v", ask, c.suffix, gain, out.Applied[0])
 		}
+	}
+}
+
+func TestSeveralChangesAtOnce(t *testing.T) {
+	m := demoMarket(t)
+	drafts := firstDraft(m)
+	was := func(suffix string) int64 { return spent(drafts["p"], suffix) }
+	for ask, want := range map[string]map[string]int64{ // by the end of the products' ids
+		"50 on CTV, 30 display and 20 pre-roll":                     {"_ctv": 25_000, "_display": 15_000, "_preroll": 10_000},
+		"put $20k on CTV, and leave pre-roll alone":                 {"_ctv": 20_000, "_preroll": was("_preroll")},
+		"$5k more on CTV, out of display. Don't touch the pre-roll": {"_ctv": was("_ctv") + 5_000, "_preroll": was("_preroll")},
+		"take $4k off the total, and take it from display":          {"_display": was("_display") - 4_000, "_ctv": was("_ctv")},
+		"Snowline is the wrong crowd, so take it off":               {"snowline_display": 0, "": 50_000},
+		"drop wild_ctv and make it $40k":                            {"wild_ctv": 0, "": 40_000},
+	} {
+		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		for suffix, amount := range want {
+			if got := spent(out.Drafts[0].Draft, suffix); got != amount || out.Applied[0].Status != adcp.RefinementDone {
+				t.Errorf("%q: %q has %d, not %d; %+v", ask, suffix, got, amount, out.Applied[0])
+			}
+		}
+	}
+}
+
+func TestEachEndOfTheFlightMovesByItself(t *testing.T) {
+	m := demoMarket(t)
+	drafts := firstDraft(m) // from 1 April to 30 June
+	for ask, want := range map[string]string{
+		"start on 15 April":                             "2027-04-15 to 2027-06-30",
+		"start on 15 April, same length":                "2027-04-15 to 2027-07-14",
+		"start on 5 July and finish on 1 August":        "2027-07-05 to 2027-08-01",
+		"start a week earlier and end on the 20th":      "2027-03-25 to 2027-06-20",
+		"push it back a month":                          "2027-05-01 to 2027-07-31",
+		"push it back two weeks, but keep the end date": "2027-04-15 to 2027-06-30",
+	} {
+		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		if got := out.Drafts[0].Draft.Flight.String(); got != want || out.Applied[0].Status != adcp.RefinementDone {
+			t.Errorf("%q: %s; %+v", ask, got, out.Applied[0])
+		}
+	}
+}
+
+func TestWordsLeftOverDecideTheStatus(t *testing.T) {
+	m := demoMarket(t)
+	drafts := firstDraft(m)
+	for ask, want := range map[string]struct {
+		status string
+		same   bool
+	}{
+		"more CTV, because our founder adores a widescreen": {"applied", false},
+		"more CTV, and make the logo bigger":                {"partial", false},
+		"more CTV if it rains":                              {"unable", true},
+		"add podcasts, but only at weekends":                {"unable", true},
+		"looks great, thanks":                               {"unable", true},
+	} {
+		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		if out.Applied[0].Status != want.status || out.Drafts[0].Same != want.same {
+			t.Errorf("%q: same is %t; %+v", ask, out.Drafts[0].Same, out.Applied[0])
+		}
+	}
+}
+
+func TestStatedChangesTakeThePlaceOfTheBuiltInReading(t *testing.T) {
+	const ask = "Der Fernseher soll 40 % bekommen"
+	m := demoMarket(t)
+	drafts := firstDraft(m)
+	stated := []brief.StatedChange{{Op: "share", Channels: []string{"ctv"}, Percent: 40}}
+	changes, err := m.Vocabulary.CheckStated(ask, stated, m.AskContext(ask, drafts["p"]))
+	if err != nil {
+		t.Fatal(err)
+	}
+	out, _ := RefineWith(m, entries("proposal p include "+ask), drafts, map[int][]brief.Change{0: changes})
+	if got := spent(out.Drafts[0].Draft, "_ctv"); got != 20_000 || out.Applied[0].Status != adcp.RefinementDone {
+		t.Errorf("CTV has %d; %+v", got, out.Applied[0])
 	}
 }
 
@@ -164,14 +258,16 @@ func TestUnknownHiddenAndFilteredProducts(t *testing.T) {
 // FuzzCurate holds every proposal to the rules, whatever the words.
 func FuzzCurate(f *testing.F) {
 	f.Add(outdoorBrief, "shift 20% from display to video, cap CTV at 30%", "same audience but video")
-	f.Add("billboards in LA, €9k a week, six weeks from May", "only guaranteed. extend by 2 weeks. 70/30 ooh to audio", "raise the budget to $30K")
+	f.Add("billboards in LA, €9k a week, six weeks from May",
+		"only guaranteed. extend by 2 weeks. 70/30 ooh to audio", "raise the budget to $30K")
 	m := demoMarket(f)
 	f.Fuzz(func(t *testing.T, text, ask, productAsk string) {
 		r := &adcp.GetProductsRequest{Brief: text}
 		s := Brief(m, r)
 		for _, d := range Propose(m, r, s) {
 			checkDraft(t, m, r, d, s.Picks)
-			r := entries("proposal p include "+ask, "request "+productAsk, "product wild_ctv more_like_this "+productAsk, "product nest_display include "+ask)
+			r := entries("proposal p include "+ask, "request "+productAsk,
+				"product wild_ctv more_like_this "+productAsk, "product nest_display include "+ask)
 			out, refusal := Refine(m, r, map[string]plan.Draft{"p": d})
 			if refusal != nil {
 				t.Fatal(refusal)

@@ -8,6 +8,8 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 )
 
+const canBePlanned = " can be planned at this budget, in this currency and on these dates"
+
 // tilt gives a group some, more or less of the budget.
 func (e *editor) tilt(d *demand) verdict {
 	g := d.group
@@ -46,20 +48,21 @@ func (e *editor) tilt(d *demand) verdict {
 			if all && e.mix.distance(e.first) <= int64(len(e.mix)) {
 				return applied("the proposal has " + quoted(g.Text) + " already, and there is no more to add")
 			}
-			return graded(all, after > before, e.moved(g), "not all of "+quoted(g.Text)+" can be planned at this budget, in this currency and on these dates")
+			return graded(all, after > before, e.moved(g), "not all of "+quoted(g.Text)+canBePlanned)
 		case d.Op == brief.Less && before == 0:
 			return unable("the proposal has no " + quoted(g.Text))
 		case d.Op == brief.More && before == brief.Whole:
 			return unable(quoted(g.Text) + " has the whole budget already")
 		case d.Op == brief.More && after == 0:
-			return unable("no " + quoted(g.Text) + " can be planned at this budget, in this currency and on these dates")
+			return unable("no " + quoted(g.Text) + canBePlanned)
 		}
 		target, rightWay := own+amount, after > before
 		if d.Op == brief.Less {
 			target, rightWay = own-amount, after < before
 		}
 		if lead := e.mix.sum(g.has) - e.mix.sum(d.to.has); !d.To.IsZero() && (lead == 0 || lead > 0 != (d.Op == brief.More)) {
-			return graded(false, rightWay, e.moved(g), "that is not "+either(d.Op == brief.More, "more", "less")+" than "+quoted(d.To.Text)+" has; ask for a share")
+			way := either(d.Op == brief.More, "more", "less")
+			return graded(false, rightWay, e.moved(g), "that is not "+way+" than "+quoted(d.To.Text)+" has; ask for a share")
 		}
 		return graded(rightWay && (amount == 0 || e.near(e.mix.sum(g.has), target)), rightWay, e.moved(g), limits)
 	}
@@ -150,7 +153,7 @@ func (e *editor) shift(d *demand) verdict {
 		if amount > own {
 			shortfall = "there was only " + e.currency.Format(own) + " to move"
 		} else if e.mix.sum(d.to.has) == 0 {
-			shortfall = "no " + quoted(d.To.Text) + " can be planned at this budget, in this currency and on these dates"
+			shortfall = "no " + quoted(d.To.Text) + canBePlanned
 		}
 		o := graded(gained && (d.Size.IsZero() || e.near(moved, amount)), gained, e.moved(d.to), shortfall)
 		if !d.Group.IsZero() && gained {
@@ -210,7 +213,8 @@ func (e *editor) capEach(most int64) verdict {
 	}
 	return func() outcome {
 		over := slices.ContainsFunc(e.mix, func(s slot) bool { return s.amount > most })
-		return graded(!over, false, "no product has more than "+e.currency.Format(most), "there are too few products to spread the budget that thinly")
+		return graded(!over, false, "no product has more than "+e.currency.Format(most),
+			"there are too few products to spread the budget that thinly")
 	}
 }
 
@@ -243,6 +247,7 @@ func (e *editor) reprice(d *demand) verdict {
 	return func() outcome {
 		before, after := e.first.cpm(within), e.mix.cpm(within)
 		return graded(before > 0 && after != before && after < before == cheaper, false,
-			"the average CPM went from "+e.currency.Format(before)+" to "+e.currency.Format(after), "no other mix that fits changes the average price that way")
+			"the average CPM went from "+e.currency.Format(before)+" to "+e.currency.Format(after),
+			"no other mix that fits changes the average price that way")
 	}
 }

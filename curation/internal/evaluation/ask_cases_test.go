@@ -102,7 +102,8 @@ func (c askCase) try(t *testing.T, in inventory) (answer adcp.RefinementApplied,
 	}
 	before := drafts[0]
 	entry := adcp.Refinement{Scope: adcp.ScopeProposal, ProposalID: "first", Action: adcp.ActionInclude, Ask: c.Ask}
-	out, refusal := curate.Refine(in.market, &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}, map[string]plan.Draft{"first": before})
+	refine := &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}
+	out, refusal := curate.Refine(in.market, refine, map[string]plan.Draft{"first": before})
 	if refusal != nil || len(out.Drafts) != 1 {
 		t.Fatalf("%s: %v, %d proposals", c.ID, refusal, len(out.Drafts))
 	}

@@ -42,7 +42,9 @@ func holds(label string, before, after map[string]float64) bool {
 	if parts[3] != "" {
 		want, _ = strconv.ParseFloat(parts[3], 64)
 	}
-	return map[string]bool{"+": got > want+slack, "-": got < want-slack, "=": math.Abs(got-want) < slack, "<=": got < want+slack, ">=": got > want-slack}[parts[2]]
+	return map[string]bool{
+		"+": got > want+slack, "-": got < want-slack, "=": math.Abs(got-want) < slack, "<=": got < want+slack, ">=": got > want-slack,
+	}[parts[2]]
 }
 
 func TestAsks(t *testing.T) {
@@ -52,7 +54,8 @@ func TestAsks(t *testing.T) {
 		rows, right, untruthful := table(t, "asks-"+set+".txt"), 0, 0
 		for _, row := range rows {
 			entry := adcp.Refinement{Scope: adcp.ScopeProposal, ProposalID: "first", Action: adcp.ActionInclude, Ask: row[0]}
-			out, refusal := curate.Refine(in.market, &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}, map[string]plan.Draft{"first": first})
+			refine := &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}
+			out, refusal := curate.Refine(in.market, refine, map[string]plan.Draft{"first": first})
 			if refusal != nil || len(out.Drafts) != 1 {
 				t.Fatalf("%q: %v, %d proposals", row[0], refusal, len(out.Drafts))
 			}
