@@ -21,7 +21,7 @@ const (
 
 // Brief is what was understood of a campaign.
 type Brief struct {
-	// Language is an ISO 639-1 code.
+	// Language is an ISO 639-1 code, or empty for a language that is not known.
 	Language string
 
 	// Terms are what to look for in products' text.
@@ -90,6 +90,8 @@ func (b *Brief) cut(v *Vocabulary, text string) []part {
 	g := v.glossaryFor(lines)
 	if b.Language = English; g != nil {
 		b.Language = g.language
+	} else if !couldBeEnglish(lines) {
+		b.Language = ""
 	}
 	for i := range lines {
 		if g != nil {
@@ -99,7 +101,7 @@ func (b *Brief) cut(v *Vocabulary, text string) []part {
 	}
 	parts := partsOf(lines)
 	for i := range parts {
-		parts[i].translated = g != nil
+		parts[i].translated, parts[i].amongMany = g != nil, len(parts) > 4
 	}
 	return parts
 }
@@ -164,17 +166,20 @@ func (b *Brief) usualOrder(v *Vocabulary, parts []part) (order dateOrder) {
 
 // ruleAll finds each part's phrases, and which of them are ruled out.
 func (v *Vocabulary) ruleAll(parts []part) {
-	var previous *part
+	var previous, announcer *part
 	listing := false
 	for i := range parts {
 		p := &parts[i]
 		p.ps = v.phrases(p.ts)
-		if listing = listing && p.isFragment(); listing {
+		v.nameGenerations(p.ts, p.ps)
+		if listing = listing && p.isFragment(announcer); listing {
 			p.section = inExclusions
 		}
 		p.demoteMedia()
 		p.rule(previous)
-		previous, listing = p, listing || p.announces()
+		if previous = p; !listing && p.announces() {
+			announcer, listing = p, true
+		}
 	}
 }
 

@@ -54,10 +54,14 @@ func (p *part) isMoney(s *sum) bool {
 // likelihoodOf weighs all that speaks for and against a sum's being the budget.
 func (p *part) likelihoodOf(s *sum) (likelihood int) {
 	ts, value := p.ts, s.high.value.IntPart()
-	if s.rate != "" || s.other || !s.budget && value < 100 {
+	if s.rate != "" || s.other && s.high.currency == "" || !s.budget && value < 100 {
 		return 0
 	}
 	near := ts.nearest(s.low.from, s.high.to, sigSpend|sigOtherSum)
+	if near == sigSpend|sigOtherSum {
+		// "Media cost" is the longer phrase, and so is "operating budget".
+		near = either(s.budget, sigOtherSum, sigSpend)
+	}
 	from, to := ts.clause(s.low.from)
 	// "Sold from $3,200", "a $45,000 car" and "up to £7,500 a year in cover"
 	priceTag := ts.text(s.low.from-1) == "a" && ts.is(s.to, word) && !grammar.deal[ts.text(s.to)] && !ts[s.to].signals.has(sigSpend) ||
@@ -70,12 +74,16 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{true, 2},
 		{s.high.currency != "", 2},
 		{s.budget, 4},
+		{s.other && near != sigSpend && !p.section.has(inBudget), -6},
+		{ts.signalsIn(s.to, s.to+1).has(sigForMedia), 4},
+		{ts.lastOthers(0, s.low.from) && ts.text(s.low.from-1) != "us", -2},
+		{s.perDays == 365, -3},
 		{s.total, 2},
 		{p.section.has(inBudget), 5},
 		{near == sigSpend, 3},
 		{to-from <= s.high.to-s.low.from+1, 1}, // it stands alone
 		{p.signals.has(sigFlight), 1},
-		{slices.ContainsFunc(ts, func(t token) bool { return t.kind == date || grammar.months[t.text] > 0 }), 1},
+		{slices.ContainsFunc(ts, func(t token) bool { return t.kind == date || grammar.months[t.text] > 0 }) && !ts[s.low.from].aside, 3},
 		{near == sigOtherSum, -5},
 		{near == 0 && ts.signalsIn(0, from).has(sigOtherSum) && !p.signals.has(sigSpend), -2},
 		{s.budget && ts.signalsIn(from, to).has(sigOtherSum), -2},
@@ -85,7 +93,9 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{priceTag, -3},
 		{counted, -5},
 		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200), -3},
-		{!s.budget && value >= 50_000_000 && !cheapUnits[s.high.currency], -4},
+		{value < 200, -3},
+		{value >= 10_000_000 && !cheapUnits[s.high.currency], -4},
+		{value >= 200_000_000 && !cheapUnits[s.high.currency], -4},
 	} {
 		likelihood += btoi(reason.holds) * reason.weight
 	}
@@ -152,3 +162,10 @@ func currencyNear(parts []part, s *sum) string {
 
 // Dollars are the currencies that a bare "$" may be.
 var Dollars = []string{"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"}
+
+func either[T any](first bool, a, b T) T {
+	if first {
+		return a
+	}
+	return b
+}

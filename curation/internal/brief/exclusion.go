@@ -64,7 +64,7 @@ func (g *gatherer) denySubject(p *part, at int, label string) bool {
 	switch firmness := ph.firmness(); {
 	case firmness < firmest, firmness <= 1 && p.ts[ph.from].signals&^sigOtherSum != 0:
 		return false
-	case firmness <= 1 && words > 1:
+	case firmness <= 1 && (words > 1 || ph.role == roleContent && (ph.known || len(label) < 4 || strings.HasSuffix(label, "ed"))):
 		// One word of several could rule out anything.
 		if p.section == inExclusions {
 			g.noteUnread(p.quote(p.ps[first].from, p.ps[last-1].to))
@@ -123,7 +123,7 @@ func (g *gatherer) settleDenials() {
 		named := slices.ContainsFunc(d.themes, func(l link) bool { return l.names })
 		keys := make([]string, 0, 2)
 		for _, t := range d.ruledOut(named) {
-			if named && d.listed || !g.wants(t) {
+			if named && d.listed && (t.sensitive() || !g.wantsPartOf(t)) || !g.wants(t) {
 				keys = append(keys, t.key)
 			}
 		}

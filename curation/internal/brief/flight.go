@@ -101,7 +101,14 @@ const underWay = 45
 
 // through joins "March to May", "March 1-15" and "Q2 and Q3" into one span.
 func (ts tokens) through(s span, today time.Time) (span, bool) {
+	for ts.text(s.to) == "," && !s.dated && grammar.months[ts.text(s.to+1)] == int(s.end.Month())%12+1 && grammar.months[ts.text(s.to-1)] > 0 &&
+		(ts.text(s.to+2) == "," || ts.text(s.to+2) == "and") {
+		s.end, s.to = day(s.end.Year(), int(s.end.Month())+2, 0), s.to+2 // "June, July and August"
+	}
 	at := s.to
+	if ts.text(at) == "," && (ts.text(at+1) == "and" && grammar.months[ts.text(s.to-1)] > 0 && grammar.months[ts.text(at+2)] > 0) {
+		at++
+	}
 	if ts.text(at) == "," && grammar.dateJoiner[ts.text(at+1)] && ts.text(at+1) != "and" {
 		at++
 	}
@@ -139,6 +146,12 @@ func (ts tokens) through(s span, today time.Time) (span, bool) {
 }
 
 func (ts tokens) dayAt(i int) (d, next int) {
+	tens := grammar.numbers[ts.text(i)]
+	if at := i + btoi(tens == 20 || tens == 30); grammar.ordinals[ts.text(at)] > 0 && ts.is(at, word) {
+		if before, after := grammar.months[ts.text(i-1)], grammar.months[ts.text(at+2)]; before > 0 || after > 0 && ts.text(at+1) == "of" {
+			return min(tens*(at-i)+grammar.ordinals[ts[at].text], 31), at + 1
+		}
+	}
 	if d = atoi(ts.text(i)); !ts.is(i, number) || len(ts[i].text) > 2 || d < 1 || d > 31 || grammar.days[ts.text(i+1)] > 0 || ts.text(i+1) == "%" {
 		return 0, i
 	}

@@ -35,6 +35,7 @@ var (
 	laterShare       = tune.F("laterShare", 0.85)
 	nameShare        = tune.F("nameShare", 0.6)
 	labelShare       = tune.F("labelShare", 0.7)
+	ageShare         = tune.F("ageShare", 0.6)
 	detailShare      = tune.F("detailShare", 0.3)
 )
 
@@ -198,6 +199,10 @@ func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
 	ts, label := p.ts, p.quote(ph.from, ph.to)
 	switch {
 	case len(ph.themes)+len(ph.kinds) > 0:
+		if _, next := ts.generationAt(ph.from); next > ph.from {
+			g.readAges(ts, ph.from)
+			label, weight = "aged "+p.quote(ph.from, next), weight**ageShare
+		}
 		g.note(ph, label, weight)
 		for i := ph.from; i < ph.to && ph.to > ph.from+1; i++ {
 			if ts.is(i, word) && !grammar.stop[ts[i].text] {
@@ -212,27 +217,6 @@ func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
 		}
 		g.add(Term{Key: ph.key(ts), Weight: unknownWeight * weight, Label: label, Kind: Unknown})
 	}
-}
-
-func (b *Brief) readAges(ts tokens, i int) {
-	if ages := ts.agesAt(i); ages != "" {
-		b.add(Term{Key: ages, Weight: partWeight, Label: "ages " + ages, Kind: Quality})
-	}
-}
-
-// agesAt reads "25-54", "18 to 34" or "55+".
-func (ts tokens) agesAt(i int) string {
-	low := atoi(ts.text(i))
-	if !ts.is(i, number) || low < 13 || low > 75 {
-		return ""
-	}
-	if high := atoi(ts.text(i + 2)); grammar.rangeJoiner[ts.text(i+1)] && high > low && high < 100 {
-		return ts[i].text + "-" + ts[i+2].text
-	}
-	if ts.text(i+1) == "+" {
-		return ts[i].text + "+"
-	}
-	return ""
 }
 
 // passage returns a part's clauses that say something of the advertiser or the audience.

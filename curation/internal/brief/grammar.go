@@ -49,7 +49,7 @@ var grammar = func() (g struct {
 	listJoiner, scopeEnd, scopeTurn, people, deal, clauseEnd, copula  set
 	ambiguous, determiner, sensitive, everyday                        set
 	currencies, periods                                               map[string]string
-	numbers, scales, months, days, fractions                          map[string]int
+	numbers, scales, months, days, fractions, ordinals                map[string]int
 }) {
 	sets := map[string]*set{
 		"unstemmed": &g.unstemmed, "stop": &g.stop, "greeting": &g.greeting, "money filler": &g.moneyFiller,
@@ -63,6 +63,7 @@ var grammar = func() (g struct {
 	texts := map[string]*map[string]string{"currencies": &g.currencies, "periods": &g.periods}
 	counts := map[string]*map[string]int{
 		"numbers": &g.numbers, "scales": &g.scales, "months": &g.months, "days": &g.days, "fractions": &g.fractions,
+		"ordinals": &g.ordinals,
 	}
 	for row := range rows("grammar") {
 		for entry := range strings.FieldsSeq(row[1]) {

@@ -196,3 +196,8 @@ func (in *interests) wants(t *theme) bool {
 		return (ideal || c.theme != nil && c.theme.isPartOf(t)) && c.weight >= main*in.clues[0].weight && in.words[c.best].firm
 	})
 }
+
+// wantsPartOf reports whether what the text wants most lies within a theme: "pharmacists, not general health readers".
+func (in *interests) wantsPartOf(t *theme) bool {
+	return slices.ContainsFunc(in.clues[:min(len(in.clues), 3)], func(c clue) bool { return c.theme != nil && c.theme != t && c.theme.isPartOf(t) })
+}

@@ -3,6 +3,7 @@ package brief
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // English is the language of the grammar, and of a text that shows no other.
@@ -56,7 +57,7 @@ func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
 	most := 0
 	for _, l := range lines {
 		for _, t := range l.ts {
-			most += btoi(len(t.text) > 1 && grammar.stop[t.text])
+			most += btoi(len(t.text) > 2 && grammar.stop[t.text] || t.text == "to" || t.text == "of" || t.text == "we")
 		}
 	}
 	// One stray word, as in "Los Angeles", makes no language.
@@ -65,7 +66,8 @@ func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
 		count := 0
 		for _, l := range lines {
 			for _, t := range l.ts {
-				count += btoi(g.common[t.text])
+				// A word of the glossary counts too, unless English has it.
+				count += btoi(g.common[t.text] && len(t.text) > 1 || len(t.text) > 3 && g.book.next[t.text] != nil && v.stems[t.text] == "" && grammar.months[t.text] == 0)
 			}
 		}
 		if count > most {
@@ -73,6 +75,20 @@ func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
 		}
 	}
 	return best
+}
+
+// couldBeEnglish reports whether a text has the small words that any English of its length has, and mostly English letters.
+func couldBeEnglish(lines []line) bool {
+	const long = 12
+	words, small, plain := 0, 0, 0
+	for _, l := range lines {
+		for _, t := range l.ts {
+			if t.kind == word {
+				words, small, plain = words+1, small+btoi(grammar.stop[t.text] && len(t.text) > 1), plain+btoi(t.text[0] < utf8.RuneSelf)
+			}
+		}
+	}
+	return 2*plain >= words && (words < long || 20*small >= words)
 }
 
 // translate returns the tokens with English ones in place of those that the glossary or the planner's knowledge has.

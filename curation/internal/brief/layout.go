@@ -23,14 +23,14 @@ type line struct {
 
 var (
 	numbering = regexp.MustCompile(`^(?:\d\d?(?:\.\d\d?)*[.)]|\d\.\d\d?|[A-Z][.)]|[A-G]\.?\d|[IVX]+\.(?:\d[.\d]*\)?)?|\(\w\)|[a-h]\)|` +
-		`(?i:section|part|lot|item|slide|page|step|q|question|clause|article) ?(?:\d+|[IVX]+|[A-Z])[.:)]| ?\[[ xX]\])\s+`)
+		`(?i:section|part|lot|item|slide|page|step|q|question|clause|article) ?(?:\d+|[IVX]+|[A-Z])(?:[.:)]| [/—–-])|[QA]:|\d\d?/|[A-Z]\d\.| ?\[[ xX]\])\s+`)
 	// speaker starts a line of a chat, and csvRow is a label and its value as a spreadsheet saves them.
 	speaker    = regexp.MustCompile(`^\[?\d\d?:\d\d[^\]:]{0,3}\]? [^:]{1,40}: `)
 	csvRow     = regexp.MustCompile(`^([\pL' ]{2,30})[,;](?:"(.*)"|([^\s,;][^,;]*))$`)
 	boldLabel  = regexp.MustCompile(`^(?:\*\*|__)([^*_]+?)[.:]?(?:\*\*|__):?\s+(\S)`)
 	leader     = regexp.MustCompile(`\s*(?:\.{4,}|(?:\. ){3,}|\t+| {3,})\s*`)
 	address    = regexp.MustCompile(`\S+@\S+\.\w+|https?://\S+`)
-	oddSpacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\ufeff", "")
+	oddSpacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\ufeff", "", " >> ", ": ", " :: ", ": ", " => ", ": ")
 )
 
 const (
@@ -45,13 +45,15 @@ const wrapWidth = 58
 func linesOf(text string) (lines []line) {
 	var columns []string
 	opens, wrapped := true, false
-	for raw := range strings.SplitSeq(oddSpacing.Replace(text), "\n") {
+	text = oddSpacing.Replace(text)
+	barred := strings.Count(text, " | ") > 2 && strings.Count(text, "\n") > 2 // a table without its outer bars
+	for raw := range strings.SplitSeq(text, "\n") {
 		raw = strings.TrimSpace(strings.TrimRight(strings.TrimLeft(raw, "> \t"), ">"))
 		if !strings.ContainsFunc(raw, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) {
 			opens, wrapped = opens || !strings.Contains(raw, "|"), false
 			continue
 		}
-		if cells := cellsOf(raw); cells != nil {
+		if cells := cellsOf(raw, barred); cells != nil {
 			lines, columns = appendRow(lines, cells, columns)
 			opens, wrapped = false, false
 			continue
@@ -92,7 +94,7 @@ func lineOf(raw string) (l line) {
 		l.set = l.set || strings.HasSuffix(raw, "**") || strings.HasSuffix(raw, "__")
 		raw = strings.Trim(raw, "*_")
 	}
-	if lead := raw[:min(len(raw), 16)]; numbering.MatchString(lead) && !startsWithDay(raw) {
+	if lead := raw[:min(len(raw), 20)]; numbering.MatchString(lead) && !startsWithDay(raw) {
 		raw, l.numbered = raw[len(numbering.FindString(lead)):], true
 	}
 	if strings.ContainsAny(raw, "@/") {
@@ -111,8 +113,8 @@ var germanDay = regexp.MustCompile(`^\d\d?\. (?:bis|(?:Jan|Feb|Mär|Apr|Mai|Jun|
 func startsWithDay(raw string) bool { return germanDay.MatchString(raw) }
 
 // cellsOf returns the cells of a table's row, or nil for any other line.
-func cellsOf(raw string) []string {
-	if !strings.HasPrefix(raw, "|") {
+func cellsOf(raw string, barred bool) []string {
+	if !strings.HasPrefix(raw, "|") && !(barred && strings.Contains(raw, " | ")) {
 		return nil
 	}
 	cells := strings.Split(strings.Trim(raw, "|"), "|")

@@ -34,6 +34,10 @@ func (p *part) namesChannel(at int) bool {
 	before, after := ts.text(ph.from-1), ts.text(ph.to)
 	from, to := ts.clause(ph.from)
 	switch {
+	case at > 0 && (p.ps[at-1].role == roleNot || p.ps[at-1].role == roleExclude) && (at+1 == len(p.ps) || !p.ps[at+1].known || p.ps[at+1].role != roleContent):
+		return true
+	case ambiguous && ts[ph.from].text != ts[ph.from].form && alsoVerbs[ts[ph.from].form] && ts[ph.from].form != "screen" && ts[ph.from].form != "email":
+		return false // displays, prints, searches
 	case ambiguous && alsoVerbs[ts[ph.from].text] && leadsVerb[before] && (grammar.determiner[after] || after == "the" || after == "for" ||
 		after == "this" || after == "us" || after == "me" || ts.is(ph.to, number) && ts.text(ph.to+1) != "%"):
 		return false
@@ -53,9 +57,9 @@ func (p *part) namesChannel(at int) bool {
 func (p *part) asksFor(at int) bool {
 	ts, ph := p.ts, p.ps[at]
 	from, to := ts.clause(ph.from)
-	shared := slices.ContainsFunc(ts, func(t token) bool { return t.text == "%" || t.text == "percent" || grammar.fractions[t.text] > 0 })
+	shared := slices.ContainsFunc(p.claims(), func(c claim) bool { return c.sum == nil && !c.bare && c.from >= from-8 && c.from < to+8 })
 	switch {
-	case p.section.has(inChannels), shared && !p.signals.has(sigOthers), to-from <= ph.to-ph.from+2:
+	case p.section.has(inChannels), shared && (!p.signals.has(sigOthers) || p.translated || p.signals.has(sigSpend|sigRest)), to-from <= ph.to-ph.from+2:
 		return true
 	case ts.signalsIn(from, to).has(sigDetail):
 		return false

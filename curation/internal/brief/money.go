@@ -118,11 +118,15 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 		a.currency, a.to = dollar, a.to+2 // as Canada writes "40 000 $ CA"
 	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.currencies[ts.text(a.to+1)] == "$" {
 		a.currency, a.to = dollar, a.to+2
+	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; len(ts.text(a.to)) > 6 && dollar != "" && a.value.IntPart() >= 1000 && ts.endsSum(a.to+1) {
+		a.currency, a.to = dollar, a.to+1 // "$26,000 Canadian"
 	} else if after := grammar.currencies[ts.text(a.to)]; after != "" && (a.currency == "" || a.currency == "$" && ts.is(a.to, word)) {
 		a.currency, a.to = after, a.to+1
 	}
 	return a, a.fits()
 }
+
+func (ts tokens) endsSum(i int) bool { return !ts.is(i, word) || grammar.stop[ts[i].text] }
 
 func (a amount) fits() bool {
 	return a.value.IsPositive() && a.value.NumDigits()+int(a.value.Exponent()) <= maxDigits

@@ -33,14 +33,24 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 				return i + 1
 			}
 		case text == "." && ts.text(p.from-1) == "excl":
+		case named && (text == "," || text == "or" || text == "and") && repeatsLead(ts, p.to):
+			named = false // "aimed at children, at students, or at parents"
 		case text == "." || text == ")" || p.role == roleOnly || ts[p.from].taken,
 			named && (grammar.scopeEnd[text] || grammar.scopeTurn[text] || p.role == roleNot || p.role == roleExclude),
-			text == "," && (!named || !listGoesOn(ts, ps[i+1:], ps[at].role == roleExclude, ps[i-1].role)),
+			text == "," && !grammar.listJoiner[ts.text(p.to)] && (!named || !listGoesOn(ts, ps[i+1:], ps[at].role == roleExclude, ps[i-1].role)),
+			text == "," && ts.text(p.to) == "and" && !listGoesOn(ts, ps[i+2:], false, ps[i-1].role),
 			text == "and" && named && turns(ts, ps[i+1:]):
 			return i
 		}
 	}
 	return len(ps)
+}
+
+var listLeads = set{"at": true, "about": true, "anything": true, "everything": true, "any": true}
+
+// repeatsLead reports whether an item of a list starts as its first did.
+func repeatsLead(ts tokens, i int) bool {
+	return listLeads[ts.text(i+btoi(grammar.listJoiner[ts.text(i)]))] && !ts.is(i+1, number) && ts.text(i+1) != "least"
 }
 
 // knownFollows reports whether a clause goes on to name something that the vocabulary knows.

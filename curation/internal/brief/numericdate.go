@@ -8,6 +8,9 @@ import (
 // numericDate matches 3/15/2027, 15-03-2027, 15.03.27, and the 15.03. that German writes without a year.
 var numericDate = regexp.MustCompile(`^(\d\d?)([/.-])(\d\d?)(?:[/.-](20\d\d)\b|[/.]([23]\d)\b|\.\B)`)
 
+// untilNext matches what follows the first date of a German range.
+var untilNext = regexp.MustCompile(`^ ?(?:bis|-|–)`)
+
 // dateOrder is what is known of whether a text's dates have the day or the month first.
 type dateOrder uint8
 

@@ -49,9 +49,9 @@ type part struct {
 	bullet    bool
 	// translated says that it is in another language than English.
 	translated bool
-	// first says that it opens the brief.
-	first bool
-	sums  []sum
+	// first says that it opens the brief, and amongMany that the brief is a long one.
+	first, amongMany bool
+	sums             []sum
 }
 
 // quote returns the words of the tokens from..to, as they were written.
@@ -194,6 +194,10 @@ func (o *outline) add(l line, number int, inherited section) {
 		end := slices.IndexFunc(ts[:min(len(ts), longestPart)], func(t token) bool { return t.text == "." })
 		if end < 0 {
 			end = min(len(ts), longestPart)
+		}
+		if nth == 0 && l.numbered && end <= 3 && end+1 < len(ts) && sectionOf(ts[:end]) != 0 {
+			ts[end].text = ":" // "(d) Territory. The United States."
+			end = min(end+slices.IndexFunc(append(ts[end:len(ts):len(ts)], token{text: "."}), func(t token) bool { return t.text == "." }), longestPart)
 		}
 		p := part{source: l.text, ts: ts[:end:end], section: current, line: number, nth: nth, bullet: l.bullet, first: len(o.parts) == 0}
 		if ts = ts[end:]; ts.text(0) == "." {

@@ -108,8 +108,11 @@ func (p *part) likelihoodOfPlace(at int) (likelihood int) {
 	}
 	led := ts.signalsIn(lead-1, lead+1).has(sigMarket)
 	subject := lead < max(from, p.label) || ts.text(lead) == "our"
-	deferred := subject && ts.signalsIn(place.to, to).has(sigElsewhere|sigNegative) || ts.nearestBefore(lead+1, sigNegative|sigFlight|sigMarket|sigAudience) == sigNegative ||
-		ts.signalsIn(from, lead+1).has(sigNegative) && ts.signalsIn(place.to, to).has(sigElsewhere)
+	alone := ts.signalsIn(place.to, place.to+1).has(sigMarket)
+	denied := ts.signalsIn(from, lead+1).has(sigNegative) && !ts.signalsIn(from, lead+1).has(sigOthers|sigAudience)
+	deferred := !alone && (subject && ts.signalsIn(place.to, to).has(sigElsewhere|sigNegative) || denied)
+	earned := len(p.sums) > 0 && !p.signals.has(sigFlight|sigAudience) &&
+		!slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood >= leastLikelihood })
 	dated := slices.ContainsFunc(ts, func(t token) bool { return t.taken })
 	for _, reason := range [...]struct {
 		holds  bool
@@ -117,9 +120,10 @@ func (p *part) likelihoodOfPlace(at int) (likelihood int) {
 	}{
 		{p.section.has(inPlaces), 4},
 		{p.section.has(inPlaces) && p.nth > 0 && p.label == 0, -2},
-		{ts.signalsIn(place.to, place.to+1).has(sigMarket) || ts.signalsIn(0, 1).has(sigMarket), 3},
+		{alone || ts.signalsIn(0, 1).has(sigMarket), 3},
 		{led, 2},
-		{(dated || p.signals.has(sigFlight)) && !p.describesSelf(place.from) && !p.signals.has(sigBackground), 2},
+		{(dated || p.signals.has(sigFlight)) && !p.describesSelf(place.from) && !earned && !ts[place.from].aside, 2},
+		{earned, -2},
 		{p.section.has(inAudience) || ts.signalsIn(0, place.from).has(sigAudience), 2},
 		{p.section.has(inAudience) && p.nth > 0, -1},
 		{p.isListOfPlaces(), 2},
@@ -144,7 +148,7 @@ func (p *part) isListOfPlaces() bool {
 }
 
 var (
-	joinsPlaces = set{",": true, "and": true, "or": true, "the": true, "/": true}
+	joinsPlaces = set{",": true, "and": true, "or": true, "the": true, "/": true, "+": true, "plus": true}
 	leadsPlace  = set{"the": true, "northern": true, "southern": true, "eastern": true, "western": true, "central": true, "rural": true}
 )
 
@@ -171,6 +175,9 @@ func (p *part) namesPeople(adjective phrase) bool {
 	}
 	for i := adjective.to; i < adjective.to+3 && ts.is(i, word); i++ {
 		text := ts[i].text
+		if ts[i].signals.has(sigFlight | sigSpend) {
+			return true
+		}
 		if grammar.people[text] || slices.ContainsFunc(peopleEndings, func(ending string) bool { return strings.HasSuffix(text, ending) }) {
 			return !p.describesSelf(adjective.from) || grammar.people[text]
 		}

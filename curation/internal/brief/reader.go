@@ -44,16 +44,19 @@ func (r *Reader) Read(text string, found func(key string, weight float32)) (name
 	if g := r.v.glossaryFor([]line{{ts: ts}}); g != nil {
 		ts = r.v.translate(g, ts)
 	}
+	ts.mark()
 	ps := r.v.phrases(ts)
+	r.v.nameGenerations(ts, ps)
 	negate(ts, ps)
 	for _, p := range ps {
+		if ages := ts.agesAt(p.from); ages != "" {
+			found(ages, 1)
+		}
 		if p.negated && (p.known || ts.text(p.from-1) == "non") {
 			continue
 		}
 		if p.sense == fillerSense {
-			if ages := ts.agesAt(p.from); ages != "" {
-				found(ages, 1)
-			} else if ts.is(p.from, number) {
+			if ts.is(p.from, number) {
 				found(ts[p.from].text, 1)
 			}
 			continue

@@ -15,7 +15,7 @@ func (p *part) rule(previous *part) {
 	for i := 0; i < len(p.ps); i++ {
 		ph := p.ps[i]
 		switch {
-		case ph.from < p.label, ph.role == roleFiller && ph.to > ph.from+1:
+		case ph.from < p.label, ph.role == roleFiller && ph.to > ph.from+1, p.ts[ph.from].signals.has(sigAllowed):
 		case (ph.role == roleUnwanted || p.isVerdict(i)) && p.ruleOutBefore(i, previous):
 			i = p.phraseAt(p.ruleOutLikewise(ph.to)) - 1
 		case ph.role == roleNot || ph.role == roleExclude:
@@ -34,7 +34,11 @@ func (p *part) rule(previous *part) {
 // "we see what the bookies do to families, so none of that". It is rare to speak of one in such a sentence and want it.
 func (p *part) ruleOutShunned() {
 	ts := p.ts
-	if !p.signals.has(sigNegative|sigShunning) || p.section.only(inOffer) {
+	denies := p.signals.has(sigNegative | sigShunning)
+	// Late in a long brief, a bare "News of any sort." is no wish, whatever the heading above it means.
+	bare := p.amongMany && p.line > 1 && p.section == inProse && !p.signals.has(sigAudience|sigAllowed|sigOthers|sigSelf|sigLoosely) &&
+		(p.signals.has(sigPlacement) || len(ts) <= longestFragment)
+	if !denies && !bare || p.section.only(inOffer) {
 		return
 	}
 	for i := p.phraseAt(p.label); i < len(p.ps); i++ {
@@ -47,7 +51,7 @@ func (p *part) ruleOutShunned() {
 		placed := ts.signalsIn(ph.from-3, ph.to+2).has(sigPlacement)
 		spoken := said.has(sigNegative | sigShunning)
 		switch {
-		case said.has(sigAllowed) && !spoken, p.describesSelf(ph.from) && !placed:
+		case (said.has(sigAllowed) || p.signals.has(sigAllowed) && !p.signals.has(sigShunning)) && !spoken, p.describesSelf(ph.from) && !placed:
 		case ts.signalsIn(from, ph.from).has(sigAudience) && !ts.signalsIn(from, ph.from).has(sigNegative|sigShunning) && !(placed && spoken):
 		case ph.aboutPeople() && !placed && !said.has(sigShunning):
 		case ts.lastOthers(from, ph.from) && !placed && !said.has(sigShunning):
@@ -72,9 +76,9 @@ func (p *part) announces() bool {
 }
 
 // isFragment reports whether a part could be an item of such a list.
-func (p *part) isFragment() bool {
+func (p *part) isFragment(announcer *part) bool {
 	says := slices.ContainsFunc(p.ts, func(t token) bool { return t.taken || grammar.copula[t.text] })
-	return p.label == 0 && (p.bullet || len(p.ts) <= longestFragment && !says && !p.signals.has(sigBuying|sigAudience) &&
+	return p.label == 0 && (p.bullet && !announcer.bullet && announcer.ts.text(len(announcer.ts)-1) == ":" || len(p.ts) <= longestFragment && !says && !p.signals.has(sigBuying|sigAudience) &&
 		slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.sensitive() }))
 }
 
@@ -148,6 +152,9 @@ func (p *part) isVerdict(at int) bool {
 	// A denial with an object of its own looks forward, unless a channel is its subject.
 	object := slices.ContainsFunc(p.ps[at+1:p.phraseAt(to)], func(later phrase) bool { return later.known && later.names() })
 	subject := slices.ContainsFunc(p.ps[p.phraseAt(from):at], func(earlier phrase) bool { return earlier.role == roleMedium })
+	if (text == "not" || text == "no") && !verb && !ts.endsClause(max(ph.from-1, 0)) && ts.text(ph.from-1) != ":" && ph.from > from && ph.to < to && !p.translated {
+		return false
+	}
 	directly := grammar.copula[text] || grammar.copula[ts.text(ph.from-1)]
 	if ph.role == roleExclude {
 		return !object && ph.from > from
@@ -185,7 +192,7 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 		return false
 	}
 	about, end := p, p.phraseAt(from)
-	if !p.hasSensitive(0, end) && previous != nil && previous.line == p.line && len(ts) <= longestFragment+2 && !previous.signals.has(sigAudience|sigSpend) {
+	if !p.hasSensitive(0, end) && previous != nil && previous.line >= p.line-1 && len(ts) <= longestFragment+2 && !previous.signals.has(sigAudience|sigSpend) {
 		about, end = previous, len(previous.ps)
 	}
 	placed := curt && about.signals.has(sigPlacement)

@@ -148,16 +148,17 @@ func (p *part) judgeDate(m *mention) {
 		{p.section.has(inFlight), 4},
 		{near.has(sigFlight), 3},
 		{near == sigEvent && m.use == asRange, -3},
-		{near == sigEvent && m.use != asRange, -12},
+		{near == sigEvent && m.use != asRange, -14},
 		{m.use == asRange, 3},
 		{m.use == asStart || m.use == asEnd, 2},
 		{m.use == asSeason, -1},
+		{m.dated, 2},
 		{m.use == asSeason && near != sigEvent && p.section.has(inProse|inFlight|inTitle), 1},
 		{m.use == asLength && near == 0 && !p.section.has(inFlight) && ts.text(m.from-1) != "for" && !p.standsAlone(m.from, m.to), -1},
 		{slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood > leastLikelihood+1 }), 2},
-		{ts[m.from].aside, -8},
+		{ts[m.from].aside, -10},
 		{p.section.only(inBackground | inPaperwork | inExclusions), -4},
-		{p.section.only(inBackground|inPaperwork|inExclusions) && !(near == sigFlight && m.use == asRange), -8},
+		{p.section.only(inBackground|inPaperwork|inExclusions) && !(near == sigFlight && m.use == asRange), -10},
 		{p.section.only(inOffer | inAudience), -3},
 	} {
 		m.likelihood += btoi(reason.holds) * reason.weight
@@ -222,4 +223,4 @@ func (b *Brief) readSchedule(parts []part, today time.Time) {
 }
 
 // rank orders the mentions that could start a flight. Any date is firmer than a season.
-func (m mention) rank() int { return m.likelihood + 100*btoi(m.use != asSeason) }
+func (m mention) rank() int { return m.likelihood + 100*btoi(m.use != asSeason) + 2*btoi(m.dated) }

@@ -34,6 +34,8 @@ const (
 	sigDestination // the place that follows is what is advertised
 	sigElsewhere   // the place near it is left to someone else, or to another time
 	sigShunning    // the buyer keeps away from something, in whatever words
+	sigForMedia    // the sum before it is for this campaign
+	sigAge
 	sigRequired
 	sigAllowed // a verdict for something
 	sigDetail  // what it is sold with, and not what it is
@@ -45,7 +47,7 @@ var signalNames = map[string]signal{
 	"end": sigEnd, "spend": sigSpend, "other sum": sigOtherSum, "measure": sigMeasure, "rest": sigRest, "evenly": sigEvenly,
 	"loosely": sigLoosely, "strictly": sigStrictly, "negative": sigNegative, "likewise": sigLikewise, "anywhere": sigAnywhere,
 	"market": sigMarket, "origin": sigOrigin, "destination": sigDestination, "required": sigRequired, "detail": sigDetail,
-	"allowed": sigAllowed, "elsewhere": sigElsewhere, "shunning": sigShunning,
+	"allowed": sigAllowed, "age": sigAge, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
 }
 
 func (s signal) has(any signal) bool { return s&any != 0 }
@@ -107,8 +109,13 @@ func (ts tokens) mark() (all signal) {
 			for at := i; at <= j; at++ {
 				ts[at].signals |= *book.entry
 			}
-			all |= *book.entry
 		}
+	}
+	for i := range ts {
+		if ts[i].signals.has(sigAllowed) {
+			ts[i].signals &^= sigNegative | sigShunning // "no objection"
+		}
+		all |= ts[i].signals
 	}
 	return all
 }

@@ -39,6 +39,9 @@ func (b *Brief) readSplit(parts []part, budget *sum) {
 		}
 		media := p.media()
 		found := p.inOrder(media, earlier)
+		if found == nil && len(media) == 2 {
+			found = p.forEvery(media)
+		}
 		if found == nil && len(media) > 0 {
 			found = p.shareRest(inParts(p.attach(p.claims(), media)), media)
 		}
@@ -90,6 +93,28 @@ func (p *part) inOrder(media, earlier []phrase) (claims []claim) {
 	return claims
 }
 
+// forEvery reads "for every dollar in banners, three in video" and "twice as much on video as on banners".
+func (p *part) forEvery(media []phrase) []claim {
+	ts := p.ts
+	claims := []claim{{medium: media[0].medium, parts: 1}, {medium: media[1].medium, parts: 1}}
+	compares := false
+	for i := range ts[:media[1].from] {
+		n, next := ts.count(i)
+		twice := ts[i].text == "twice" || ts[i].text == "double"
+		if at := btoi(i >= media[0].to); twice {
+			claims[0].parts = 2
+		} else if n > 0 && n < 20 && grammar.days[ts.text(next)] == 0 {
+			claims[at].parts = int64(n)
+		}
+		compares = compares || ts[i].text == "for" && (ts.text(i+1) == "every" || ts.text(i+1) == "each") ||
+			(twice || ts[i].text == "times") && (ts.text(i+1) == "as" || ts.text(i+1) == "the")
+	}
+	if !compares {
+		return nil
+	}
+	return inParts(claims)
+}
+
 // ratio reads 70/30, 60:40 or 50-30-20.
 func (ts tokens) ratio() (percents []int64) {
 	for i := range ts {
@@ -131,7 +156,7 @@ func (p *part) claims() (claims []claim) {
 		c, ok := ts.shareAt(i)
 		if at := slices.IndexFunc(p.sums, func(s sum) bool { return s.low.from == i }); at >= 0 {
 			s := &p.sums[at]
-			c, ok = claim{from: i, to: s.high.to, sum: s}, s.rate == "" && s.high.value.IntPart() >= 100 && s.likelihood >= 0
+			c, ok = claim{from: i, to: s.high.to, sum: s}, s.rate == "" && s.high.value.IntPart() >= 100 && s.likelihood >= leastLikelihood
 		}
 		if !ok || ts[i].aside {
 			continue
@@ -160,6 +185,14 @@ func (ts tokens) shareAt(i int) (c claim, ok bool) {
 		}
 		return c, true
 	}
+	if n, next := ts.count(i); n > 0 && (ts.text(next) == "of" || ts.text(next) == "in" || ts.text(next) == "out" || ts.text(next+2) == "every") {
+		// "Four of every five dollars"
+		at := ts.skip(next+btoi(ts.text(next+2) == "every"), leadsWhole)
+		if whole, end := ts.count(at); whole > n && whole <= 10 {
+			c.to, c.percent = end, int64(n)*Whole/int64(whole)
+			return c, grammar.currencies[ts.text(end)] != "" || grammar.currencies[ts.text(next)] != ""
+		}
+	}
 	a, isFigure := ts.amountAt(i)
 	switch unit := ts.text(a.to); {
 	case !isFigure:
@@ -181,6 +214,8 @@ func (ts tokens) shareAt(i int) (c claim, ok bool) {
 	goal := ts.signalsIn(c.to, c.to+2).has(sigMeasure) && !ts.endsClause(min(c.to, len(ts)-1)) || ts.nearestBefore(i, sigMeasure) != 0 && i > 0 && ts.signalsIn(i-3, i).has(sigMeasure)
 	return c, c.percent <= Whole && !goal
 }
+
+var leadsWhole = set{"of": true, "in": true, "out": true, "every": true}
 
 var partsShares = set{",": true, "and": true, "with": true, "then": true, "/": true, "+": true, "plus": true, "while": true, "but": true}
 

@@ -142,8 +142,9 @@ func scanNumber(s string, from int) (int, tokenKind) {
 		return i + 6, date
 	}
 	if i-from <= 2 && isDigit(s, i+1) && (s[i] == '/' || s[i] == '.' || s[i] == '-') {
-		// Only German writes a date without its year: 70/30. is a ratio.
-		if text := numericDate.FindString(s[from:]); text != "" && (s[i] == '.' || !strings.HasSuffix(text, ".")) {
+		// Only a German range has a date without its year: "70/30." is a ratio, and "$8.50." a price.
+		text := numericDate.FindString(s[from:])
+		if text != "" && (!strings.HasSuffix(text, ".") || s[i] == '.' && untilNext.MatchString(s[from+len(text):])) {
 			return from + len(text), date
 		}
 	}
