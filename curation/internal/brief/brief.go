@@ -58,6 +58,14 @@ type Brief struct {
 	Unknown []string
 	// Unread quotes what seemed to matter and was not understood.
 	Unread []string
+
+	heard heard
+}
+
+// heard is a brief's evidence before it was weighed, which Reconsidered weighs again.
+type heard struct {
+	interests
+	terms []Term
 }
 
 // Parse reads a brief. Today, in the publisher's calendar, anchors its dates.

@@ -123,7 +123,7 @@ func (g *gatherer) settleDenials() {
 		named := slices.ContainsFunc(d.themes, func(l link) bool { return l.names })
 		keys := make([]string, 0, 2)
 		for _, t := range d.ruledOut(named) {
-			if named && d.listed && (t.sensitive() || !g.wantsPartOf(t)) || !g.wants(t) {
+			if d.listed && (t.sensitive() || named && !g.wantsPartOf(t)) || !g.wants(t) {
 				keys = append(keys, t.key)
 			}
 		}
@@ -142,7 +142,11 @@ func (g *gatherer) settleDenials() {
 			g.Not.Keys = appendNew(g.Not.Keys, key)
 		}
 	}
-	g.Terms = slices.DeleteFunc(g.Terms, func(t Term) bool { return slices.Contains(g.Not.Keys, t.Key) })
+	g.dropExcludedTerms()
+}
+
+func (b *Brief) dropExcludedTerms() {
+	b.Terms = slices.DeleteFunc(b.Terms, func(t Term) bool { return slices.Contains(b.Not.Keys, t.Key) })
 }
 
 // ruledOut returns the themes that a denied phrase stands for.

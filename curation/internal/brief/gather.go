@@ -249,6 +249,7 @@ func (p *part) passage() string {
 
 // settle weighs what was gathered, and lets exclusions win.
 func (g *gatherer) settle() {
+	g.heard = heard{g.interests, slices.Clone(g.Terms)}
 	g.interests.settle(g.Brief)
 	g.settleDenials()
 	g.settleMedia()

@@ -97,7 +97,7 @@ func (in *interests) note(p phrase, label string, weight float32) {
 }
 
 func (in *interests) count(of clue, weight float32, word int) {
-	at := slices.IndexFunc(in.clues, func(c clue) bool { return c.theme == of.theme && c.kind == of.kind })
+	at := slices.IndexFunc(in.clues, of.same)
 	if at < 0 {
 		at, in.clues = len(in.clues), append(in.clues, of)
 	}
@@ -129,6 +129,9 @@ func (in *interests) settle(b *Brief) {
 		b.add(n.term)
 	}
 	for _, w := range in.words {
+		if w.sense == nil {
+			continue // a guess
+		}
 		if w.firm {
 			b.add(Term{Key: w.sense.term, Weight: writtenWeight * w.weight, Label: w.label, Kind: Written, Topics: w.topics})
 		} else {

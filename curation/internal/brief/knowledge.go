@@ -11,8 +11,9 @@ import (
 type theme struct {
 	key, name, gloss string
 	soft             bool // describes nearly any inventory, so it never decides what fits
-	business         bool
-	blocked          bool // on many block lists
+	// number is its place among the subjects, from 1. The publisher's own have none.
+	number  int
+	blocked bool // on many block lists
 
 	parents, children, neighbours []*theme
 }
@@ -29,6 +30,7 @@ type kind struct {
 	name     string
 	phrases  []string
 	audience bool
+	number   int
 	suits    [3][]*theme
 }
 
@@ -49,7 +51,7 @@ func hinted(phrase string) (plain string, weight float32) {
 
 func (v *Vocabulary) loadKnowledge() {
 	for _, entry := range knowledge.Kinds() {
-		k := &kind{name: entry.Name, phrases: entry.Phrases, audience: entry.Audience}
+		k := &kind{name: entry.Name, phrases: entry.Phrases, audience: entry.Audience, number: len(v.kinds)}
 		for grade, names := range entry.Suits {
 			k.suits[grade] = v.themesNamed(names)
 		}
@@ -62,7 +64,7 @@ func (v *Vocabulary) loadKnowledge() {
 	}
 	for _, entry := range knowledge.Subjects() {
 		t := v.theme(entry.Names[0])
-		t.gloss, t.soft, t.business = entry.Gloss, entry.Soft, entry.Business
+		t.gloss, t.soft, t.number = entry.Gloss, entry.Soft, len(v.subjects)+1
 		t.blocked = grammar.sensitive[strings.ReplaceAll(t.name, " ", "_")]
 		t.parents, t.neighbours = v.themesNamed(entry.Parents), v.themesNamed(entry.Neighbours)
 		for _, parent := range t.parents {

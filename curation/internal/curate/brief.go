@@ -2,6 +2,7 @@ package curate
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 
@@ -41,6 +42,7 @@ type Inquiry struct {
 	market  *Market
 	request *adcp.GetProductsRequest
 	read    *brief.Brief
+	meaning *rank.Meaning
 	want    *want
 }
 
@@ -56,7 +58,23 @@ func (q *Inquiry) settle() {
 	r, f := q.request, &q.request.Filters
 	steered := len(f.Channels)+len(f.Countries)+len(f.FormatIDs) > 0 || f.BudgetRange != nil || f.DeliveryType != "" || r.Catalog != nil
 	q.want = q.market.wantOf(q.read, r)
+	q.want.Meaning = q.meaning
 	q.want.Trade = q.want.Trade || steered || strings.TrimSpace(r.Brief) == ""
+}
+
+// HasWords reports whether the brief says anything that an embedding model could read.
+func (q *Inquiry) HasWords() bool { return len(q.read.Passages) > 0 }
+
+// Match has embedding models read the brief too. The atlas is that of the market's index. After an error, nothing has changed.
+func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
+	found, err := atlas.Read(ctx, q.read)
+	if err != nil || found == nil {
+		return err
+	}
+	q.market.Index, q.meaning = atlas.Index, found
+	q.read = q.market.Vocabulary.Reconsidered(q.read, found.Entries)
+	q.settle()
+	return nil
 }
 
 // Brief reads a brief and chooses products for it, with no model.

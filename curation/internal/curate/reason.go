@@ -51,7 +51,7 @@ func (m *Market) grounds(w *want, c *choice) (parts []string) {
 		if t.Key == brief.Broad || !t.IsTheme() && t.Kind != brief.Written || t.Kind == brief.Quality && !m.Vocabulary.IsSubject(t.Key) {
 			continue
 		}
-		held := m.Index.Holds(w.Query, c.Position, t.Key)
+		held := m.Index.Weight(c.Position, t.Key)
 		// A theme that the brief names is a better reason than one that follows from it.
 		if worth := held * min(t.Weight, 1) * either[float32](t.Own, 1.25, 1); worth >= least {
 			found = append(found, ground{t, held, worth})
@@ -65,7 +65,7 @@ func (m *Market) grounds(w *want, c *choice) (parts []string) {
 		}
 	}
 	if len(parts) == 0 && c.match.Text >= *suitable {
-		if passage := w.Meaning.Nearest(c.Position); passage != "" {
+		if passage := w.Meaning.Lead(); passage != "" {
 			parts = append(parts, "its subject and audience are close to "+quoted(passage))
 		}
 	}

@@ -27,8 +27,6 @@ type Subject struct {
 	Gloss string
 	// Soft describes nearly any inventory, so it never decides what fits.
 	Soft bool
-	// Business is a trade or a profession.
-	Business bool
 }
 
 // Kind is a kind of advertiser or of audience.
@@ -49,7 +47,7 @@ var Subjects = sync.OnceValue(func() (subjects []Subject) {
 			names, soft := strings.CutPrefix(row[0], "~")
 			subjects = append(subjects, Subject{
 				Names: items(names), Parents: items(row[1]), Neighbours: items(row[2]), Words: items(row[3]), Foreign: items(row[4]),
-				Gloss: row[5], Soft: soft, Business: table == "subjects-business",
+				Gloss: row[5], Soft: soft,
 			})
 		}
 	}

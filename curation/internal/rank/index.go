@@ -23,6 +23,8 @@ type Index struct {
 	// The postings of term t are postings[starts[t]:starts[t+1]], by position.
 	starts   []uint32
 	postings []posting
+	// themes take the place of those postings, in the index of an Atlas.
+	themes map[string][]posting
 	// Products that are sold alike share a profile, so a brief weighs it once.
 	profileOf []uint32
 	profiles  []profile
@@ -346,6 +348,14 @@ func (x *Index) Channels(position int) brief.Channels {
 }
 
 func (x *Index) list(key string) []posting {
+	if list, ok := x.themes[key]; ok {
+		return list
+	}
+	return x.written(key)
+}
+
+// written returns the products that have a term by their own words.
+func (x *Index) written(key string) []posting {
 	if t, ok := x.terms[key]; ok {
 		return x.postings[x.starts[t]:x.starts[t+1]]
 	}
@@ -364,8 +374,12 @@ func weightIn(list []posting, position int) float32 {
 
 // Has reports whether a product has a word anywhere, or a theme as more than a hint.
 func (x *Index) Has(position int, key string) bool {
-	return x.Weight(position, key)*fullWeight >= float32(leastFor(key))-0.5
+	return weightIn(x.written(key), position)*fullWeight >= float32(leastFor(key))-0.5 ||
+		weightIn(x.themes[key], position)*fullWeight >= *leastFound-0.5
 }
+
+// leastFound is the weight at which a product has a theme that only embedding models find in it.
+var leastFound = tune.F("leastFound", 15)
 
 func leastFor(key string) uint32 {
 	if strings.HasPrefix(key, "#") {
@@ -391,4 +405,21 @@ func (x *Index) Named(name string, allowed *roaring.Bitmap) string {
 		return key
 	}
 	return ""
+}
+
+// Exactness is how squarely a product is about one of the themes that a brief wants most, from 0 to 1.
+func (x *Index) Exactness(q Query, position int) (best float32) {
+	const leading = 0.85
+	var most float32
+	for _, t := range q.Terms {
+		if t.IsTheme() {
+			most = max(most, t.Weight)
+		}
+	}
+	for _, t := range q.Terms {
+		if t.IsTheme() && t.Weight >= leading*most || t.Weight > 1 {
+			best = max(best, x.Weight(position, t.Key))
+		}
+	}
+	return best
 }

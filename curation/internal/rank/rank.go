@@ -164,8 +164,13 @@ const meetsTopic = 0.2
 func (s *scratch) exclude(x *Index, keys []string) {
 	for _, key := range keys {
 		least := leastFor(key)
-		for _, p := range x.list(key) {
+		for _, p := range x.written(key) {
 			if p.weight() >= least {
+				s.touch(p.position()).excluded = true
+			}
+		}
+		for _, p := range x.themes[key] {
+			if float32(p.weight()) >= *leastFound {
 				s.touch(p.position()).excluded = true
 			}
 		}
@@ -186,7 +191,7 @@ func (x *Index) weigh(t brief.Term, list []posting) float32 {
 	case len(list) == 0, t.Topics == 0 && common > 20 && float32(common) > boilerplate*float32(x.public):
 		return 0
 	case t.IsTheme():
-		return t.Weight * (1 - *themeRarity + *themeRarity*x.rarity(t.Key, list)/0.7)
+		return t.Weight * (1 - *themeRarity + *themeRarity*x.rarity(t.Key, x.written(t.Key))/0.7)
 	case t.Topics == 0:
 		return t.Weight * (0.5 + 0.6*x.rarity(t.Key, list))
 	}
@@ -214,6 +219,9 @@ func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(positio
 			s.touch(x.profiles[i].positions[at])
 		}
 	}
+	for position := 0; q.Meaning != nil && position < x.Len(); position++ {
+		s.touch(uint32(position))
+	}
 	s.exclude(x, q.Not.Keys)
 	admit := func(position uint32) bool {
 		return (allowed == nil || allowed.Contains(position)) && (accept == nil || accept(int(position)))
@@ -224,7 +232,7 @@ func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(positio
 		if x.profiles[x.profileOf[position]].general && t.topics == 0 {
 			shelf = &s.shelves[w.channel+generalShelf]
 		}
-		if text := t.text() + w.gain; (text+baseText)*w.fit > shelf.least && !t.excluded && admit(position) {
+		if text := q.Meaning.blend(t.text(), position) + w.gain; (text+baseText)*w.fit > shelf.least && !t.excluded && admit(position) {
 			shelf.put(x.match(position, text, w.fit, t.topics))
 		}
 	}
