@@ -3,8 +3,13 @@ package curation
 import (
 	"context"
 	"sync"
+	"time"
 
+	"go.uber.org/zap"
+
+	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/meaning"
+	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/curation/internal/vectors"
 	"github.com/avails/avails/internal/store"
 )
@@ -30,16 +35,39 @@ func (s *Service) inventoryRevision() store.Position {
 }
 
 // textsToEmbed lists the texts that the ranking wants vectors for, the most needed first.
-func (s *Service) textsToEmbed() (texts []string) {
+func (s *Service) textsToEmbed() []string {
 	products := s.inventory.Get().Products
 	if len(products) == 0 {
 		// A store that was never stocked must stay empty, or `avails restore` would refuse it.
 		return nil
 	}
-	for _, p := range products {
-		texts = append(texts, p.Name+". "+p.Description)
+	return rank.Texts(products, s.vocabulary)
+}
+
+// atlas returns the inventory as the embedding models see it, or nil when they have no say in this brief.
+func (d *discovery) atlas(inquiry *curate.Inquiry) *rank.Atlas {
+	spaces := d.service.vectors.Spaces()
+	if len(spaces) == 0 || d.buyer.anonymous() || !inquiry.HasWords() {
+		return nil
 	}
-	return texts
+	return d.service.surveyor.Atlas(d.Text, d.Products, spaces)
+}
+
+// matchByMeaning has the embedding models read a brief. If they fail or run out of time, the built-in reading stands.
+func (d *discovery) matchByMeaning(ctx context.Context, w Work, inquiry *curate.Inquiry, atlas *rank.Atlas) error {
+	calls, cancel := d.inTime(ctx, w)
+	defer cancel()
+	switch err := inquiry.Match(calls, atlas); {
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case err == nil:
+		d.reply.Ext.Avails.MatchedBy = append(d.reply.Ext.Avails.MatchedBy, byEmbeddings)
+	case calls.Err() != nil:
+		d.reply.lacks("products", "There was no time to match the brief by meaning; it was matched by its words.", time.Second)
+	default:
+		d.service.db.Log.Warn("a brief could not be embedded, so it was matched by its words", zap.Error(err))
+	}
+	return nil
 }
 
 // Run loads the embedding models, and keeps this replica's vectors current, until ctx ends.

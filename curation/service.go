@@ -17,6 +17,7 @@ import (
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
+	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/curation/internal/upstream"
 	"github.com/avails/avails/curation/internal/vectors"
 	"github.com/avails/avails/internal/config"
@@ -55,6 +56,7 @@ type Service struct {
 
 	vectors     *vectors.Library
 	modelFolder *modelFolder
+	surveyor    rank.Surveyor
 }
 
 // Open loads the inventory, the accounts and the holds, and gives the queue its handlers.

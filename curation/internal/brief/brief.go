@@ -36,9 +36,11 @@ type Brief struct {
 	Media []Medium
 	// OnlyMedia rules out every other channel, even as a substitute. OpenMedia makes Media a mere preference.
 	OnlyMedia, OpenMedia bool
-	Split                []Portion
-	Places               []*Place
-	Not                  Exclusions
+	// Unsold are the ways of advertising that it asks for and AdCP has no channel for, such as leaflets.
+	Unsold []string
+	Split  []Portion
+	Places []*Place
+	Not    Exclusions
 
 	Budget Budget
 	MaxCPM Budget
@@ -211,7 +213,7 @@ func (b *Brief) noteUnread(text string) {
 // Directed reports whether anything was understood that says what to offer.
 func (b *Brief) Directed() bool {
 	return b.Trade || b.Custom || b.Thrifty || b.Objective != "" || b.Delivery != "" || !b.Budget.IsZero() || !b.Flight.IsZero() ||
-		len(b.Topics)+len(b.Media)+len(b.Places)+len(b.Models) > 0 || b.Not.Channels != 0 ||
+		len(b.Topics)+len(b.Media)+len(b.Unsold)+len(b.Places)+len(b.Models) > 0 || b.Not.Channels != 0 ||
 		slices.ContainsFunc(b.Terms, func(t Term) bool { return t.Kind == Quality }) ||
 		slices.ContainsFunc(b.Not.Keys, func(key string) bool { return key[0] == '#' })
 }

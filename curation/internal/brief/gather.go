@@ -35,7 +35,7 @@ var (
 	laterShare       = tune.F("laterShare", 0.85)
 	nameShare        = tune.F("nameShare", 0.6)
 	labelShare       = tune.F("labelShare", 0.7)
-	ageShare         = tune.F("ageShare", 0.6)
+	ageShare         = tune.F("ageShare", 0.9)
 	detailShare      = tune.F("detailShare", 0.3)
 )
 
@@ -105,7 +105,7 @@ func (g *gatherer) read(p *part) {
 	}
 	g.denyNames(p)
 	g.Trade = g.Trade || p.label > 0
-	g.Strict = g.Strict || directs && p.signals.has(sigStrictly) && p.insists()
+	g.Strict = g.Strict || directs && p.insists()
 	if directs && p.signals.has(sigRequired) && (!understood || p.demandsTerms()) {
 		g.noteUnread(p.text())
 	}
@@ -116,7 +116,11 @@ func (g *gatherer) read(p *part) {
 
 // insists tells "only titles for pilots will do" from "households are no use to me".
 func (p *part) insists() bool {
-	return p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
+	if p.signals.has(sigTitles) && p.signals.has(sigNarrowly) && !p.signals.has(sigShunning) {
+		return true
+	}
+	spoken := p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
+	return p.signals.has(sigStrictly) && spoken
 }
 
 // demandsTerms reports whether a requirement is about something other than where and when the ads run.
@@ -134,6 +138,10 @@ func (g *gatherer) direct(p *part, i int) {
 		g.readAges(ts, ph.from)
 	case roleTrade:
 		g.Trade = true
+	case roleUnsold:
+		if !p.describesSelf(ph.from) && p.asksFor(i) && !ts.signalsIn(ph.from-3, ph.from).has(sigNegative|sigShunning) && len(g.Unsold) < MaxTopics {
+			g.Unsold = appendNew(g.Unsold, label)
+		}
 	case roleCustom:
 		g.Custom = g.Custom || p.asksForCustom(i)
 	case roleThrift:
@@ -253,5 +261,6 @@ func (g *gatherer) settle() {
 	g.interests.settle(g.Brief)
 	g.settleDenials()
 	g.settleMedia()
+	g.OnlyMedia = g.OnlyMedia || g.Strict && len(g.Media) > 0 && !g.OpenMedia
 	g.OpenMedia = g.OpenMedia && !g.OnlyMedia
 }

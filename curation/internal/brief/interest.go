@@ -36,17 +36,17 @@ type wording struct {
 }
 
 var (
-	wordShare      = tune.F("wordShare", 0.7)
+	wordShare      = tune.F("wordShare", 1)
 	inflectedShare = tune.F("inflectedShare", 0.5)
 	repeatShare    = tune.F("repeatShare", 0.4)
 	ambiguity      = tune.F("ambiguity", 0.4)
-	phraseBonus    = tune.F("phraseBonus", 1.3)
+	phraseBonus    = tune.F("phraseBonus", 2.2)
 	parentWeight   = tune.F("parentWeight", 0.4)
 	neighbourShare = tune.F("neighbourShare", 0.25)
-	idealWeight    = tune.F("idealWeight", 0.9)
+	idealWeight    = tune.F("idealWeight", 1)
 	goodWeight     = tune.F("goodWeight", 0.55)
 	okWeight       = tune.F("okWeight", 0.3)
-	audienceKind   = tune.F("audienceKind", 1)
+	audienceKind   = tune.F("audienceKind", 0.7)
 	concavity      = tune.F("concavity", 0.8)
 	flatten        = tune.F("flatten", 0.7)
 	sureness       = tune.F("sureness", 3)

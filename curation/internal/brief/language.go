@@ -41,6 +41,9 @@ func (v *Vocabulary) loadGlossaries() {
 		for w := range g.common {
 			g.define(v, w, "the")
 		}
+		for w := range g.book.next {
+			v.shared[w] = g.common[w] || len(w) > 4 || v.shared[w]
+		}
 		v.glossaries = append(v.glossaries, g)
 	}
 }
@@ -54,27 +57,30 @@ func (g *glossary) define(v *Vocabulary, phrase, english string) {
 
 // glossaryFor returns the glossary of the language that some lines are in, or nil for English.
 func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
-	most := 0
+	english, known := 0, 0
+	votes := make([]int, len(v.glossaries))
 	for _, l := range lines {
 		for _, t := range l.ts {
-			most += btoi(len(t.text) > 2 && grammar.stop[t.text] || t.text == "to" || t.text == "of" || t.text == "we")
+			if t.kind != word || len(t.text) < 2 {
+				continue
+			}
+			if _, isEnglish := v.stems[t.text]; isEnglish {
+				// "Budget" and "in" are in several languages, so they count for none.
+				english += btoi(!v.shared[t.text])
+				continue
+			}
+			for i, g := range v.glossaries {
+				votes[i] += 2*btoi(g.common[t.text]) + btoi(g.book.next[t.text] != nil)
+			}
+			known += btoi(v.forms[foreignMark+uninflected(t.text)] != nil)
 		}
 	}
 	// One stray word, as in "Los Angeles", makes no language.
-	most = max(most, 1)
-	for _, g := range v.glossaries {
-		count := 0
-		for _, l := range lines {
-			for _, t := range l.ts {
-				// A word of the glossary counts too, unless English has it.
-				count += btoi(g.common[t.text] && len(t.text) > 1 || len(t.text) > 3 && g.book.next[t.text] != nil && v.stems[t.text] == "" && grammar.months[t.text] == 0)
-			}
-		}
-		if count > most {
-			best, most = g, count
-		}
+	const least = 3
+	if most := slices.Max(votes); most > 0 && most+2*known > max(2*english, least) {
+		return v.glossaries[slices.Index(votes, most)]
 	}
-	return best
+	return nil
 }
 
 // couldBeEnglish reports whether a text has the small words that any English of its length has, and mostly English letters.

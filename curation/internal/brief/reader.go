@@ -25,7 +25,7 @@ func (r *Reader) stem(w string) string {
 const partShare = 0.5
 
 var (
-	parentShare = tune.F("parentShare", 0.7)
+	parentShare = tune.F("parentShare", 0.4)
 	kindShare   = tune.F("kindShare", 0.4)
 	advShare    = tune.F("advShare", 0.2)
 )

@@ -3,7 +3,7 @@ package brief
 import "strings"
 
 // signal is a set of things that small phrases tell of the words around them.
-type signal uint32
+type signal uint64
 
 // The signals. words/signals.txt has their phrases.
 const (
@@ -36,6 +36,8 @@ const (
 	sigShunning    // the buyer keeps away from something, in whatever words
 	sigForMedia    // the sum before it is for this campaign
 	sigAge
+	sigTitles   // publications
+	sigNarrowly // with sigTitles, the same as sigStrictly
 	sigRequired
 	sigAllowed // a verdict for something
 	sigDetail  // what it is sold with, and not what it is
@@ -47,7 +49,8 @@ var signalNames = map[string]signal{
 	"end": sigEnd, "spend": sigSpend, "other sum": sigOtherSum, "measure": sigMeasure, "rest": sigRest, "evenly": sigEvenly,
 	"loosely": sigLoosely, "strictly": sigStrictly, "negative": sigNegative, "likewise": sigLikewise, "anywhere": sigAnywhere,
 	"market": sigMarket, "origin": sigOrigin, "destination": sigDestination, "required": sigRequired, "detail": sigDetail,
-	"allowed": sigAllowed, "age": sigAge, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
+	"allowed": sigAllowed, "age": sigAge,
+	"titles": sigTitles, "narrowly": sigNarrowly, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
 }
 
 func (s signal) has(any signal) bool { return s&any != 0 }

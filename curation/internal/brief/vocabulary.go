@@ -14,6 +14,7 @@ const (
 	roleContent   role = iota // a topic, an audience or an unknown word
 	roleFiller                // means nothing here
 	roleTrade                 // the trade's everyday words: they show that this is a brief, and no more
+	roleUnsold                // a way of advertising that is none of AdCP's channels
 	roleQuality               // "premium", "pre-roll": a preference, not a topic
 	roleNot                   // excludes what follows
 	roleExclude               // excludes the whole list that follows
@@ -31,7 +32,7 @@ const (
 var roles = map[string]role{
 	"filler": roleFiller, "trade": roleTrade, "quality": roleQuality, "not": roleNot, "exclude": roleExclude,
 	"unwanted": roleUnwanted, "only": roleOnly, "custom": roleCustom, "objective": roleObjective,
-	"model": roleModel, "delivery": roleDelivery, "thrift": roleThrift,
+	"model": roleModel, "delivery": roleDelivery, "thrift": roleThrift, "unsold": roleUnsold,
 }
 
 // sense is what the vocabulary knows of one phrase.
@@ -61,6 +62,8 @@ type Vocabulary struct {
 	subjects   []*theme
 	kinds      []*kind
 	glossaries []*glossary
+	// shared are the English words that another language has too.
+	shared set
 }
 
 var builtIn = sync.OnceValue(load)
@@ -81,7 +84,8 @@ func NewVocabulary(extra map[string][]string) *Vocabulary {
 
 func load() *Vocabulary {
 	v := &Vocabulary{
-		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, stems: map[string]string{}, themes: map[string]*theme{},
+		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, shared: set{},
+		stems: map[string]string{}, themes: map[string]*theme{},
 	}
 	for w := range grammar.stop {
 		v.learnStem(w)

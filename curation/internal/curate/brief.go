@@ -67,14 +67,36 @@ func (q *Inquiry) HasWords() bool { return len(q.read.Passages) > 0 }
 
 // Match has embedding models read the brief too. The atlas is that of the market's index. After an error, nothing has changed.
 func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
+	if !q.HasWords() {
+		return nil
+	}
 	found, err := atlas.Read(ctx, q.read)
-	if err != nil || found == nil {
+	if err != nil {
 		return err
 	}
-	q.market.Index, q.meaning = atlas.Index, found
-	q.read = q.market.Vocabulary.Reconsidered(q.read, found.Entries)
+	again := q.market.Vocabulary.Reconsidered(q.read, found.Entries)
+	if len(again.Topics) == 0 {
+		// The models know of no subject in it, so they count only if some product is plainly like it.
+		if !q.market.hasAlike(found) {
+			return nil
+		}
+		again.Topics = []string{found.Lead}
+	}
+	q.market.Index, q.meaning, q.read = atlas.Index, found, again
 	q.settle()
 	return nil
+}
+
+// alike is the likeness from which a product is about what a brief is about.
+var alike = tune.F("alike", 0.25)
+
+func (m *Market) hasAlike(found *rank.Meaning) bool {
+	for position := range m.Index.Len() {
+		if found.Likeness(position) >= *alike+0.1 && m.allows(position) {
+			return true
+		}
+	}
+	return false
 }
 
 // Brief reads a brief and chooses products for it, with no model.
@@ -106,6 +128,9 @@ func (q *Inquiry) Select() Selection {
 		return s
 	case len(w.Topics)+len(w.Media) == 0 && len(w.Unknown) > 0 && !slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Text > 0 }):
 		notes = append(notes, "no product mentions "+quoted(w.Unknown...)+", so this is a cross-section of the inventory")
+	}
+	if len(w.Unsold) > 0 {
+		notes = append(notes, "nothing like "+quoted(w.Unsold...)+" is on sale")
 	}
 	w.grade(chosen)
 	return q.selection(chosen, notes...)
@@ -154,10 +179,18 @@ func (w *want) narrowSplit(chosen []choice) {
 	}
 }
 
-var exact = tune.F("exact", 0.55)
+var exact = tune.F("exact", 0.62)
+
+// isExact reports whether a product is made for what a brief wants most.
+func (m *Market) isExact(w *want, position int) bool {
+	return m.Index.Exactness(w.Query, position) >= *exact && (w.Meaning == nil || w.Meaning.Likeness(position) >= *alike)
+}
 
 // unsuitable says why the products chosen are no ground for a plan, or nothing.
 func (m *Market) unsuitable(w *want, chosen []choice) string {
+	if len(w.Unsold) > 0 && len(w.Media) == 0 && !w.OpenMedia {
+		return "nothing like " + quoted(w.Unsold...) + " is on sale"
+	}
 	if len(w.Topics) == 0 || len(chosen) == 0 {
 		return ""
 	}
@@ -172,7 +205,7 @@ func (m *Market) unsuitable(w *want, chosen []choice) string {
 	switch {
 	case len(w.Media) > 0 && !w.OpenMedia && !near:
 		return "nothing suitable is on sale in " + w.Channels().String()
-	case w.Strict && !slices.ContainsFunc(chosen, func(c choice) bool { return m.Index.Exactness(w.Query, c.Position) >= *exact }):
+	case w.Strict && !slices.ContainsFunc(chosen, func(c choice) bool { return m.isExact(w, c.Position) }):
 		return "the brief takes only an exact fit, and no product is made for " + quoted(w.Topics[0])
 	case best < *suitable && !broadAsAsked:
 		return "no product suits " + quoted(w.Topics[:min(len(w.Topics), 3)]...)

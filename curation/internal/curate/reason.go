@@ -64,10 +64,8 @@ func (m *Market) grounds(w *want, c *choice) (parts []string) {
 			parts, told = append(parts, g.String()), append(told, g.Label)
 		}
 	}
-	if len(parts) == 0 && c.match.Text >= *suitable {
-		if passage := w.Meaning.Lead(); passage != "" {
-			parts = append(parts, "its subject and audience are close to "+quoted(passage))
-		}
+	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= *alike {
+		parts = append(parts, "its subject and audience are close to "+quoted(w.Meaning.Lead))
 	}
 	return parts
 }

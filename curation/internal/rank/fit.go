@@ -98,7 +98,7 @@ func (q Query) placeFit(f *profile) (best float32) {
 
 // What a product gains by being made for a city or region that the brief names, beside the whole country or alone.
 var (
-	nearbyGain      = tune.F("nearbyGain", 0.15)
+	nearbyGain      = tune.F("nearbyGain", 0.4)
 	localGain       = tune.F("localGain", 0.5)
 	offObjectiveFit = tune.F("offObjectiveFit", 0.95)
 	townFit         = tune.F("townFit", 0.75)

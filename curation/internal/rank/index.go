@@ -44,6 +44,10 @@ const (
 	fullWeight = 1<<weightBits - 1
 )
 
+func postingOf(position uint32, weight float32) posting {
+	return posting(position<<weightBits | uint32(min(weight, 1)*fullWeight+0.5))
+}
+
 func (p posting) position() uint32 { return uint32(p >> weightBits) }
 func (p posting) weight() uint32   { return uint32(p & fullWeight) }
 
@@ -73,13 +77,13 @@ type field struct {
 }
 
 var (
-	topicField       = field{0.88, tune.F("topicField", 1.2)}
+	topicField       = field{0.88, tune.F("topicField", 2.4)}
 	nameField        = field{0.82, tune.F("nameField", 0.6)}
-	audienceField    = field{0.78, tune.F("audienceField", 0.9)}
-	descriptionField = field{0.55, tune.F("descField", 0.7)}
-	laterField       = field{0.55, tune.F("laterField", 0.55)}
+	audienceField    = field{0.78, tune.F("audienceField", 1.6)}
+	descriptionField = field{0.55, tune.F("descField", 1.5)}
+	laterField       = field{0.55, tune.F("laterField", 0.7)}
 	formatField      = field{0.4, new(float32)}
-	saturation       = tune.F("saturation", 1.5)
+	saturation       = tune.F("saturation", 2)
 	focus            = tune.F("focus", 0.3)
 )
 
@@ -206,8 +210,8 @@ func (b *builder) post(position uint32) (f profile) {
 		}
 		about = about || b.subject[t] && weight >= subjectWeight
 		f.sensitive = f.sensitive || b.sensitive[t] && weight >= subjectWeight && b.weights[t] >= most*0.7
-		if level := uint32(min(weight, 1)*fullWeight + 0.5); level > 0 {
-			b.lists[t] = append(b.lists[t], posting(position<<weightBits|level))
+		if p := postingOf(position, weight); p.weight() > 0 {
+			b.lists[t] = append(b.lists[t], p)
 		}
 		b.weights[t] = 0
 	}

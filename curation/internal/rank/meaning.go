@@ -5,104 +5,66 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/avails/avails/curation/internal/brief"
-	"github.com/avails/avails/curation/internal/meaning"
 	"github.com/avails/avails/internal/tune"
 )
 
 // Meaning is what embedding models make of one brief.
 type Meaning struct {
 	// Entries says how like the brief each entry of the planner's knowledge is, and products how like each product is.
+	// Unrelated texts have a likeness near 0, and a product made for the brief 0.3 to 0.6.
 	Entries, products []float32
-	lead              string
+	// Lead is the brief's weightiest passage.
+	Lead string
 }
 
 var (
-	wholeShare    = tune.F("wholeShare", 0.6)
-	passagePower  = tune.F("passagePower", 1)
-	secondModel   = tune.F("secondModel", 0.4)
-	englishAbroad = tune.F("englishAbroad", 0.25)
 	likenessWorth = tune.F("likenessWorth", 1.3)
 	likenessFloor = tune.F("likenessFloor", 0.05)
 	textWorth     = tune.F("textWorth", 0.7)
+	leastPassage  = tune.F("leastPassage", 0.3)
 )
 
-// These bound the work of the models on a long brief, in bytes of its weightiest passages.
-const (
-	maxPassages    = 6
-	longestPassage = 320
-	longestWhole   = 640
-	leastPassage   = 0.3
-)
+// longestBrief is how many bytes of a brief the models read. It bounds their work, and is about what they were trained on.
+const longestBrief = 640
 
-// Read has the models read a brief. It returns nil when the brief has nothing for them.
+// Read has the models read a brief, which must have passages.
 func (a *Atlas) Read(ctx context.Context, b *brief.Brief) (*Meaning, error) {
 	passages := weightiest(b.Passages)
-	if len(passages) == 0 {
-		return nil, nil
-	}
-	m := &Meaning{Entries: make([]float32, a.entries), products: make([]float32, a.Index.Len()), lead: passages[0].Text}
-	shares := a.shares(b.Language == brief.English)
-	vectors, failures := make([][]meaning.Vector, len(a.charts)), make([]error, len(a.charts))
-	var models sync.WaitGroup
+	text := clipped(strings.Join(passages, ". "), longestBrief)
+	probes := make([]probe, len(a.charts))
+	models, ctx := errgroup.WithContext(ctx)
 	for i, c := range a.charts {
-		models.Go(func() { vectors[i], failures[i] = c.Embed(ctx, textsOf(passages)) })
+		models.Go(func() error {
+			vectors, err := c.Embed(ctx, []string{text})
+			if err == nil {
+				probes[i] = c.probe(vectors[0])
+			}
+			return err
+		})
 	}
-	models.Wait()
-	for i, c := range a.charts {
-		if failures[i] != nil {
-			return nil, failures[i]
-		}
-		probes := c.probes(vectors[i], passages)
-		for at, point := range c.entries {
-			m.Entries[at] += shares[i] * point.likeness(probes)
-		}
-		for position, point := range c.products {
-			m.products[position] += shares[i] * point.likeness(probes)
-		}
+	if err := models.Wait(); err != nil {
+		return nil, err
+	}
+	m := &Meaning{Entries: make([]float32, len(a.charts[0].entries)), products: make([]float32, a.Index.Len()), Lead: passages[0]}
+	for i, share := range shares(a.charts, b.Language == brief.English) {
+		probes[i].measure(a.charts[i].entries, share, m.Entries)
+		probes[i].measure(a.products[i], share, m.products)
 	}
 	return m, nil
 }
 
-// shares returns each model's say. One that reads only English reads it better, and little else.
-func (a *Atlas) shares(english bool) []float32 {
-	shares, sum := make([]float32, len(a.charts)), float32(0)
-	for i, c := range a.charts {
-		switch shares[i] = 1; {
-		case english && c.Multilingual():
-			shares[i] = *secondModel
-		case !english && !c.Multilingual():
-			shares[i] = *englishAbroad
-		}
-		sum += shares[i]
-	}
-	for i := range shares {
-		shares[i] /= sum
-	}
-	return shares
-}
-
 // weightiest returns the passages that say most, the best first.
-func weightiest(all []brief.Passage) (passages []brief.Passage) {
-	all = slices.Clone(all)
-	slices.SortStableFunc(all, func(x, y brief.Passage) int { return cmp.Compare(y.Weight, x.Weight) })
-	for _, p := range all {
-		if len(passages) < maxPassages && p.Weight >= leastPassage*all[0].Weight {
-			passages = append(passages, brief.Passage{Text: clipped(p.Text, longestPassage), Weight: p.Weight / all[0].Weight})
-		}
-	}
-	return passages
-}
-
-// textsOf returns each passage and then, if there are several, all of them as one.
-func textsOf(passages []brief.Passage) (texts []string) {
+func weightiest(passages []brief.Passage) (texts []string) {
+	passages = slices.Clone(passages)
+	slices.SortStableFunc(passages, func(x, y brief.Passage) int { return cmp.Compare(y.Weight, x.Weight) })
 	for _, p := range passages {
-		texts = append(texts, p.Text)
-	}
-	if len(texts) > 1 {
-		texts = append(texts, clipped(strings.Join(texts, ". "), longestWhole))
+		if p.Weight >= *leastPassage*passages[0].Weight {
+			texts = append(texts, p.Text)
+		}
 	}
 	return texts
 }
@@ -118,41 +80,8 @@ func clipped(text string, most int) string {
 	return strings.ToValidUTF8(text[:most], "")
 }
 
-// probe is a text of a brief, as seen from a chart's centre.
-type probe struct {
-	from   meaning.Vector
-	offset float32 // from · centre
-	weight float32
-}
-
-// probes returns the passages and then the whole.
-func (c *chart) probes(vectors []meaning.Vector, passages []brief.Passage) []probe {
-	probes := make([]probe, len(vectors))
-	for i, v := range vectors {
-		from := c.direction(v)
-		probes[i] = probe{from: from, offset: from.Dot(c.centre), weight: 1}
-		if i < len(passages) {
-			probes[i].weight = pow(passages[i].Weight, *passagePower)
-		}
-	}
-	return probes
-}
-
-// likeness blends a point's cosine to the whole brief with that to its closest passage.
-func (p point) likeness(probes []probe) float32 {
-	if p.vector == nil {
-		return 0
-	}
-	whole := p.cosine(probes[len(probes)-1])
-	if len(probes) == 1 {
-		return whole
-	}
-	best := float32(-1)
-	for _, passage := range probes[:len(probes)-1] {
-		best = max(best, passage.weight*p.cosine(passage))
-	}
-	return *wholeShare*whole + (1-*wholeShare)*best
-}
+// Likeness returns how like the brief a product is.
+func (m *Meaning) Likeness(position int) float32 { return m.products[position] }
 
 // blend returns a product's relevance, from that of its words and its likeness to the brief.
 func (m *Meaning) blend(text float32, position uint32) float32 {
@@ -160,12 +89,4 @@ func (m *Meaning) blend(text float32, position uint32) float32 {
 		return text
 	}
 	return max(*textWorth*text+*likenessWorth*(m.products[position]-*likenessFloor), 0)
-}
-
-// Lead returns the brief's weightiest passage.
-func (m *Meaning) Lead() string {
-	if m == nil {
-		return ""
-	}
-	return m.lead
 }

@@ -45,7 +45,7 @@ type tally struct {
 var (
 	wordWorth   = tune.F("wordWorth", 0.35)
 	wordCap     = tune.F("wordCap", 1.5)
-	themeRarity = tune.F("themeRarity", 0.3)
+	themeRarity = tune.F("themeRarity", 0.45)
 )
 
 // text returns a product's relevance. Words have diminishing returns, so that a long brief's many words do not outweigh its subject.
@@ -187,7 +187,7 @@ func (x *Index) rarity(key string, list []posting) float32 {
 // while any other word that nearly every product has tells nothing.
 func (x *Index) weigh(t brief.Term, list []posting) float32 {
 	const boilerplate = 0.8
-	switch common := len(list) - x.private[t.Key]; {
+	switch common := len(x.written(t.Key)) - x.private[t.Key]; {
 	case len(list) == 0, t.Topics == 0 && common > 20 && float32(common) > boilerplate*float32(x.public):
 		return 0
 	case t.IsTheme():
