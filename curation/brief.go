@@ -47,10 +47,16 @@ func (s *Service) Screen(tx *store.Tx, b Buyer, r *adcp.GetProductsRequest) erro
 }
 
 func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
+	if d.hasPlanner(d.request.Brief) && w.Progress == nil {
+		return Answer{Slow: true}, nil
+	}
 	s, market := d.service, d.market()
 	inquiry := curate.Read(market, d.request)
 	d.reply.Ext.Avails.MatchedBy = []string{byKnowledge}
-	selection := inquiry.Select()
+	selection, err := d.selection(tx, w, inquiry)
+	if err != nil {
+		return Answer{}, err
+	}
 	d.reply.Ext.Avails.Reading = selection.Reading
 	if selection.Question != "" {
 		return Answer{Question: true, Note: selection.Question, Body: []byte(store.Encode(struct {
@@ -60,12 +66,11 @@ func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
 		}{"CLARIFICATION_NEEDED", selection.Suggestions, d.reply.Ext}))}, nil
 	}
 	list := listPicks(selection.Picks)
-	if (len(s.sources) > 0 || s.model != nil) && len(list) > 0 && !d.buyer.anonymous() {
+	if len(s.sources) > 0 && len(list) > 0 && !d.buyer.anonymous() {
 		if w.Progress == nil {
 			return Answer{Slow: true}, nil
 		}
-		var err error
-		if list, err = d.consult(tx.Context(), w, list, selection.Flight); err != nil {
+		if err := d.consult(tx.Context(), w, list, selection.Flight); err != nil {
 			return Answer{}, err
 		}
 		market, selection.Picks = d.quoted(market, list), d.picks(list)

@@ -1,9 +1,7 @@
 package curation
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"sync"
 	"time"
@@ -20,25 +18,36 @@ import (
 // replyMargin is kept back from a time_budget, to plan, store and send the answer.
 const replyMargin = 250 * time.Millisecond
 
-// consult asks the live sources and the model about a list, all at once. Whatever
-// fails or runs out of time is left out, and the reply says so.
-func (d *discovery) consult(ctx context.Context, w Work, list []listing, flight plan.Flight) ([]listing, error) {
-	s, calls := d.service, ctx
+// deadline returns when calls to the outside must end, if the request has a time_budget.
+func (d *discovery) deadline(w Work) (at time.Time, limited bool) {
 	if budget := d.request.TimeBudget; budget != nil {
-		var cancel func()
-		calls, cancel = context.WithDeadline(ctx, w.Started.Add(budget.Std()-replyMargin))
-		defer cancel()
+		return w.Started.Add(budget.Std() - replyMargin), true
 	}
+	return at, false
+}
+
+// inTime returns a context that ends at that deadline.
+func (d *discovery) inTime(ctx context.Context, w Work) (context.Context, context.CancelFunc) {
+	if deadline, limited := d.deadline(w); limited {
+		return context.WithDeadline(ctx, deadline)
+	}
+	return context.WithCancel(ctx)
+}
+
+// consult asks the live sources about a list, all at once, and writes their quotes into it.
+// Whatever fails or runs out of time is left out, and the reply says so.
+func (d *discovery) consult(ctx context.Context, w Work, list []listing, flight plan.Flight) error {
+	s := d.service
+	calls, cancel := d.inTime(ctx, w)
+	defer cancel()
 	request := upstream.QuoteRequest{AccountID: d.buyer.Account, StartDate: flight.Start, EndDate: flight.End}
-	var listings []upstream.Listing
 	for _, pick := range d.picks(list) {
-		p := pick.Product
-		candidate := upstream.Candidate{ProductID: p.ID}
-		for _, price := range p.Prices {
-			candidate.Prices = append(candidate.Prices, upstream.QuotedPrice{PricingOptionID: price.ID, Price: adcp.Dec(price.Amount), Currency: price.Currency})
+		candidate := upstream.Candidate{ProductID: pick.Product.ID}
+		for _, price := range pick.Product.Prices {
+			quoted := upstream.QuotedPrice{PricingOptionID: price.ID, Price: adcp.Dec(price.Amount), Currency: price.Currency}
+			candidate.Prices = append(candidate.Prices, quoted)
 		}
 		request.Products = append(request.Products, candidate)
-		listings = append(listings, upstream.Listing{ProductID: p.ID, Name: p.Name, Description: p.Description, Channels: p.Channels})
 	}
 
 	w.Progress(30, "Checking "+count(len(list), "candidate")+" against live data.")
@@ -47,13 +56,9 @@ func (d *discovery) consult(ctx context.Context, w Work, list []listing, flight 
 	for i, source := range s.sources {
 		group.Go(func() { quotes[i], failures[i] = source.Quotes(calls, request) })
 	}
-	var ranking []upstream.Ranked
-	var unranked error
-	if s.model != nil {
-		group.Go(func() { ranking, unranked = s.model.Rank(calls, s.model.Name, d.request.Brief, listings) })
-	}
-	if group.Wait(); ctx.Err() != nil {
-		return nil, ctx.Err()
+	group.Wait()
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
 	w.Progress(80, "Planning.")
 
@@ -67,12 +72,7 @@ func (d *discovery) consult(ctx context.Context, w Work, list []listing, flight 
 		d.reply.lacks("pricing", "A live source did not answer, so some prices are the rate card's and unconfirmed.", source.Wait())
 		d.reply.lacks("forecast", "A live source did not answer, so some forecasts are missing.", source.Wait())
 	}
-	if errors.Is(unranked, upstream.ErrNoTime) {
-		d.reply.lacks("products", "There was no time for the language model's ranking; the built-in ranking stands.", s.model.Wait())
-	} else if unranked != nil {
-		s.db.Log.Warn("the model gave no ranking", zap.Error(unranked))
-	}
-	return reorder(list, ranking), nil
+	return nil
 }
 
 // takeQuotes accepts only what was asked about, in the currency that it was asked in.
@@ -113,17 +113,4 @@ func (d *discovery) availability(impressions int64, currency string) jsontext.Va
 		Currency    string    `json:"currency"`
 		GeneratedAt time.Time `json:"generated_at"`
 	}{[]point{only}, "availability", "estimate", currency, d.now.Truncate(time.Second)}))
-}
-
-// reorder follows a ranking as far as it names listed products. It adds and drops none.
-func reorder(list []listing, ranking []upstream.Ranked) []listing {
-	ordered, rest := make([]listing, 0, len(list)), slices.Clone(list)
-	for _, ranked := range ranking {
-		if at := slices.IndexFunc(rest, func(l listing) bool { return l.ProductID == ranked.ProductID }); at >= 0 {
-			rest[at].Reason = cmp.Or(ranked.Reason, rest[at].Reason)
-			ordered = append(ordered, rest[at])
-			rest = slices.Delete(rest, at, at+1)
-		}
-	}
-	return append(ordered, rest...)
 }

@@ -45,6 +45,7 @@ type briefExt struct {
 const (
 	byKnowledge  = "knowledge"
 	byEmbeddings = "embeddings"
+	byModel      = "model"
 )
 
 func (r *productsReply) lacks(scope, description string, wait time.Duration) {

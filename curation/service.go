@@ -7,7 +7,6 @@ package curation
 import (
 	"context"
 	"errors"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -49,7 +48,7 @@ type Service struct {
 	brands     *upstream.Brands
 	lists      *upstream.PropertyLists
 	sources    []*upstream.Endpoint
-	model      *upstream.Endpoint
+	model      *upstream.Model
 	log        *inventory.Log
 	operations webhook.Sender
 	portfolio  atomic.Pointer[cachedPortfolio]
@@ -70,8 +69,7 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 		s.sources = append(s.sources, &upstream.Endpoint{Name: source.Name, URL: source.URL, Token: source.Token, Timeout: source.Timeout, Client: o.Trusted})
 	}
 	if m := settings.Model; m.URL != "" {
-		url := strings.TrimSuffix(strings.TrimRight(m.URL, "/"), "/chat/completions") + "/chat/completions"
-		s.model = &upstream.Endpoint{Name: m.Name, URL: url, Token: m.APIKey, Timeout: m.Timeout, Client: o.Trusted}
+		s.model = upstream.NewModel(m, o.Trusted)
 	}
 	if s.inventory, err = inventory.Open(ctx, o.DB, s.vocabulary, o.Config.Feed.LogLength); err != nil {
 		return nil, err

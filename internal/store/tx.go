@@ -43,6 +43,8 @@ type Tx struct {
 	committed []func()
 	// read says that a guard came from Redis, and was not merely assumed.
 	read bool
+	// kept has the results of Once, which pass from each attempt to the next.
+	kept map[string]any
 }
 
 // cell is a string key, or one field of a hash.
@@ -59,11 +61,13 @@ type cell struct {
 // changed: reads come one by one, and may straddle another writer's commit.
 func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
 	var giveUp time.Time
+	var kept map[string]any
 	for attempt := 0; ; attempt++ {
-		tx := &Tx{Retry: attempt > 0, ctx: ctx, db: db}
+		tx := &Tx{Retry: attempt > 0, ctx: ctx, db: db, kept: kept}
 		if settled, err := tx.settle(change(tx)); settled || err != nil {
 			return err
 		}
+		kept = tx.kept
 		if attempt == 0 {
 			giveUp = time.Now().Add(contentionLimit)
 		} else if time.Now().After(giveUp) {

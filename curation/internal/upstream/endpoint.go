@@ -27,6 +27,16 @@ type Endpoint struct {
 	last atomic.Pointer[timing]
 }
 
+// statusError is an answer other than 2xx. Its body stays out of the log, since it may quote a key or a brief.
+type statusError struct {
+	status int
+	body   string
+}
+
+const longestComplaint = 2000
+
+func (e *statusError) Error() string { return fmt.Sprintf("answered %d", e.status) }
+
 type timing struct {
 	took time.Duration
 	at   time.Time
@@ -70,7 +80,7 @@ func (e *Endpoint) post(ctx context.Context, request, answer any) error {
 		e.last.Store(&timing{took, time.Now()})
 		return json.Unmarshal(response.Body, answer)
 	case err == nil:
-		return fmt.Errorf("answered %d", response.Status)
+		return &statusError{response.Status, string(response.Body[:min(len(response.Body), longestComplaint)])}
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		// It needs more than it had, by how much is unknown.
 		e.last.Store(&timing{min(2*took, e.Timeout), time.Now()})

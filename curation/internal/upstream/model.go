@@ -2,29 +2,34 @@ package upstream
 
 import (
 	"context"
-	_ "embed"
 	"errors"
+	"fmt"
+	"net/http"
 	"regexp"
 	"strings"
 
 	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/internal/config"
+	"github.com/avails/avails/internal/outbound"
 )
 
-//go:embed model_prompt.txt
-var modelPrompt string
+// Model is a language model behind an OpenAI-compatible /chat/completions.
+type Model struct{ Endpoint }
 
-// Listing is all that a model learns of a product: no price, and nothing private.
-type Listing struct {
-	ProductID   string   `json:"product_id"`
-	Name        string   `json:"name"`
-	Description string   `json:"description"`
-	Channels    []string `json:"channels,omitempty"`
+// NewModel takes a URL with or without that path.
+func NewModel(settings config.Model, client *outbound.Client) *Model {
+	const path = "/chat/completions"
+	url := strings.TrimSuffix(strings.TrimRight(settings.URL, "/"), path) + path
+	return &Model{Endpoint{Name: settings.Name, URL: url, Token: settings.APIKey, Timeout: settings.Timeout, Client: client}}
 }
 
-// Ranked is a model's word on one product. Reason is empty when it was unusable.
-type Ranked struct {
-	ProductID string `json:"product_id"`
-	Reason    string `json:"reason"`
+// chatRequest sets no temperature and no limit on tokens: reasoning models refuse the one, and endpoints disagree on the other's name.
+type chatRequest struct {
+	Model    string          `json:"model"`
+	Messages []chatMessage   `json:"messages"`
+	Format   *responseFormat `json:"response_format,omitzero"`
 }
 
 type chatMessage struct {
@@ -32,46 +37,89 @@ type chatMessage struct {
 	Content string `json:"content"`
 }
 
-// priceTalk spots a reason that a buyer could take for an offer.
-var priceTalk = regexp.MustCompile(`(?i)[\p{Sc}%]|\b(usd|eur|gbp|cp[mcva]|dollars?|euros?|pounds?|percent|discount\w*|price\w*|free of charge|for free)\b`)
+type responseFormat struct {
+	Type   string       `json:"type"`
+	Schema answerSchema `json:"json_schema"`
+}
 
-// Rank asks a model behind /chat/completions to order the listings. The answer
-// may name anything: the caller uses only ids that it gave.
-func (e *Endpoint) Rank(ctx context.Context, model, brief string, listings []Listing) ([]Ranked, error) {
-	question, err := json.Marshal(struct {
-		Brief      string    `json:"brief"`
-		Candidates []Listing `json:"candidates"`
-	}{brief, listings})
+type answerSchema struct {
+	Name   string         `json:"name"`
+	Schema jsontext.Value `json:"schema"`
+}
+
+type completion struct {
+	Choices []struct {
+		Message struct {
+			Content content `json:"content"`
+		} `json:"message"`
+		FinishReason string `json:"finish_reason"`
+	} `json:"choices"`
+}
+
+// content is a message's text, which some endpoints send as a list of parts.
+type content string
+
+func (c *content) UnmarshalJSON(value []byte) error {
+	if jsontext.Value(value).Kind() != '[' {
+		return json.Unmarshal(value, (*string)(c))
+	}
+	var parts []struct {
+		Text string `json:"text"`
+	}
+	err := json.Unmarshal(value, &parts)
+	for _, part := range parts {
+		*c += content(part.Text)
+	}
+	return err
+}
+
+// complete puts a question to the model as JSON, and returns the text of its answer. What
+// callers wrote goes only in the question, and never in the instructions.
+func (m *Model) complete(ctx context.Context, instructions string, schema answerSchema, question any) (string, error) {
+	user, err := json.Marshal(question, jsontext.AllowInvalidUTF8(true))
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	var completion struct {
-		Choices []struct {
-			Message chatMessage `json:"message"`
-		} `json:"choices"`
+	request := chatRequest{
+		Model: m.Name, Messages: []chatMessage{{"system", instructions}, {"user", string(user)}},
+		Format: &responseFormat{"json_schema", schema},
 	}
-	err = e.post(ctx, struct {
-		Model    string        `json:"model"`
-		Messages []chatMessage `json:"messages"`
-	}{model, []chatMessage{{"system", modelPrompt}, {"user", string(question)}}}, &completion)
+	var answer completion
+	err = m.post(ctx, request, &answer)
+	if refusesSchema(err) {
+		request.Format = nil
+		err = m.post(ctx, request, &answer)
+	}
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	var answer struct {
-		Ranking []Ranked `json:"ranking"`
+	if len(answer.Choices) == 0 {
+		return "", errors.New("the answer had no choices")
 	}
-	for _, choice := range completion.Choices {
-		// Models like to wrap their JSON in prose or a code fence.
-		text := choice.Message.Content
-		from, to := strings.Index(text, "{"), strings.LastIndex(text, "}")
-		if from >= 0 && to > from && json.Unmarshal([]byte(text[from:to+1]), &answer) == nil {
-			for i, ranked := range answer.Ranking {
-				if len(ranked.Reason) > 400 || priceTalk.MatchString(ranked.Reason) {
-					answer.Ranking[i].Reason = ""
-				}
-			}
-			return answer.Ranking, nil
-		}
+	choice := answer.Choices[0]
+	if choice.FinishReason == "length" || choice.FinishReason == "content_filter" {
+		return "", fmt.Errorf("the answer was cut off (finish_reason %s)", choice.FinishReason)
 	}
-	return nil, errors.New("the answer held no ranking")
+	return string(choice.Message.Content), nil
+}
+
+var aboutSchema = regexp.MustCompile(`(?i)response_format|schema|grammar`)
+
+// refusesSchema reports whether an endpoint might take the same request without its response_format.
+func refusesSchema(err error) bool {
+	refusal, answered := errors.AsType[*statusError](err)
+	if !answered {
+		return false
+	}
+	switch refusal.status {
+	case http.StatusBadRequest, http.StatusUnsupportedMediaType, http.StatusUnprocessableEntity, http.StatusNotImplemented:
+		return true
+	}
+	return aboutSchema.MatchString(refusal.body)
+}
+
+// withList puts a list of strings in the place of a name, such as "$channels", in a schema.
+func withList(schema, name string, list []string) string {
+	encoded, _ := json.Marshal(list, jsontext.AllowInvalidUTF8(true))
+	return strings.ReplaceAll(schema, `"`+name+`"`, string(encoded))
 }
