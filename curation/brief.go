@@ -53,6 +53,14 @@ func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
 	s, market := d.service, d.market()
 	inquiry := curate.Read(market, d.request)
 	d.reply.Ext.Avails.MatchedBy = []string{byKnowledge}
+	if atlas := d.atlas(inquiry); atlas != nil {
+		if w.Progress == nil {
+			return Answer{Slow: true}, nil
+		}
+		if err := d.matchByMeaning(tx.Context(), w, inquiry, atlas); err != nil {
+			return Answer{}, err
+		}
+	}
 	selection, err := d.selection(tx, w, inquiry)
 	if err != nil {
 		return Answer{}, err
