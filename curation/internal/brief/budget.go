@@ -79,6 +79,7 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{ts.lastOthers(0, s.low.from) && ts.text(s.low.from-1) != "us", -2},
 		{s.perDays == 365, -3},
 		{s.total, 2},
+		{s.ceiling && value >= 10_000 && !p.describesSelf(s.low.from) && ts.text(s.low.from-1) != "to", 4},
 		{p.section.has(inBudget), 5},
 		{near == sigSpend, 3},
 		{to-from <= s.high.to-s.low.from+1, 1}, // it stands alone

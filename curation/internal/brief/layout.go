@@ -1,6 +1,7 @@
 package brief
 
 import (
+	"html"
 	"regexp"
 	"strings"
 	"unicode"
@@ -23,7 +24,7 @@ type line struct {
 
 var (
 	numbering = regexp.MustCompile(`^(?:\d\d?(?:\.\d\d?)*[.)]|\d\.\d\d?|[A-Z][.)]|[A-G]\.?\d|[IVX]+\.(?:\d[.\d]*\)?)?|\(\w\)|[a-h]\)|` +
-		`(?i:section|part|lot|item|slide|page|step|q|question|clause|article) ?(?:\d+|[IVX]+|[A-Z])(?:[.:)]| [/—–-])|[QA]:|\d\d?/|[A-Z]\d\.| ?\[[ xX]\])\s+`)
+		`(?i:section|part|lot|item|slide|page|step|q|question|clause|article) ?(?:\d+|[IVX]+|[A-Z])(?:[.:)]| [/—–-])|[QA]:|\d\d? of \d\d?[.:]|\d\d?/|[A-Z]\d\.| ?\[[ xX]\])\s+`)
 	// speaker starts a line of a chat, and csvRow is a label and its value as a spreadsheet saves them.
 	speaker    = regexp.MustCompile(`^\[?\d\d?:\d\d[^\]:]{0,3}\]? [^:]{1,40}: `)
 	csvRow     = regexp.MustCompile(`^([\pL' ]{2,30})[,;](?:"(.*)"|([^\s,;][^,;]*))$`)
@@ -45,7 +46,7 @@ const wrapWidth = 58
 func linesOf(text string) (lines []line) {
 	var columns []string
 	opens, wrapped := true, false
-	text = oddSpacing.Replace(text)
+	text = plainText(oddSpacing.Replace(text))
 	barred := strings.Count(text, " | ") > 2 && strings.Count(text, "\n") > 2 // a table without its outer bars
 	for raw := range strings.SplitSeq(text, "\n") {
 		raw = strings.TrimSpace(strings.TrimRight(strings.TrimLeft(raw, "> \t"), ">"))
@@ -71,19 +72,45 @@ func linesOf(text string) (lines []line) {
 	return lines
 }
 
+var (
+	htmlHeading = regexp.MustCompile(`(?i)<h[1-6]\b[^<>]*>`)
+	htmlItem    = regexp.MustCompile(`(?i)<li\b[^<>]*>`)
+	htmlCell    = regexp.MustCompile(`(?i)</t[dh]>\s*<t[dh]\b[^<>]*>`)
+	htmlBreak   = regexp.MustCompile(`(?i)</(?:p|h[1-6]|div|tr)>|<br\b[^<>]*>`)
+	htmlTag     = regexp.MustCompile(`</?[a-zA-Z][a-zA-Z0-9]*(?: [^<>]*)?/?>`)
+	// unticked is an option of a form that was not chosen, on a line with one that was.
+	unticked = regexp.MustCompile(`(?:\( \)|\[ \]|☐)[^(\[☐☒☑]*`)
+	ticked   = regexp.MustCompile(`\s*(?:\([xX]\)|\[[xX]\]|[☒☑])`)
+)
+
+// plainText lays out a text that was pasted as HTML.
+func plainText(text string) string {
+	if !strings.Contains(text, "</") {
+		return text
+	}
+	text = htmlHeading.ReplaceAllString(text, "\n\n# ")
+	text = htmlItem.ReplaceAllString(text, "\n- ")
+	text = htmlCell.ReplaceAllString(text, ": ")
+	text = htmlBreak.ReplaceAllString(text, "\n")
+	return html.UnescapeString(htmlTag.ReplaceAllString(text, ""))
+}
+
 func (l line) continues() bool {
 	colon := strings.IndexByte(l.text, ':')
 	return !l.set && !l.bullet && !l.numbered && (colon < 0 || colon > wrapWidth/2)
 }
 
 func lineOf(raw string) (l line) {
+	if strings.ContainsAny(raw, "([☐") && ticked.MatchString(raw) && unticked.MatchString(raw) {
+		raw = strings.TrimLeft(ticked.ReplaceAllString(unticked.ReplaceAllString(raw, ""), ","), ", ")
+	}
 	if rest := strings.TrimLeft(raw, "#"); rest != raw && strings.HasPrefix(rest, " ") {
 		raw, l.set = rest[1:], true
 	}
 	if r, size := utf8.DecodeRuneInString(raw); strings.ContainsRune(bullets+crosses, r) && strings.HasPrefix(raw[size:], " ") {
 		raw, l.bullet, l.crossed = strings.TrimSpace(raw[size:]), true, strings.ContainsRune(crosses, r)
 	}
-	if raw[0] == '[' || isDigit(raw, 0) {
+	if strings.HasPrefix(raw, "[") || isDigit(raw, 0) {
 		raw = speaker.ReplaceAllString(raw, "")
 	}
 	if comma := strings.IndexAny(raw, ",;"); comma > 0 && comma+1 < len(raw) && raw[comma+1] != ' ' {

@@ -59,7 +59,7 @@ func (p *part) asksFor(at int) bool {
 	from, to := ts.clause(ph.from)
 	shared := slices.ContainsFunc(p.claims(), func(c claim) bool { return c.sum == nil && !c.bare && c.from >= from-8 && c.from < to+8 })
 	switch {
-	case p.section.has(inChannels), shared && (!p.signals.has(sigOthers) || p.translated || p.signals.has(sigSpend|sigRest)), to-from <= ph.to-ph.from+2:
+	case p.section.has(inChannels), shared, to-from <= ph.to-ph.from+2:
 		return true
 	case ts.signalsIn(from, to).has(sigDetail):
 		return false

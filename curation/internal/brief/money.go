@@ -112,7 +112,7 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 	if ts.is(a.to+1, number) && (bare || ts.glued(a.to+1)) {
 		return a, a.fits()
 	}
-	if bracketed := grammar.currencies[ts.text(a.to+1)]; ts.text(a.to) == "(" && ts.text(a.to+2) == ")" && bracketed != "" {
+	if bracketed := cmp.Or(grammar.currencies[ts.text(a.to+1)], grammar.currencies[ts.text(a.to+1)+"$"]); ts.text(a.to) == "(" && ts.text(a.to+2) == ")" && bracketed != "" {
 		a.currency, a.to = bracketed, a.to+3
 	} else if dollar := grammar.currencies[ts.text(a.to)+ts.text(a.to+1)]; ts.text(a.to) == "$" && len(dollar) == 3 {
 		a.currency, a.to = dollar, a.to+2 // as Canada writes "40 000 $ CA"

@@ -175,7 +175,7 @@ func (o *outline) headingOf(l line, last bool) (found section, isHeading bool) {
 		return 0, false
 	case found == 0:
 		// It starts something new, whatever that is, and its own words may matter.
-		if l.opens && (o.filled || !o.heading.has(inExclusions)) && (l.set || l.numbered || colon || o.filled && len(ts) <= 4) {
+		if colon && o.filled && len(ts) <= 3 || l.opens && (o.filled || !o.heading.has(inExclusions)) && (l.set || l.numbered || colon || o.filled && len(ts) <= 4) {
 			o.heading, o.filled = inProse, false
 		}
 		return 0, false

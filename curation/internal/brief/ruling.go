@@ -43,10 +43,17 @@ func (p *part) ruleOutShunned() {
 	}
 	for i := p.phraseAt(p.label); i < len(p.ps); i++ {
 		ph := &p.ps[i]
-		if ph.role != roleContent || ph.negated || !ph.sensitive() || ts[ph.from].aside {
+		if ph.role != roleContent || ph.negated || len(ph.themes) == 0 || ts[ph.from].aside {
 			continue
 		}
 		from, to := ts.clause(ph.from)
+		if !ph.sensitive() {
+			// Any subject is shunned if the ads are not to stand beside it.
+			beside := ts.nearestBefore(ph.from, sigBeside|sigAudience) == sigBeside && ts.signalsIn(from, ph.from).has(sigNegative|sigShunning)
+			ph.negated = beside && !ts.lastOthers(from, ph.from) || beside && ts.signalsIn(ph.to, to).has(sigPlacement)
+			ph.muted = ph.muted && !ph.negated
+			continue
+		}
 		said := ts.signalsIn(from, to)
 		placed := ts.signalsIn(ph.from-3, ph.to+2).has(sigPlacement)
 		spoken := said.has(sigNegative | sigShunning)

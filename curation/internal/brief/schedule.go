@@ -23,8 +23,9 @@ const (
 // mention is a date, a period or a length of time in a text.
 type mention struct {
 	span
-	use  dateUse
-	days int
+	use dateUse
+	// days is a length, and months the same where it was given in months.
+	days, months int
 	// likelihood says how much speaks for its being about the flight.
 	likelihood int
 	quote      string
@@ -37,6 +38,9 @@ func (ts tokens) takeDates(today time.Time, judge func(*mention)) (found []menti
 		var m mention
 		if days, next := ts.lengthAt(i); days > 0 {
 			m = mention{span: span{from: i, to: next}, use: asLength, days: days}
+			if grammar.days[ts.text(next-1)] == 30 {
+				m.months = days / 30
+			}
 		} else if s, ok := ts.spanAt(i, today); ok {
 			m = ts.mentionOf(ts.through(s, today))
 		} else {
@@ -61,7 +65,7 @@ func (ts tokens) mentionOf(s span, ranged bool) mention {
 	oneDay, said := s.start.Equal(s.end), ts.nearestBefore(s.from, sigStart|sigEnd)
 	m := mention{span: s, use: asPeriod}
 	switch {
-	case ts.text(s.from-1) == "last":
+	case ts.text(s.from-1) == "last", ts.text(s.from-1) == "every":
 		m.use = asHistory
 	case grammar.avoid[ts.text(lead)]:
 		m.use = asAvoided
@@ -154,7 +158,7 @@ func (p *part) judgeDate(m *mention) {
 		{m.use == asSeason, -1},
 		{m.dated, 2},
 		{m.use == asSeason && near != sigEvent && p.section.has(inProse|inFlight|inTitle), 1},
-		{m.use == asLength && near == 0 && !p.section.has(inFlight) && ts.text(m.from-1) != "for" && !p.standsAlone(m.from, m.to), -1},
+		{m.use == asLength && near == 0 && !p.section.has(inFlight) && !p.standsAlone(m.from, m.to) && (p.amongMany || ts.text(m.from-1) != "for" || p.describesSelf(m.from)), -1},
 		{slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood > leastLikelihood+1 }), 2},
 		{ts[m.from].aside, -10},
 		{p.section.only(inBackground | inPaperwork | inExclusions), -4},
@@ -204,6 +208,7 @@ func (b *Brief) readSchedule(parts []part, today time.Time) {
 		switch {
 		case i == best:
 			kept = append(kept, m)
+		case m.use == asLength && best >= 0 && mentions[best].use == asPeriod && m.likelihood < mentions[best].likelihood-4:
 		case m.use > asStart, m.use == asDay && i == best+1:
 			ends = append(ends, m)
 		case m.use == asRange && m.likelihood == mentions[best].likelihood:
@@ -217,6 +222,9 @@ func (b *Brief) readSchedule(parts []part, today time.Time) {
 	}
 	var avoided *span
 	b.Flight, avoided = flightOf(append(kept, ends...))
+	if at := slices.IndexFunc(ends, func(m mention) bool { return m.months > 0 }); at >= 0 && b.Flight.Days > 0 && !b.Flight.Start.IsZero() {
+		b.Flight = Flight{Start: b.Flight.Start, End: b.Flight.Start.AddDate(0, ends[at].months, -1)}
+	}
 	if f := &b.Flight; avoided != nil && f.Start.IsZero() && f.End.IsZero() && avoided.start.Before(today.AddDate(0, 1, f.Days)) {
 		f.Start = avoided.end.AddDate(0, 0, 1) // a flight from now would run into it
 	}

@@ -36,6 +36,7 @@ const (
 	sigShunning    // the buyer keeps away from something, in whatever words
 	sigForMedia    // the sum before it is for this campaign
 	sigAge
+	sigBeside   // the content that follows is what the ads would stand beside
 	sigTitles   // publications
 	sigNarrowly // with sigTitles, the same as sigStrictly
 	sigRequired
@@ -49,7 +50,7 @@ var signalNames = map[string]signal{
 	"end": sigEnd, "spend": sigSpend, "other sum": sigOtherSum, "measure": sigMeasure, "rest": sigRest, "evenly": sigEvenly,
 	"loosely": sigLoosely, "strictly": sigStrictly, "negative": sigNegative, "likewise": sigLikewise, "anywhere": sigAnywhere,
 	"market": sigMarket, "origin": sigOrigin, "destination": sigDestination, "required": sigRequired, "detail": sigDetail,
-	"allowed": sigAllowed, "age": sigAge,
+	"allowed": sigAllowed, "age": sigAge, "beside": sigBeside,
 	"titles": sigTitles, "narrowly": sigNarrowly, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
 }
 

@@ -202,6 +202,8 @@ func (ts tokens) shareAt(i int) (c claim, ok bool) {
 	case unit == "parts" || unit == "part":
 		c.to, c.parts = a.to+1, min(a.value.IntPart(), Whole)
 		return c, c.parts > 0
+	case (unit == "cents" || unit == "pence" || unit == "p") && (ts.text(a.to+1) == "of" || ts.text(a.to+1) == "in" || ts.text(a.to+1) == "on"):
+		c.to = a.to + 1
 	case unit == "per" && ts.text(a.to+1) == "cent":
 		c.to = a.to + 2
 	case ts.is(i, number) && a.value.IntPart()%5 == 0 && a.scale == 1 && (unit == "" || unit == "," || unit == "/" || unit == "and" || unit == "on"):
