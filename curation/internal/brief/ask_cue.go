@@ -123,6 +123,8 @@ func (r *askReader) refine(c cue, before []cue) cue {
 	switch text := r.ts[c.from].text; {
 	case c.is(unknownTags...):
 		c.noun = last.is("the")
+	case text == "which" && c.is("question") && last.is("comma"):
+		c.tag = "ref" // "the newsletter, which can go"
 	case c.is("channel"):
 		c.tag, c.kinds = "group", []string{r.channelMeant(c.value)}
 	case text == ":" && last.is("group", "start", "end", "budget"):
@@ -155,6 +157,10 @@ func withoutOldFigures(cues []cue) []cue {
 		owner := previousCue(cues, lead)
 		partOf := cues[lead].is("of") && (cueAt(cues, owner).is(amountTags...) || cueAt(cues, lead-1).is("stop"))
 		replaced := cues[lead].is("not", "instead", "than") && c.is("size", "sum", "number", "date", "length")
+		if partOf && c.is("sum") && cueAt(cues, owner).is("number") {
+			// "Fifteen of the sixty thousand" is a sum too.
+			cues[owner].tag, cues[owner].size.Amount = "sum", cues[owner].size.Amount.Shift(3)
+		}
 		whole := c.is("sum", "budget", "flight", "all") || c.value == "or budget"
 		if replaced || cues[lead].is("from") && c.is(amountTags...) || partOf && whole {
 			cues[lead].tag, cues[i].tag = "filler", "filler"

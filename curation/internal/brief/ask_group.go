@@ -131,7 +131,7 @@ func startsClause(cues []cue, i int) bool {
 func (r *askReader) groupOf(cues []cue) Group {
 	first, last := cues[0], cues[len(cues)-1]
 	text := strings.TrimSuffix(r.written(first.from, last.to), "'s")
-	if first.is("group") {
+	if first.is("group") && len(cues) == 1 {
 		g := r.v.group(text, first.kinds, first.products)
 		at := slices.IndexFunc(r.cues, func(c cue) bool { return c.from == first.from })
 		for i := range g.Kinds {
@@ -140,17 +140,20 @@ func (r *askReader) groupOf(cues []cue) Group {
 		return g
 	}
 	kinds := []string{""}
+	var productIDs []string
 	for _, c := range cues {
-		if c.is("or", "and", "slash", "comma") {
+		switch {
+		case c.is("or", "and", "slash", "comma"):
 			kinds = append(kinds, "")
-		} else if len(c.kinds) > 0 {
+		case len(c.kinds) > 0:
 			kinds[len(kinds)-1] += " " + c.kinds[0]
 			kinds = append(kinds, c.kinds[1:]...)
-		} else {
+		case c.is(unknownTags...):
 			kinds[len(kinds)-1] += " " + r.written(c.from, c.to)
 		}
+		productIDs = append(productIDs, c.products...)
 	}
-	return r.v.group(text, kinds, nil)
+	return r.v.group(text, kinds, productIDs)
 }
 
 // group returns the products with these ids, and those that any of the descriptions fits.

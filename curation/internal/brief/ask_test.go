@@ -3,6 +3,7 @@ package brief
 import (
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -216,18 +217,51 @@ func FuzzAsk(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		changes := NewVocabulary(nil).ReadAsk(text, planned)
-		if len(changes) > maxChanges+2 {
-			t.Fatalf("%d changes", len(changes))
-		}
-		for _, c := range changes {
-			aimed := !c.Group.IsZero() || !slices.Contains([]Op{Add, Drop, Only, Share, Floor, Extra}, c.Op)
-			if !aimed || c.Op == Shift && c.To.IsZero() || c.Size.Percent < 0 || c.Size.Amount.IsNegative() || c.Sign < -1 || c.Sign > 1 {
-				t.Fatalf("%q gave %+v", text, c)
+	f.Fuzz(checkReading)
+}
+
+// Random bytes seldom spell the lexicon's phrases, so this strings those together.
+func TestAnyRunOfCuesIsReadWithinBounds(t *testing.T) {
+	pools := [][]string{
+		{"video", "CTV and radio", "Open Sign", "sports", "zebra", "it", ",", ".", "and"},
+		{"20%", "$5k", "40", "70/30", "two weeks", "3 October", "the 9th", "Q4", "a third", "15s", "-"},
+	}
+	byTag := map[string][]string{}
+	for row := range rows("ask_words") {
+		for _, entry := range phrases(row[1]) {
+			var words []string
+			for _, place := range parseWording(entry).places {
+				words = append(words, place.words[0])
 			}
+			byTag[row[0]] = append(byTag[row[0]], strings.Join(words, " "))
 		}
-	})
+	}
+	tags := slices.Sorted(maps.Keys(byTag))
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 3000 {
+		words := make([]string, 1+random.IntN(8))
+		for i := range words {
+			pool := byTag[tags[random.IntN(len(tags))]]
+			if random.IntN(2) == 0 {
+				pool = pools[random.IntN(len(pools))]
+			}
+			words[i] = pool[random.IntN(len(pool))]
+		}
+		checkReading(t, strings.Join(words, " "))
+	}
+}
+
+func checkReading(t *testing.T, text string) {
+	changes := NewVocabulary(nil).ReadAsk(text, planned)
+	if len(changes) > maxChanges+2 {
+		t.Fatalf("%q gave %d changes", text, len(changes))
+	}
+	for _, c := range changes {
+		aimed := !c.Group.IsZero() || !slices.Contains([]Op{Add, Drop, Only, Share, Floor, Extra}, c.Op)
+		if !aimed || c.Op == Shift && c.To.IsZero() || c.Size.Percent < 0 || c.Size.Amount.IsNegative() || c.Sign < -1 || c.Sign > 1 {
+			t.Fatalf("%q gave %+v", text, c)
+		}
+	}
 }
 
 func BenchmarkAsk(b *testing.B) {
