@@ -121,7 +121,7 @@ func hasVerb(cues []cue) bool {
 // startsClause reports whether the group at i is the subject of what follows it.
 func startsClause(cues []cue, i int) bool {
 	next := nextCue(cues, i)
-	if particle := cueAt(cues, next); particle.is("up", "down", "out", "same") && particle.value != "verb" {
+	if cueAt(cues, next).is("up", "down", "out", "same") {
 		return false // "take radio and print out"
 	}
 	return cueAt(cues, next).is(predicateTags...) && !cueAt(cues, next).is("only")

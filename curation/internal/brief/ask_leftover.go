@@ -26,7 +26,7 @@ func (c *clause) account(claims []askClaim) []askClaim {
 	}
 	l := leftovers{clause: c, claims: claims, unknown: c.unknown(claims)}
 	if slices.ContainsFunc(claims, l.obstruct) {
-		c.refused, c.doubtful = !c.tells(), true
+		c.refused, c.doubtful = !c.tells(), c.has(weightyTags...) || c.has("date", "length")
 		return nil
 	}
 	for i := range claims {

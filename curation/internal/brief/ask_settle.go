@@ -36,8 +36,8 @@ func withoutConditioned(claims []askClaim, clauses []*clause) []askClaim {
 			continue
 		}
 		claims = slices.DeleteFunc(claims, func(cl askClaim) bool {
-			conditioned := cl.clause.thought == c.thought && cl.asks()
-			cl.clause.refused = cl.clause.refused || conditioned
+			conditioned := cl.clause.thought == c.thought
+			cl.clause.refused = cl.clause.refused || conditioned && cl.asks()
 			return conditioned
 		})
 	}
@@ -73,9 +73,10 @@ func toneOf(claims []askClaim, clauses []*clause) (t askTone) {
 		t.elsewhere = t.elsewhere || c.link == content || c.Op == Discount
 		t.urges = t.urges || c.link == acts
 	}
+	conditional := slices.ContainsFunc(clauses, func(c *clause) bool { return len(c.left("if")) > 0 })
 	for _, c := range clauses {
 		t.elsewhere = t.elsewhere || c.refused && c.has(blockingTags...)
-		t.urges = t.urges || !ordered && c.urges()
+		t.urges = t.urges || !ordered && !conditional && c.urges()
 		t.concludes = t.concludes || !ordered && c.concludes && !c.has(blockingTags...) && !c.has("do")
 	}
 	t.satisfied, t.elsewhere = t.satisfied && !changes, t.elsewhere && !ordered

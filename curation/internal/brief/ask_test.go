@@ -129,6 +129,8 @@ func TestAsk(t *testing.T) {
 		"swap display and video budgets":                            "unclear",
 		"not in March":                                              "unclear",
 		"pause in March":                                            "unclear",
+		"lose email, legal won't sign it off":                       "drop email",
+		"10% less":                                                  "budget - 10%",
 		"looks great, thanks":                                       "",
 	} {
 		if got := describeAll(NewVocabulary(nil).Ask(text, today)); got != want {
