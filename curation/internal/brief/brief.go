@@ -36,6 +36,8 @@ type Brief struct {
 	Media []Medium
 	// OnlyMedia rules out every other channel, even as a substitute. OpenMedia makes Media a mere preference.
 	OnlyMedia, OpenMedia bool
+	// Formats are the keys of formats, such as native, that make a product in any channel one of Media.
+	Formats []string
 	// Unsold are the ways of advertising that it asks for and AdCP has no channel for, such as leaflets.
 	Unsold []string
 	Split  []Portion
@@ -182,9 +184,12 @@ func (v *Vocabulary) ruleAll(parts []part) {
 		p := &parts[i]
 		p.ps = v.phrases(p.ts)
 		v.nameGenerations(p.ts, p.ps)
+		v.nameCodes(p)
 		if listing = listing && p.isFragment(announcer); listing {
 			p.section = inExclusions
 		}
+		p.shares = p.mayShare()
+		v.promoteMedia(p)
 		p.demoteMedia()
 		p.rule(previous)
 		if previous = p; !listing && p.announces() {

@@ -74,11 +74,12 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{true, 2},
 		{s.high.currency != "", 2},
 		{s.budget, 4},
-		{s.other && near != sigSpend && !p.section.has(inBudget), -6},
+		{s.other && near != sigSpend && !p.section.has(inBudget) && !s.ceiling, -6},
 		{ts.signalsIn(s.to, s.to+1).has(sigForMedia), 4},
 		{ts.lastOthers(0, s.low.from) && ts.text(s.low.from-1) != "us", -2},
 		{s.perDays == 365, -3},
 		{s.total, 2},
+		{p.isDivided(s), 4},
 		{s.ceiling && value >= 10_000 && !p.describesSelf(s.low.from) && ts.text(s.low.from-1) != "to", 4},
 		{p.section.has(inBudget), 5},
 		{near == sigSpend, 3},
@@ -103,11 +104,21 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 	return likelihood
 }
 
+// isDivided spots the sum that opens "Of the $30,000, put half into podcasts".
+func (p *part) isDivided(s *sum) bool {
+	lead := p.ts.skipBack(s.low.from-1, leadsDivided)
+	opens := lead < p.label || p.ts.text(lead) == ":"
+	return opens && (p.ts.text(lead+1) == "of" || p.ts.text(lead+1) == "from" && p.translated)
+}
+
+var leadsDivided = set{"of": true, "from": true, "the": true, "our": true, "this": true, "that": true}
+
 // cheapUnits are the currencies in which an ordinary budget runs to tens of millions.
-var cheapUnits = set{"JPY": true, "KRW": true, "IDR": true, "INR": true, "HUF": true}
+var cheapUnits = set{"JPY": true, "KRW": true, "IDR": true, "INR": true, "HUF": true, "CLP": true, "COP": true, "ARS": true, "VND": true, "NGN": true}
 
 // readBudget keeps the likeliest sum as the budget, and any limit on the CPM.
 func (b *Brief) readBudget(parts []part) (chosen *sum) {
+	favourTotals(parts)
 	for i := range parts {
 		p := &parts[i]
 		for j := range p.sums {
@@ -121,6 +132,7 @@ func (b *Brief) readBudget(parts []part) (chosen *sum) {
 		}
 	}
 	if chosen == nil {
+		b.noteDoubtfulSum(parts)
 		return nil
 	}
 	b.Budget = Budget{Min: chosen.low.value, Max: chosen.high.value, Currency: chosen.high.currency, PerDays: chosen.perDays}
@@ -133,6 +145,41 @@ func (b *Brief) readBudget(parts []part) (chosen *sum) {
 		b.Budget.Currency = currencyNear(parts, chosen)
 	}
 	return chosen
+}
+
+// favourTotals makes the budget of a sum that the ones just before or after it add up to.
+func favourTotals(parts []part) {
+	const mostParts, weight = 6, 8
+	var sums []*sum
+	for i := range parts {
+		for j := range parts[i].sums {
+			if s := &parts[i].sums[j]; s.likelihood >= 0 && s.rate == "" {
+				sums = append(sums, s)
+			}
+		}
+	}
+	for at, total := range sums {
+		for _, step := range [...]int{-1, 1} {
+			left := total.high.value
+			for n, i := 1, at+step; n <= mostParts && i >= 0 && i < len(sums) && left.IsPositive(); n, i = n+1, i+step {
+				if left = left.Sub(sums[i].high.value); left.IsZero() && n > 1 {
+					total.likelihood, total.total = total.likelihood+weight, true
+				}
+			}
+		}
+	}
+}
+
+// noteDoubtfulSum tells a buyer whose budget may have been passed over.
+func (b *Brief) noteDoubtfulSum(parts []part) {
+	const doubtful = -3
+	for i := range parts {
+		for _, s := range parts[i].sums {
+			if s.likelihood >= doubtful && s.rate == "" && s.high.currency != "" && s.high.value.IntPart() >= 1000 {
+				b.noteUnread(parts[i].quote(s.low.from, s.high.to))
+			}
+		}
+	}
 }
 
 // beats reports whether a sum is likelier than an earlier one. Under a heading for the budget the first stands, and elsewhere the larger.

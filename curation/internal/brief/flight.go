@@ -90,6 +90,9 @@ func (ts tokens) lengthAt(i int) (days, next int) {
 		next++
 	}
 	unit := grammar.days[ts.text(next)]
+	if unit == 91 && ts.text(i-1) != "for" && ts.text(i-1) != "by" {
+		return 0, i // "one quarter to audio" is a share
+	}
 	if n == 0 || n*unit > 1100 || !ts.is(next, word) || unit == 365 && n > 1 || grammar.notBudget[ts.text(next+1)] || ts.text(i-1) == "last" {
 		return 0, i
 	}
@@ -141,7 +144,7 @@ func (ts tokens) through(s span, today time.Time) (span, bool) {
 			s.start, far.end = began, end
 		}
 	}
-	s.end, s.to = far.end, far.to
+	s.end, s.to, s.dated = far.end, far.to, s.dated || far.dated
 	return s, true
 }
 

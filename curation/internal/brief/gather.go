@@ -36,6 +36,7 @@ var (
 	nameShare        = tune.F("nameShare", 0.6)
 	labelShare       = tune.F("labelShare", 0.7)
 	ageShare         = tune.F("ageShare", 0.9)
+	firstWeight      = tune.F("firstWeight", 1.1)
 	detailShare      = tune.F("detailShare", 0.3)
 )
 
@@ -54,6 +55,9 @@ func (p *part) weight() (weight float32) {
 	}
 	if p.section.has(inProse|inObjective) && p.signals.has(sigAudience) {
 		weight = *audienceWeight
+	}
+	if p.first && p.section == inProse {
+		weight = max(weight, *firstWeight) // a writer starts with what is being sold
 	}
 	if p.label == 0 && p.section == inProse && p.line > 0 && slices.ContainsFunc(p.ts[:min(len(p.ts), 4)], func(t token) bool { return t.text == ":" }) {
 		weight *= *labelShare // a line of a form, under a label that is not known
@@ -173,11 +177,14 @@ func (g *gatherer) direct(p *part, i int) {
 			return
 		}
 		g.addMedium(ph, label, i > 0 && ps[i-1].role == roleMedium && !ps[i-1].negated && !ps[i-1].muted)
+		if word := ts[ph.from]; grammar.roaming[word.text] && (i == 0 || ps[i-1].role != roleMedium) {
+			g.Formats = appendNew(g.Formats, word.stem)
+		}
 		g.OnlyMedia = g.OnlyMedia || p.isOnly(i)
 		g.OpenMedia = g.OpenMedia || p.signals.has(sigLoosely)
 	case roleQuality:
 		// "Premium video" asks for something, and "premium headphones" does not.
-		named := i+1 == len(ps) || ps[i+1].role != roleContent && p.signals.has(sigBuying) || ps[i+1].role == roleMedium
+		named := i+1 < len(ps) && (ps[i+1].role == roleMedium || ts.signalsIn(ph.to, ph.to+1).has(sigPlacement))
 		g.add(Term{Key: ph.term, Weight: qualityWeight, Label: label, Kind: Quality, Named: named})
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"embed"
 	"iter"
 	"strings"
+
+	"github.com/bojanz/currency"
 )
 
 //go:embed words/*.txt
@@ -43,13 +45,13 @@ type set map[string]bool
 
 // grammar holds the small words by which money, dates and negations are read.
 var grammar = func() (g struct {
-	unstemmed, stop, greeting, elided, abbreviated                    set
-	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner set
-	dateFiller, dateLead, start, end, dateJoiner, runsOn, verb, avoid set
-	listJoiner, scopeEnd, scopeTurn, people, deal, clauseEnd, copula  set
-	ambiguous, determiner, sensitive, everyday                        set
-	currencies, periods                                               map[string]string
-	numbers, scales, months, days, fractions, ordinals                map[string]int
+	unstemmed, stop, greeting, elided, abbreviated                                  set
+	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner               set
+	dateFiller, dateLead, start, end, dateJoiner, runsOn, verb, avoid               set
+	listJoiner, scopeEnd, scopeTurn, people, deal, clauseEnd, copula                set
+	ambiguous, determiner, sensitive, everyday, vague, roaming, notCurrency, adverb set
+	currencies, periods                                                             map[string]string
+	numbers, scales, months, days, fractions, ordinals                              map[string]int
 }) {
 	sets := map[string]*set{
 		"unstemmed": &g.unstemmed, "stop": &g.stop, "greeting": &g.greeting, "money filler": &g.moneyFiller,
@@ -59,6 +61,7 @@ var grammar = func() (g struct {
 		"scope turn": &g.scopeTurn, "people": &g.people, "package": &g.deal, "runs on": &g.runsOn, "verb": &g.verb,
 		"avoid": &g.avoid, "elided": &g.elided, "abbreviated": &g.abbreviated, "clause end": &g.clauseEnd, "copula": &g.copula,
 		"ambiguous": &g.ambiguous, "determiner": &g.determiner, "sensitive": &g.sensitive, "everyday": &g.everyday,
+		"vague": &g.vague, "roaming": &g.roaming, "adverb": &g.adverb, "not currency": &g.notCurrency,
 	}
 	texts := map[string]*map[string]string{"currencies": &g.currencies, "periods": &g.periods}
 	counts := map[string]*map[string]int{
@@ -76,6 +79,11 @@ var grammar = func() (g struct {
 			default:
 				put(counts[name], key, atoi(value))
 			}
+		}
+	}
+	for _, code := range currency.GetCurrencyCodes() {
+		if word := strings.ToLower(code); !g.notCurrency[word] {
+			g.currencies[word] = code
 		}
 	}
 	return g

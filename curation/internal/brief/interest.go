@@ -38,6 +38,7 @@ type wording struct {
 var (
 	wordShare      = tune.F("wordShare", 1)
 	inflectedShare = tune.F("inflectedShare", 0.5)
+	vagueShare     = tune.F("vagueShare", 0.5)
 	repeatShare    = tune.F("repeatShare", 0.4)
 	ambiguity      = tune.F("ambiguity", 0.4)
 	phraseBonus    = tune.F("phraseBonus", 2.2)
@@ -60,6 +61,9 @@ func (p phrase) evidence(ofTheme func(l link, weight float32), ofKind func(k *ki
 	weight := float32(1)
 	if p.inflected {
 		weight = *inflectedShare
+	}
+	if p.vague {
+		weight *= *vagueShare
 	}
 	if p.to > p.from+1 {
 		weight *= *phraseBonus

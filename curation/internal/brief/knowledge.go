@@ -70,7 +70,11 @@ func (v *Vocabulary) loadKnowledge() {
 		for _, parent := range t.parents {
 			parent.children = append(parent.children, t)
 		}
-		v.eachSense(entry.Names, nil, func(s *sense, _ float32) { s.tie(link{t, 1, true}) })
+		for _, name := range entry.Names {
+			s := v.define(name)
+			s.tie(link{t, 1, true})
+			s.vague = grammar.vague[name]
+		}
 		v.eachSense(entry.Words, entry.Foreign, func(s *sense, weight float32) { s.tie(link{t, weight, false}) })
 		v.subjects = append(v.subjects, t)
 	}

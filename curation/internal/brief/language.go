@@ -66,7 +66,7 @@ func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
 			}
 			if _, isEnglish := v.stems[t.text]; isEnglish {
 				// "Budget" and "in" are in several languages, so they count for none.
-				english += btoi(!v.shared[t.text])
+				english += btoi(!v.shared[t.text]) * (1 + 2*btoi(grammar.stop[t.text]))
 				continue
 			}
 			for i, g := range v.glossaries {
@@ -77,7 +77,7 @@ func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
 	}
 	// One stray word, as in "Los Angeles", makes no language.
 	const least = 3
-	if most := slices.Max(votes); most > 0 && most+2*known > max(2*english, least) {
+	if most := slices.Max(votes); most > 0 && most+2*known > max(english, least) {
 		return v.glossaries[slices.Index(votes, most)]
 	}
 	return nil

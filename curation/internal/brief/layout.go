@@ -31,7 +31,7 @@ var (
 	boldLabel  = regexp.MustCompile(`^(?:\*\*|__)([^*_]+?)[.:]?(?:\*\*|__):?\s+(\S)`)
 	leader     = regexp.MustCompile(`\s*(?:\.{4,}|(?:\. ){3,}|\t+| {3,})\s*`)
 	address    = regexp.MustCompile(`\S+@\S+\.\w+|https?://\S+`)
-	oddSpacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\ufeff", "", " >> ", ": ", " :: ", ": ", " => ", ": ")
+	oddSpacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\ufeff", "", " >> ", ": ", " :: ", ": ", " // ", ": ", " => ", ": ")
 )
 
 const (

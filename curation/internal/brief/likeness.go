@@ -37,10 +37,10 @@ func (v *Vocabulary) Entries() []Entry {
 var (
 	hunchWorth = tune.F("hunchWorth", 1.5)
 	hunchFloor = tune.F("hunchFloor", 0.18)
-	hunchFull  = tune.F("hunchFull", 0.4)
+	hunchFull  = tune.F("hunchFull", 0.3)
 	hunchFall  = tune.F("hunchFall", 0.06)
 	hunchKind  = tune.F("hunchKind", 1)
-	doubted    = tune.F("doubted", 0.3)
+	doubted    = tune.F("doubted", 0.2)
 	confirmed  = tune.F("confirmed", 0.3)
 )
 

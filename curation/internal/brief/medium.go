@@ -5,6 +5,38 @@ import (
 	"strings"
 )
 
+// mayShare reports whether a part has a percentage, a ratio or several figures, and is where a split could stand.
+func (p *part) mayShare() bool {
+	if p.section.only(inBackground | inPaperwork | inExclusions | inOffer | inAudience) {
+		return false
+	}
+	if p.signals.has(sigRatio | sigEvenly) {
+		return true
+	}
+	claims := p.claims()
+	return len(claims) > 1 && !p.signals.has(sigSelf) || len(claims) == 1 && claims[0].measure != inNumbers && claims[0].measure != inMoney
+}
+
+// promoteMedia finds the channel at the end of a subject's phrase, as in "local radio", where a part is about buying.
+func (v *Vocabulary) promoteMedia(p *part) {
+	for i := 0; i < len(p.ps); i++ {
+		ph := p.ps[i]
+		beside := i > 0 && p.ps[i-1].role == roleMedium || i+1 < len(p.ps) && p.ps[i+1].role == roleMedium
+		if s, next := v.sharers.at(p.ts, ph.from); s != nil && p.shares && next >= ph.to && ph.role != roleMedium && !beside && !p.ts[ph.from].taken {
+			p.ps = slices.Replace(p.ps, i, p.phraseAt(next), phrase{sense: s, from: ph.from, to: next})
+			continue
+		}
+		last := v.forms[p.ts[ph.to-1].form]
+		if ph.role != roleContent || ph.to == ph.from+1 || last == nil || last.role != roleMedium || p.describesSelf(ph.from) {
+			continue
+		}
+		if p.shares || p.section.has(inChannels) || p.ts[ph.from].text == "local" || p.ts[ph.from].text == "regional" {
+			p.ps[i].to--
+			p.ps = slices.Insert(p.ps, i+1, phrase{sense: last, from: ph.to - 1, to: ph.to})
+		}
+	}
+}
+
 // demoteMedia makes everyday words of those that only look like channels, as in "glass display cases".
 func (p *part) demoteMedia() {
 	for i := range p.ps {
@@ -25,7 +57,7 @@ var (
 
 func (p *part) namesChannel(at int) bool {
 	ph, ts := p.ps[at], p.ts
-	if p.section.only(inChannels|inBudget) && p.section.has(inChannels) {
+	if p.section.only(inChannels|inBudget) && p.section.has(inChannels) || p.shares && !p.describesSelf(ph.from) && (p.endsName(at) || !p.modifies(at)) {
 		return true
 	}
 	ambiguous := ph.to == ph.from+1 && grammar.ambiguous[ts[ph.from].form]
@@ -57,16 +89,20 @@ func (p *part) namesChannel(at int) bool {
 func (p *part) asksFor(at int) bool {
 	ts, ph := p.ts, p.ps[at]
 	from, to := ts.clause(ph.from)
-	shared := slices.ContainsFunc(p.claims(), func(c claim) bool { return c.sum == nil && !c.bare && c.from >= from-8 && c.from < to+8 })
 	switch {
-	case p.section.has(inChannels), shared, to-from <= ph.to-ph.from+2:
+	case p.section.has(inChannels), p.shares, to-from <= ph.to-ph.from+2:
 		return true
-	case ts.signalsIn(from, to).has(sigDetail):
+	case ts.signalsIn(max(from, ph.from-5), min(to, ph.to+2)).has(sigDetail):
 		return false
 	case ts.lastOthers(0, ph.from) && !ts.signalsIn(ph.from-2, ph.to+1).has(sigBuying) && ts.text(ph.from-1) != "with" && !p.amongMedia(at):
 		return p.first && (ts.text(ph.from-1) == "on" || ts.text(ph.from-1) == "in")
 	}
-	return p.first || p.signals.has(sigBuying|sigSpend|sigLoosely|sigFlight|sigRequired) || p.amongMedia(at) || len(ts) <= longestFragment+2
+	return !p.amongMany || p.first || p.signals.has(sigBuying|sigSpend|sigLoosely|sigFlight|sigRequired) || p.amongMedia(at) || len(ts) <= longestFragment+2
+}
+
+// endsName reports whether no known noun follows a phrase, as "cases" follows "display".
+func (p *part) endsName(at int) bool {
+	return at+1 == len(p.ps) || !p.ps[at+1].known || strings.HasSuffix(p.ts[p.ps[at+1].from].text, "ing") || p.ps[at+1].inflected
 }
 
 // modifies reports whether a phrase describes the noun after it, as "social" does in "social care".

@@ -114,8 +114,8 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 	}
 	if bracketed := cmp.Or(grammar.currencies[ts.text(a.to+1)], grammar.currencies[ts.text(a.to+1)+"$"]); ts.text(a.to) == "(" && ts.text(a.to+2) == ")" && bracketed != "" {
 		a.currency, a.to = bracketed, a.to+3
-	} else if dollar := grammar.currencies[ts.text(a.to)+ts.text(a.to+1)]; ts.text(a.to) == "$" && len(dollar) == 3 {
-		a.currency, a.to = dollar, a.to+2 // as Canada writes "40 000 $ CA"
+	} else if dollar := grammar.currencies[ts.text(a.to)+ts.text(a.to+1)]; dollar != "" && ts.is(a.to+1, word) && (ts.text(a.to) == "$" || len(ts.text(a.to)) > 3) {
+		a.currency, a.to = dollar, a.to+2 // "Swiss francs", or "$ CA" as Canada writes it
 	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.currencies[ts.text(a.to+1)] == "$" {
 		a.currency, a.to = dollar, a.to+2
 	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; len(ts.text(a.to)) > 6 && dollar != "" && a.value.IntPart() >= 1000 && ts.endsSum(a.to+1) {

@@ -56,7 +56,7 @@ func repeatsLead(ts tokens, i int) bool {
 // knownFollows reports whether a clause goes on to name something that the vocabulary knows.
 func knownFollows(ts tokens, rest []phrase) bool {
 	for _, p := range rest {
-		if ts.endsClause(p.from) || ts[p.from].taken || ts[p.from].text == "for" {
+		if ts.endsClause(p.from) || ts[p.from].taken || ts[p.from].text == "for" && !ts[p.from].signals.has(sigPlacement) {
 			return false
 		}
 		if p.known && p.names() {

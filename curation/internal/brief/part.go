@@ -51,7 +51,9 @@ type part struct {
 	translated bool
 	// first says that it opens the brief, and amongMany that the brief is a long one.
 	first, amongMany bool
-	sums             []sum
+	// shares says that it may divide the budget, which makes a channel of any word that can be one.
+	shares bool
+	sums   []sum
 }
 
 // quote returns the words of the tokens from..to, as they were written.
@@ -124,6 +126,9 @@ type outline struct {
 func partsOf(lines []line) []part {
 	o := outline{heading: inProse, lone: len(lines) == 1}
 	for i, l := range lines {
+		if l.numbered && l.opens && o.filled {
+			o.heading = inProse
+		}
 		if found, isHeading := o.headingOf(l, i == len(lines)-1); isHeading {
 			o.heading, o.filled = found, false
 			if found.has(inTitle) {
@@ -229,7 +234,7 @@ func (o *outline) add(l line, number int, inherited section) {
 func labelOf(ts tokens) (found section, length int) {
 	for i, t := range ts[:min(len(ts), longestLabel+1)] {
 		switch {
-		case t.text == ":" && i > 0 && !ts[:i].isSentence():
+		case t.text == ":" && i > 0 && !ts[:i].isSentence() && (ts.glued(i) || !ts.glued(i+1)):
 			return sectionOf(ts[:i]), i + 1
 		case t.text == "-" && i > 0 && i <= 2:
 			if h, next := headingBook.at(ts, 0); h != nil && next == i {

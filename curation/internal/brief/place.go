@@ -56,8 +56,13 @@ func (v *Vocabulary) loadPlaces() {
 		}
 	}
 	for region, name := range countries() {
-		if s := v.lookup(name); s == nil {
-			v.definePlace(name, &Place{Name: name, Countries: []string{region.String()}}).proper = true
+		s := v.lookup(name)
+		if s == nil {
+			s = v.definePlace(name, &Place{Name: name, Countries: []string{region.String()}})
+			s.proper = true
+		}
+		if s.role == rolePlace && !s.place.Local() {
+			v.byCode[strings.ToLower(region.String())] = s
 		}
 	}
 }
@@ -72,6 +77,18 @@ func (v *Vocabulary) definePlace(name string, place *Place) *sense {
 	s.upper = s.upper && name != "UK"
 	s.proper = grammar.everyday[name]
 	return s
+}
+
+// nameCodes reads the ISO codes of "Markets: PT, ES".
+func (v *Vocabulary) nameCodes(p *part) {
+	if p.section&^inProse != inPlaces || len(p.ps) > 2*maxPlaces {
+		return
+	}
+	for i, ph := range p.ps {
+		if t := p.ts[ph.from]; t.upper && ph.to == ph.from+1 && ph.from >= p.label && v.byCode[t.text] != nil && ph.role != rolePlace {
+			p.ps[i].sense = v.byCode[t.text]
+		}
+	}
 }
 
 // isMarket tells where a campaign runs from what it is about, as in "trips to Japan", "made in Italy" and "French wine".
@@ -90,12 +107,26 @@ func (p *part) isMarket(at int) bool {
 // leadOf returns the token before a place, or before the list that it is in.
 func (p *part) leadOf(at int) int {
 	first := at
-	for i := at - 1; i >= 0 && (p.ps[i].role == rolePlace || p.ps[i].sense == fillerSense && joinsPlaces[p.ts[p.ps[i].from].text]); i-- {
+	for i := at - 1; i >= 0 && p.continuesPlaces(i); i-- {
 		if p.ps[i].role == rolePlace && !p.ps[i].demonym {
 			first = i
 		}
 	}
 	return p.ts.skipBack(p.ps[first].from-1, leadsPlace)
+}
+
+// lastOfList returns the last place of the list that a place is in.
+func (p *part) lastOfList(at int) int {
+	for i := at + 1; i < len(p.ps) && p.continuesPlaces(i); i++ {
+		if p.ps[i].role == rolePlace {
+			at = i
+		}
+	}
+	return at
+}
+
+func (p *part) continuesPlaces(i int) bool {
+	return p.ps[i].role == rolePlace || p.ps[i].sense == fillerSense && joinsPlaces[p.ts[p.ps[i].from].text]
 }
 
 // likelihoodOfPlace weighs all that speaks for and against a place's being where the ads are to run.
@@ -108,8 +139,10 @@ func (p *part) likelihoodOfPlace(at int) (likelihood int) {
 	}
 	led := ts.signalsIn(lead-1, lead+1).has(sigMarket)
 	subject := lead < max(from, p.label) || ts.text(lead) == "our"
-	alone := ts.signalsIn(place.to, place.to+1).has(sigMarket)
-	denied := ts.signalsIn(from, lead+1).has(sigNegative) && !ts.signalsIn(from, lead+1).has(sigOthers|sigAudience)
+	after := p.ps[p.lastOfList(at)].to
+	alone := ts.signalsIn(after, after+1).has(sigMarket)
+	denied := slices.ContainsFunc(p.ps[p.phraseAt(from):at], func(ph phrase) bool { return ph.role == roleNot }) &&
+		!ts.signalsIn(from, lead+1).has(sigOthers|sigAudience)
 	deferred := !alone && (subject && ts.signalsIn(place.to, to).has(sigElsewhere|sigNegative) || denied)
 	earned := len(p.sums) > 0 && !p.signals.has(sigFlight|sigAudience) &&
 		!slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood >= leastLikelihood })

@@ -99,7 +99,7 @@ func (p *part) phraseAt(token int) int {
 func (p *part) ruleOutAll() {
 	first := p.phraseAt(p.label)
 	if at := slices.IndexFunc(p.ps[first:], func(ph phrase) bool { return ph.role == roleNot || ph.role == roleExclude }); at > 0 {
-		if denial := first + at; p.ts.signalsIn(p.ps[denial].from, len(p.ts)).has(sigPlacement) && p.hasObject(denial) && !p.hasSensitive(first, denial) {
+		if denial := first + at; at > 3 && p.hasObject(denial) && !p.hasSensitive(first, denial) {
 			first = denial
 		}
 	}
@@ -151,7 +151,8 @@ func (p *part) isVerdict(at int) bool {
 	verb := grammar.copula[text] || slices.ContainsFunc(ts[from:ph.from], func(t token) bool { return grammar.copula[t.text] })
 	if text == "out" || text == "off" {
 		dated := ph.to < len(ts) && ts[ph.to].taken || ph.to+1 < len(ts) && ts[ph.to+1].taken
-		return !dated && (verb && ph.from-from > 1 && ts.text(ph.to) != "there" || refersBack[ts.text(ph.from-1)] || ts.text(ph.from-1) == ":")
+		lead := ts.text(ts.skipBack(ph.from-1, grammar.adverb))
+		return !dated && ts.text(ph.to) != "there" && (grammar.copula[lead] && lead != "comes" && lead != "goes" || leadsOut[lead] || refersBack[lead])
 	}
 	if ph.role != roleNot && ph.role != roleExclude {
 		return true
@@ -162,6 +163,9 @@ func (p *part) isVerdict(at int) bool {
 	if (text == "not" || text == "no") && !verb && !ts.endsClause(max(ph.from-1, 0)) && ts.text(ph.from-1) != ":" && ph.from > from && ph.to < to && !p.translated {
 		return false
 	}
+	if ts.text(ph.from-1) == "and" || ts.text(ph.from-1) == "or" {
+		return false // "in the UK and not at home"
+	}
 	directly := grammar.copula[text] || grammar.copula[ts.text(ph.from-1)]
 	if ph.role == roleExclude {
 		return !object && ph.from > from
@@ -169,7 +173,9 @@ func (p *part) isVerdict(at int) bool {
 	return !object || subject && directly && !p.hasSensitive(at+1, p.phraseAt(to))
 }
 
-var refersBack = set{"that": true, "it": true, "them": true, "those": true, "these": true, "again": true, "both": true}
+var leadsOut = set{":": true, "-": true, "ruled": true, "left": true, "struck": true, "kept": true}
+
+var refersBack = set{"that": true, "it": true, "them": true, "those": true, "these": true, "again": true, "both": true, "all": true}
 
 // ruleOutBefore applies a verdict to its subject, and reports whether it had one.
 func (p *part) ruleOutBefore(at int, previous *part) bool {
@@ -187,7 +193,8 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 		ruled := p.ruleOut(p.phraseAt(from), at, func(ph phrase) bool {
 			return !mild && (ph.role == roleMedium || ph.role == rolePlace && !ph.demonym || bare && (placed || ph.sensitive() && !ph.aboutPeople()))
 		})
-		if !ruled && verdict.role != roleUnwanted && !ts.signalsIn(verdict.from, to).has(sigStrictly) && ts.signalsIn(from, verdict.from).has(sigAudience|sigSelf) {
+		// "Households are no use to us" passes over households, and "runners can't find shoes" still wants runners.
+		if !ruled && verdict.role != roleUnwanted && !ts.signalsIn(verdict.from, to).has(sigDismissive) {
 			p.restore(p.phraseAt(from), at)
 		}
 		return ruled
@@ -283,20 +290,26 @@ func (p *part) weighDenial(at, end int) {
 	text := ts[cue.from].text
 	wanting := ts.signalsIn(cue.to, min(cue.to+2, last)).has(sigBuying)
 	placed := ts.signalsIn(cue.from, last).has(sigPlacement) || ts.signalsIn(from, cue.from).has(sigPlacement)
+	if ts.text(from-1) == "but" && !placed && ts.signalsIn(from, cue.from).has(sigAudience) {
+		from = 0 // "they have insurance but want to avoid the cost"
+	}
 	others := ts.lastOthers(from, cue.from) && !(placed && wanting) && !(cue.role == roleExclude && ts.text(cue.from-1) == "that")
 	compares := text == "rather" || text == "instead" || text == "as"
 	leads := cue.from-from <= 1 && !p.describesSelf(cue.from) && !slices.ContainsFunc(ts[cue.to:max(to, cue.to)], func(t token) bool { return grammar.copula[t.text] })
-	leads = leads && text != "not" && text != "non" && text != "nothing" && !ts.signalsIn(0, from).has(sigOthers|sigSelf)
+	leads = leads && text != "not" && text != "non" && text != "nothing" && text != "never" && !ts.signalsIn(0, from).has(sigOthers|sigSelf)
 	firm := cue.role == roleExclude || placed || wanting || leads
+	shared := slices.ContainsFunc(ts[cue.to:last], func(t token) bool { return t.text == "%" })
 	for i := at + 1; i < end; i++ {
 		ph := &p.ps[i]
 		switch {
+		case shared && p.shares && ph.role == roleMedium:
+			ph.negated = false // "everything except a 15% podcast test"
 		case !ph.negated:
 			ph.muted = ph.role == roleMedium
 		case others:
 			ph.negated, ph.muted = false, ph.role == roleMedium || compares
 		case ph.role != roleContent && ph.role != roleQuality:
-		case !ph.known && (i > at+1 && !placed || text != "no" && cue.role != roleExclude):
+		case !ph.known && (ts[ph.from].signals != 0 || i > at+1 && !placed || text != "no" && cue.role != roleExclude):
 			ph.negated, ph.muted = false, true
 		case compares, p.section.only(inOffer), !firm && (!ph.sensitive() || p.describesSelf(cue.from)) && text != "non":
 			ph.negated, ph.muted = false, true

@@ -162,7 +162,7 @@ func (p *part) judgeDate(m *mention) {
 		{slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood > leastLikelihood+1 }), 2},
 		{ts[m.from].aside, -10},
 		{p.section.only(inBackground | inPaperwork | inExclusions), -4},
-		{p.section.only(inBackground|inPaperwork|inExclusions) && !(near == sigFlight && m.use == asRange), -10},
+		{p.section.only(inBackground|inPaperwork|inExclusions) && !(near != sigEvent && m.use == asRange && m.dated && !p.section.has(inBackground)), -10},
 		{p.section.only(inOffer | inAudience), -3},
 	} {
 		m.likelihood += btoi(reason.holds) * reason.weight
@@ -208,6 +208,7 @@ func (b *Brief) readSchedule(parts []part, today time.Time) {
 		switch {
 		case i == best:
 			kept = append(kept, m)
+		case m.use == asEnd && best >= 0 && m.dated && m.end.Before(mentions[best].start):
 		case m.use == asLength && best >= 0 && mentions[best].use == asPeriod && m.likelihood < mentions[best].likelihood-4:
 		case m.use > asStart, m.use == asDay && i == best+1:
 			ends = append(ends, m)

@@ -24,10 +24,13 @@ const (
 	sigMeasure  // a percentage near it is a goal, and no share
 	sigRest     // what is left of a split
 	sigEvenly
-	sigLoosely  // the channels named are a preference
-	sigStrictly // nothing but an exact fit will do
-	sigNegative // a verdict against something
-	sigLikewise // the same verdict goes for this
+	sigDismissive // these people are not the audience
+	sigDifference // the figure before it is a gap between two shares
+	sigRatio      // the numbers near it are parts of a whole
+	sigLoosely    // the channels named are a preference
+	sigStrictly   // nothing but an exact fit will do
+	sigNegative   // a verdict against something
+	sigLikewise   // the same verdict goes for this
 	sigAnywhere
 	sigMarket      // a place near it is where the ads run
 	sigOrigin      // the place that follows is where the advertiser is
@@ -50,7 +53,7 @@ var signalNames = map[string]signal{
 	"end": sigEnd, "spend": sigSpend, "other sum": sigOtherSum, "measure": sigMeasure, "rest": sigRest, "evenly": sigEvenly,
 	"loosely": sigLoosely, "strictly": sigStrictly, "negative": sigNegative, "likewise": sigLikewise, "anywhere": sigAnywhere,
 	"market": sigMarket, "origin": sigOrigin, "destination": sigDestination, "required": sigRequired, "detail": sigDetail,
-	"allowed": sigAllowed, "age": sigAge, "beside": sigBeside,
+	"allowed": sigAllowed, "age": sigAge, "dismissive": sigDismissive, "difference": sigDifference, "ratio": sigRatio, "beside": sigBeside,
 	"titles": sigTitles, "narrowly": sigNarrowly, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
 }
 

@@ -13,346 +13,246 @@ type Portion struct {
 	Percent int64
 }
 
-// claim is a percentage, a fraction, a sum or "the rest", at the tokens from..to.
-type claim struct {
-	from, to int
-	percent  int64
-	sum      *sum
-	// rest takes what is left, and even an equal part of it.
-	rest, even bool
-	// bare says that it has no per cent sign, and so counts only in a split that adds up.
-	bare bool
-	// parts is the three of "three parts display to two parts video".
-	parts  int64
-	medium Medium
+// allotment is the shares that one sentence gives.
+type allotment struct {
+	claims []claim
+	// ratio says that its numbers are parts of their own total, and even that what is left is shared equally.
+	ratio, even bool
+	// ofRest says that its percentages are of what earlier sentences left.
+	ofRest bool
+	quote  string
 }
 
 // readSplit keeps the shares that a brief gives its channels. Sums for channels with no total beside them make the budget.
 func (b *Brief) readSplit(parts []part, budget *sum) {
-	var claims []claim
+	const most = 24
+	var said []allotment
 	var earlier []phrase
-	quote := ""
+	doubtful := ""
 	for i := range parts {
 		p := &parts[i]
-		if p.section.only(inBackground | inPaperwork | inExclusions | inOffer) {
+		if p.section.only(inBackground|inPaperwork|inExclusions|inOffer) || len(said) == most {
 			continue
 		}
 		media := p.media()
-		found := p.inOrder(media, earlier)
-		if found == nil && len(media) == 2 {
-			found = p.forEvery(media)
+		if s := p.allotment(media, earlier, budget); len(s.claims) > 0 {
+			said = append(said, s)
 		}
-		if found == nil && len(media) > 0 {
-			found = p.shareRest(inParts(p.attach(p.claims(), media)), media)
+		if p.shares && len(media) > 1 && slices.ContainsFunc(p.claims(), func(c claim) bool { return c.measure == inPercent }) {
+			doubtful = p.text()
 		}
-		if len(found) > 0 {
-			claims, quote = append(claims, found...), p.text()
-		}
-		if len(media) > 0 {
+		if len(media) > 1 {
 			earlier = media
 		}
 	}
-	if claims = b.settleSums(claims, budget); len(claims) > 0 && !b.divide(claims) {
-		b.noteUnread(quote)
+	// The last sentences that make a whole stand, since a writer who gives two splits has corrected the first.
+	for from := len(said) - 1; from >= 0; from-- {
+		if d := b.division(said[from:], budget); d.whole() && (from == 0 || !d.inferred && !said[from].ofRest) {
+			b.adopt(d)
+			return
+		}
+	}
+	switch d := b.division(said, budget); {
+	case len(d.portions) > 0 && d.left >= 0 && !d.numbered:
+		b.adopt(d)
+	case len(d.portions) > 1:
+		b.noteUnread(said[len(said)-1].quote)
+	case doubtful != "":
+		b.noteUnread(doubtful)
 	}
 }
 
-// media returns the channels that a part asks for, with "CTV video" as one.
+// media returns the channels that a part asks for. "CTV video", and "cinema, on the big screen", are each one.
 func (p *part) media() (media []phrase) {
 	for at, ph := range p.ps {
 		if ph.role != roleMedium || ph.negated || ph.muted || p.ts[ph.from].aside || !p.asksFor(at) {
 			continue
 		}
-		if last := len(media) - 1; last >= 0 && media[last].to == ph.from && (ph.format || media[last].medium.Channels.Has(ph.medium.Channels)) {
-			if !ph.format && ph.medium.Channels.Count() < media[last].medium.Channels.Count() {
-				media[last].sense = ph.sense
-			}
-			media[last].to = ph.to
+		last := len(media) - 1
+		if last < 0 || !media[last].isOneWith(ph, p.ts) {
+			media = append(media, ph)
 			continue
 		}
-		media = append(media, ph)
+		if shared := ph.medium.Channels & media[last].medium.Channels; shared == ph.medium.Channels {
+			media[last].sense = ph.sense
+		}
+		media[last].to = ph.to
 	}
 	return media
 }
 
-// inOrder reads "cinema and CTV, 70/30" and "split evenly", of this part's channels or else of the last that were named.
-func (p *part) inOrder(media, earlier []phrase) (claims []claim) {
-	if len(media) < 2 {
+func (p phrase) isOneWith(next phrase, ts tokens) bool {
+	if p.to == next.from && (next.format || next.medium.Label == "video" || next.medium.Label == "display") {
+		return true
+	}
+	figure := slices.ContainsFunc(ts[p.to:next.from], func(t token) bool {
+		return t.kind == number || t.taken || grammar.fractions[t.text] > 0 || t.signals.has(sigRest)
+	})
+	exact := p.medium.Channels.Count() == 1 && next.medium.Channels.Count() == 1
+	listed := slices.ContainsFunc(ts[p.to:next.from], func(t token) bool { return t.text == "," || t.text == "and" })
+	return p.medium.Channels.Has(next.medium.Channels) && !figure && (exact || !listed)
+}
+
+// allotment pairs a part's claims with its channels, or else with the last that were listed.
+func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
+	if len(media) == 0 && !p.shares {
+		return allotment{}
+	}
+	s := allotment{ratio: p.signals.has(sigRatio), even: p.signals.has(sigEvenly), quote: p.text()}
+	claims := p.claims()
+	if slices.ContainsFunc(claims, func(c claim) bool { return p.ts.signalsIn(c.to, c.to+2).has(sigDifference) }) {
+		return allotment{} // "ten points more than" is no share
+	}
+	if len(media) == 2 && p.compares(media, claims) != nil {
+		s.claims, s.ratio = p.compares(media, claims), true
+		return s
+	}
+	if len(claims) > 0 && claims[0].measure != inMoney && claims[0].from <= p.label+3 && p.ts.text(p.label) == "of" {
+		claims, s.ofRest = claims[1:], true // "Of the other half, 60% goes to audio"
+	}
+	if len(media) < 2 && len(earlier) > 1 && (len(media) == 0 && s.even || len(credible(claims, len(earlier), budget)) == len(earlier)) {
 		media = earlier
 	}
-	percents := p.ts.ratio()
-	if percents == nil && p.signals.has(sigEvenly) && !slices.ContainsFunc(p.claims(), func(c claim) bool { return c.rest || c.percent > 0 && c.percent*int64(len(media)) < Whole-3 }) {
-		percents = slices.Repeat([]int64{Whole / int64(max(len(media), 1))}, len(media))
+	claims = credible(claims, len(media), budget)
+	s.ratio = s.ratio || len(claims) > 1 && (claims[0].from == claims[1].from || claims[1].from == claims[0].to+1 && p.ts.text(claims[0].to) == "to")
+	switch {
+	case len(media) == 0, len(media) == 1 && s.ratio:
+	case s.even && len(media) > 1 && !slices.ContainsFunc(claims, func(c claim) bool { return c.measure != inNumbers && c.sum != budget }),
+		s.even && len(media) > 1 && len(claims) == 1 && claims[0].value == Whole/int64(len(media)):
+		for _, ph := range media {
+			s.claims = append(s.claims, claim{measure: theRest, medium: ph.medium})
+		}
+	case len(claims) == len(media):
+		// Whichever comes first, a share or its channel, both are in the same order.
+		for i, c := range claims {
+			c.medium = media[i].medium
+			s.claims = append(s.claims, c)
+		}
+	default:
+		s.claims = p.attach(claims, media)
 	}
-	if len(percents) < 2 || len(percents) != len(media) {
-		return nil
+	return s
+}
+
+// credible drops the least likely claims while there are more than channels for them.
+func credible(claims []claim, channels int, budget *sum) []claim {
+	claims = slices.Clone(claims)
+	is := func(m measure) func(claim) bool { return func(c claim) bool { return c.measure == m } }
+	for _, doubtful := range [...]func(claim) bool{
+		func(c claim) bool { return c.sum != nil && c.sum == budget }, is(inNumbers), is(inMoney), is(theRest), is(inPercent),
+	} {
+		if rest := slices.DeleteFunc(slices.Clone(claims), doubtful); len(claims) > channels && len(rest) >= channels {
+			claims = rest
+		}
 	}
-	for i, percent := range percents {
-		claims = append(claims, claim{percent: percent, medium: media[i].medium})
+	if numbers := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.measure != inNumbers }); len(claims) > channels && len(numbers) > channels {
+		return numbers[len(numbers)-channels:] // "ten slices: five, three and two"
 	}
 	return claims
 }
 
-// forEvery reads "for every dollar in banners, three in video" and "twice as much on video as on banners".
-func (p *part) forEvery(media []phrase) []claim {
+// compares reads "for every dollar in banners, three in video" and "twice as much on video as on banners".
+func (p *part) compares(media []phrase, claims []claim) []claim {
 	ts := p.ts
-	claims := []claim{{medium: media[0].medium, parts: 1}, {medium: media[1].medium, parts: 1}}
-	compares := false
+	parts, found := [2]int64{100, 100}, false
 	for i := range ts[:media[1].from] {
 		n, next := ts.count(i)
-		twice := ts[i].text == "twice" || ts[i].text == "double"
-		if at := btoi(i >= media[0].to); twice {
-			claims[0].parts = 2
-		} else if n > 0 && n < 20 && grammar.days[ts.text(next)] == 0 {
-			claims[at].parts = int64(n)
+		switch text := ts[i].text; {
+		case text == "twice" || text == "double":
+			parts[0], found = 200, true
+		case text == "triple":
+			parts[0], found = 300, true
+		case text == "half" && (ts.text(i+1) == "as" || ts.text(i+2) == "size" || ts.text(i+1) == "what"):
+			parts[1], found = 200, true
+		case text == "half" && ts.text(i+1) == "times":
+			parts[0], found = int64(max(grammar.numbers[ts.text(i-3)], 1))*100+50, true
+		case n > 0 && n < 20 && ts.text(next) == "times":
+			parts[0], found = int64(n)*100, true
+		case text == "for" && (ts.text(i+1) == "every" || ts.text(i+1) == "each"):
+			numbers := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.measure != inNumbers })
+			for at, c := range numbers[:min(len(numbers), 2)] {
+				parts[either(len(numbers) > 1, at, btoi(c.from >= media[0].to))] = c.value
+			}
+			found = true
 		}
-		compares = compares || ts[i].text == "for" && (ts.text(i+1) == "every" || ts.text(i+1) == "each") ||
-			(twice || ts[i].text == "times") && (ts.text(i+1) == "as" || ts.text(i+1) == "the")
 	}
-	if !compares {
+	if !found || slices.ContainsFunc(claims, func(c claim) bool { return c.measure == inPercent && ts.text(c.to) != "times" }) {
 		return nil
 	}
-	return inParts(claims)
+	return []claim{{measure: inNumbers, value: parts[0], medium: media[0].medium}, {measure: inNumbers, value: parts[1], medium: media[1].medium}}
 }
 
-// ratio reads 70/30, 60:40 or 50-30-20.
-func (ts tokens) ratio() (percents []int64) {
-	for i := range ts {
-		percents = nil
-		total := int64(0)
-		for at := i; ts.is(at, number) || ts.is(at, word) && isDigit(ts[at].text, 0); {
-			for figure := range splitFigures(ts[at].text) {
-				percents, total = append(percents, int64(figure)*100), total+int64(figure)*100
-			}
-			if at += 1 + btoi(ts.text(at+1) == "%"); ts.text(at) != "/" && ts.text(at) != "-" && ts.text(at) != ":" {
-				break
-			}
-			at++
-		}
-		if len(percents) > 1 && total == Whole && !slices.Contains(percents, 0) {
-			return percents
-		}
-	}
-	return nil
-}
-
-// splitFigures yields the figures of "60x40", as the tokenizer writes 60:40.
-func splitFigures(text string) func(func(int) bool) {
-	return func(yield func(int) bool) {
-		for at := 0; at < len(text); {
-			end := scanDigits(text, at)
-			if !yield(atoi(text[at:end])) {
-				return
-			}
-			at = end + 1
-		}
-	}
-}
-
-// claims returns what could be a share, in the order of the text.
-func (p *part) claims() (claims []claim) {
-	ts := p.ts
-	for i := 0; i < len(ts); i++ {
-		c, ok := ts.shareAt(i)
-		if at := slices.IndexFunc(p.sums, func(s sum) bool { return s.low.from == i }); at >= 0 {
-			s := &p.sums[at]
-			c, ok = claim{from: i, to: s.high.to, sum: s}, s.rate == "" && s.high.value.IntPart() >= 100 && s.likelihood >= leastLikelihood
-		}
-		if !ok || ts[i].aside {
-			continue
-		}
-		// "The remaining fifth" is one claim.
-		if last := len(claims) - 1; last >= 0 && claims[last].rest && c.from-claims[last].to <= 1 {
-			claims = claims[:last]
-		}
-		claims, i = append(claims, c), c.to-1
-	}
-	return claims
-}
-
-func (ts tokens) shareAt(i int) (c claim, ok bool) {
-	c = claim{from: i, to: i + 1}
-	if ts[i].taken {
-		return c, false
-	}
-	if parts := grammar.fractions[ts[i].text]; parts > 0 {
-		many := max(grammar.numbers[ts.text(i-1)], 1)
-		c.percent = int64(many) * Whole / int64(parts)
-		return c, many < parts && ts.text(i+1) != "party" && grammar.days[ts.text(i+1)] == 0 && ts.text(i+1) != "term"
-	}
-	if ts[i].signals.has(sigRest) {
-		for c.rest = true; c.to < len(ts) && ts[c.to].signals.has(sigRest); c.to++ {
-		}
-		return c, true
-	}
-	if n, next := ts.count(i); n > 0 && (ts.text(next) == "of" || ts.text(next) == "in" || ts.text(next) == "out" || ts.text(next+2) == "every") {
-		// "Four of every five dollars"
-		at := ts.skip(next+btoi(ts.text(next+2) == "every"), leadsWhole)
-		if whole, end := ts.count(at); whole > n && whole <= 10 {
-			c.to, c.percent = end, int64(n)*Whole/int64(whole)
-			return c, grammar.currencies[ts.text(end)] != "" || grammar.currencies[ts.text(next)] != ""
-		}
-	}
-	a, isFigure := ts.amountAt(i)
-	switch unit := ts.text(a.to); {
-	case !isFigure:
-		return c, false
-	case unit == "%" || unit == "percent" || unit == "pc" || unit == "pct":
-		c.to = a.to + 1
-	case unit == "parts" || unit == "part":
-		c.to, c.parts = a.to+1, min(a.value.IntPart(), Whole)
-		return c, c.parts > 0
-	case (unit == "cents" || unit == "pence" || unit == "p") && (ts.text(a.to+1) == "of" || ts.text(a.to+1) == "in" || ts.text(a.to+1) == "on"):
-		c.to = a.to + 1
-	case unit == "per" && ts.text(a.to+1) == "cent":
-		c.to = a.to + 2
-	case ts.is(i, number) && a.value.IntPart()%5 == 0 && a.scale == 1 && (unit == "" || unit == "," || unit == "/" || unit == "and" || unit == "on"):
-		c.to = a.to // "CTV 60, display 40"
-		c.bare = true
-	default:
-		return c, false
-	}
-	c.percent = a.value.Shift(2).IntPart()
-	goal := ts.signalsIn(c.to, c.to+2).has(sigMeasure) && !ts.endsClause(min(c.to, len(ts)-1)) || ts.nearestBefore(i, sigMeasure) != 0 && i > 0 && ts.signalsIn(i-3, i).has(sigMeasure)
-	return c, c.percent <= Whole && !goal
-}
-
-var leadsWhole = set{"of": true, "in": true, "out": true, "every": true}
-
-var partsShares = set{",": true, "and": true, "with": true, "then": true, "/": true, "+": true, "plus": true, "while": true, "but": true}
-
-// attach gives each claim the channel of its own clause.
+// attach gives each channel the claim that it stands with, where their numbers differ.
+// Channels with one claim have it each, or have it between them.
 func (p *part) attach(claims []claim, media []phrase) (attached []claim) {
-	for from := 0; from < len(p.ts); {
-		to := from
-		for to < len(p.ts) && (!partsShares[p.ts[to].text] || p.ts[to].taken || p.isRow(claims, media)) {
-			to++
+	if len(claims) == 0 {
+		return nil
+	}
+	owners := make([][]phrase, len(claims))
+	for _, ph := range media {
+		if at := p.claimOf(ph, claims, claims[0].from < media[0].from); at >= 0 {
+			owners[at] = append(owners[at], ph)
 		}
-		here := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.from < from || c.from >= to })
-		named := slices.DeleteFunc(slices.Clone(media), func(ph phrase) bool { return ph.from < from || ph.from >= to })
-		if len(here) > 1 && len(named) == 1 {
-			// Of "60% ($30,000)" the percentage will do, and of "$50,000: 60%" it is the share.
-			if at := slices.IndexFunc(here, func(c claim) bool { return c.percent > 0 }); at >= 0 {
-				here = here[at : at+1]
+	}
+	for at, c := range claims {
+		group := owners[at]
+		// "Video gets 60%, divided evenly between CTV and online video"
+		group = slices.DeleteFunc(group, func(ph phrase) bool {
+			return len(group) > 2 && ph.medium.Channels.Count() > 1 && ph.medium.Channels == group[len(group)-1].medium.Channels|group[len(group)-2].medium.Channels
+		})
+		each := p.ts.text(c.to) == "each" || p.ts.text(c.to) == "apiece" || p.ts.text(c.from-1) == "each" || p.ts.text(c.from-2) == "each"
+		switch {
+		case len(group) == 0:
+		case each || c.measure == theRest || p.signals.has(sigEvenly):
+			if !each {
+				c.value, c.amount = c.value/int64(len(group)), c.amount.Div(decimal.NewFromInt(int64(len(group))))
 			}
-		}
-		here = here[max(len(here)-len(named), 0):]
-		named = named[:min(len(named), len(here)+btoi(len(here) > 0 && named[0].from < here[0].from)*len(named))]
-		for i, c := range here {
-			c.medium = named[len(named)-len(here)+i].medium
+			for _, ph := range group {
+				c.medium = ph.medium
+				attached = append(attached, c)
+			}
+		default:
+			c.medium = p.joined(group, c)
 			attached = append(attached, c)
 		}
-		from = to + 1
-	}
-	if len(attached) < len(claims) && len(claims) == len(media) && len(media) > 1 && claims[0].percent > 0 && claims[0].from > media[len(media)-1].from {
-		// "CTV, audio and display: 50%, 30% and 20%"
-		for i := range claims {
-			claims[i].medium = media[i].medium
-		}
-		return claims
 	}
 	return attached
 }
 
-// inParts turns counts of parts into percentages.
-func inParts(claims []claim) []claim {
-	var all int64
-	for _, c := range claims {
-		all += c.parts
-	}
-	for i, c := range claims {
-		if c.parts > 0 && len(claims) > 1 {
-			claims[i].percent = c.parts * Whole / all
+// claimOf returns the claim in a channel's own clause, or else the one on the side where the sentence puts them, or -1.
+func (p *part) claimOf(ph phrase, claims []claim, claimsLead bool) int {
+	from, to := p.ts.clause(ph.from)
+	before, after := -1, -1
+	for i, c := range slices.Backward(claims) {
+		if c.from > ph.from {
+			after = i
+		} else if before < 0 {
+			before = i
 		}
 	}
-	return claims
-}
-
-// shareRest reads "and the rest evenly between video and banners".
-func (p *part) shareRest(claims []claim, media []phrase) []claim {
-	last := len(claims) - 1
-	if last < 0 || !claims[last].rest {
-		return claims
-	}
-	rest := claims[last]
-	for _, ph := range media {
-		if ph.from > rest.from && ph.medium != rest.medium {
-			claims = append(claims, claim{rest: true, medium: ph.medium})
-		}
-	}
-	for i := last; i < len(claims); i++ {
-		claims[i].even = p.signals.has(sigEvenly)
-	}
-	return claims
-}
-
-// isRow reports whether a part is a table's row for one channel, whose commas part only its cells.
-func (p *part) isRow(claims []claim, media []phrase) bool {
-	return len(media) == 1 && media[0].from == 0 && p.ts.text(media[0].to) == ":" && len(claims) <= 2
-}
-
-// settleSums turns sums into percentages of the budget.
-func (b *Brief) settleSums(claims []claim, budget *sum) []claim {
-	var total decimal.Decimal
-	sums, isPart := 0, false
-	for _, c := range claims {
-		if c.sum != nil {
-			sums, isPart = sums+1, isPart || c.sum == budget
-			total = total.Add(c.sum.high.value)
-		}
-	}
-	if isPart && (sums < len(claims) || sums == 1 || budget.total || budget.high.value.Mul(decimal.New(2, 0)).Equal(total) && sums > 2) {
-		// The budget itself stood beside a channel, as in "$40,000 for podcasts".
-		claims = slices.DeleteFunc(claims, func(c claim) bool { return c.sum == budget })
-	} else if isPart || budget == nil && sums > 1 {
-		b.Budget.Min, b.Budget.Max, b.Budget.Currency = total, total, claims[slices.IndexFunc(claims, func(c claim) bool { return c.sum != nil })].sum.high.currency
-	}
-	whole := decimal.Max(b.Budget.Min, b.Budget.Max)
-	for i, c := range claims {
-		if c.sum != nil && whole.IsPositive() {
-			claims[i].percent = decimal.Min(c.sum.high.value.Mul(decimal.NewFromInt(Whole)).Div(whole), decimal.NewFromInt(2*Whole)).Round(0).IntPart()
-		}
-	}
-	return slices.DeleteFunc(claims, func(c claim) bool { return c.percent == 0 && !c.rest })
-}
-
-// divide makes a split of the claims, and reports whether they made sense.
-func (b *Brief) divide(claims []claim) bool {
-	const rounding = 150 // three thirds are 99%
-	var split, rest []Portion
-	left, bare, even := int64(Whole), false, false
-	for _, c := range claims {
-		portion := Portion{c.medium, c.percent}
-		if at := slices.IndexFunc(b.Media, func(m Medium) bool { return m.Channels&^c.medium.Channels == 0 && m.Label == c.medium.Label }); at >= 0 {
-			portion.Medium = b.Media[at]
-		}
-		switch {
-		case slices.ContainsFunc(split, func(old Portion) bool { return old.Channels.Has(portion.Channels) }):
-		case c.rest:
-			rest, even = append(rest, portion), c.even
-		default:
-			split, left, bare = append(split, portion), left-c.percent, bare || c.bare
-		}
-	}
-	if len(rest) == 0 && left > rounding && !bare {
-		for _, m := range b.Media {
-			if !slices.ContainsFunc(split, func(old Portion) bool { return old.Channels.Has(m.Channels) }) {
-				rest = append(rest, Portion{Medium: m})
-			}
-		}
-	}
+	near := func(at int) bool { return at >= 0 && claims[at].from >= from && claims[at].from < to }
 	switch {
-	case len(split) == 0, bare && len(rest) == 0 && left != 0:
-		return true // they were other numbers
-	case left < -rounding:
-		return false
-	case left <= rounding:
-		split[0].Percent += left
-	case len(rest) == 1 || even:
-		for _, portion := range rest {
-			split = append(split, Portion{portion.Medium, left / int64(len(rest))})
-		}
+	case near(before) != near(after):
+		return either(near(before), before, after)
+	case near(before), p.signals.has(sigEvenly) && before >= 0 && after < 0:
+		return either(claimsLead || after < 0, before, after)
+	case claimsLead && before >= 0 && claims[before].measure == theRest, !claimsLead && after >= 0 && p.ts.text(claims[after].to) == "each":
+		return either(claimsLead, before, after)
 	}
-	b.Split = split
-	return true
+	return -1
+}
+
+// joined makes one medium of "video and CTV", or returns the nearest of channels that are not listed together.
+func (p *part) joined(group []phrase, c claim) Medium {
+	if group[0].from < c.from {
+		slices.Reverse(group)
+	}
+	m := group[0].medium
+	for i, ph := range group[1:] {
+		if gap := max(ph.from, group[i].from) - min(ph.to, group[i].to); gap != 1 {
+			break
+		}
+		m = Medium{Label: m.Label + " and " + ph.medium.Label, Channels: m.Channels | ph.medium.Channels}
+	}
+	return m
 }

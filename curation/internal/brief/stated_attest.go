@@ -48,10 +48,11 @@ func (v *Vocabulary) attest(text string, today time.Time) *attested {
 }
 
 func (a *attested) noteFigures(parts []part, ts tokens) {
-	a.shares = union(a.shares, ts.ratio())
 	for i := range ts {
-		if share, ok := ts.shareAt(i); ok && share.percent > 0 {
-			a.shares = appendNew(a.shares, share.percent)
+		for _, share := range ts.claimsAt(i) {
+			if share.measure == inPercent || share.measure == inNumbers {
+				a.shares = appendNew(a.shares, share.value)
+			}
 		}
 		if ts.is(i, number) {
 			a.numbers = append(a.numbers, atoi(ts[i].text))

@@ -150,7 +150,11 @@ func scanNumber(s string, from int) (int, tokenKind) {
 	}
 	for _, sign := range [...]string{"x", "X", ":", "×"} {
 		if strings.HasPrefix(s[i:], sign) && isDigit(s, i+len(sign)) {
-			return scanDigits(s, i+len(sign)), word
+			i = scanDigits(s, i+len(sign))
+			for sign == ":" && strings.HasPrefix(s[i:], sign) && isDigit(s, i+1) {
+				i = scanDigits(s, i+1) // a ratio of 5:3:2
+			}
+			return i, word
 		}
 	}
 	for isDigit(s, i+1) && (s[i] == '.' || s[i] == ',' || groupsThousands(s, from, i)) {

@@ -43,6 +43,7 @@ type sense struct {
 	upper   bool // only when written in capitals
 	demonym bool // a place only before a word for people: "French consumers", not "French wine"
 	proper  bool // only with a capital: "Turkey", not "turkey"
+	vague   bool // an everyday word as well as a subject's name
 	known   bool
 	format  bool // a kind of ad within its medium, which can be excluded alone
 	medium  Medium
@@ -55,6 +56,7 @@ type sense struct {
 type Vocabulary struct {
 	forms  map[string]*sense // by words in the singular, joined with spaces
 	senses map[string]*sense // by stems, for the other inflections
+	byCode map[string]*sense // countries, by ISO 3166-1 in lower case
 	starts set               // the keys of both with which a longer phrase starts
 	stems  map[string]string // spares the stemmer, which is slow, every known word
 	themes map[string]*theme
@@ -62,6 +64,8 @@ type Vocabulary struct {
 	subjects   []*theme
 	kinds      []*kind
 	glossaries []*glossary
+	// sharers are the words that name a channel only where a budget is divided, as "press" does.
+	sharers phrasebook[sense]
 	// shared are the English words that another language has too.
 	shared set
 }
@@ -84,7 +88,7 @@ func NewVocabulary(extra map[string][]string) *Vocabulary {
 
 func load() *Vocabulary {
 	v := &Vocabulary{
-		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, shared: set{},
+		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, shared: set{}, byCode: map[string]*sense{},
 		stems: map[string]string{}, themes: map[string]*theme{},
 	}
 	for w := range grammar.stop {
@@ -94,10 +98,15 @@ func load() *Vocabulary {
 	v.loadPlaces()
 	for row := range rows("channels") {
 		medium := Medium{Label: row[0], Channels: ChannelsOf(strings.Fields(row[1])...), Near: ChannelsOf(strings.Fields(row[2])...)}
-		for column, cell := range row[3:] {
+		for column, cell := range row[3:5] {
 			for _, phrase := range phrases(cell) {
 				s := v.define(phrase)
 				s.role, s.medium, s.format = roleMedium, medium, column == 1
+			}
+		}
+		for _, cell := range row[5:] {
+			for _, phrase := range phrases(cell) {
+				*v.sharers.add(phrase) = sense{term: phrase, role: roleMedium, medium: medium, known: true}
 			}
 		}
 	}
@@ -247,6 +256,8 @@ func (v *Vocabulary) standsAlone(s *sense, ts tokens, i int) bool {
 		return false
 	case s.upper:
 		return t.upper || s.role == rolePlace && (ts.text(i-1) == "the" || ts.text(i-1) == "in" || ts.text(i+1) == "only")
+	case s.role == rolePlace && !s.demonym && v.stems[t.text] == "":
+		return false // "Lago" is not the singular of Lagos
 	case s.proper:
 		return t.capital
 	case t.foreign:

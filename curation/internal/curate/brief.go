@@ -132,7 +132,7 @@ func (q *Inquiry) Select() Selection {
 	if len(w.Unsold) > 0 {
 		notes = append(notes, "nothing like "+quoted(w.Unsold...)+" is on sale")
 	}
-	w.grade(chosen)
+	w.grade(m, chosen)
 	return q.selection(chosen, notes...)
 }
 
@@ -142,6 +142,9 @@ const closestShown = 5
 func (q *Inquiry) selection(chosen []choice, notes ...string) Selection {
 	m, w := q.market, q.want
 	w.narrowSplit(chosen)
+	if w.passed && !w.dated && len(chosen) > 0 {
+		notes = append(notes, "the dates in the brief have passed; send new ones")
+	}
 	if w.flight.Start == "" {
 		notes = append(notes, "the dates in the filters have passed, so there is no proposal")
 	}
@@ -152,10 +155,11 @@ func (q *Inquiry) selection(chosen []choice, notes ...string) Selection {
 }
 
 // grade notes how well each product fits beside the best, for the budget to follow.
-func (w *want) grade(chosen []choice) {
+func (w *want) grade(m *Market, chosen []choice) {
 	var best float32
+	asked := slices.ContainsFunc(chosen, func(c choice) bool { return w.asksFor(m, c.Position) })
 	for _, c := range chosen {
-		if w.OpenMedia || len(w.Media) == 0 || c.match.Channels.Has(w.Channels()) {
+		if w.OpenMedia || !asked || w.asksFor(m, c.Position) {
 			best = max(best, c.match.Score())
 		}
 	}

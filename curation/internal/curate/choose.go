@@ -96,7 +96,7 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 	if len(w.Media) > 0 && len(media) == 0 && (w.OnlyMedia || len(w.Topics) == 0) {
 		return c
 	}
-	inChannel := func(m rank.Match) bool { return asked == 0 || m.Channels.Has(asked) }
+	inChannel := func(m rank.Match) bool { return asked == 0 || m.Channels.Has(asked) || w.asksFor(c.Market, m.Position) }
 	if len(w.Topics) == 0 {
 		c.fillUntargeted(media, inChannel)
 		return c
@@ -120,7 +120,7 @@ func (c *chooser) weighChannels(asked brief.Channels) {
 	for i := range c.matches {
 		switch m := &c.matches[i]; {
 		case asked == 0:
-		case !m.Channels.Has(asked):
+		case !m.Channels.Has(asked) && !c.asksFor(c.Market, m.Position):
 			m.Fit *= *otherChannelFit
 		case m.General:
 			m.Fit *= (max(m.Text, *generalGain) + baseScore) / (m.Text + baseScore)

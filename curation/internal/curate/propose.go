@@ -39,8 +39,8 @@ const (
 // A product has a share of a plan if it fits at least firmFit as well as the best. One down
 // to spareFit is added only when those cannot take the budget, and a weaker one never is.
 var (
-	firmFit  = tune.F("firmFit", 0.62)
-	spareFit = tune.F("spareFit", 0.45)
+	firmFit  = tune.F("firmFit", 0.7)
+	spareFit = tune.F("spareFit", 0.5)
 )
 
 // byRank weighs products by the cube of their fit, or else by their order.
@@ -123,7 +123,8 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 	p := &planner{want: w, terms: terms{flight: w.flight}, caveats: slices.Clone(w.caveats)}
 	if !w.dated {
 		p.terms.flight = nextOnSale(w.flight, picks[0])
-		p.caveats = append(p.caveats, "no dates were given, so it was drafted for the next days on sale")
+		why := either(w.passed, "the dates in the brief have passed", "no dates were given")
+		p.caveats = append(p.caveats, why+", so it was drafted for the next days on sale")
 	}
 	for _, code := range m.currencies(w, picks) {
 		p.currency, p.slots = plan.CurrencyOf(code), make(mix, 0, len(picks))
@@ -133,7 +134,7 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 				p.slots = append(p.slots, s)
 			}
 		}
-		if asked := p.slots.where(func(s *slot) bool { return s.channels.Has(w.Channels()) }); len(asked) > 0 && !w.OpenMedia {
+		if asked := p.slots.where(func(s *slot) bool { return w.asksFor(m, s.Position) }); len(asked) > 0 && !w.OpenMedia {
 			p.slots = asked
 		}
 		if len(p.slots) > 0 {
@@ -148,7 +149,7 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 func nextOnSale(f plan.Flight, best Pick) plan.Flight {
 	seller := &best.Product.Seller
 	if start, _ := (plan.Flight{Start: seller.AvailableFrom}).Dates(); seller.AvailableFrom > f.Start {
-		f = plan.FlightOf(start, start.AddDate(0, 0, defaultDays-1))
+		f = plan.FlightOf(start, start.AddDate(0, 0, f.Days()-1))
 	}
 	if until := seller.AvailableUntil; until >= f.Start && until < f.End {
 		f.End = until

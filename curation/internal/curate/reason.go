@@ -24,6 +24,8 @@ func (m *Market) reason(w *want, c *choice) string {
 	}
 	if shared := c.match.Channels & w.Channels(); shared != 0 {
 		parts = append(parts, "runs in "+shared.String()+", as asked")
+	} else if w.asksFor(m, c.Position) {
+		parts = append(parts, "runs in "+c.match.Channels.String()+", in a format that the brief names")
 	} else if c.match.Channels != 0 && len(w.Media) > 0 {
 		parts = append(parts, "runs in "+c.match.Channels.String()+", which the brief does not name")
 	} else if c.match.Channels != 0 && !onTopic {
@@ -48,7 +50,7 @@ func (m *Market) grounds(w *want, c *choice) (parts []string) {
 	found := make([]ground, 0, 8)
 	for i := range w.Terms {
 		t := &w.Terms[i]
-		if t.Key == brief.Broad || !t.IsTheme() && t.Kind != brief.Written || t.Kind == brief.Quality && !m.Vocabulary.IsSubject(t.Key) {
+		if t.IsTheme() && !m.Vocabulary.IsSubject(t.Key) || !t.IsTheme() && (t.Kind != brief.Written || t.Topics == 0) {
 			continue
 		}
 		held := m.Index.Weight(c.Position, t.Key)
@@ -75,16 +77,16 @@ func (g ground) String() string {
 		return "its description has " + quoted(g.Label) + ", as the brief does"
 	}
 	subject := g.Key[1:]
-	lead := either(g.held >= 0.6, "its focus on "+subject, "what it has on "+subject)
+	lead := either(g.held >= 0.7, "it is about ", "it also covers ") + subject
 	switch {
 	case g.Suits != "":
-		return lead + " suits " + g.Suits
+		return lead + ", which suits " + g.Suits
 	case g.Kind == brief.Nearby:
-		return lead + " draws an audience that overlaps with " + quoted(g.Label)
+		return lead + ", whose audience overlaps with " + quoted(g.Label)
 	case strings.EqualFold(g.Label, subject):
-		return lead + " is what the brief asks for"
+		return lead + ", as the brief asks"
 	}
-	return lead + " matches " + quoted(g.Label)
+	return lead + ", which matches " + quoted(g.Label) + " in the brief"
 }
 
 // features returns the formats and qualities of the brief that a product has.

@@ -33,8 +33,8 @@ type want struct {
 	ceiling decimal.Decimal
 	// flight is empty when the filters' dates have passed.
 	flight plan.Flight
-	// dated is false for the default flight.
-	dated bool
+	// dated is false for the default flight. Passed says that the brief's own dates have.
+	dated, passed bool
 	// caveats are what had to be assumed.
 	caveats []string
 	// fits says how well each chosen product suits it, by position, from 1 for the best. It is nil for a brief with no topic.
@@ -72,6 +72,19 @@ func (w *want) excludeNamed(m *Market) {
 		}
 	}
 }
+
+// asksFor reports whether a product is in a channel that the brief names, or has a format that it names in place of one.
+func (w *want) asksFor(m *Market, position int) bool {
+	channels := m.Index.Channels(position)
+	if channels.Has(w.Channels()) {
+		return true
+	}
+	return !w.OnlyMedia && len(w.Split) == 0 && channels.Has(online) &&
+		slices.ContainsFunc(w.Formats, func(key string) bool { return m.Index.Has(position, key) })
+}
+
+// online are the channels that share formats.
+var online = brief.ChannelsOf("display", "social", "email", "gaming", "retail_media")
 
 // hintsOf returns what a request says of the advertiser outside its brief.
 func hintsOf(r *adcp.GetProductsRequest) string {
@@ -137,11 +150,14 @@ func (w *want) yieldToFilters() {
 
 func (w *want) settleFlight(today time.Time) {
 	f := w.Flight
-	if !f.End.IsZero() && f.End.Before(today) {
-		f, w.caveats = brief.Flight{}, append(w.caveats, "the dates in the brief have passed")
+	if !f.Start.IsZero() && f.Days > 0 && f.Start.AddDate(0, 0, f.Days).Before(today) {
+		f.End = f.Start.AddDate(0, 0, f.Days-1)
+	}
+	if w.passed = !f.End.IsZero() && f.End.Before(today); w.passed {
+		f = brief.Flight{Days: either(f.Start.IsZero(), 0, plan.FlightOf(f.Start, f.End).Days())}
 	}
 	start, end := plan.Flight{Start: w.filters.StartDate, End: w.filters.EndDate}.Dates()
-	if w.dated = !f.IsZero() || !start.IsZero() || !end.IsZero(); !end.IsZero() && end.Before(today) {
+	if w.dated = !f.IsZero() && !w.passed || !start.IsZero() || !end.IsZero(); !end.IsZero() && end.Before(today) {
 		return
 	}
 	if start.IsZero() {

@@ -401,7 +401,7 @@ func (x *Index) Prominent(key string, allowed *roaring.Bitmap) bool {
 	})
 }
 
-var leastTheme = tune.F("leastTheme", 11)
+var leastTheme = tune.F("leastTheme", 14)
 
 // Named returns the key by which a brief rules out the allowed products of a name, or nothing when there are none.
 func (x *Index) Named(name string, allowed *roaring.Bitmap) string {

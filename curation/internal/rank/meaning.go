@@ -25,7 +25,7 @@ var (
 	likenessWorth = tune.F("likenessWorth", 1.3)
 	likenessFloor = tune.F("likenessFloor", 0.05)
 	textWorth     = tune.F("textWorth", 0.7)
-	leastPassage  = tune.F("leastPassage", 0.3)
+	leastPassage  = tune.F("leastPassage", 0.45)
 )
 
 // longestBrief is how many bytes of a brief the models read. It bounds their work, and is about what they were trained on.
