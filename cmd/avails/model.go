@@ -44,17 +44,18 @@ func pullModels(command *cobra.Command, _ []string) error {
 	return nil
 }
 
-// showProgress prints a line for each tenth of a file, which reads as well in a log as on a terminal.
+// showProgress prints a line for each file, and for each 50 MB of it, which reads as well in a log as on a terminal.
 func showProgress(out io.Writer) func(curation.PullProgress) {
-	tenths := map[string]int64{}
+	const stepBytes = 50e6
+	steps := map[string]int64{}
 	return func(p curation.PullProgress) {
 		if p.Waiting {
 			fmt.Fprintf(out, "%s: waiting for another process that is downloading it\n", p.File)
 			return
 		}
-		tenth := 10 * p.Done / p.Total
-		if shown, begun := tenths[p.File]; !begun || tenth != shown {
-			tenths[p.File] = tenth
+		step := p.Done / stepBytes
+		if shown, begun := steps[p.File]; !begun || step != shown || p.Done == p.Total {
+			steps[p.File] = step
 			fmt.Fprintf(out, "%s: %d%% of %.1f MB\n", p.File, 100*p.Done/p.Total, float64(p.Total)/1e6)
 		}
 	}

@@ -37,7 +37,7 @@ spec:
           # The Service stops sending requests before the drain begins.
           lifecycle: {preStop: {exec: {command: [sleep, "5"]}}}
           resources:
-            requests: {cpu: 250m, memory: 512Mi}
+            requests: {cpu: "1", memory: 1Gi}
           securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: {drop: [ALL]}}
 ---
 apiVersion: apps/v1
@@ -75,7 +75,7 @@ spec:
           livenessProbe: {httpGet: {path: /healthz, port: http}, timeoutSeconds: 5}
           readinessProbe: {httpGet: {path: /readyz, port: http}, periodSeconds: 5, timeoutSeconds: 5}
           resources:
-            requests: {cpu: 250m, memory: 512Mi}
+            requests: {cpu: "1", memory: 1Gi}
           securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: {drop: [ALL]}}
 ---
 apiVersion: v1

@@ -8,7 +8,6 @@
 import base64
 import json
 import os
-import statistics
 import sys
 import tempfile
 import time
@@ -80,7 +79,7 @@ def export(model: SentenceTransformer, folder: str) -> onnxruntime.InferenceSess
 
 
 def milliseconds(session: onnxruntime.InferenceSession, calls: list[list[list[int]]]) -> float:
-    """Returns the median time of the calls, each of which is padded to its longest text."""
+    """Returns the best time of the calls, each of which is padded to its longest text."""
     inputs = []
     for call in calls:
         longest = max(map(len, call))
@@ -93,7 +92,7 @@ def milliseconds(session: onnxruntime.InferenceSession, calls: list[list[list[in
         for feed in inputs:
             session.run(None, feed)
         times.append(time.perf_counter() - start)
-    return 1000 * statistics.median(times)
+    return 1000 * min(times)
 
 
 def speed(texts: Texts) -> None:

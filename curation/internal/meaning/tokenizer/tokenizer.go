@@ -1,7 +1,8 @@
 // Package tokenizer turns text into a model's token ids, as described by a Hugging Face tokenizer.json. It knows two
 // pipelines: uncased BERT's WordPiece, and SentencePiece's Unigram.
 //
-// It departs from the reference in one way: a text that spells a control token, such as "</s>", gets ordinary tokens.
+// It departs from the reference in two ways. A text that spells a control token, such as "</s>", gets ordinary tokens.
+// And WordPiece classes marks and punctuation by Go's Unicode tables, which are newer than the reference's.
 package tokenizer
 
 import (
