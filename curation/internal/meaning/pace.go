@@ -14,6 +14,7 @@ const (
 	// Indexing waits for briefs before each block of some 5 ms, but no longer than this, so that it always ends.
 	maxCourtesy  = 50 * time.Millisecond
 	courtesyStep = 5 * time.Millisecond
+	breath       = 20 * time.Microsecond
 )
 
 // processors is shared by every model, as the processors are.
@@ -21,7 +22,8 @@ var processors = newLanes(runtime.GOMAXPROCS(0))
 
 type backgroundKey struct{}
 
-// InBackground marks calls to Embed that nobody waits for. They take half of the processors, and make way for other calls.
+// InBackground marks calls to Embed that nobody waits for. They take two processors, or half of a larger machine's,
+// and make way for other calls.
 func InBackground(ctx context.Context) context.Context {
 	return context.WithValue(ctx, backgroundKey{}, true)
 }
@@ -44,7 +46,7 @@ func (l *lanes) enter(ctx context.Context) (pace encoder.Pace, leave func(), err
 	pace = encoder.Pace{Workers: min(l.cores, maxWorkers), Yield: runtime.Gosched}
 	if inBackground(ctx) {
 		lane = l.unhurried
-		pace = encoder.Pace{Workers: min(max(1, l.cores/2), maxWorkers), Yield: l.makeWay}
+		pace = encoder.Pace{Workers: min(max(2, l.cores/2), l.cores, maxWorkers), Yield: l.makeWay}
 	}
 	select {
 	case lane <- struct{}{}:
@@ -55,7 +57,8 @@ func (l *lanes) enter(ctx context.Context) (pace encoder.Pace, leave func(), err
 }
 
 func (l *lanes) makeWay() {
-	runtime.Gosched()
+	// Unlike runtime.Gosched, the shortest sleep has the scheduler look at the network before it comes back here.
+	time.Sleep(breath)
 	for waited := time.Duration(0); len(l.urgent) > 0 && waited < maxCourtesy; waited += courtesyStep {
 		time.Sleep(courtesyStep)
 	}

@@ -10,7 +10,7 @@ import (
 
 func TestIndexingMakesWayForBriefsAndBriefsTakeTurns(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		l := newLanes(2)
+		l := newLanes(6)
 		indexing, _, _ := l.enter(InBackground(t.Context()))
 		waits := func() time.Duration {
 			start := time.Now()
@@ -18,7 +18,7 @@ func TestIndexingMakesWayForBriefsAndBriefsTakeTurns(t *testing.T) {
 			return time.Since(start)
 		}
 		brief, leave, err := l.enter(t.Context())
-		if err != nil || brief.Workers != 2 || indexing.Workers != 1 || waits() != maxCourtesy {
+		if err != nil || brief.Workers != 6 || indexing.Workers != 3 || waits() != breath+maxCourtesy {
 			t.Fatalf("%d workers for a brief, %d for indexing, which waits %s: %v", brief.Workers, indexing.Workers, waits(), err)
 		}
 		hurried, cancel := context.WithTimeout(t.Context(), time.Second)
@@ -27,7 +27,7 @@ func TestIndexingMakesWayForBriefsAndBriefsTakeTurns(t *testing.T) {
 			t.Errorf("a second brief got %v", err)
 		}
 		leave()
-		if waits() != 0 {
+		if waits() != breath {
 			t.Error("indexing waits for nobody")
 		}
 	})
