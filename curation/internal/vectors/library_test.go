@@ -231,7 +231,8 @@ func TestABriefsTextsAreEmbeddedOnce(t *testing.T) {
 	r.expectReady("golf")
 	for _, texts := range [][]string{{"a", "golf", "bb", "a"}, {"ccc", "bb"}, {"a"}} {
 		vectors, err := r.Spaces()[0].Embed(t.Context(), texts)
-		if err != nil || !slices.EqualFunc(vectors, texts, func(v meaning.Vector, text string) bool { return slices.Equal(v, vectorOf(text)) }) {
+		belongs := func(v meaning.Vector, text string) bool { return slices.Equal(v, vectorOf(text)) }
+		if err != nil || !slices.EqualFunc(vectors, texts, belongs) {
 			t.Fatalf("%q gave %v, %v", texts, vectors, err)
 		}
 	}

@@ -21,7 +21,9 @@ type Family struct {
 
 // The families that can be loaded.
 var (
-	BERT  = Family{query: "self.query", key: "self.key", value: "self.value", merge: "output.dense", norm: "output.LayerNorm", segments: true}
+	BERT = Family{
+		query: "self.query", key: "self.key", value: "self.value", merge: "output.dense", norm: "output.LayerNorm", segments: true,
+	}
 	MPNet = Family{query: "attn.q", key: "attn.k", value: "attn.v", merge: "attn.o", norm: "LayerNorm", firstPosition: 2, distances: true}
 )
 

@@ -38,11 +38,11 @@ func TestApplyIsCloseToExactArithmetic(t *testing.T) {
 		width         int
 		weights, rows []float32
 	}{
-		"noise, in rows that fill no tile":  {768, noise(outputs * 768), noise(13 * 768)},
-		"the narrowest":                     {4, noise(outputs * 4), noise(4)},
-		"zeros":                             {64, make([]float32, outputs*64), make([]float32, 64)},
-		"one outlier":                       {768, slices.Repeat(spike, outputs), spike},
-		"the largest sum that there can be": {maxWidth, slices.Repeat([]float32{3}, outputs*maxWidth), slices.Repeat([]float32{-7}, maxWidth)},
+		"noise":           {768, noise(outputs * 768), noise(13 * 768)},
+		"the narrowest":   {4, noise(outputs * 4), noise(4)},
+		"zeros":           {64, make([]float32, outputs*64), make([]float32, 64)},
+		"one outlier":     {768, slices.Repeat(spike, outputs), spike},
+		"the largest sum": {maxWidth, slices.Repeat([]float32{3}, outputs*maxWidth), slices.Repeat([]float32{-7}, maxWidth)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			bias := noise(outputs)

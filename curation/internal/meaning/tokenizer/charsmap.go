@@ -92,7 +92,8 @@ func clusterSize(text string) int {
 	const zeroWidthJoiner, thaiAm, laoAm = '\u200D', '\u0E33', '\u0EB3'
 	first, size := utf8.DecodeRuneInString(text)
 	extends := func(r rune) bool {
-		return r >= utf8.RuneSelf && unicode.In(r, unicode.M, unicode.Other_Grapheme_Extend) || r == zeroWidthJoiner || r == thaiAm || r == laoAm
+		mark := r >= utf8.RuneSelf && unicode.In(r, unicode.M, unicode.Other_Grapheme_Extend)
+		return mark || r == zeroWidthJoiner || r == thaiAm || r == laoAm
 	}
 	if !extends(first) && unicode.In(first, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp) {
 		return size

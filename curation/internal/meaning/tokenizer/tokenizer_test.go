@@ -22,7 +22,8 @@ func tinyUnigram() string {
 	charsmap, _ := binary.Append(nil, binary.LittleEndian, append([]uint32{4 * 256}, nodes...))
 	encoded := base64.StdEncoding.EncodeToString(append(charsmap, "a\x00"...))
 	return `{` + marks + `, "normalizer": {"type": "Precompiled", "precompiled_charsmap": "` + encoded + `"}, "model": {"type": "Unigram",
-		"unk_id": 2, "vocab": [["<s>", 0], ["</s>", 0], ["<unk>", 0], ["▁", -1], ["▁a", -1], ["▁ab", -9], ["b", -2], ["bc", -2], ["c", -2]]}}`
+		"unk_id": 2, "vocab": [["<s>", 0], ["</s>", 0], ["<unk>", 0],
+		["▁", -1], ["▁a", -1], ["▁ab", -9], ["b", -2], ["bc", -2], ["c", -2]]}}`
 }
 
 func parse(tb testing.TB, description string) *Tokenizer {
