@@ -14,6 +14,14 @@ import (
 const description = "Display banners and short video beside the daily coverage of local sport, food, travel and personal finance in " +
 	"region %d, read mostly on phones by commuters aged 25 to 54 who have children at home and a household income above the average."
 
+func processorSeconds(b *testing.B, s *e2e.Server) (seconds float64) {
+	_, value, _ := strings.Cut(s.HTTP("", "/metrics", "").Body, "\nprocess_cpu_seconds_total ")
+	if _, err := fmt.Sscan(value, &seconds); err != nil {
+		b.Fatal(err)
+	}
+	return seconds
+}
+
 // BenchmarkIndexing imports 1,000 products into a server with the real models, and reads a page every 20 ms until they
 // are embedded.
 func BenchmarkIndexing(b *testing.B) {
@@ -28,6 +36,7 @@ func BenchmarkIndexing(b *testing.B) {
 		b.StopTimer()
 		s := e2e.Demo(b, settings)
 		s.Await(func() bool { return s.Embeddings() == "ready" })
+		before := processorSeconds(b, s)
 		b.StartTimer()
 		s.Stock(products...)
 		var times []time.Duration
@@ -43,6 +52,7 @@ func BenchmarkIndexing(b *testing.B) {
 		slices.Sort(times)
 		b.ReportMetric(times[len(times)/2].Seconds()*1000, "page-median-ms")
 		b.ReportMetric(times[len(times)*99/100].Seconds()*1000, "page-p99-ms")
+		b.ReportMetric(processorSeconds(b, s)-before, "cpu-s")
 		b.ReportMetric(memory(b, s.PID(), "VmRSS"), "resident-MB")
 		b.ReportMetric(memory(b, s.PID(), "VmHWM"), "peak-MB")
 		s.Stop()
