@@ -109,13 +109,16 @@ func (d *discovery) propose(tx *store.Tx, list []listing, drafts []plan.Draft, n
 	return d.firstPage(tx, list, note)
 }
 
+// BriefInReview is the message of a task whose brief waits for a reviewer.
+const BriefInReview = "A person at the publisher is preparing the answer to this brief."
+
 // queueBrief keeps the answer in the task until a reviewer releases it.
 func (d *discovery) queueBrief(tx *store.Tx, w Work, m memo, review *Review) (Answer, error) {
 	if err := d.service.countOpen(tx, openBriefs(w.Principal), map[string]time.Time{w.TaskID: review.Until}); err != nil {
 		return Answer{}, err
 	}
 	m.Kind, m.Brief, m.Brands = kindBrief, d.request.Brief, d.brands
-	return Answer{Review: review, Memo: m.encode(), Note: "A person at the publisher is preparing the answer to this brief."}, nil
+	return Answer{Review: review, Memo: m.encode(), Note: BriefInReview}, nil
 }
 
 func (d *discovery) releaseBrief(tx *store.Tx, w Work) (Answer, error) {

@@ -31,7 +31,7 @@ func importCommand() *cobra.Command {
 			return err
 		}
 		defer answer.Close()
-		report, err := awaitReport(s, answer)
+		report, err := awaitReport(answer, s.ErrOrStderr())
 		if err != nil {
 			return err
 		}
@@ -65,7 +65,7 @@ func columnMapping(pairs []string) (map[string]string, error) {
 	return mapping, nil
 }
 
-func awaitReport(s *session, answer io.Reader) (*curation.ImportReport, error) {
+func awaitReport(answer io.Reader, progress io.Writer) (*curation.ImportReport, error) {
 	for lines := jsontext.NewDecoder(answer); ; {
 		var line struct {
 			Progress string                 `json:"progress"`
@@ -80,7 +80,7 @@ func awaitReport(s *session, answer io.Reader) (*curation.ImportReport, error) {
 		case line.Report != nil:
 			return line.Report, nil
 		}
-		fmt.Fprintln(s.ErrOrStderr(), printable(line.Progress, false))
+		fmt.Fprintln(progress, printable(line.Progress, false))
 	}
 }
 

@@ -25,7 +25,7 @@ func main() {
 		serveCommand(), initCommand(), tokenCommand(), keyCommand(), accountCommand(),
 		importCommand(), exportCommand(), productCommand(), priceCommand(), subscribersCommand(), mirrorCommand(),
 		briefCommand(), callCommand(), reviewCommand(), ordersCommand(), backupCommand(), restoreCommand(),
-		modelCommand(),
+		modelCommand(), evaluateCommand(),
 	)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "avails:", printable(err.Error(), true))
