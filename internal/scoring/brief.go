@@ -81,9 +81,10 @@ func checkDates(dates ...string) error {
 }
 
 func checkChannels(channels []string) error {
+	known := adcp.ChannelShape.Choices()
 	for _, channel := range channels {
-		if !slices.Contains(adcp.Channels, channel) {
-			return fmt.Errorf("%q is not one of AdCP's channels: %s", channel, strings.Join(adcp.Channels, ", "))
+		if !slices.Contains(known, channel) {
+			return fmt.Errorf("%q is not one of AdCP's channels: %s", channel, strings.Join(known, ", "))
 		}
 	}
 	return nil

@@ -60,11 +60,10 @@ func (s *Shortlist) Select(grades []Grade, stated brief.Stated) Selection {
 }
 
 func (q *Inquiry) amended(stated brief.Stated) *Inquiry {
-	m := q.market
-	amended := &Inquiry{market: m, request: q.request, read: m.Vocabulary.Amend(q.read, q.request.Brief, stated, m.today())}
+	amended := *q
+	amended.read = q.market.Vocabulary.Amend(q.read, q.request.Brief, stated, q.market.today())
 	amended.settle()
-	amended.want.Meaning = q.want.Meaning
-	return amended
+	return &amended
 }
 
 // admitted returns the choices that the brief does not rule out, and what stood in the way of one that it could not use.
