@@ -27,7 +27,7 @@ func (s *Service) Curate(tx *store.Tx, w Work, r *adcp.GetProductsRequest) (Answ
 	case w.Approved:
 		return d.releaseBrief(tx, w)
 	case r.BuyingMode == adcp.ModeRefine:
-		return d.refine(tx)
+		return d.refine(tx, w)
 	}
 	return d.brief(tx, w)
 }

@@ -65,7 +65,7 @@ func (d *discovery) doWithoutModel(ctx context.Context, err error, what string) 
 	switch {
 	case ctx.Err() != nil:
 	case errors.Is(err, upstream.ErrNoTime):
-		d.reply.lacks("products", "There was no time for the language model's "+what+"; the built-in "+what+" stands.", d.service.model.Wait())
+		d.reply.lacks("products", "There was no time for the language model's "+what+"; the built-in one stands.", d.service.model.Wait())
 	default:
 		d.service.db.Log.Warn("the model gave no "+what, zap.Error(err))
 	}

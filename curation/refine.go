@@ -51,7 +51,7 @@ func (d *discovery) adopt(tx *store.Tx, proposals []*proposal) (*discovery, erro
 	return d.service.discover(tx.Context(), buyer, d.request)
 }
 
-func (d *discovery) refine(tx *store.Tx) (Answer, error) {
+func (d *discovery) refine(tx *store.Tx, w Work) (Answer, error) {
 	proposals, err := d.named(tx)
 	if err != nil {
 		return Answer{}, err
@@ -83,7 +83,16 @@ func (d *discovery) refine(tx *store.Tx) (Answer, error) {
 		return d.present(tx, proposals, adcp.RefinementDone, "Nothing was changed.")
 	}
 
-	refined, refusal := curate.Refine(d.quoted(d.market(), quoted), d.request, drafts)
+	market := d.quoted(d.market(), quoted)
+	asks := d.openAsks(market, drafts)
+	if len(asks) > 0 && w.Progress == nil {
+		return Answer{Slow: true}, nil
+	}
+	read, err := d.readAsks(tx, w, asks)
+	if err != nil {
+		return Answer{}, err
+	}
+	refined, refusal := curate.RefineWith(market, d.request, drafts, read)
 	if refusal != nil {
 		return Answer{}, refusal
 	}
