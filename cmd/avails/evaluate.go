@@ -36,6 +36,7 @@ type evaluation struct {
 	*session
 	misses     bool
 	timeBudget time.Duration
+	indexWait  time.Duration
 }
 
 func evaluateCommand() *cobra.Command {
@@ -60,6 +61,7 @@ func evaluateCommand() *cobra.Command {
 	flags.Lookup("url").Usage = "score the server at this `URL` (AVAILS_URL), in place of a throw-away store"
 	flags.BoolVar(&e.misses, "misses", false, "list the answers that scored under 0.6, on standard error")
 	flags.DurationVar(&e.timeBudget, "time-budget", 5*time.Minute, "the `TIME` that each answer may take; under review.expected_wait")
+	flags.DurationVar(&e.indexWait, "index-wait", 10*time.Minute, "the longest `TIME` to wait for the products' embeddings")
 	return command
 }
 
@@ -126,6 +128,9 @@ func (e *evaluation) awaitEmbeddings(c client.Client) error {
 		state, err := embeddingsOf(e.Context(), c)
 		if err != nil || state != "indexing" {
 			return err
+		}
+		if time.Since(started) >= e.indexWait {
+			return fmt.Errorf("the embeddings were not ready after %s; check curation.embeddings, or give a longer --index-wait", e.indexWait)
 		}
 		if time.Since(told) >= progressEvery {
 			told = time.Now()

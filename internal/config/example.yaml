@@ -32,7 +32,7 @@ admin_token_sha256: {{printf "%q" .TokenSHA256}}
 #   vocabulary: {padel: [tennis, racket sports]}
 #   live_sources:
 #     - {name: ad server, url: "http://bridge.internal/quote", token: secret, timeout: 3s}
-#   model: {url: "http://models.internal/v1", name: small, api_key: secret, timeout: 20s}
+#   model: {url: "http://models.internal/v1", name: small, api_key: secret, timeout: 20s} # see docs/planner.md
 #   embeddings:                      # what matches briefs by meaning: see docs/models.md
 #     folder: /var/cache/avails/models # where `avails model pull` puts the models; by default in the user's cache folder
 #     url: http://models.internal/v1 # an OpenAI-compatible endpoint, in place of those models

@@ -152,6 +152,8 @@ curation:
 	_, err := os.Stat(filepath.Join(s.Dir, "live"))
 	equal(t, "its data folder is not made", os.IsNotExist(err), true)
 
+	down := s.File("down.yaml", "curation: {embeddings: {name: tiny, url: 'http://"+e2e.FreeAddress(t)+"'}}")
+	mentions(t, s.Try("", "evaluate", "--config", down, "--index-wait", "300ms", folder).Stderr, "the embeddings were not ready")
 	s.File("trial/inventory.json", `[{"product_id":"dogs"}]`)
 	mentions(t, s.Try("", "evaluate", "--demo", folder).Stderr, "inventory.json cannot be loaded", "dogs")
 }
