@@ -70,7 +70,7 @@ func (e *evaluation) run(path string) error {
 	local := slices.ContainsFunc(settingsFlags, flags.Changed)
 	named := flags.Changed("url") || flags.Changed("token")
 	if local && named {
-		return errors.New("a running server has its own settings; leave out either --url and --token, or --config, --demo and --pull-model")
+		return errors.New("a running server has its own settings; --url and --token do not go with --config, --demo or --pull-model")
 	}
 	if e.timeBudget < time.Second {
 		return errors.New("--time-budget must be at least 1s")
@@ -120,7 +120,7 @@ func (e *evaluation) score(folder *scoring.Folder, c client.Client, where string
 
 const progressEvery = 10 * time.Second
 
-// awaitEmbeddings waits while products are being indexed, since the figures would be neither those with embeddings nor those without.
+// awaitEmbeddings waits while products are being indexed, since the figures would then depend on how far that had come.
 func (e *evaluation) awaitEmbeddings(c client.Client) error {
 	const askEvery = 200 * time.Millisecond
 	started := time.Now()
@@ -130,7 +130,7 @@ func (e *evaluation) awaitEmbeddings(c client.Client) error {
 			return err
 		}
 		if time.Since(started) >= e.indexWait {
-			return fmt.Errorf("the embeddings were not ready after %s; check curation.embeddings, or give a longer --index-wait", e.indexWait)
+			return fmt.Errorf("the embeddings were not ready after %s; check curation.embeddings, or raise --index-wait", e.indexWait)
 		}
 		if time.Since(told) >= progressEvery {
 			told = time.Now()

@@ -69,7 +69,7 @@ func (b *trialBuyer) follow(ctx context.Context, taskID string) (client.Reply, e
 		}
 		switch {
 		case reply.Message == curation.BriefInReview:
-			return reply, errors.New("the server sent it to a reviewer, so it was withdrawn; give a --time-budget under its review.expected_wait")
+			return reply, errors.New("it went to a reviewer, and was withdrawn; give a --time-budget under review.expected_wait")
 		case reply.Status == "completed" || reply.Status == "input-required":
 			var task struct {
 				Result jsontext.Value `json:"result"`

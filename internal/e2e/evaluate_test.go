@@ -82,7 +82,10 @@ func trialFolder(t *testing.T, s *e2e.Server) string {
 	if err := os.Mkdir(filepath.Join(s.Dir, "trial"), 0o700); err != nil {
 		t.Fatal(err)
 	}
-	products := []string{e2e.Product("dogs", `"description":"Pages about dogs."`), e2e.Product("banks", `"description":"Pages about banking."`)}
+	products := []string{
+		e2e.Product("dogs", `"description":"Pages about dogs."`),
+		e2e.Product("banks", `"description":"Pages about banking."`),
+	}
 	s.Stock(products...)
 	s.File("trial/inventory.json", "["+strings.Join(products, ",")+"]")
 	s.File("trial/briefs.json", `[

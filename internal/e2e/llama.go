@@ -22,7 +22,8 @@ func Llama(tb testing.TB, flags ...string) string {
 	}
 	address := FreeAddress(tb)
 	host, port, _ := net.SplitHostPort(address)
-	args := []string{filepath.Join(folder, "bin", "llama-server"), "--model", filepath.Join(folder, "model.gguf"), "--host", host, "--port", port}
+	args := []string{filepath.Join(folder, "bin", "llama-server"), "--model", filepath.Join(folder, "model.gguf")}
+	args = append(args, "--host", host, "--port", port)
 	// One thread, since more spin for each other on a machine that is busy with other tests.
 	args = append(args, "--threads", "1", "--parallel", "1", "--temp", "0", "--no-warmup")
 	server := NewProcess(tb, append(args, flags...)...)

@@ -33,7 +33,10 @@ func withLlama(t *testing.T, flags ...string) (*e2e.Server, <-chan relayed) {
 		_, _ = w.Write(body)
 	})
 	s := e2e.Demo(t, "{tasks: {sync_window: 10m}, curation: {model: {name: small, timeout: 10m, url: '"+relay.URL+"'}}}")
-	s.Stock(e2e.Product("dogs", `"description":"Pages about dogs."`), e2e.Product("films", `"description":"Film trailers.","channels":["olv"]`))
+	s.Stock(
+		e2e.Product("dogs", `"description":"Pages about dogs."`),
+		e2e.Product("films", `"description":"Film trailers.","channels":["olv"]`),
+	)
 	return s, answers
 }
 
@@ -80,7 +83,8 @@ func TestTheBuiltInResultStandsWhenLlamaCppCannotFinish(t *testing.T) {
 			answer := <-answers
 			equal(t, "status", answer.status, c.status)
 			expect(t, answer.Doc, c.path, c.want)
-			expect(t, reply, "products.0.product_id", "dogs", "proposals.0.ext.avails.budget", "10000", "ext.avails.matched_by", `["knowledge"]`)
+			expect(t, reply, "products.0.product_id", "dogs", "proposals.0.ext.avails.budget", "10000")
+			equal(t, "the model had its say", modelHadASay(reply), false)
 		})
 	}
 }

@@ -21,11 +21,21 @@ type Brief struct {
 	Kind string `json:"kind"`
 	Text string `json:"text"`
 	// Grades are 3 for an ideal product, 2 for a good one and 1 for an acceptable one, by id.
-	Grades  map[string]float64 `json:"grades"`
-	MustNot []string           `json:"must_not"`
-	Facts   Facts              `json:"facts"`
+	Grades  map[string]Grade `json:"grades"`
+	MustNot []string         `json:"must_not"`
+	Facts   Facts            `json:"facts"`
 	// Split is in percent, by channel.
 	Split map[string]float64 `json:"split"`
+}
+
+// Grade is a number. Unlike a float64, it does not read null as 0.
+type Grade float64
+
+// UnmarshalJSON reads it.
+func (g *Grade) UnmarshalJSON(text []byte) error {
+	value, err := strconv.ParseFloat(string(text), 64)
+	*g = Grade(value)
+	return err
 }
 
 // Facts are what a brief states. One that is absent is not scored.
@@ -52,7 +62,7 @@ func (b Brief) check() error {
 	graded := false
 	for _, id := range slices.Sorted(maps.Keys(b.Grades)) {
 		grade := b.Grades[id]
-		if !slices.Contains([]float64{0, 1, 2, 3}, grade) {
+		if !slices.Contains([]Grade{0, 1, 2, 3}, grade) {
 			return fmt.Errorf("grades.%s is %v; use 3, 2, 1 or 0", id, grade)
 		}
 		graded = graded || grade > 0
@@ -63,7 +73,8 @@ func (b Brief) check() error {
 	case !graded && b.Kind != nothingFits:
 		return fmt.Errorf("it has no grades above 0; if no product suits it, give it the kind %q", nothingFits)
 	case len(b.Facts.Unknown) > 0:
-		return fmt.Errorf("facts.%s is not one of budget, currency, start, end and countries", slices.Min(slices.Collect(maps.Keys(b.Facts.Unknown))))
+		names := slices.Sorted(maps.Keys(b.Facts.Unknown))
+		return fmt.Errorf("facts.%s is not one of budget, currency, start, end and countries", names[0])
 	}
 	if err := checkDates(b.Facts.Start, b.Facts.End); err != nil {
 		return err
@@ -121,8 +132,8 @@ func (r *Report) scoreBrief(b Brief, answer *Answer, inventory Inventory) {
 
 func (b Brief) gradeList() string { return strings.TrimPrefix(fmt.Sprint(b.Grades), "map") }
 
-func nDCG(ids []string, grades map[string]float64) float64 {
-	gains := make([]float64, len(ids))
+func nDCG(ids []string, grades map[string]Grade) float64 {
+	gains := make([]Grade, len(ids))
 	for i, id := range ids {
 		gains[i] = grades[id]
 	}
@@ -131,9 +142,9 @@ func nDCG(ids []string, grades map[string]float64) float64 {
 	return discounted(gains) / discounted(ideal)
 }
 
-func discounted(gains []float64) (sum float64) {
+func discounted(gains []Grade) (sum float64) {
 	for i, gain := range gains[:min(len(gains), depth)] {
-		sum += gain / math.Log2(float64(i+2))
+		sum += float64(gain) / math.Log2(float64(i+2))
 	}
 	return sum
 }
@@ -149,7 +160,8 @@ func (r *Report) scoreFacts(b Brief, answer *Answer) {
 		{"countries read", "countries", setText(stated.Countries), setText(read.Countries)},
 	} {
 		if fact.stated != "" || fact.name == "countries" && stated.Countries != nil {
-			r.judge(fact.figure, fact.stated == fact.read, fmt.Sprintf("%s %s is %q, and was read as %q", b.ID, fact.name, fact.stated, fact.read))
+			miss := fmt.Sprintf("%s %s is %q, and was read as %q", b.ID, fact.name, fact.stated, fact.read)
+			r.judge(fact.figure, fact.stated == fact.read, miss)
 		}
 	}
 }

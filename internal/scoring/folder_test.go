@@ -51,11 +51,12 @@ func TestAFaultIsNamedWithItsFileAndEntry(t *testing.T) {
 		{"briefs.json", brief(`"grade":{"a":3}`), "entry 1 (b1): it has no grades"},
 		{"briefs.json", brief(`"grades":{"a":5}`), "grades.a is 5"},
 		{"briefs.json", brief(`"grades":{"a":"3"}`), "grades.a must be a number"},
+		{"briefs.json", brief(`"grades":{"a":null,"b":3}`), "grades.a must be a number"},
 		{"briefs.json", brief(`"grades":{"a":3,"a":1}`), `"a" is there twice`},
 		{"briefs.json", brief(`"kind":"nothing","facts":{"start_date":"2027-03-01"}`), "facts.start_date is not one of"},
 		{"briefs.json", brief(`"kind":"nothing","facts":{"end":"3/4/2027"}`), `"3/4/2027" is not a date`},
 		{"briefs.json", brief(`"kind":"nothing","split":{"video":50}`), `"video" is not one of AdCP's channels`},
-		{"briefs.json", brief(`"kind":"nothing"},{"id":"b1","text":"Cats","kind":"nothing"`), "entry 2 (b1): an earlier entry has the same id"},
+		{"briefs.json", brief(`"kind":"nothing"},{"id":"b1","text":"Cats","kind":"nothing"`), "entry 2 (b1): an earlier entry"},
 		{"asks.json", ask(``), "entry 1: it has nothing under expect"},
 		{"asks.json", ask(`{"rise":{"ids":["a"]}}`), "expect.0: it must have one of"},
 		{"asks.json", ask(`{"total":5},{"share":{"ids":["a"]}}`), "expect.1: share needs a percent"},
@@ -77,7 +78,10 @@ func TestUnknownProductsAreNamed(t *testing.T) {
 		t.Error(err)
 	}
 	err = folder.Check(scoring.Inventory{})
-	for _, want := range []string{`briefs.json: entry 1 (b1): grades names the product "a"`, `asks.json: entry 1 (a1): expect names the product "b"`} {
+	for _, want := range []string{
+		`briefs.json: entry 1 (b1): grades names the product "a"`,
+		`asks.json: entry 1 (a1): expect names the product "b"`,
+	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("no %q in %v", want, err)
 		}

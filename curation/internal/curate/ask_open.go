@@ -34,8 +34,11 @@ type OpenAsk struct {
 func OpenAsks(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) (asks []OpenAsk) {
 	tried := 0
 	for i, entry := range r.Refine {
-		if entry.Scope == adcp.ScopeProduct || entry.Action == adcp.ActionOmit || strings.TrimSpace(entry.Ask) == "" || tried == maxOpenAsks {
+		if entry.Scope == adcp.ScopeProduct || entry.Action == adcp.ActionOmit || strings.TrimSpace(entry.Ask) == "" {
 			continue
+		}
+		if tried == maxOpenAsks {
+			break
 		}
 		tried++
 		ask := m.openAsk(r, i, drafts)

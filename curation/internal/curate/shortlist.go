@@ -41,7 +41,8 @@ func (q *Inquiry) Shortlist(builtIn Selection) *Shortlist {
 		for _, match := range matches {
 			if most > 0 && len(taken) < maxShortlist && !taken[match.Position] && wanted(match) {
 				taken[match.Position] = true
-				s.candidates = append(s.candidates, choice{Pick: Pick{Position: match.Position, Product: m.Product(match.Position)}, match: match})
+				pick := Pick{Position: match.Position, Product: m.Product(match.Position)}
+				s.candidates = append(s.candidates, choice{Pick: pick, match: match})
 				most--
 			}
 		}

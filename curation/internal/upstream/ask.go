@@ -60,7 +60,8 @@ func (m *Model) Changes(ctx context.Context, ask curate.OpenAsk) ([]brief.Stated
 		ops = append(ops, op.Name)
 		meanings = append(meanings, "- "+op.Name+": "+op.Meaning)
 	}
-	instructions := strings.NewReplacer("$ops", strings.Join(meanings, "\n"), "$channels", strings.Join(channelIDs, ", ")).Replace(askPrompt)
+	blanks := strings.NewReplacer("$ops", strings.Join(meanings, "\n"), "$channels", strings.Join(channelIDs, ", "))
+	instructions := blanks.Replace(askPrompt)
 	schema := withList(withList(askSchema, "$channels", channelIDs), "$ops", ops)
 	reply, err := m.complete(ctx, instructions, answerSchema{"changes", jsontext.Value(schema)}, question)
 	if err != nil {
