@@ -163,7 +163,7 @@ func TestAHostileModelChangesNoPriceAndShowsNothingHidden(t *testing.T) {
 	equal(t, "products", offered(reply), "dogs")
 	expect(t, reply, "products.0.pricing_options.0.fixed_price", "10", "proposals.0.allocations.0.ext.avails.price", "10",
 		"proposals.0.ext.avails.budget", "10000", "ext.avails.reading.currency", "USD", "ext.avails.reading.countries", `["US"]`)
-	mentions(t, reply.S("products.0.brief_relevance"), "Its focus on")
+	mentions(t, reply.S("products.0.brief_relevance"), "pets")
 	omits(t, reply.Raw(), "half price", "2031", "a gift")
 	expect(t, questionOf(p.model.Next()), "brief", hostile, "candidates.0.product_id", "dogs")
 
