@@ -1,6 +1,7 @@
 package brief
 
 import (
+	"regexp"
 	"strings"
 	"time"
 
@@ -54,8 +55,12 @@ type askReader struct {
 	claims []askClaim
 }
 
+// slashRange is "10/18-11/21", whose middle would otherwise be taken for one date.
+var slashRange = regexp.MustCompile(`(\b\d\d?/\d\d?)-(\d\d?/\d\d?\b)`)
+
 func (v *Vocabulary) askReader(text string, c AskContext) *askReader {
 	c.Today = day(c.Today.Year(), int(c.Today.Month()), c.Today.Day())
+	text = slashRange.ReplaceAllString(text, "$1 - $2")
 	return &askReader{AskContext: c, v: v, source: text, ts: tokenize(text, v.stem)}
 }
 
@@ -73,7 +78,7 @@ func (v *Vocabulary) ReadAsk(text string, c AskContext) []Change {
 		return append(v.ReadAsk(text[:end], c), Change{Op: Unclear, Text: text[end:]})
 	}
 	r := v.askReader(text, c)
-	r.cues = r.joinPhrasalVerbs(r.joinGroups(withoutOldFigures(r.tag())))
+	r.cues = r.read()
 	clauses := r.clauses()
 	if len(clauses) > maxClauses {
 		clauses = append(clauses[:maxClauses], &clause{text: clauses[maxClauses].text, refused: true})

@@ -20,7 +20,7 @@ var askActions = map[string]askAction{
 	"receive": linked(More, receives), "pay": linked(Less, pays), "remainder": linked(More, remainder),
 	"like": opinion(More), "dislike": opinion(Less), "prefer": preference,
 	"contrast": contrast, "opposite": opposite, "again": again,
-	"act": linkOnly(acts), "content": linkOnly(content), "nothing": linkOnly(idle),
+	"released": released, "act": linkOnly(acts), "content": linkOnly(content), "nothing": linkOnly(idle),
 
 	"total": total(Change{Op: SetBudget}), "total-cap": total(Change{Op: CapBudget}),
 	"total-floor": total(Change{Op: SetBudget, Bound: Floor}),
@@ -109,7 +109,8 @@ func wantedGroup(m *ruleMatch) []askClaim {
 func absentGroup(m *ruleMatch) []askClaim {
 	g := m.products(m.a, Group{})
 	shown := slices.ContainsFunc(m.Products, func(p ProductName) bool { return p.Shown && slices.Contains(g.ProductIDs, p.ID) })
-	if m.Channels == 0 || m.clause.mood != request || shown || g.channels().Has(m.Channels) || g.channels() == 0 && len(g.ProductIDs) == 0 {
+	elsewhere := slices.ContainsFunc(m.askReader.cues, func(c cue) bool { return c.is("beyond", "discount") })
+	if m.Channels == 0 || m.clause.mood != request || shown || elsewhere && m.rule.guess || g.channels().Has(m.Channels) || g.channels() == 0 && len(g.ProductIDs) == 0 {
 		return nil
 	}
 	return claimOf(Change{Op: Add, Group: g})

@@ -37,7 +37,14 @@ var (
 	})
 )
 
-// tag reads the whole ask as cues.
+// read returns the cues of the whole ask.
+func (r *askReader) read() []cue {
+	cues := withoutOldFigures(r.tag())
+	cues = r.joinGroups(cues)
+	return r.joinPhrasalVerbs(cues)
+}
+
+// tag gives each phrase its tag.
 func (r *askReader) tag() (cues []cue) {
 	names := r.productNames()
 	opening := true
@@ -47,7 +54,9 @@ func (r *askReader) tag() (cues []cue) {
 		yields := !best.is("group", "beyond") && best.figureValue == figureValue{}
 		for inner := best.to - 1; inner > i && yields; inner-- {
 			if other := r.cueFrom(inner, len(r.ts), false, names); other.to > best.to && !other.is(silentTags...) {
-				if head := r.cueFrom(i, inner, opening, names); !head.is("word") {
+				// An idiom does not give way for the sake of a preposition: "up and running on".
+				idiom := inner-i > 1 && other.to == best.to+1 && r.wordingAt(best.to, other.to, false).is("on", "to", "from", "inward")
+				if head := r.cueFrom(i, inner, opening, names); !head.is("word") && !idiom {
 					best = head
 				}
 				break
@@ -65,7 +74,11 @@ func (r *askReader) tag() (cues []cue) {
 func (r *askReader) cueFrom(i, limit int, opening bool, names []tokenizedName) cue {
 	var best cue
 	unknown := cue{tag: "word", from: i, to: i + 1}
-	for _, c := range [...]cue{r.nameAt(i, names), r.wordingAt(i, limit, opening), r.figureAt(i), r.termAt(i), unknown} {
+	wording := r.wordingAt(i, limit, opening)
+	if !opening && r.written(i, i+1) == "May" && wording.to == i+1 {
+		wording = cue{} // the month, and not the verb
+	}
+	for _, c := range [...]cue{r.nameAt(i, names), wording, r.figureAt(i), r.termAt(i), unknown} {
 		if c.to > best.to && c.to <= limit {
 			best = c
 		}
@@ -125,6 +138,16 @@ func (r *askReader) refine(c cue, before []cue) cue {
 		c.noun = last.is("the")
 	case text == "which" && c.is("question") && last.is("comma"):
 		c.tag = "ref" // "the newsletter, which can go"
+	case c.is("these") && slices.ContainsFunc(before, isGroup):
+		c.tag = "ref" // "I like the screens, so turn those up"
+	case c.is("even") && last.is(amountTags...) && text == "even":
+		c.tag = "filler" // "thirty percent even"
+	case c.is("ontop") && text == "on" && !slices.ContainsFunc(before, isAmount):
+		c.tag = "too" // "some radio on top"
+	case c.is("more", "less", "drop", "add", "change") && last.is("or") && slices.ContainsFunc(thisClause(before), isNegation):
+		before[len(before)-1].tag = "not" // "don't raise TV or cut email"
+	case c.is("who") && cueAt(before, previousCue(before, len(before))).is("from"):
+		before[previousCue(before, len(before))].tag = "filler" // "that comes from upstairs"
 	case c.is("channel"):
 		c.tag, c.kinds = "group", []string{r.channelMeant(c.value)}
 	case text == ":" && last.is("group", "start", "end", "budget"):
@@ -133,10 +156,24 @@ func (r *askReader) refine(c cue, before []cue) cue {
 		c.tag = "to"
 	case c.is("length") && last.is("sum"):
 		c.tag = "beyond" // "$20k a month" is no total
-	case c.is("size", "more", "less") && c.value != "":
+	}
+	if c.is("size", "more", "less") && c.value != "" {
 		c.size = Size{Percent: int64(atoi(c.value)) * 100, Relative: true}
 	}
 	return c
+}
+
+func isGroup(c cue) bool    { return c.is("group") }
+func isAmount(c cue) bool   { return c.is(amountTags...) }
+func isNegation(c cue) bool { return c.is("not") }
+
+// thisClause returns the cues after the last boundary.
+func thisClause(cues []cue) []cue {
+	start := len(cues)
+	for start > 0 && !cues[start-1].is(boundaryTags...) {
+		start--
+	}
+	return cues[start:]
 }
 
 // channelMeant returns the first of some channels that the plan has, or else the first: "the big screen" may be cinema or CTV.

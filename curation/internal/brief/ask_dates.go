@@ -50,7 +50,7 @@ func edgeDate(start bool) askAction {
 			near = m.Start
 		}
 		first, last, ok := m.daysOf(named, near)
-		if !found || !ok || named.season {
+		if !found || !ok || named.season && !first.Equal(last) {
 			return nil
 		}
 		gap, measured := m.find("length")
@@ -63,7 +63,7 @@ func edgeDate(start bool) askAction {
 		case m.has("before"):
 			first = moveBy(first, gap.days, gap.months, -1)
 			last = first
-		case m.has("after"):
+		case m.has("after") && (start || measured || m.saysDay()):
 			last = moveBy(last, gap.days, gap.months, 1)
 			first = last
 		}
@@ -72,6 +72,12 @@ func edgeDate(start bool) askAction {
 		}
 		return claimOf(Change{Op: Reschedule, Flight: Flight{End: last}})
 	}
+}
+
+// saysDay tells "stop the day after 5 May" from "stop after 5 May", which still runs to the 5th.
+func (m *ruleMatch) saysDay() bool {
+	after, _ := m.find("after")
+	return m.ts.text(after.from-1) == "day"
 }
 
 // bothDates reads "1 to 15 March", "Q3", or one day to which the whole flight moves.
@@ -136,7 +142,7 @@ func moved(op Op, sign int) askAction {
 		case sign != 0:
 		case m.has("earlier", "up", "before"):
 			c.Sign = -1
-		case m.has("later", "back", "out", "after"):
+		case m.has("later", "back", "out", "after"), m.rule.guess: // plans slip far more often than they come forward
 			c.Sign = 1
 		}
 		if !found || c.Sign == 0 {

@@ -23,7 +23,7 @@ type figureValue struct {
 
 // figureAt reads a date, a length of time, a share or a sum. It returns a zero cue when there is none.
 func (r *askReader) figureAt(i int) cue {
-	for _, read := range [...]func(int) cue{r.featureAt, r.fractionAt, r.lengthAt, r.dateAt, r.amountAt} {
+	for _, read := range [...]func(int) cue{r.featureAt, r.fractionAt, r.lengthAt, r.slashDateAt, r.dateAt, r.amountAt} {
 		if c := read(i); c.to > 0 {
 			c.from = i
 			return c
@@ -132,7 +132,10 @@ func (r *askReader) dateAt(i int) (c cue) {
 	if relative, _, _ := r.unitAt(at); near.After(from) && relative != "relative" {
 		from = near
 	}
-	s, ok := r.ts.spanAt(at, from)
+	s, ok := r.holidayAt(at, from)
+	if !ok {
+		s, ok = r.ts.spanAt(at, from)
+	}
 	if !ok {
 		return r.dayOfMonthAt(i)
 	}
@@ -147,6 +150,37 @@ func (r *askReader) dateAt(i int) (c cue) {
 		c.first = c.last
 	}
 	return c
+}
+
+// slashDateAt reads "9/20" or "20/9", whichever way round is nearer to the plan's flight. It is no ratio or fraction if it is that near.
+func (r *askReader) slashDateAt(i int) (c cue) {
+	nearest := 60 * 24 * time.Hour
+	if r.ts.text(i+1) != "/" || r.ts.text(i+3) == "/" || r.ts.text(i+3) == "of" || r.ts.text(i-1) == "/" {
+		return c
+	}
+	a, b := atoi(r.ts.text(i)), atoi(r.ts.text(i+2))
+	for _, edge := range [...]time.Time{r.Start, r.End} {
+		for _, order := range [...][2]int{{a, b}, {b, a}} {
+			d := day(edge.Year(), order[0], order[1])
+			if gap := d.Sub(edge).Abs(); int(d.Month()) == order[0] && d.Day() == order[1] && gap < nearest && !edge.IsZero() {
+				c.tag, c.to, c.first, c.last, nearest = "date", i+3, d, d, gap
+			}
+		}
+	}
+	return c
+}
+
+// holidayAt reads a day that has a name, as it next falls. It may be the campaign's theme, and no date.
+func (r *askReader) holidayAt(i int, from time.Time) (span, bool) {
+	tag, monthAndDay, next := r.unitAt(i)
+	if tag != "holiday" {
+		return span{}, false
+	}
+	d := day(from.Year(), atoi(monthAndDay[:2]), atoi(monthAndDay[2:]))
+	if d.Before(from) {
+		d = d.AddDate(1, 0, 0)
+	}
+	return span{start: d, end: d, loose: true, to: next}, true
 }
 
 func (r *askReader) dayOfMonthAt(i int) (c cue) {

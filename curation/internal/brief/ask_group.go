@@ -13,6 +13,8 @@ func (r *askReader) joinGroups(cues []cue) []cue {
 		if c.is("group") {
 			joined, c = r.withModifiers(joined, c)
 			c, i = r.withTail(cues, i, c)
+		} else if c.is("products") && !cueAt(cues, i+1).is("group") {
+			joined, c = r.bySubject(joined, c)
 		}
 		if last := len(joined) - 1; c.is("products") && cueAt(joined, last).is("ref") {
 			joined[last].to = c.to // "that line"
@@ -45,6 +47,24 @@ func (r *askReader) withModifiers(before []cue, c cue) ([]cue, cue) {
 		before[last].tag = "the" // "those banners"
 	}
 	return before, c
+}
+
+// bySubject makes a group of products that are called by what they are about: "the therapy show", "that gardening site".
+func (r *askReader) bySubject(before []cue, c cue) ([]cue, cue) {
+	const most = 2
+	start := len(before)
+	for start > 0 && len(before)-start < most && before[start-1].is("topic") {
+		start--
+	}
+	definite := start > 0 && slices.Contains([]string{"the", "that", "those"}, r.ts.text(before[start-1].to-1))
+	if start == len(before) || !definite {
+		return before, c
+	}
+	subject := r.written(before[start].from, c.from)
+	if before[start-1].is("ref", "these") {
+		before[start-1].tag = "the"
+	}
+	return before[:start], cue{tag: "group", value: "modified", from: before[start].from, to: c.to, kinds: []string{subject}}
 }
 
 // withTail takes what follows a group into it: "video pre-roll", "the radio budget", "TV in Brazil".
@@ -110,12 +130,7 @@ func listedAfter(cues []cue, i int) int {
 
 // hasVerb reports whether the clause that these cues end in has said anything yet.
 func hasVerb(cues []cue) bool {
-	for i := len(cues) - 1; i >= 0 && !cues[i].is(boundaryTags...); i-- {
-		if !cues[i].is(silentTags...) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(thisClause(cues), func(c cue) bool { return !c.is(silentTags...) && !c.is("no") })
 }
 
 // startsClause reports whether the group at i is the subject of what follows it.

@@ -11,6 +11,8 @@ var (
 	// weightyTags matter wherever they are left over, and directingTags in a clause that asks.
 	weightyTags   = []string{"group", "size", "sum", "number", "drop", "swap", "cap", "floor", "over"}
 	directingTags = []string{"more", "less", "add", "only", "up", "down", "later", "earlier", "start", "end", "except"}
+	// changingTags say, in any mood, that something should be otherwise.
+	changingTags = []string{"more", "less", "drop", "swap", "toomuch", "toolittle", "thatmuch", "reject", "unwanted", "missing"}
 	// datingTags show that a date or a length is the flight's.
 	datingTags = []string{"start", "end", "longer", "shorter", "later", "earlier", "back", "move", "more", "add", "less", "extension", "from"}
 )
@@ -45,7 +47,7 @@ func (c *clause) demands(explained bool) bool {
 		return true
 	case explained:
 		return asking && len(c.left("beyond", "price")) > 0
-	case c.has("more", "less", "drop", "swap", "move", "cap", "later", "earlier"):
+	case c.has("more", "less", "drop", "add", "swap", "move", "cap", "later", "earlier"):
 		return !c.tells()
 	}
 	return asking && c.has(slices.Concat(unknownTags, blockingTags, weightyTags, []string{"date", "length", "do"})...)
@@ -85,7 +87,7 @@ func (l leftovers) unclear(c askClaim) bool { return l.mood == inquiry || c.Op =
 // blocked: "add a pixel to display". What follows "email is out" is only the reason for it.
 func (l leftovers) blocked(c askClaim) bool {
 	blockers := l.left(blockingTags...)
-	explains := len(blockers) > 0 && c.force == wish && c.Op == Drop && l.has("unwanted") && blockers[0].from > c.at && !l.has("if")
+	explains := len(blockers) > 0 && c.force == wish && c.Op == Drop && l.has("unwanted", "keep") && blockers[0].from > c.at && !l.has("if")
 	return len(blockers) > 0 && !explains
 }
 
@@ -137,7 +139,8 @@ func (l leftovers) tooManyUnknown(c askClaim) bool {
 
 // comparative: "could the banners be less shouty".
 func (l leftovers) comparative(c askClaim) bool {
-	return (c.Op == More || c.Op == Less) && l.leadsUnknown("more", "less")
+	placed := l.has("give") && l.has("on", "to") // "put more chips on radio"
+	return (c.Op == More || c.Op == Less) && l.leadsUnknown("more", "less") && !placed
 }
 
 // otherObject: "push our chat back a week". The verb's object is an unknown thing.
@@ -200,7 +203,8 @@ func (l leftovers) otherSubject(c askClaim) bool {
 // The unknown words of a statement are background.
 func (l leftovers) matter() bool {
 	if l.tells() {
-		return l.mood != reason && len(l.left(weightyTags...)) > 0
+		unsure := len(l.unknown) > 0 && len(l.left(directingTags...))+len(l.left("move", "from", "take")) > 0
+		return l.mood != reason && (unsure || len(l.left(weightyTags...)) > 0)
 	}
 	return len(l.unknown)+len(l.left(weightyTags...))+len(l.left(directingTags...)) > 0
 }

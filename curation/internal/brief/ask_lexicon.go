@@ -107,10 +107,24 @@ func (r *askReader) wordingAt(i, limit int, opening bool) (best cue) {
 
 // closesAt reports whether a clause has nothing that matters from a token on.
 func (r *askReader) closesAt(i int) bool {
-	if i >= len(r.ts) || r.ts[i].kind == mark {
-		return true
+	for i < len(r.ts) {
+		if r.ts[i].kind == mark {
+			return markTags[r.ts[i].text] != ""
+		}
+		next := i
+		for _, w := range askLexicon()[r.ts[i].text] {
+			switch to := w.endAt(r.ts, i); {
+			case to == 0:
+			case slices.Contains(boundaryTags, w.tag) || w.tag == "please":
+				return true
+			case w.tag == "filler" || w.tag == "too":
+				next = max(next, to)
+			}
+		}
+		if next == i {
+			return false
+		}
+		i = next
 	}
-	return slices.ContainsFunc(askLexicon()[r.ts[i].text], func(w *askWording) bool {
-		return w.endAt(r.ts, i) > 0 && (slices.Contains(boundaryTags, w.tag) || w.tag == "please" || w.tag == "filler")
-	})
+	return true
 }

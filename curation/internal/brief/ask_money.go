@@ -10,6 +10,9 @@ func total(c Change) askAction {
 		if bare, found := m.find("number"); found {
 			change.Size = Size{Amount: bare.size.Amount.Shift(3)} // "we've only got fifty"
 		}
+		if sum, found := m.earlier("sum"); found && change.Size.IsZero() && m.has("add") {
+			change.Size = sum.size // "we have found $5k, which can be added to the order"
+		}
 		if change.Op == SetBudget && change.Sign == 0 && change.Size.Amount.Equal(m.Total) && m.clause.mood != request {
 			return []askClaim{{link: idle}} // "happy with the $60k"
 		}

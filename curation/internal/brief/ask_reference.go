@@ -54,6 +54,15 @@ func linked(op Op, link claimLink) askAction {
 	}
 }
 
+// released reads "spread its money over the rest". All of their money leaves nothing for the products last named.
+func released(m *ruleMatch) []askClaim {
+	said := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.asks() && c.frees() })
+	if g := m.products(nil, Group{}); m.clause.takesAll() && !said && !g.IsZero() {
+		return claimOf(Change{Op: Drop, Group: g})
+	}
+	return []askClaim{{link: idle}}
+}
+
 // opinion reads praise or blame, which asks for nothing by itself.
 func opinion(op Op) askAction {
 	return func(m *ruleMatch) []askClaim {

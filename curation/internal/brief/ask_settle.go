@@ -111,6 +111,8 @@ func (c askClaim) outweighs(weaker askClaim) bool {
 		return c.OfDates() && c.movesDates() && (weaker.force == hint || weaker.Op == Delay || c.edges()&weaker.edges() != 0)
 	case weaker.Op == SetBudget || weaker.Op == CapBudget:
 		return c.Op == SetBudget && !c.Size.IsZero() || c.Op == CapBudget || c.Op == Keep && c.Group.IsZero()
+	case c.Op == Keep && c.Bound == Unclear && weaker.force == wish && weaker.Op != Drop && c.at < weaker.at:
+		return false // "don't drop video, it is just too heavy"
 	case weaker.Op == Drop && c.Op == Shift && c.Size.IsZero():
 		return false // "we have no audio, so move money from it to video"
 	}
@@ -191,6 +193,9 @@ func (r *askReader) passedOver(c *clause, claims []askClaim) bool {
 	if c.aside || c.mood == reason {
 		return false
 	}
+	if c.saysMore(claims) {
+		return true
+	}
 	// Praise may go unanswered, but not a complaint, a sum or a date.
 	if slices.ContainsFunc(r.claims, func(cl askClaim) bool {
 		return cl.clause == c && cl.force != order && cl.Op != More && cl.link < acts && !covered(cl, claims)
@@ -203,6 +208,19 @@ func (r *askReader) passedOver(c *clause, claims []askClaim) bool {
 		}
 		return !left.season && !slices.ContainsFunc(claims, func(cl askClaim) bool { return cl.uses(left) })
 	})
+}
+
+// saysMore reports whether a clause that no rule touched may hold the point of the ask. It may if it has a pronoun and
+// a word for a change, or any unknown word when all the rest of the ask only says what is to stay.
+func (c *clause) saysMore(claims []askClaim) bool {
+	if slices.Contains(c.taken, true) {
+		return false
+	}
+	changes := slices.ContainsFunc(claims, func(cl askClaim) bool { return cl.Op != Keep && (!cl.OfDates() || cl.movesDates()) })
+	if len(claims) > 0 && !changes {
+		return c.has(unknownTags...) || c.has(changingTags...)
+	}
+	return c.has("ref", "freed", "budget", "flight") && c.has(changingTags...)
 }
 
 // uses reports whether a change has a figure, or for a date, one within a day of it.

@@ -121,6 +121,9 @@ func (r *askReader) unknownImperative(cues []cue) bool {
 	}
 	text := r.ts[verb.from].text
 	inflected := strings.HasSuffix(text, "s") || strings.HasSuffix(text, "ed") || strings.HasSuffix(text, "ing")
+	if person := r.ts.text(object.from); object.is("filler") && (person == "him" || person == "us" || person == "me") {
+		return !inflected
+	}
 	return !inflected && (object.is("the", "ref", "some", "more", "length", "freed") || object.is("group") && object.value != "modified")
 }
 
@@ -142,6 +145,11 @@ func (c *clause) tells() bool { return c.mood == statement || c.mood == reason }
 
 func (c *clause) has(tags ...string) bool {
 	return slices.ContainsFunc(c.cues, func(c cue) bool { return c.is(tags...) })
+}
+
+// takesAll reports whether the clause speaks of all the money that some products have: "its budget".
+func (c *clause) takesAll() bool {
+	return slices.ContainsFunc(c.cues, func(c cue) bool { return c.is("freed") && c.value == "all" })
 }
 
 // left returns the cues with these tags that no rule took.

@@ -25,7 +25,7 @@ func (m *Market) AskContext(ask string, d plan.Draft) brief.AskContext {
 			c.Channels |= m.Index.Channels(position)
 		}
 	}
-	for _, position := range m.mentioned(ask) {
+	for _, position := range slices.Concat(m.spelledOut(ask), m.mentioned(ask)) {
 		p := m.Product(position)
 		c.Products = withName(c.Products, brief.ProductName{ID: p.ID, Name: p.Name})
 	}
@@ -41,11 +41,43 @@ func withName(names []brief.ProductName, name brief.ProductName) []brief.Product
 	return names
 }
 
+// spelledOut returns the allowed products whose whole name is in an ask. A search misses a name such as "Month End".
+func (m *Market) spelledOut(ask string) (positions []int) {
+	const longestName = 4
+	words := askWords(ask)
+	var keys []string
+	for i, tried := 0, 0; i < len(words) && tried < maxNameWords; i++ {
+		if strings.IndexFunc(words[i], unicode.IsUpper) != 0 {
+			continue
+		}
+		tried++
+		for end := i + 1; end <= min(i+longestName, len(words)); end++ {
+			if key := m.Index.Named(strings.Join(words[i:end], " "), m.Allowed); key != "" && !slices.Contains(keys, key) {
+				keys = append(keys, key)
+			}
+		}
+	}
+	for position := 0; len(keys) > 0 && position < m.Index.Len() && len(positions) < maxNameMatches; position++ {
+		if m.allows(position) && slices.ContainsFunc(keys, func(key string) bool { return m.Index.Has(position, key) }) {
+			positions = append(positions, position)
+		}
+	}
+	return positions
+}
+
+// askWords returns the words of an ask, without the marks around them.
+func askWords(ask string) []string {
+	words := strings.Fields(ask)
+	for i, word := range words {
+		words[i] = strings.TrimFunc(word, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	}
+	return words
+}
+
 // mentioned returns the allowed products whose id is in an ask, and those that best match its capitalised words.
 func (m *Market) mentioned(ask string) (positions []int) {
 	var capitalised []string
-	for word := range strings.FieldsSeq(ask) {
-		word = strings.TrimFunc(word, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	for _, word := range askWords(ask) {
 		if len(capitalised)+len(positions) >= maxNameWords {
 			break
 		}

@@ -39,7 +39,7 @@ func (f *refiner) meant(described brief.Group, near []Pick, losing bool) *group 
 	var loosened []string
 	described.Kinds = slices.Clone(described.Kinds)
 	for i, k := range described.Kinds {
-		if len(k.Media) == 0 || len(k.Topics)+len(k.Unknown) == 0 || len(k.Places) > 0 {
+		if len(k.Media) == 0 || len(k.Terms) == 0 || len(k.Places) > 0 {
 			continue
 		}
 		one := f.group(brief.Group{Kinds: []brief.Kind{k}})

@@ -111,6 +111,9 @@ func (e *editor) near(a, b int64) bool { return max(a-b, b-a) <= e.part(toleranc
 func (e *editor) resize(d *demand) verdict {
 	before := e.total
 	target, _ := e.amount(d.Size, before)
+	if thirds := (3*d.Size.Percent + 2) / brief.Whole; thirds > 0 && 3*d.Size.Percent-thirds*brief.Whole <= 2 {
+		target = plan.Share(before, thirds, 3) // 33.33% would leave odd dollars
+	}
 	switch {
 	case d.Op == brief.CapBudget || d.Bound == brief.Cap:
 		target = min(target, before)
@@ -156,6 +159,8 @@ func (e *editor) restrict(d *demand) verdict {
 	}
 	shrunk := e.mix.total() < e.total
 	unknown := d.Op == brief.Drop && had.sum(d.group.has) == 0 && !e.describesAny(d.group)
+	definite := slices.ContainsFunc(d.Group.Kinds, func(k brief.Kind) bool { return k.Definite && len(k.Terms) > 0 })
+	missed := d.Op == brief.Drop && definite && e.first.sum(d.group.has) == 0
 	e.total = e.mix.total()
 	return func() outcome {
 		failing := e.mix.where(func(s *slot) bool { return !d.passes(s.Position) })
@@ -164,6 +169,8 @@ func (e *editor) restrict(d *demand) verdict {
 			return partial("every product is "+d.what, "they can take only "+e.currency.Format(e.mix.total()))
 		case unknown:
 			return partial("no product is described as " + quoted(d.Group.Text) + ", so none was removed")
+		case missed:
+			return partial("no line of the proposal is described as " + quoted(d.Group.Text) + ", so none was removed")
 		case len(failing) == 0:
 			return applied("every product is " + d.what)
 		}
