@@ -58,8 +58,11 @@ type askReader struct {
 // slashRange is "10/18-11/21", whose middle would otherwise be taken for one date.
 var slashRange = regexp.MustCompile(`(\b\d\d?/\d\d?)-(\d\d?/\d\d?\b)`)
 
+var arrows = strings.NewReplacer("-->", " to ", "->", " to ", "=>", " to ", "→", " to ")
+
 func (v *Vocabulary) askReader(text string, c AskContext) *askReader {
 	c.Today = day(c.Today.Year(), int(c.Today.Month()), c.Today.Day())
+	text = arrows.Replace(text)
 	text = slashRange.ReplaceAllString(text, "$1 - $2")
 	return &askReader{AskContext: c, v: v, source: text, ts: tokenize(text, v.stem)}
 }

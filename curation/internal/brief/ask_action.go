@@ -17,10 +17,10 @@ var askActions = map[string]askAction{
 	"share": bounded(Share), "floor": bounded(Floor), "cap": bounded(Cap), "ratio": ratioShares, "even-groups": evenShares,
 	"others": otherShares,
 	"shift":  shift(false), "shift-all": shift(true),
-	"receive": linked(More, receives), "pay": linked(Less, pays), "remainder": linked(More, remainder),
+	"receive": received, "pay": linked(Less, pays), "remainder": linked(More, remainder),
 	"like": opinion(More), "dislike": opinion(Less), "prefer": preference,
 	"contrast": contrast, "opposite": opposite, "again": again,
-	"released": released, "act": linkOnly(acts), "content": linkOnly(content), "nothing": linkOnly(idle),
+	"refusal": refusal, "released": released, "act": linkOnly(acts), "content": linkOnly(content), "nothing": linkOnly(idle),
 
 	"total": total(Change{Op: SetBudget}), "total-cap": total(Change{Op: CapBudget}),
 	"total-floor": total(Change{Op: SetBudget, Bound: Floor}),
@@ -31,7 +31,7 @@ var askActions = map[string]askAction{
 	"delay": moved(Delay, 0), "move-start": moved(MoveStart, 0), "move-end": moved(MoveEnd, 0),
 	"extend": moved(Reschedule, 1), "shorten": moved(Reschedule, -1),
 	"start-later": moved(MoveStart, 1), "start-earlier": moved(MoveStart, -1),
-	"widen": widened, "nearer-end": nearerEnd, "same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
+	"trim": trimmed, "widen": widened, "nearer-end": nearerEnd, "same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
 
 	"cheaper": priced(Cheaper), "dearer": plain(Dearer), "cap-price": priced(CapPrice), "discount": priced(Discount),
 	"standard": standard, "capping": plain(Capping), "cap-each": capEach, "even": plain(Even),
@@ -108,9 +108,8 @@ func wantedGroup(m *ruleMatch) []askClaim {
 // absentGroup reads a request that names products which the plan lacks as one for them.
 func absentGroup(m *ruleMatch) []askClaim {
 	g := m.products(m.a, Group{})
-	shown := slices.ContainsFunc(m.Products, func(p ProductName) bool { return p.Shown && slices.Contains(g.ProductIDs, p.ID) })
-	elsewhere := slices.ContainsFunc(m.askReader.cues, func(c cue) bool { return c.is("beyond", "discount") })
-	if m.Channels == 0 || m.clause.mood != request || shown || elsewhere && m.rule.guess || g.channels().Has(m.Channels) || g.channels() == 0 && len(g.ProductIDs) == 0 {
+	haggles := slices.ContainsFunc(m.askReader.cues, func(c cue) bool { return c.is("discount") })
+	if m.clause.mood != request || !m.lacks(g) || haggles && m.rule.guess {
 		return nil
 	}
 	return claimOf(Change{Op: Add, Group: g})

@@ -83,7 +83,23 @@ func (r *askReader) cueFrom(i, limit int, opening bool, names []tokenizedName) c
 			best = c
 		}
 	}
+	if best.is("word") {
+		return r.withoutApostrophe(best)
+	}
 	return best
+}
+
+// withoutApostrophe reads an unknown word such as "ceiling's" as the lexicon reads "ceiling".
+func (r *askReader) withoutApostrophe(c cue) cue {
+	written := r.written(c.from, c.to)
+	if !strings.HasSuffix(written, "'s") && !strings.HasSuffix(written, "’s") {
+		return c
+	}
+	bare := &askReader{ts: tokens{{text: strings.TrimSuffix(r.ts[c.from].text, "s")}}}
+	if known := bare.wordingAt(0, 1, false); known.to > 0 {
+		c.tag, c.value = known.tag, known.value
+	}
+	return c
 }
 
 // termAt reads what the vocabulary of briefs knows at a token: a channel, a subject, a place or a way of selling.
@@ -140,6 +156,8 @@ func (r *askReader) refine(c cue, before []cue) cue {
 		c.tag = "ref" // "the newsletter, which can go"
 	case c.is("these") && slices.ContainsFunc(before, isGroup):
 		c.tag = "ref" // "I like the screens, so turn those up"
+	case c.value == "or budget" && last.size.Percent > 0:
+		c.tag = "budget" // "half the money"
 	case c.is("even") && last.is(amountTags...) && text == "even":
 		c.tag = "filler" // "thirty percent even"
 	case c.is("ontop") && text == "on" && !slices.ContainsFunc(before, isAmount):
@@ -194,6 +212,9 @@ func withoutOldFigures(cues []cue) []cue {
 		owner := previousCue(cues, lead)
 		partOf := cues[lead].is("of") && (cueAt(cues, owner).is(amountTags...) || cueAt(cues, lead-1).is("stop"))
 		replaced := cues[lead].is("not", "instead", "than") && c.is("size", "sum", "number", "date", "length")
+		if cues[lead].is("to") && isAmount(c) && isAmount(cueAt(cues, owner)) && cueAt(cues, i+1).is(boundaryTags...) {
+			cues[owner].tag = "filler" // "70 to 85"
+		}
 		if partOf && c.is("sum") && cueAt(cues, owner).is("number") {
 			// "Fifteen of the sixty thousand" is a sum too.
 			cues[owner].tag, cues[owner].size.Amount = "sum", cues[owner].size.Amount.Shift(3)

@@ -125,6 +125,18 @@ func nearerEnd(m *ruleMatch) []askClaim {
 	return claims
 }
 
+// trimmed reads "lose October", where that is the first part of the flight or the last.
+func trimmed(m *ruleMatch) []askClaim {
+	first, last := m.a[0].first, m.a[0].last
+	switch keepsStart, keepsEnd := first.After(m.Start), last.Before(m.End); {
+	case m.a[0].season || first.After(m.End) || last.Before(m.Start) || keepsStart == keepsEnd:
+		return nil
+	case keepsStart:
+		return claimOf(Change{Op: Reschedule, Flight: Flight{End: first.AddDate(0, 0, -1)}})
+	}
+	return claimOf(Change{Op: Reschedule, Flight: Flight{Start: last.AddDate(0, 0, 1)}})
+}
+
 func flightLength(m *ruleMatch) []askClaim {
 	length, _ := m.find("length")
 	return claimOf(Change{Op: Reschedule, Flight: Flight{Days: length.days}, Months: length.months})

@@ -74,7 +74,7 @@ type leftovers struct {
 var obstacles = [...]func(leftovers, askClaim) bool{
 	leftovers.unclear, leftovers.blocked, leftovers.negated, leftovers.dated, leftovers.sumOfGroup,
 	leftovers.qualified, leftovers.reported, leftovers.tooManyUnknown,
-	leftovers.comparative, leftovers.otherObject, leftovers.otherDate,
+	leftovers.sweeping, leftovers.comparative, leftovers.otherObject, leftovers.otherDate,
 }
 
 func (l leftovers) obstruct(c askClaim) bool {
@@ -131,16 +131,27 @@ func (l leftovers) reported(c askClaim) bool {
 // as in "add the podcast transcript".
 func (l leftovers) tooManyUnknown(c askClaim) bool {
 	if c.Op == Cheaper || c.Op == Dearer || c.Op == Even {
-		return len(l.unknown) > 0 // no products or figure bear these out
+		return len(l.unknown)+len(l.left("size")) > 0 // no products or figure bear these out
 	}
 	plainDate := c.OfDates() && !c.guess && len(c.skipped) == 0 && l.has("start", "end")
 	return !l.tells() && !plainDate && (len(l.unknown) > mostUnknown || len(l.unknown) > 1 && l.leadsUnknown("group"))
 }
 
-// comparative: "could the banners be less shouty".
+// sweeping: "we don't want radio going quiet". Removing lines is not safe when the clause goes on to say what of them.
+func (l leftovers) sweeping(c askClaim) bool {
+	if c.Op == Only {
+		return len(l.left("more", "less", "up", "down", "drop")) > 0
+	}
+	return c.Op == Drop && l.has("reject") && slices.ContainsFunc(l.left("get", "to", "is", "change"), func(left cue) bool {
+		return left.from > c.at && len(l.unknown)+len(l.left(verbTags...)) > 0
+	})
+}
+
+// comparative: "could the banners be less shouty", "lift awareness by 10%".
 func (l leftovers) comparative(c askClaim) bool {
 	placed := l.has("give") && l.has("on", "to") // "put more chips on radio"
-	return (c.Op == More || c.Op == Less) && l.leadsUnknown("more", "less") && !placed
+	byPercent := c.Op == SetBudget && c.Size.Percent > 0 && !l.has("budget") && !l.tells()
+	return (c.Op == More || c.Op == Less || byPercent) && l.leadsUnknown("more", "less") && !placed
 }
 
 // otherObject: "push our chat back a week". The verb's object is an unknown thing.

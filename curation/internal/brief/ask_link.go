@@ -56,7 +56,7 @@ func (c *askClaim) shiftWith(leaning askClaim) {
 	switch {
 	case leaning.link == pays:
 		c.Group, c.To = leaning.Group, c.Group
-	case c.Op == Drop, c.force == hint && leaning.clause.takesAll():
+	case c.Op == Drop:
 		c.To, c.Size = leaning.Group, everything
 	default:
 		c.To = leaning.Group

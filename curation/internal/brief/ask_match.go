@@ -65,7 +65,7 @@ func (m *ruleMatch) claims() []askClaim {
 		c := &claims[i]
 		c.clause, c.at, c.Text = m.clause, m.cues[0].from, m.clause.text
 		c.force = max(c.force, m.rule.force)
-		c.skipped, c.guess = m.skipped(), m.rule.guess
+		c.skipped, c.guess = m.skipped(), c.guess || m.rule.guess
 	}
 	return claims
 }

@@ -2,6 +2,7 @@ package brief
 
 import (
 	"slices"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 )
@@ -54,6 +55,9 @@ func (r *askReader) nameEnd(i int, name tokenizedName) (to int, whole bool) {
 		return 0, false
 	}
 	whole = matched == len(name.ts)
+	if whole && to < len(r.ts) && r.ts[to].kind == mark && strings.HasSuffix(name.Name, r.written(to, to+1)) {
+		to++ // the mark that ends "Is This Normal?" ends no sentence
+	}
 	first, _ := utf8.DecodeRuneInString(r.source[r.ts[i].from:])
 	capital := unicode.IsUpper(first)
 	// A name that says no more than a channel or a cue does, such as "Display", is read as that.

@@ -54,6 +54,37 @@ func linked(op Op, link claimLink) askAction {
 	}
 }
 
+// received reads "give it to video". Where nothing has set money free, it is that of the products last named:
+// "Radio is a nightmare. Roll it into video."
+func received(m *ruleMatch) []askClaim {
+	claims := linked(More, receives)(m)
+	_, figured := m.earlier(amountTags...)
+	explained := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.asks() && c.Op != Keep || c.Op == More })
+	if len(claims) == 0 || figured || explained || !m.has("freed", "ref") || m.has("some", "more") {
+		return claims
+	}
+	from := m.products(nil, claims[0].Group)
+	kept := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.Op == Keep && c.Group.overlaps(from) })
+	if from.IsZero() || kept {
+		return claims
+	}
+	shift := Change{Op: Shift, Group: from, To: claims[0].Group}
+	if m.clause.takesAll() || m.has("move", "all") {
+		shift.Size = everything
+	}
+	return []askClaim{{Change: shift, guess: !m.clause.takesAll()}}
+}
+
+// refusal reads the end of "Video? No."
+func refusal(m *ruleMatch) []askClaim {
+	all := m.askReader.cues
+	at := slices.IndexFunc(all, func(c cue) bool { return c.from == m.cues[0].from })
+	if !cueAt(all, at-2).is("group") || !cueAt(all, previousCue(all, at-2)).is(boundaryTags...) {
+		return nil
+	}
+	return onGroup(Change{Op: Drop})(m)
+}
+
 // released reads "spread its money over the rest". All of their money leaves nothing for the products last named.
 func released(m *ruleMatch) []askClaim {
 	said := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.asks() && c.frees() })

@@ -11,6 +11,7 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 	claims := withoutConditioned(r.claims, clauses)
 	claims = strongest(claims, clauses)
 	claims = followLinks(oneTotal(claims))
+	claims = append(claims, r.lacking(claims, clauses)...)
 	for _, c := range claims {
 		changes = append(changes, c.Change)
 	}
@@ -98,7 +99,7 @@ func (t askTone) admits(c askClaim, all []askClaim) bool {
 // urges reports whether a clause asks, in a few words that are not known, for something to be done
 // about what was just said: "the client adores radio, so give it some rocket fuel".
 func (c *clause) urges() bool {
-	return c.refused && c.mood == request && c.has("ref", "more", "less", "drop") && len(c.left(unknownTags...)) <= mostUnknown &&
+	return c.refused && !c.tells() && c.mood != inquiry && c.has("ref", "more", "less", "drop") && len(c.left(unknownTags...)) <= mostUnknown &&
 		!c.has(blockingTags...) && !c.has("do", "not", "date", "keep")
 }
 

@@ -97,7 +97,8 @@ func (r *askReader) newClause(cues []cue, lead cue) *clause {
 	}
 	c.taken, c.wants = make([]bool, len(c.cues)), has("want")
 	first := cueAt(cues, slices.IndexFunc(cues, func(c cue) bool { return !c.is("filler") }))
-	c.own, c.concludes = first.is("who"), lead.is("so")
+	subject := r.ts.text(first.from)
+	c.own, c.concludes = first.is("who") || subject == "ive" || subject == "weve", lead.is("so")
 	switch {
 	case has("question"):
 		c.mood = inquiry
