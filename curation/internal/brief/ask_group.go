@@ -188,7 +188,7 @@ func (v *Vocabulary) kind(description string) Kind {
 	ps := v.phrases(r.ts)
 	negate(r.ts, ps) // only "non-" is left to do this, the other negations being cues
 	k := Kind{Brief: new(Brief)}
-	k.read(v, description, r.ts, ps)
+	k.read(description, r.ts, ps)
 	for _, p := range ps {
 		term := Term{Key: p.key(r.ts), Label: r.written(p.from, p.to)}
 		if seconds, _ := r.secondsAt(p.from); seconds != "" {

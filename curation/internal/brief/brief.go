@@ -199,7 +199,7 @@ func (v *Vocabulary) ruleAll(parts []part) {
 }
 
 // read takes in a few phrases of an ask or a search.
-func (b *Brief) read(_ *Vocabulary, text string, ts tokens, ps []phrase) {
+func (b *Brief) read(text string, ts tokens, ps []phrase) {
 	g := gatherer{Brief: b, brief: true}
 	g.read(&part{source: text, ts: ts, ps: ps, section: inAudience | inChannels})
 	g.settle()

@@ -127,7 +127,7 @@ func (g *gatherer) settleDenials() {
 				keys = append(keys, t.key)
 			}
 		}
-		wanted := slices.ContainsFunc(g.words, func(w wording) bool { return w.sense == d.sense && w.weight > *backgroundWeight })
+		wanted := slices.ContainsFunc(g.words, func(w wording) bool { return w.sense == d.sense && w.weight > backgroundWeight })
 		if named && len(keys) == 0 || wanted && !d.listed {
 			g.Not.Labels = slices.DeleteFunc(g.Not.Labels, func(label string) bool { return label == d.label })
 			continue

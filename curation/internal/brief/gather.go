@@ -3,8 +3,6 @@ package brief
 import (
 	"slices"
 	"strings"
-
-	"github.com/avails/avails/internal/tune"
 )
 
 // Passage is a sentence of a brief, without its sums, dates, exclusions and asides.
@@ -23,21 +21,26 @@ type gatherer struct {
 	brief bool
 }
 
-var (
-	audienceWeight   = tune.F("audienceWeight", 1)
-	offerWeight      = tune.F("offerWeight", 0.8)
-	objectiveWeight  = tune.F("objectiveWeight", 0.8)
-	proseWeight      = tune.F("proseWeight", 0.7)
-	titleWeight      = tune.F("titleWeight", 0.6)
-	channelsWeight   = tune.F("channelsWeight", 0.4)
-	backgroundWeight = tune.F("backgroundWeight", 0.15)
-	secondaryShare   = tune.F("secondaryShare", 0.6)
-	laterShare       = tune.F("laterShare", 0.85)
-	nameShare        = tune.F("nameShare", 0.6)
-	labelShare       = tune.F("labelShare", 0.7)
-	ageShare         = tune.F("ageShare", 0.9)
-	firstWeight      = tune.F("firstWeight", 1.1)
-	detailShare      = tune.F("detailShare", 0.3)
+// How much a part's words say of whom the campaign is for, by its section.
+const (
+	openingWeight    = 1.1
+	audienceWeight   = 1
+	offerWeight      = 0.8
+	objectiveWeight  = 0.8
+	proseWeight      = 0.7
+	titleWeight      = 0.6
+	channelsWeight   = 0.4
+	backgroundWeight = 0.15
+)
+
+// What is left of that weight in certain places.
+const (
+	laterShare     = 0.85 // in each further sentence of a paragraph
+	labelShare     = 0.7  // in a line of a form, under a label that is not known
+	secondaryShare = 0.6  // in a clause about a secondary audience
+	detailShare    = 0.3  // in a clause that gives a detail of the offer
+	nameShare      = 0.6  // in a proper name
+	ageShare       = 0.9  // in an age range that stands for a generation
 )
 
 // weight returns how much a part's words say of whom the campaign is for.
@@ -46,25 +49,26 @@ func (p *part) weight() (weight float32) {
 		section section
 		weight  float32
 	}{
-		{inAudience, *audienceWeight}, {inOffer, *offerWeight}, {inObjective, *objectiveWeight}, {inProse, *proseWeight},
-		{inTitle, *titleWeight}, {inChannels, *channelsWeight}, {inBackground | inBudget | inFlight | inPlaces, *backgroundWeight},
+		{inAudience, audienceWeight}, {inOffer, offerWeight}, {inObjective, objectiveWeight}, {inProse, proseWeight},
+		{inTitle, titleWeight}, {inChannels, channelsWeight}, {inBackground | inBudget | inFlight | inPlaces, backgroundWeight},
 	} {
 		if p.section.has(of.section) {
 			weight = max(weight, of.weight)
 		}
 	}
 	if p.section.has(inProse|inObjective) && p.signals.has(sigAudience) {
-		weight = *audienceWeight
+		weight = audienceWeight
 	}
 	if p.first && p.section == inProse {
-		weight = max(weight, *firstWeight) // a writer starts with what is being sold
+		weight = max(weight, openingWeight) // a writer starts with what is being sold
 	}
-	if p.label == 0 && p.section == inProse && p.line > 0 && slices.ContainsFunc(p.ts[:min(len(p.ts), 4)], func(t token) bool { return t.text == ":" }) {
-		weight *= *labelShare // a line of a form, under a label that is not known
+	colon := slices.ContainsFunc(p.ts[:min(len(p.ts), 4)], func(t token) bool { return t.text == ":" })
+	if colon && p.label == 0 && p.section == inProse && p.line > 0 {
+		weight *= labelShare
 	}
 	// What a writer says first matters most, unless a later sentence turns to the audience.
 	for i := 0; i < min(p.nth, 4) && (!p.signals.has(sigAudience) || p.section.has(inAudience)); i++ {
-		weight *= *laterShare
+		weight *= laterShare
 	}
 	return weight
 }
@@ -73,19 +77,19 @@ func (p *part) weight() (weight float32) {
 func (p *part) weightOf(ph phrase, weight float32) float32 {
 	ts := p.ts
 	if ts[ph.from].aside {
-		return min(weight, *backgroundWeight)
+		return min(weight, backgroundWeight)
 	}
 	if p.signals.has(sigSecondary | sigDetail) {
 		from, to := ts.clause(ph.from)
 		if said := ts.signalsIn(from, to); said.has(sigSecondary) {
-			weight *= *secondaryShare
+			weight *= secondaryShare
 		} else if ts.signalsIn(from, ph.to).has(sigDetail) {
-			weight *= *detailShare
+			weight *= detailShare
 		}
 	}
 	// A capital in mid-sentence marks a name, whose words say little: "featured by Apple".
 	if t := ts[ph.from]; t.capital && !t.upper && ph.from > p.label && !p.translated && !p.section.has(inTitle) {
-		weight *= *nameShare
+		weight *= nameShare
 	}
 	return weight
 }
@@ -216,7 +220,7 @@ func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
 	case len(ph.themes)+len(ph.kinds) > 0:
 		if _, next := ts.generationAt(ph.from); next > ph.from {
 			g.readAges(ts, ph.from)
-			label, weight = "aged "+p.quote(ph.from, next), weight**ageShare
+			label, weight = "aged "+p.quote(ph.from, next), weight*ageShare
 		}
 		g.note(ph, label, weight)
 		for i := ph.from; i < ph.to && ph.to > ph.from+1; i++ {
@@ -227,7 +231,7 @@ func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
 	case isDigit(label, 0):
 		g.add(Term{Key: ph.key(ts), Weight: formatWeight, Label: label, Kind: Quality, Named: true})
 	case !grammar.greeting[ts[ph.from].text] && ts[ph.from].signals == 0:
-		if len(g.Unknown) < maxTerms && weight > *backgroundWeight {
+		if len(g.Unknown) < maxTerms && weight > backgroundWeight {
 			g.Unknown = append(g.Unknown, label)
 		}
 		g.add(Term{Key: ph.key(ts), Weight: unknownWeight * weight, Label: label, Kind: Unknown})

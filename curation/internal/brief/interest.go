@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/avails/avails/internal/tune"
 )
 
 // interests is the evidence that a text gives of themes, and of kinds of advertiser and audience.
@@ -35,22 +33,34 @@ type wording struct {
 	firm bool
 }
 
-var (
-	wordShare      = tune.F("wordShare", 1)
-	inflectedShare = tune.F("inflectedShare", 0.5)
-	vagueShare     = tune.F("vagueShare", 0.5)
-	repeatShare    = tune.F("repeatShare", 0.4)
-	ambiguity      = tune.F("ambiguity", 0.4)
-	phraseBonus    = tune.F("phraseBonus", 2.2)
-	parentWeight   = tune.F("parentWeight", 0.4)
-	neighbourShare = tune.F("neighbourShare", 0.25)
-	idealWeight    = tune.F("idealWeight", 1)
-	goodWeight     = tune.F("goodWeight", 0.55)
-	okWeight       = tune.F("okWeight", 0.3)
-	audienceKind   = tune.F("audienceKind", 0.7)
-	concavity      = tune.F("concavity", 0.8)
-	flatten        = tune.F("flatten", 0.7)
-	sureness       = tune.F("sureness", 3)
+// What a phrase says, where one firm word says 1.
+const (
+	inflectedShare = 0.5 // a word in another form than the vocabulary's
+	vagueShare     = 0.5 // a word with an everyday sense too
+	repeatShare    = 0.4 // a phrase that was said before
+	phraseBonus    = 2.2 // a phrase of several words
+	// A phrase that n entries share says 1/n^ambiguity of each.
+	ambiguity = 0.4
+)
+
+// How much of a clue's weight a theme takes.
+const (
+	parentWeight    = 0.4  // one that the clue's theme is part of
+	neighbourWeight = 0.25 // one whose audience overlaps
+	idealWeight     = 1    // one that suits the clue's kind, in each of three grades
+	goodWeight      = 0.55
+	okWeight        = 0.3
+	// An audience says less of where to advertise than the advertiser's trade does.
+	audienceKindShare = 0.7
+)
+
+const (
+	// concavity is the exponent that gives further evidence for one clue diminishing returns.
+	concavity = 0.8
+	// flatten is the exponent that keeps a brief's lesser themes in play beside its first.
+	flatten = 0.7
+	// sureness is how fast the weightiest theme nears its full weight as evidence grows.
+	sureness = 3
 )
 
 func pow(x, y float32) float32 { return float32(math.Pow(float64(x), float64(y))) }
@@ -60,23 +70,23 @@ func pow(x, y float32) float32 { return float32(math.Pow(float64(x), float64(y))
 func (p phrase) evidence(ofTheme func(l link, weight float32), ofKind func(k *kind, weight float32)) {
 	weight := float32(1)
 	if p.inflected {
-		weight = *inflectedShare
+		weight = inflectedShare
 	}
 	if p.vague {
-		weight *= *vagueShare
+		weight *= vagueShare
 	}
 	if p.to > p.from+1 {
-		weight *= *phraseBonus
+		weight *= phraseBonus
 	}
 	for _, l := range p.themes {
 		if l.names {
 			ofTheme(l, weight)
 		} else {
-			ofTheme(l, weight*l.weight**wordShare/pow(float32(len(p.themes)), *ambiguity))
+			ofTheme(l, weight*l.weight/pow(float32(len(p.themes)), ambiguity))
 		}
 	}
 	for _, l := range p.kinds {
-		ofKind(l.kind, weight*l.weight/pow(float32(len(p.kinds)), *ambiguity))
+		ofKind(l.kind, weight*l.weight/pow(float32(len(p.kinds)), ambiguity))
 	}
 }
 
@@ -85,7 +95,7 @@ func (in *interests) note(p phrase, label string, weight float32) {
 	if at >= 0 {
 		old := in.words[at].weight
 		in.words[at].weight = max(old, weight)
-		weight = max(weight-old, 0) + *repeatShare*min(old, weight)
+		weight = max(weight-old, 0) + repeatShare*min(old, weight)
 	} else if at = len(in.words); at < maxTerms {
 		in.words = append(in.words, wording{sense: p.sense, label: label, weight: weight})
 	} else {
@@ -126,8 +136,8 @@ func (in *interests) settle(b *Brief) {
 	slices.SortStableFunc(needs, func(x, y need) int { return cmp.Compare(y.weight, x.weight) })
 	for _, n := range needs[:min(len(needs), maxThemes)] {
 		// One firm word is enough to be sure of, and a hint is not.
-		sure := 1 - float32(math.Exp(float64(-*sureness*needs[0].weight)))
-		if n.term.Weight = sure * pow(n.weight/needs[0].weight, *flatten); n.theme.soft && n.term.Kind != Suited {
+		sure := 1 - float32(math.Exp(float64(-sureness*needs[0].weight)))
+		if n.term.Weight = sure * pow(n.weight/needs[0].weight, flatten); n.theme.soft && n.term.Kind != Suited {
 			n.term.Kind, n.term.Topics, n.term.Weight = Quality, 0, min(n.term.Weight, qualityWeight)
 		}
 		b.add(n.term)
@@ -165,7 +175,7 @@ func (in *interests) chooseTopics(b *Brief) {
 // needs adds up what each clue says of each theme.
 func (in *interests) needs() (needs []need) {
 	for _, c := range in.clues {
-		weight := pow(c.weight, *concavity)
+		weight := pow(c.weight, concavity)
 		want := func(themes []*theme, share float32, term Term) {
 			for _, t := range themes {
 				at := slices.IndexFunc(needs, func(n need) bool { return n.theme == t })
@@ -181,14 +191,14 @@ func (in *interests) needs() (needs []need) {
 		}
 		if c.theme != nil {
 			want([]*theme{c.theme}, 1, Term{Kind: Related, Own: true})
-			want(c.theme.parents, *parentWeight, Term{Kind: Related})
-			want(c.theme.neighbours, *neighbourShare, Term{Kind: Nearby})
+			want(c.theme.parents, parentWeight, Term{Kind: Related})
+			want(c.theme.neighbours, neighbourWeight, Term{Kind: Nearby})
 			continue
 		}
 		if c.kind.audience {
-			weight *= *audienceKind
+			weight *= audienceKindShare
 		}
-		for grade, share := range [...]float32{*idealWeight, *goodWeight, *okWeight} {
+		for grade, share := range [...]float32{idealWeight, goodWeight, okWeight} {
 			want(c.kind.suits[grade], share, Term{Kind: Suited, Suits: c.kind.name})
 		}
 	}
@@ -206,5 +216,6 @@ func (in *interests) wants(t *theme) bool {
 
 // wantsPartOf reports whether what the text wants most lies within a theme: "pharmacists, not general health readers".
 func (in *interests) wantsPartOf(t *theme) bool {
-	return slices.ContainsFunc(in.clues[:min(len(in.clues), 3)], func(c clue) bool { return c.theme != nil && c.theme != t && c.theme.isPartOf(t) })
+	leading := in.clues[:min(len(in.clues), 3)]
+	return slices.ContainsFunc(leading, func(c clue) bool { return c.theme != nil && c.theme != t && c.theme.isPartOf(t) })
 }

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/avails/avails/internal/tune"
 )
 
 // Entry is a subject or a kind of the planner's knowledge, as an embedding model reads it.
@@ -34,14 +32,22 @@ func (v *Vocabulary) Entries() []Entry {
 	return entries
 }
 
-var (
-	hunchWorth = tune.F("hunchWorth", 1.5)
-	hunchFloor = tune.F("hunchFloor", 0.18)
-	hunchFull  = tune.F("hunchFull", 0.3)
-	hunchFall  = tune.F("hunchFall", 0.06)
-	hunchKind  = tune.F("hunchKind", 1)
-	doubted    = tune.F("doubted", 0.2)
-	confirmed  = tune.F("confirmed", 0.3)
+// A hunch is evidence for an entry that only its likeness to the brief gives. It rises to hunchWorth as the likeness goes
+// from hunchFloor to hunchFull, and falls by e for each hunchFall by which another entry is liker.
+const (
+	hunchWorth = 1.5
+	hunchFloor = 0.18
+	hunchFull  = 0.3
+	hunchFall  = 0.06
+	leastHunch = 0.05
+	// firmHunch is the least weight at which a hunch can be a topic.
+	firmHunch = 0.4
+)
+
+// A word keeps from doubted of its weight, when its entry is unlike the brief, to all of it at a likeness of confirmed.
+const (
+	doubted   = 0.2
+	confirmed = 0.3
 )
 
 func ramp(x, from, to float32) float32 { return min(max((x-from)/(to-from), 0), 1) }
@@ -58,7 +64,7 @@ func (v *Vocabulary) Reconsidered(b *Brief, likeness []float32) *Brief {
 	for i := range in.clues {
 		if c := &in.clues[i]; v.entryOf(c) >= 0 {
 			c.topics = 0
-			c.weight *= *doubted + (1-*doubted)*ramp(likeness[v.entryOf(c)], 0, *confirmed)
+			c.weight *= doubted + (1-doubted)*ramp(likeness[v.entryOf(c)], 0, confirmed)
 		}
 	}
 	const most = 12
@@ -68,10 +74,7 @@ func (v *Vocabulary) Reconsidered(b *Brief, likeness []float32) *Brief {
 	}
 	slices.SortFunc(order, func(x, y int) int { return cmp.Compare(likeness[y], likeness[x]) })
 	for _, at := range order[:most] {
-		weight := *hunchWorth * ramp(likeness[at], *hunchFloor, *hunchFull) * float32(math.Exp(float64((likeness[at]-top) / *hunchFall)))
-		if at >= len(v.subjects) {
-			weight *= *hunchKind
-		}
+		weight := hunchWorth * ramp(likeness[at], hunchFloor, hunchFull) * float32(math.Exp(float64((likeness[at]-top)/hunchFall)))
 		if weight > leastHunch {
 			in.guess(v.clueOf(at), weight)
 		}
@@ -82,12 +85,6 @@ func (v *Vocabulary) Reconsidered(b *Brief, likeness []float32) *Brief {
 	again.dropExcludedTerms()
 	return &again
 }
-
-const (
-	leastHunch = 0.05
-	// firmHunch is the least weight at which a guess can be a topic.
-	firmHunch = 0.4
-)
 
 // guess adds evidence that no word gave. It goes by the buyer's own word where there is one.
 func (in *interests) guess(of clue, weight float32) {

@@ -1,7 +1,5 @@
 package brief
 
-import "github.com/avails/avails/internal/tune"
-
 // Reader turns products' text into the terms that briefs look for. It remembers
 // stems, so it is for one goroutine and one pass over an inventory.
 type Reader struct {
@@ -21,13 +19,12 @@ func (r *Reader) stem(w string) string {
 	return stem
 }
 
-// partShare is how much of a phrase's weight passes to each of its words.
-const partShare = 0.5
-
-var (
-	parentShare = tune.F("parentShare", 0.4)
-	kindShare   = tune.F("kindShare", 0.4)
-	advShare    = tune.F("advShare", 0.2)
+// How much of a phrase's weight passes on, in a product's text.
+const (
+	partShare       = 0.5 // to each of its words
+	parentShare     = 0.4 // to the themes that its theme is part of
+	audienceShare   = 0.4 // from an audience, to the subject that suits it best
+	advertiserShare = 0.2 // from a kind of advertiser, likewise
 )
 
 // Named is what a product's text names besides its subjects.
@@ -73,12 +70,12 @@ func (r *Reader) Read(text string, found func(key string, weight float32)) (name
 		p.evidence(func(l link, weight float32) {
 			found(l.theme.key, weight)
 			for _, parent := range l.theme.parents {
-				found(parent.key, weight**parentShare)
+				found(parent.key, weight*parentShare)
 			}
 		}, func(k *kind, weight float32) {
-			share := *advShare
+			share := float32(advertiserShare)
 			if k.audience {
-				share = *kindShare
+				share = audienceShare
 			}
 			if len(p.themes) == 0 {
 				found(k.suits[0][0].key, weight*share)
@@ -94,7 +91,7 @@ func (v *Vocabulary) Keywords(query string) *Brief {
 	ts := tokenize(query, v.stem)
 	ps := v.phrases(ts)
 	negate(ts, ps)
-	b.read(v, query, ts, ps)
+	b.read(query, ts, ps)
 	for _, p := range ps {
 		if !p.negated && (p.names() || p.role == roleTrade || ts.is(p.from, number)) && len(p.themes)+len(p.kinds) == 0 {
 			b.add(Term{Key: p.key(ts), Weight: unknownWeight, Kind: Unknown})

@@ -12,7 +12,6 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/tune"
 )
 
 // Selection is the answer to a brief, before any proposal.
@@ -88,11 +87,11 @@ func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
 }
 
 // alike is the likeness from which a product is about what a brief is about.
-var alike = tune.F("alike", 0.25)
+const alike = 0.25
 
 func (m *Market) hasAlike(found *rank.Meaning) bool {
 	for position := range m.Index.Len() {
-		if found.Likeness(position) >= *alike+0.1 && m.allows(position) {
+		if found.Likeness(position) >= alike+0.1 && m.allows(position) {
 			return true
 		}
 	}
@@ -183,11 +182,12 @@ func (w *want) narrowSplit(chosen []choice) {
 	}
 }
 
-var exact = tune.F("exact", 0.62)
+// exact is the least weight, in a product, of a theme that it is made for.
+const exact = 0.62
 
 // isExact reports whether a product is made for what a brief wants most.
 func (m *Market) isExact(w *want, position int) bool {
-	return m.Index.Exactness(w.Query, position) >= *exact && (w.Meaning == nil || w.Meaning.Likeness(position) >= *alike)
+	return m.Index.Exactness(w.Query, position) >= exact && (w.Meaning == nil || w.Meaning.Likeness(position) >= alike)
 }
 
 // unsuitable says why the products chosen are no ground for a plan, or nothing.
@@ -211,7 +211,7 @@ func (m *Market) unsuitable(w *want, chosen []choice) string {
 		return "nothing suitable is on sale in " + w.Channels().String()
 	case w.Strict && !slices.ContainsFunc(chosen, func(c choice) bool { return m.isExact(w, c.Position) }):
 		return "the brief takes only an exact fit, and no product is made for " + quoted(w.Topics[0])
-	case best < *suitable && !broadAsAsked:
+	case best < suitable && !broadAsAsked:
 		return "no product suits " + quoted(w.Topics[:min(len(w.Topics), 3)]...)
 	}
 	return ""

@@ -7,7 +7,6 @@ import (
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
-	"github.com/avails/avails/internal/tune"
 )
 
 const (
@@ -19,21 +18,23 @@ const (
 	telling = 0.1
 )
 
-var (
+const (
 	// A match is listed if it reaches this share of the best, and this score.
-	listedShare = tune.F("listedShare", 0.22)
-	leastListed = tune.F("leastListed", 0.14)
+	listedShare = 0.22
+	leastListed = 0.14
 	// Gambling, crime and their like are offered only as one of the best fits, whether or not the brief rules them out.
-	sensitiveShare = tune.F("sensitiveShare", 0.5)
+	sensitiveShare = 0.5
 	// suitable is the score under which the best match is no ground for a plan.
-	suitable = tune.F("suitable", 0.36)
+	suitable = 0.36
 	// What is left of a score outside the channels that a brief prefers.
-	otherChannelFit = tune.F("otherChannelFit", 0.8)
+	otherChannelFit = 0.8
 	// generalGain is what broad inventory gains in a channel that was asked for.
-	generalGain = tune.F("generalGain", 0.2)
-	sameChannel = tune.F("sameChannel", 0.98)
-	newTopic    = tune.F("newTopic", 1.05)
-	newMedium   = tune.F("newMedium", 1.2)
+	generalGain = 0.2
+	// In a list, a product is worth sameChannel as much for each before it in its channel,
+	// and more if it is the first for one of the brief's topics or media.
+	sameChannel = 0.98
+	newTopic    = 1.05
+	newMedium   = 1.2
 )
 
 // choice is a pick, with how it was found.
@@ -107,7 +108,7 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 	c.addRoom()
 	if matched := c.countOnTopic(); matched < enoughPicks && asked != 0 && !w.OnlyMedia && !w.OpenMedia {
 		before := len(c.chosen)
-		c.fillOnTopic(nil, min(limit, before+enoughPicks-matched), func(m rank.Match) bool { return m.Text >= *suitable })
+		c.fillOnTopic(nil, min(limit, before+enoughPicks-matched), func(m rank.Match) bool { return m.Text >= suitable })
 		if len(c.chosen) > before && matched == 0 {
 			c.notes = append(c.notes, "the products on "+quoted(w.Topics[0])+" are in other channels")
 		}
@@ -121,18 +122,16 @@ func (c *chooser) weighChannels(asked brief.Channels) {
 		switch m := &c.matches[i]; {
 		case asked == 0:
 		case !m.Channels.Has(asked) && !c.asksFor(c.Market, m.Position):
-			m.Fit *= *otherChannelFit
+			m.Fit *= otherChannelFit
 		case m.General:
-			m.Fit *= (max(m.Text, *generalGain) + baseScore) / (m.Text + baseScore)
+			m.Fit *= (max(m.Text, generalGain) + rank.BaseText) / (m.Text + rank.BaseText)
 		}
 	}
 }
 
-const baseScore = 0.1
-
 func (c *chooser) countOnTopic() (n int) {
 	for _, chosen := range c.chosen {
-		if chosen.match.Text >= *suitable {
+		if chosen.match.Text >= suitable {
 			n++
 		}
 	}
@@ -185,9 +184,9 @@ func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(ran
 			top = max(top, min(m.Text, 1))
 		}
 	}
-	bar := max(*listedShare*top, *leastListed)
-	c.fill(media, limit, *sameChannel, func(m rank.Match) bool {
-		return eligible(m) && m.Text >= bar && (!m.Sensitive || m.Text >= *sensitiveShare*top)
+	bar := max(listedShare*top, leastListed)
+	c.fill(media, limit, sameChannel, func(m rank.Match) bool {
+		return eligible(m) && m.Text >= bar && (!m.Sensitive || m.Text >= sensitiveShare*top)
 	})
 }
 
@@ -236,10 +235,10 @@ func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible 
 			m := &c.matches[i]
 			value := m.Score() * worth[m.Channels.First()]
 			if len(c.chosen) > 0 && m.Topics&^c.topics != 0 {
-				value *= *newTopic
+				value *= newTopic
 			}
 			if len(c.chosen) > 0 && m.Channels.Has(lacking) {
-				value *= either(len(c.Topics) == 0, 1.6*float32(len(c.chosen)), 1+(*newMedium-1)*float32(len(c.chosen)))
+				value *= either(len(c.Topics) == 0, 1.6*float32(len(c.chosen)), 1+(newMedium-1)*float32(len(c.chosen)))
 			}
 			if !c.used[i] && value > bestValue {
 				best, bestValue = i, value
@@ -279,7 +278,7 @@ func (c *chooser) addStandIns(media []brief.Medium) {
 				c.fill(nil, len(c.chosen)+1, 1, func(m rank.Match) bool { return m.Channels.Has(medium.Channels) && eligible(m) })
 			}
 		}
-		if len(c.chosen) > before && c.chosen[before].match.Text < *suitable {
+		if len(c.chosen) > before && c.chosen[before].match.Text < suitable {
 			c.chosen[before].standIn = true
 			c.notes = append(c.notes, "no "+medium.Label+" product is about "+quoted(c.Topics[0])+", so a broader one stands in")
 		}

@@ -7,7 +7,6 @@ import (
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/tune"
 )
 
 // strategy is one way to turn the best products into a plan.
@@ -38,9 +37,9 @@ const (
 
 // A product has a share of a plan if it fits at least firmFit as well as the best. One down
 // to spareFit is added only when those cannot take the budget, and a weaker one never is.
-var (
-	firmFit  = tune.F("firmFit", 0.7)
-	spareFit = tune.F("spareFit", 0.5)
+const (
+	firmFit  = 0.7
+	spareFit = 0.5
 )
 
 // byRank weighs products by the cube of their fit, or else by their order.
@@ -48,7 +47,7 @@ func byRank(x mix) mix {
 	x = slices.Clone(x)
 	for i := range x {
 		if x[i].amount = int64(6000 / (i + 3)); x[i].suits > 0 {
-			fit := max(x[i].suits, *firmFit)
+			fit := max(x[i].suits, firmFit)
 			x[i].amount = int64(2000 * fit * fit * fit)
 		}
 	}
@@ -196,7 +195,7 @@ func (p *planner) settleTotal(m *Market) {
 	}
 	// A modest first buy: half a million impressions of each product, and at most a quarter of what is left.
 	best := p.slots[:min(len(p.slots), strategies[0].size)]
-	best = best.where(func(s *slot) bool { return s.Position == best[0].Position || s.reaches(*firmFit) })
+	best = best.where(func(s *slot) bool { return s.Position == best[0].Position || s.reaches(firmFit) })
 	for _, s := range best {
 		if !s.line.WholeDay {
 			p.total += max(s.least, min(cmp.Or(s.cost/2, 1000*p.currency.Floor(s.line.Price.Decimal)), s.most/4))
@@ -241,7 +240,7 @@ func (x mix) leading(media []brief.Medium) mix {
 	return x.where(func(s *slot) bool {
 		first := slices.ContainsFunc(media, func(m brief.Medium) bool { return s.channels.Has(m.Channels) && !seen.Has(m.Channels) })
 		seen |= s.channels
-		return first || s.reaches(*spareFit)
+		return first || s.reaches(spareFit)
 	})
 }
 
@@ -263,7 +262,7 @@ func (ordered mix) fill(budget int64, size int, media []brief.Medium) mix {
 		}
 	}
 	for i := range ordered {
-		if len(x) < size && ordered[i].reaches(*firmFit) {
+		if len(x) < size && ordered[i].reaches(firmFit) {
 			add(&ordered[i])
 		}
 	}

@@ -66,7 +66,7 @@ func (m *Market) grounds(w *want, c *choice) (parts []string) {
 			parts, told = append(parts, g.String()), append(told, g.Label)
 		}
 	}
-	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= *alike {
+	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= alike {
 		parts = append(parts, "its subject and audience are close to "+quoted(w.Meaning.Lead))
 	}
 	return parts

@@ -9,7 +9,6 @@ import (
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/meaning"
 	"github.com/avails/avails/curation/internal/product"
-	"github.com/avails/avails/internal/tune"
 )
 
 // Atlas is an inventory and the planner's knowledge as embedding models see them. It never changes.
@@ -118,17 +117,17 @@ func (a *Atlas) place(position int, text string) (whole bool) {
 	return whole
 }
 
-// A subject's weight rises with its likeness from subjectFloor to subjectFull, and falls
-// by e for each subjectFall by which it is less like the product than the likest is.
-var (
-	subjectFloor  = tune.F("subjectFloor", 0.15)
-	subjectFull   = tune.F("subjectFull", 0.45)
-	subjectFall   = tune.F("subjectFall", 0.1)
-	subjectParent = tune.F("subjectParent", 0.7)
-	subjectWorth  = tune.F("subjectWorth", 0.85)
+// A subject's weight rises to subjectWorth as its likeness goes from subjectFloor to subjectFull, and
+// falls by e for each subjectFall by which it is less like the product than the likest is.
+const (
+	subjectWorth = 0.85
+	subjectFloor = 0.15
+	subjectFull  = 0.45
+	subjectFall  = 0.1
+	// subjectParent is the share of that weight which the subject's parents take.
+	subjectParent = 0.7
+	leastFinding  = 0.1
 )
-
-const leastFinding = 0.1
 
 // subjectsOf returns the subjects that a product is most like, and their parents. It is never nil.
 func (a *Atlas) subjectsOf(position int, entries []brief.Entry) []finding {
@@ -140,13 +139,13 @@ func (a *Atlas) subjectsOf(position int, entries []brief.Entry) []finding {
 	}
 	found, top := []finding{}, slices.Max(likeness)
 	for at, like := range likeness {
-		weight := *subjectWorth * min((like-*subjectFloor)/(*subjectFull-*subjectFloor), 1)
-		if weight *= float32(math.Exp(float64((like - top) / *subjectFall))); weight < leastFinding {
+		weight := subjectWorth * min((like-subjectFloor)/(subjectFull-subjectFloor), 1)
+		if weight *= float32(math.Exp(float64((like - top) / subjectFall))); weight < leastFinding {
 			continue
 		}
 		found = append(found, finding{entries[at].Keys[0], weight})
 		for _, parent := range entries[at].Keys[1:] {
-			found = append(found, finding{parent, weight * *subjectParent})
+			found = append(found, finding{parent, weight * subjectParent})
 		}
 	}
 	return found

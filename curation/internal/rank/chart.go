@@ -5,7 +5,6 @@ import (
 
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/meaning"
-	"github.com/avails/avails/internal/tune"
 )
 
 // chart is the planner's knowledge as one model sees it.
@@ -85,9 +84,10 @@ func (p probe) measure(points []point, share float32, likeness []float32) {
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(max(x, 0)))) }
 
 // A model that reads only English reads it better than one that reads many languages, and little else.
-var (
-	secondModel   = tune.F("secondModel", 0.4)
-	englishAbroad = tune.F("englishAbroad", 0.25)
+// The model that suits a brief's language has a say of 1, and the other has one of these.
+const (
+	secondModel   = 0.4
+	englishAbroad = 0.25
 )
 
 // shares returns each model's say, out of 1.
@@ -96,9 +96,9 @@ func shares(charts []*chart, english bool) []float32 {
 	for i, c := range charts {
 		switch shares[i] = 1; {
 		case english && c.Multilingual():
-			shares[i] = *secondModel
+			shares[i] = secondModel
 		case !english && !c.Multilingual():
-			shares[i] = *englishAbroad
+			shares[i] = englishAbroad
 		}
 		sum += shares[i]
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/avails/avails/curation/internal/brief"
-	"github.com/avails/avails/internal/tune"
 )
 
 // Query is a brief, with the preferences that come from outside its text.
@@ -27,7 +26,17 @@ const (
 	otherModelFit    = 0.62
 	otherCurrencyFit = 0.8
 	wholeDayFit      = 0.9 // a takeover is a large commitment, so it leads only when its words match best
-	localFit         = 0.7 // sold locally, when none was
+	offObjectiveFit  = 0.95
+)
+
+// What is left of a score when a product is not sold just where the brief asks.
+const (
+	everywhereFit = 0.95 // it names no country
+	nationalFit   = 0.85 // it covers the country, and the brief names a city
+	abroadFit     = 0.8  // it is sold outside the publisher's home, and the brief names no place
+	townFit       = 0.75 // it is about one city, and the brief names the country
+	localFit      = 0.7  // it is sold locally, and the brief names no such place
+	elsewhereFit  = 0.3  // it is about another city than the brief's
 )
 
 var (
@@ -72,7 +81,7 @@ func (q Query) fit(f *profile) float32 {
 	if q.Objective != "" && len(q.Media) == 0 && !f.channels.Has(objectiveChannels[q.Objective]) ||
 		q.Objective == brief.Conversion && len(q.Media) > 0 {
 		if q.Objective != brief.Conversion || !overlap(f.models, outcomeModels) {
-			fit *= *offObjectiveFit
+			fit *= offObjectiveFit
 		}
 	}
 	return fit
@@ -96,16 +105,10 @@ func (q Query) placeFit(f *profile) (best float32) {
 	return best
 }
 
-// What a product gains by being made for a city or region that the brief names, beside the whole country or alone.
-var (
-	nearbyGain      = tune.F("nearbyGain", 0.4)
-	localGain       = tune.F("localGain", 0.5)
-	offObjectiveFit = tune.F("offObjectiveFit", 0.95)
-	townFit         = tune.F("townFit", 0.75)
-	elsewhereFit    = tune.F("elsewhereFit", 0.3)
-	nationalFit     = tune.F("nationalFit", 0.85)
-	everywhereFit   = tune.F("everywhereFit", 0.95)
-	abroadFit       = tune.F("abroadFit", 0.8)
+// What a product gains by being made for a city or region that the brief names.
+const (
+	localGain  = 0.5
+	nearbyGain = 0.4 // when the brief names a whole country too
 )
 
 // localGain returns what a product gains by being made for one of the brief's own cities or regions.
@@ -114,9 +117,9 @@ func (q Query) localGain(f *profile) float32 {
 		return 0
 	}
 	if slices.ContainsFunc(q.Places, func(place *brief.Place) bool { return !place.Local() }) {
-		return *nearbyGain
+		return nearbyGain
 	}
-	return *localGain
+	return localGain
 }
 
 // serves reports whether a product is made for a local place.
@@ -168,13 +171,13 @@ func (f *profile) covers(place *brief.Place) float32 {
 	case f.serves(place):
 		return 1
 	case len(f.towns) > 0 && local:
-		return *elsewhereFit
+		return elsewhereFit
 	case len(f.towns) > 0:
-		return *townFit
+		return townFit
 	case local:
-		return *nationalFit
+		return nationalFit
 	case len(f.countries) == 0:
-		return *everywhereFit
+		return everywhereFit
 	}
 	return 1
 }

@@ -9,7 +9,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/avails/avails/curation/internal/brief"
-	"github.com/avails/avails/internal/tune"
 )
 
 // Meaning is what embedding models make of one brief.
@@ -21,12 +20,15 @@ type Meaning struct {
 	Lead string
 }
 
-var (
-	likenessWorth = tune.F("likenessWorth", 1.3)
-	likenessFloor = tune.F("likenessFloor", 0.05)
-	textWorth     = tune.F("textWorth", 0.7)
-	leastPassage  = tune.F("leastPassage", 0.45)
+// With embeddings, a product's relevance is textWorth of that of its words, and likenessWorth of its likeness above likenessFloor.
+const (
+	textWorth     = 0.7
+	likenessWorth = 1.3
+	likenessFloor = 0.05
 )
+
+// leastPassage is the share of the best passage's weight under which the models do not read another.
+const leastPassage = 0.45
 
 // longestBrief is how many bytes of a brief the models read. It bounds their work, and is about what they were trained on.
 const longestBrief = 640
@@ -62,7 +64,7 @@ func weightiest(passages []brief.Passage) (texts []string) {
 	passages = slices.Clone(passages)
 	slices.SortStableFunc(passages, func(x, y brief.Passage) int { return cmp.Compare(y.Weight, x.Weight) })
 	for _, p := range passages {
-		if p.Weight >= *leastPassage*passages[0].Weight {
+		if p.Weight >= leastPassage*passages[0].Weight {
 			texts = append(texts, p.Text)
 		}
 	}
@@ -88,5 +90,5 @@ func (m *Meaning) blend(text float32, position uint32) float32 {
 	if m == nil {
 		return text
 	}
-	return max(*textWorth*text+*likenessWorth*(m.products[position]-*likenessFloor), 0)
+	return max(textWorth*text+likenessWorth*(m.products[position]-likenessFloor), 0)
 }

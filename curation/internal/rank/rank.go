@@ -10,7 +10,6 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/avails/avails/curation/internal/brief"
-	"github.com/avails/avails/internal/tune"
 )
 
 // Match is a product that may suit a brief.
@@ -30,9 +29,10 @@ type Match struct {
 }
 
 // Score orders matches. With no text to go by, it is the fit that decides.
-func (m Match) Score() float32 { return (m.Text + baseText) * m.Fit }
+func (m Match) Score() float32 { return (m.Text + BaseText) * m.Fit }
 
-const baseText = 0.1
+// BaseText is the relevance that every product has, whatever its text.
+const BaseText = 0.1
 
 // tally is what a query's terms have made of one product so far.
 type tally struct {
@@ -42,15 +42,17 @@ type tally struct {
 	touched, excluded bool
 }
 
-var (
-	wordWorth   = tune.F("wordWorth", 0.35)
-	wordCap     = tune.F("wordCap", 1.5)
-	themeRarity = tune.F("themeRarity", 0.45)
+const (
+	// A product's words add wordWorth each at first, and never more than wordCap times that in all.
+	wordWorth = 0.35
+	wordCap   = 1.5
+	// themeRarity is the part of a theme's weight that depends on how few products have it.
+	themeRarity = 0.45
 )
 
 // text returns a product's relevance. Words have diminishing returns, so that a long brief's many words do not outweigh its subject.
 func (t *tally) text() float32 {
-	return float32(math.Sqrt(float64(t.themes))) + *wordWorth*t.words/(1 + t.words / *wordCap)
+	return float32(math.Sqrt(float64(t.themes))) + wordWorth*t.words/(1+t.words/wordCap)
 }
 
 // shelfSize is how many matches are kept for each pair of a channel and a
@@ -112,7 +114,7 @@ func (x *Index) begin(q Query) *scratch {
 		channel := cmp.Or(f.channels&asked, f.channels).First()
 		fit := q.fit(f)
 		if x.home != "" && len(q.Places) == 0 && len(f.countries) > 0 && !slices.Contains(f.countries, x.home) {
-			fit *= *abroadFit
+			fit *= abroadFit
 		}
 		s.weighings = append(s.weighings, weighing{fit, q.localGain(f), int32(channel * shelvesPerChannel)})
 	}
@@ -170,7 +172,7 @@ func (s *scratch) exclude(x *Index, keys []string) {
 			}
 		}
 		for _, p := range x.themes[key] {
-			if float32(p.weight()) >= *leastFound {
+			if p.weight() >= leastFound {
 				s.touch(p.position()).excluded = true
 			}
 		}
@@ -191,7 +193,7 @@ func (x *Index) weigh(t brief.Term, list []posting) float32 {
 	case len(list) == 0, t.Topics == 0 && common > 20 && float32(common) > boilerplate*float32(x.public):
 		return 0
 	case t.IsTheme():
-		return t.Weight * (1 - *themeRarity + *themeRarity*x.rarity(t.Key, x.written(t.Key))/0.7)
+		return t.Weight * (1 - themeRarity + themeRarity*x.rarity(t.Key, x.written(t.Key))/0.7)
 	case t.Topics == 0:
 		return t.Weight * (0.5 + 0.6*x.rarity(t.Key, list))
 	}
@@ -232,7 +234,7 @@ func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(positio
 		if x.profiles[x.profileOf[position]].general && t.topics == 0 {
 			shelf = &s.shelves[w.channel+generalShelf]
 		}
-		if text := q.Meaning.blend(t.text(), position) + w.gain; (text+baseText)*w.fit > shelf.least && !t.excluded && admit(position) {
+		if text := q.Meaning.blend(t.text(), position) + w.gain; (text+BaseText)*w.fit > shelf.least && !t.excluded && admit(position) {
 			shelf.put(x.match(position, text, w.fit, t.topics))
 		}
 	}
@@ -258,7 +260,7 @@ func (x *Index) shelveRest(s *scratch, admit func(uint32) bool) {
 			shelf = &s.shelves[w.channel+generalShelf]
 		}
 		for _, position := range f.positions {
-			if baseText*w.fit <= shelf.least {
+			if BaseText*w.fit <= shelf.least {
 				break
 			}
 			if !s.tallies[position].touched && admit(position) {
