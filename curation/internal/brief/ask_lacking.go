@@ -9,7 +9,7 @@ var opposingTags = slices.Concat(blockingTags, []string{"past", "drop", "less", 
 // and says nothing against them: "It feels odd not to have any social. Could you oblige?"
 func (r *askReader) lacking(claims []askClaim, clauses []*clause) (guessed []askClaim) {
 	asks := slices.ContainsFunc(clauses, func(c *clause) bool { return c.mood == request || c.has("act", "missing", "add") })
-	elsewhere := slices.ContainsFunc(clauses, func(c *clause) bool { return c.has("content", "discount", "do", "if", "question") })
+	elsewhere := slices.ContainsFunc(clauses, func(c *clause) bool { return c.has("beyond", "content", "discount", "do", "if", "question") })
 	if !asks || elsewhere {
 		return nil
 	}

@@ -141,7 +141,7 @@ func (ts tokens) figureAt(i int) (claim, bool) {
 		c.to++
 	case c.value < 100:
 		c.value *= 100
-	case ts.counts(a.to):
+	case ts.counts(a.to), c.value >= 1000*100 && ts.describes(a.to) && ts.counts(a.to+1):
 		return c, false
 	case c.value >= 1000*100:
 		c.measure, c.amount = inMoney, a.value
@@ -162,6 +162,13 @@ func (ts tokens) counts(i int) bool {
 	return ts.is(i, word) && strings.HasSuffix(text, "s") && !grammar.stop[text] && !t.signals.has(sigRatio|sigBuying) && !grammar.ambiguous[t.form] &&
 		t.form != "podcast" && t.form != "banner" && t.form != "newsletter"
 }
+
+// describes reports whether a token could be an adjective, as in "5,000 new accounts".
+func (ts tokens) describes(i int) bool {
+	return ts.is(i, word) && !grammar.listJoiner[ts[i].text] && !leadsShare[ts[i].text]
+}
+
+var leadsShare = set{"on": true, "in": true, "for": true, "to": true, "into": true, "towards": true, "across": true}
 
 // isGoal tells "70% viewability" and "45% of our customers" from shares.
 func (ts tokens) isGoal(c claim) bool {

@@ -15,6 +15,8 @@ type division struct {
 	total *Budget
 	// inferred says that a share was worked out from the others, and numbered that one is a bare number.
 	inferred, numbered bool
+	// priced says that a share is a sum of money.
+	priced bool
 }
 
 // rounding is by how much shares may miss the whole, as three times 33% do.
@@ -41,6 +43,7 @@ func (b *Brief) division(said []allotment, budget *sum) (d division) {
 			default:
 				percent := s.percentOf(c, whole) * scale / Whole
 				d.numbered = d.numbered || c.measure == inNumbers && !s.ratio
+				d.priced = d.priced || c.measure == inMoney
 				d.portions, d.left = append(d.portions, Portion{medium, percent}), d.left-percent
 			}
 		}
@@ -127,7 +130,7 @@ func (b *Brief) adopt(d division) {
 		b.Budget = *d.total
 	}
 	// "$40,000 for podcasts" names a channel, and splits nothing.
-	if len(d.portions) == 0 || len(d.portions) == 1 && d.whole() && len(b.Media) > 1 {
+	if len(d.portions) == 0 || len(d.portions) == 1 && d.whole() && (len(b.Media) > 1 || d.priced) {
 		return
 	}
 	b.Split = d.portions

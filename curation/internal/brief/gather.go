@@ -118,8 +118,18 @@ func (g *gatherer) read(p *part) {
 		g.noteUnread(p.text())
 	}
 	if text := p.passage(); !g.brief && weight > 0 && text != "" && len(g.Passages) < maxTerms {
+		if p.onlyBuys() {
+			weight *= channelsWeight
+		}
 		g.Passages = append(g.Passages, Passage{text, weight})
 	}
+}
+
+// onlyBuys reports whether a part names channels and no subject, as "primetime spots on the big networks" does.
+func (p *part) onlyBuys() bool {
+	subject := slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleContent && ph.firmness() > 1 })
+	medium := slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleMedium })
+	return medium && !subject && !p.first && p.signals.has(sigBuying)
 }
 
 // insists tells "only titles for pilots will do" from "households are no use to me".

@@ -184,6 +184,7 @@ func (in *interests) needs() (needs []need) {
 				}
 				n, own := &needs[at], term.Own && in.words[c.best].firm
 				term.Key, term.Label, term.Topics, term.Own = t.key, in.words[c.best].label, c.topics, own
+				term.Guessed = in.words[c.best].sense == nil
 				if n.weight += weight * share; !n.term.Own && (own || weight*share > n.most) {
 					n.most, n.term = weight*share, term
 				}

@@ -9,8 +9,8 @@ import (
 
 // theme is a subject of the planner's knowledge, or of the publisher's own vocabulary.
 type theme struct {
-	key, name, gloss string
-	soft             bool // describes nearly any inventory, so it never decides what fits
+	key, name, gloss, spoken string
+	soft                     bool // describes nearly any inventory, so it never decides what fits
 	// number is its place among the subjects, from 1. The publisher's own have none.
 	number  int
 	blocked bool // on many block lists
@@ -64,7 +64,7 @@ func (v *Vocabulary) loadKnowledge() {
 	}
 	for _, entry := range knowledge.Subjects() {
 		t := v.theme(entry.Names[0])
-		t.gloss, t.soft, t.number = entry.Gloss, entry.Soft, len(v.subjects)+1
+		t.gloss, t.spoken, t.soft, t.number = entry.Gloss, entry.Spoken, entry.Soft, len(v.subjects)+1
 		t.blocked = grammar.sensitive[strings.ReplaceAll(t.name, " ", "_")]
 		t.parents, t.neighbours = v.themesNamed(entry.Parents), v.themesNamed(entry.Neighbours)
 		for _, parent := range t.parents {
@@ -103,7 +103,7 @@ func (s *sense) tie(l link) {
 
 func (v *Vocabulary) theme(name string) *theme {
 	if v.themes[name] == nil {
-		v.themes[name] = &theme{key: "#" + name, name: name}
+		v.themes[name] = &theme{key: "#" + name, name: name, spoken: "about " + name}
 	}
 	return v.themes[name]
 }

@@ -105,6 +105,9 @@ func (v *Vocabulary) IsSubject(key string) bool {
 	return key[0] == '#' && !v.themes[key[1:]].soft
 }
 
+// Spoken finishes the words "it is" for a theme's key, as in "about cars" or "for nurses".
+func (v *Vocabulary) Spoken(key string) string { return v.themes[key[1:]].spoken }
+
 // IsSensitive reports whether a key is a theme that many buyers keep away from.
 func (v *Vocabulary) IsSensitive(key string) bool {
 	return key[0] == '#' && v.themes[key[1:]].sensitive()

@@ -103,6 +103,9 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 	if slices.ContainsFunc(claims, func(c claim) bool { return p.ts.signalsIn(c.to, c.to+2).has(sigDifference) }) {
 		return allotment{} // "ten points more than" is no share
 	}
+	if len(claims) == 1 && claims[0].measure == inMoney && claims[0].sum == nil {
+		return allotment{} // a lone figure with no currency counts something else, such as new accounts
+	}
 	if len(media) == 2 && p.compares(media, claims) != nil {
 		s.claims, s.ratio = p.compares(media, claims), true
 		return s

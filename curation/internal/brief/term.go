@@ -13,6 +13,8 @@ type Term struct {
 	Topics uint8
 	// Own marks the theme that a word belongs to, as against that theme's parent.
 	Own bool
+	// Guessed marks a theme that an embedding model found, and no word of the brief. Its Label is then not the buyer's.
+	Guessed bool
 	// Format marks a kind of ad, such as a takeover.
 	Format bool
 	// Named marks a format or a quality that the brief asks for in so many words.

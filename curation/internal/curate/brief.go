@@ -155,10 +155,14 @@ func (q *Inquiry) selection(chosen []choice, notes ...string) Selection {
 
 // grade notes how well each product fits beside the best, for the budget to follow.
 func (w *want) grade(m *Market, chosen []choice) {
+	asked := func(c choice) bool { return w.asksFor(m, c.Position) }
+	if !slices.ContainsFunc(chosen, asked) {
+		asked = func(c choice) bool { return c.match.Channels.Has(w.nearChannels()) }
+	}
+	all := w.OpenMedia || !slices.ContainsFunc(chosen, asked)
 	var best float32
-	asked := slices.ContainsFunc(chosen, func(c choice) bool { return w.asksFor(m, c.Position) })
 	for _, c := range chosen {
-		if w.OpenMedia || !asked || w.asksFor(m, c.Position) {
+		if all || asked(c) {
 			best = max(best, c.match.Score())
 		}
 	}

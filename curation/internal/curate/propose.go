@@ -47,7 +47,7 @@ func byRank(x mix) mix {
 	x = slices.Clone(x)
 	for i := range x {
 		if x[i].amount = int64(6000 / (i + 3)); x[i].suits > 0 {
-			fit := max(x[i].suits, firmFit)
+			fit := max(x[i].suits, spareFit)
 			x[i].amount = int64(2000 * fit * fit * fit)
 		}
 	}
@@ -133,8 +133,8 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 				p.slots = append(p.slots, s)
 			}
 		}
-		if asked := p.slots.where(func(s *slot) bool { return w.asksFor(m, s.Position) }); len(asked) > 0 && !w.OpenMedia {
-			p.slots = asked
+		if !w.OpenMedia {
+			p.slots = w.inMedia(m, p.slots)
 		}
 		if len(p.slots) > 0 {
 			p.settleTotal(m)
@@ -142,6 +142,17 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 		}
 	}
 	return nil
+}
+
+// inMedia returns the slots in the channels asked for, or else in the nearest to those, or else all.
+func (w *want) inMedia(m *Market, slots mix) mix {
+	if asked := slots.where(func(s *slot) bool { return w.asksFor(m, s.Position) }); len(asked) > 0 {
+		return asked
+	}
+	if near := slots.where(func(s *slot) bool { return s.channels.Has(w.nearChannels()) }); len(near) > 0 {
+		return near
+	}
+	return slots
 }
 
 // nextOnSale moves the default flight inside the dates on which the best product is sold.
@@ -292,12 +303,16 @@ func (p *planner) alignment(x mix) string {
 	}
 	var missing []string
 	for _, medium := range p.Media {
-		if !channels.Has(medium.Channels) {
+		switch near := medium.Near & channels &^ p.Channels(); {
+		case channels.Has(medium.Channels):
+		case near != 0:
+			parts = append(parts, "it has "+near.String()+" in place of "+medium.Label)
+		default:
 			missing = append(missing, medium.Label)
 		}
 	}
 	if len(missing) > 0 {
-		parts = append(parts, "it has no "+brief.List(missing)+": none could be planned at this budget, in this currency and on these dates")
+		parts = append(parts, "it has no "+brief.List(missing)+": none that suits could be planned at this budget, in this currency and on these dates")
 	}
 	parts = append(parts, p.splitKept(x))
 	if len(p.Not.Labels) > 0 {

@@ -21,6 +21,7 @@ type Reading struct {
 	StartDate string                  `json:"start_date,omitempty"`
 	EndDate   string                  `json:"end_date,omitempty"`
 	Countries []string                `json:"countries,omitempty"`
+	Places    []string                `json:"places,omitempty"`
 	Channels  []string                `json:"channels,omitempty"`
 	Split     map[string]adcp.Decimal `json:"split,omitempty"`
 	Wanted    []string                `json:"wanted,omitempty"`
@@ -32,6 +33,11 @@ type Reading struct {
 func (m *Market) reading(b *brief.Brief, w *want) *Reading {
 	r := &Reading{
 		Countries: b.Countries(), Channels: b.Channels().IDs(), Wanted: w.Topics, Excluded: w.Not.Labels, Language: b.Language, Unread: b.Unread,
+	}
+	for _, place := range b.Places {
+		if place.Local() {
+			r.Places = append(r.Places, place.Name)
+		}
 	}
 	if !b.Budget.IsZero() {
 		r.Budget, r.Currency = new(adcp.Dec(middle(b.Budget.Min, b.Budget.Max).Mul(w.periods()))), m.currency(b.Budget.Currency)
@@ -76,7 +82,7 @@ func (r *Reading) Sentence() string {
 	add(r.StartDate != "" && r.EndDate != "", "from "+r.StartDate+" to "+r.EndDate)
 	add(r.StartDate != "" && r.EndDate == "", "from "+r.StartDate)
 	add(r.StartDate == "" && r.EndDate != "", "until "+r.EndDate)
-	add(len(r.Countries) > 0, "in "+brief.List(r.Countries))
+	add(len(r.Countries) > 0, "in "+brief.List(r.Countries)+either(len(r.Places) > 0, " ("+brief.List(r.Places)+")", ""))
 	add(len(r.Channels) > 0, "on "+r.media())
 	add(len(r.Excluded) > 0, "without "+quoted(r.Excluded...))
 	return sentences(

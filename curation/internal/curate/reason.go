@@ -11,31 +11,43 @@ import (
 
 // reason says why a product was chosen, from the terms and facts that counted.
 func (m *Market) reason(w *want, c *choice) string {
-	parts := m.grounds(w, c)
-	onTopic := len(parts) > 0
+	subject := m.grounds(w, c)
 	switch {
-	case onTopic:
+	case subject != "":
 	case c.match.General:
-		parts = append(parts, "broad reach, not tied to one subject")
+		subject = "it has broad reach, and is not tied to one subject"
 	case c.standIn:
-		parts = append(parts, "not about "+quoted(w.Topics[0])+", but the nearest fit in its channel")
+		subject = "it is not about " + quoted(w.Topics[0]) + ", but is the nearest fit in its channel"
 	case len(w.Topics) > 0:
-		parts = append(parts, "a looser fit, whose audience may overlap with "+quoted(w.Topics[0]))
+		subject = "it is a looser fit, whose audience may overlap with " + quoted(w.Topics[0])
 	}
-	if shared := c.match.Channels & w.Channels(); shared != 0 {
-		parts = append(parts, "runs in "+shared.String()+", as asked")
-	} else if w.asksFor(m, c.Position) {
-		parts = append(parts, "runs in "+c.match.Channels.String()+", in a format that the brief names")
-	} else if c.match.Channels != 0 && len(w.Media) > 0 {
-		parts = append(parts, "runs in "+c.match.Channels.String()+", which the brief does not name")
-	} else if c.match.Channels != 0 && !onTopic {
-		parts = append(parts, "an option in "+c.match.Channels.String())
-	}
+	parts := []string{subject, m.channelFit(w, c, subject == "")}
 	if features := m.features(w, c.Position); len(features) > 0 {
-		parts = append(parts, "also offers "+quoted(features...))
+		parts = append(parts, "it also offers "+quoted(features...))
 	}
 	parts = append(parts, m.saleFacts(w, c.Position, c.Product))
 	return cmp.Or(sentences(parts...), "On sale for this request.")
+}
+
+// channelFit says how a product's channel meets the brief. With none asked for, it speaks only if nothing else does.
+func (m *Market) channelFit(w *want, c *choice, alone bool) string {
+	const lead = "its channel is "
+	channels := c.match.Channels
+	near := slices.IndexFunc(w.Media, func(medium brief.Medium) bool { return medium.Near.Has(channels) })
+	switch {
+	case channels == 0:
+	case channels.Has(w.Channels()):
+		return lead + (channels & w.Channels()).String() + ", as asked"
+	case w.asksFor(m, c.Position):
+		return lead + channels.String() + ", with a format that the brief names"
+	case near >= 0:
+		return lead + channels.String() + ", which is near to " + w.Media[near].Label
+	case len(w.Media) > 0:
+		return lead + channels.String() + ", which the brief does not name"
+	case alone:
+		return lead + channels.String()
+	}
+	return ""
 }
 
 // ground is a term of the brief that a product has, and how much that counted.
@@ -45,7 +57,7 @@ type ground struct {
 }
 
 // grounds names the one or two subjects that tie a product to the brief most.
-func (m *Market) grounds(w *want, c *choice) (parts []string) {
+func (m *Market) grounds(w *want, c *choice) string {
 	const least, most = 0.15, 2
 	found := make([]ground, 0, 8)
 	for i := range w.Terms {
@@ -60,30 +72,36 @@ func (m *Market) grounds(w *want, c *choice) (parts []string) {
 		}
 	}
 	slices.SortStableFunc(found, func(a, b ground) int { return cmp.Compare(b.worth, a.worth) })
-	var told []string
+	var parts, told []string
 	for _, g := range found {
 		if len(parts) < most && g.worth >= found[0].worth/2 && !slices.Contains(told, g.Label) {
-			parts, told = append(parts, g.String()), append(told, g.Label)
+			parts, told = append(parts, g.said(m.Vocabulary)), append(told, g.Label)
 		}
 	}
 	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= alike {
-		parts = append(parts, "its subject and audience are close to "+quoted(w.Meaning.Lead))
+		return "its subject and audience are close to " + quoted(w.Meaning.Lead)
 	}
-	return parts
+	if len(parts) == most {
+		parts[1] = strings.TrimPrefix(parts[1], either(strings.HasPrefix(parts[0], "it is "), "it is ", ""))
+	}
+	return strings.Join(parts, ", and ")
 }
 
-func (g ground) String() string {
+// said puts a ground in words. It quotes only what the buyer wrote.
+func (g ground) said(v *brief.Vocabulary) string {
 	if !g.IsTheme() {
 		return "its description has " + quoted(g.Label) + ", as the brief does"
 	}
-	subject := g.Key[1:]
-	lead := either(g.held >= 0.7, "it is about ", "it also covers ") + subject
+	const squarely = 0.7
+	lead := either(g.held >= squarely, "it is ", "it is partly ") + v.Spoken(g.Key)
 	switch {
 	case g.Suits != "":
 		return lead + ", which suits " + g.Suits
+	case g.Guessed:
+		return lead + ", which is close to what the brief describes"
 	case g.Kind == brief.Nearby:
 		return lead + ", whose audience overlaps with " + quoted(g.Label)
-	case strings.EqualFold(g.Label, subject):
+	case strings.EqualFold(g.Label, g.Key[1:]):
 		return lead + ", as the brief asks"
 	}
 	return lead + ", which matches " + quoted(g.Label) + " in the brief"
@@ -121,7 +139,7 @@ func (m *Market) saleFacts(w *want, position int, p *product.Product) string {
 	if i := slices.IndexFunc(p.Prices, func(price product.Price) bool { return slices.Contains(w.Models, price.Model) }); i >= 0 {
 		facts = append(facts, "priced by "+modelName(p.Prices[i].Model))
 	}
-	return strings.Join(facts, ", ")
+	return either(len(facts) > 0, "it is "+strings.Join(facts, ", "), "")
 }
 
 func modelName(model string) string {

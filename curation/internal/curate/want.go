@@ -83,6 +83,14 @@ func (w *want) asksFor(m *Market, position int) bool {
 		slices.ContainsFunc(w.Formats, func(key string) bool { return m.Index.Has(position, key) })
 }
 
+// nearChannels returns those that can stand in for the channels asked for.
+func (w *want) nearChannels() (near brief.Channels) {
+	for _, medium := range w.Media {
+		near |= medium.Near
+	}
+	return near
+}
+
 // online are the channels that share formats.
 var online = brief.ChannelsOf("display", "social", "email", "gaming", "retail_media")
 

@@ -4,6 +4,7 @@
 package knowledge
 
 import (
+	"cmp"
 	"embed"
 	"iter"
 	"strings"
@@ -25,6 +26,8 @@ type Subject struct {
 	Foreign []string
 	// Gloss describes such media, for an embedding model.
 	Gloss string
+	// Spoken finishes the words "it is", as in "about cars" or "for nurses".
+	Spoken string
 	// Soft describes nearly any inventory, so it never decides what fits.
 	Soft bool
 }
@@ -42,17 +45,30 @@ type Kind struct {
 
 // Subjects returns every subject. The result is shared, and must not be changed.
 var Subjects = sync.OnceValue(func() (subjects []Subject) {
+	spoken := spokenForms()
 	for _, table := range []string{"subjects-consumer", "subjects-people", "subjects-business"} {
 		for row := range rows(table) {
 			names, soft := strings.CutPrefix(row[0], "~")
+			id := items(names)[0]
 			subjects = append(subjects, Subject{
 				Names: items(names), Parents: items(row[1]), Neighbours: items(row[2]), Words: items(row[3]), Foreign: items(row[4]),
-				Gloss: row[5], Soft: soft,
+				Gloss: row[5], Spoken: cmp.Or(spoken[id], "about "+id), Soft: soft,
 			})
 		}
 	}
 	return subjects
 })
+
+func spokenForms() map[string]string {
+	spoken := map[string]string{}
+	for row := range rows("spoken") {
+		for _, item := range items(row[1]) {
+			id, said, _ := strings.Cut(item, " = ")
+			spoken[id] = row[0] + " " + cmp.Or(said, id)
+		}
+	}
+	return spoken
+}
 
 // Kinds returns every kind of advertiser and of audience. The result is shared, and must not be changed.
 var Kinds = sync.OnceValue(func() (kinds []Kind) {
