@@ -163,7 +163,7 @@ func (b *Brief) usualOrder(v *Vocabulary, parts []part) (order dateOrder) {
 	for i := range parts {
 		for _, p := range v.phrases(parts[i].ts) {
 			switch {
-			case p.role != rolePlace || p.demonym:
+			case p.role != rolePlace || p.demonym || !parts[i].ts[p.from].capital:
 			case slices.Contains(p.place.Countries, "CA"):
 				return 0 // Canada writes both
 			case slices.Contains(p.place.Countries, "US"):
@@ -185,6 +185,7 @@ func (v *Vocabulary) ruleAll(parts []part) {
 		p.ps = v.phrases(p.ts)
 		v.nameGenerations(p.ts, p.ps)
 		v.nameCodes(p)
+		v.nameStates(p)
 		if listing = listing && p.isFragment(announcer); listing {
 			p.section = inExclusions
 		}

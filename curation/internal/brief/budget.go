@@ -76,6 +76,8 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{s.budget, 4},
 		{s.other && near != sigSpend && !p.section.has(inBudget) && !s.ceiling, -6},
 		{ts.signalsIn(s.to, s.to+1).has(sigForMedia), 4},
+		{ts.isForThisBrief(from, s.low.from), 5},
+		{ts.signalsIn(from, s.low.from).has(sigAnywhere), -3}, // "our global budget"
 		{ts.lastOthers(0, s.low.from) && ts.text(s.low.from-1) != "us", -2},
 		{s.perDays == 365, -3},
 		{s.total, 2},
@@ -102,6 +104,20 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		likelihood += btoi(reason.holds) * reason.weight
 	}
 	return likelihood
+}
+
+var thisBrief = set{
+	"rfp": true, "brief": true, "request": true, "tender": true, "partner": true, "buy": true, "proposal": true, "plan": true, "enquiry": true,
+}
+
+// isForThisBrief reports whether the tokens from..to say "for this RFP", which sets a sum apart from wider budgets.
+func (ts tokens) isForThisBrief(from, to int) bool {
+	for i := from; i < to; i++ {
+		if ts[i].text == "this" && thisBrief[ts.text(i+1)] {
+			return true
+		}
+	}
+	return false
 }
 
 // isDivided spots the sum that opens "Of the $30,000, put half into podcasts".
@@ -203,6 +219,12 @@ func currencyNear(parts []part, s *sum) string {
 			if len(code) == 3 && !t.taken && fits && (t.upper || j < parts[i].label || ts.text(j-1) == "in") {
 				return code
 			}
+		}
+	}
+	for i := 0; i < len(parts) && s.high.currency == ""; i++ {
+		// A writer who prices the product in pounds counts the budget in them too.
+		if at := slices.IndexFunc(parts[i].sums, func(other sum) bool { return other.high.currency != "" }); at >= 0 {
+			return parts[i].sums[at].high.currency
 		}
 	}
 	return s.high.currency

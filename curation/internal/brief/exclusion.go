@@ -12,6 +12,8 @@ type Exclusions struct {
 	Places   []*Place
 	Models   []string
 	Labels   []string
+	// Passed are the themes of people whom the campaign is not for. They rule out only the products that are made for them.
+	Passed []string
 	// Names are words that are ruled out if they are a product's name.
 	Names []string
 }
@@ -64,6 +66,8 @@ func (g *gatherer) denySubject(p *part, at int, label string) bool {
 	switch firmness := ph.firmness(); {
 	case firmness < firmest, firmness <= 1 && p.ts[ph.from].signals&^sigOtherSum != 0:
 		return false
+	case !ph.known && p.section != inExclusions && !p.signals.has(sigPlacement|sigShunning) && !p.isCurt(ph) && !g.brief:
+		return false // "we cannot enrol anybody who lives abroad"
 	case firmness <= 1 && (words > 1 || ph.role == roleContent && (ph.known || len(label) < 4 || strings.HasSuffix(label, "ed"))):
 		// One word of several could rule out anything.
 		if p.section == inExclusions {
@@ -71,8 +75,16 @@ func (g *gatherer) denySubject(p *part, at int, label string) bool {
 		}
 		return false
 	}
-	g.denied = append(g.denied, denial{ph, ph.key(p.ts), label, p.section == inExclusions || p.signals.has(sigPlacement|sigShunning) || g.brief})
+	listed := p.section == inExclusions || p.signals.has(sigPlacement|sigShunning) || g.brief
+	g.denied = append(g.denied, denial{ph, ph.key(p.ts), label, listed})
 	return true
+}
+
+// isCurt reports whether a phrase is in a clause as short as "no ferrets, please".
+func (p *part) isCurt(ph phrase) bool {
+	const longest = 5
+	from, to := p.ts.clause(ph.from)
+	return to-from <= longest
 }
 
 // denyNames rules out any product that an excluding sentence calls by its name.
@@ -120,7 +132,7 @@ func (p *part) item(at int) (first, last int) {
 // rules out crime, while "no dogs" in a brief for cat food leaves pets in.
 func (g *gatherer) settleDenials() {
 	for _, d := range g.denied {
-		named := slices.ContainsFunc(d.themes, func(l link) bool { return l.names })
+		named := d.named()
 		keys := make([]string, 0, 2)
 		for _, t := range d.ruledOut(named) {
 			if d.listed && (t.sensitive() || named && !g.wantsPartOf(t)) || !g.wants(t) {
@@ -142,7 +154,19 @@ func (g *gatherer) settleDenials() {
 			g.Not.Keys = appendNew(g.Not.Keys, key)
 		}
 	}
+	for _, d := range g.passed {
+		for _, t := range d.ruledOut(d.named()) {
+			if !g.wants(t) && !g.wantsPartOf(t) {
+				g.Not.Passed = appendNew(g.Not.Passed, t.key)
+			}
+		}
+	}
 	g.dropExcludedTerms()
+}
+
+// named reports whether a denied phrase is a theme's own name.
+func (d denial) named() bool {
+	return slices.ContainsFunc(d.themes, func(l link) bool { return l.names })
 }
 
 func (b *Brief) dropExcludedTerms() {

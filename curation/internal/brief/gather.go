@@ -16,7 +16,7 @@ type Passage struct {
 type gatherer struct {
 	*Brief
 	interests
-	denied []denial
+	denied, passed []denial
 	// brief is set for the few words of an ask or a search, which need no passages.
 	brief bool
 }
@@ -100,7 +100,11 @@ func (g *gatherer) read(p *part) {
 	understood := len(p.sums) > 0
 	for i, ph := range ps {
 		switch understood = understood || ph.known && ph.names() || ts[ph.from].taken; {
-		case ph.from < p.label, ph.muted:
+		case ph.from < p.label:
+		case ph.muted:
+			if ph.passed && ph.firmness() > 1 {
+				g.passed = append(g.passed, denial{phrase: ph})
+			}
 		case ph.negated:
 			g.deny(p, i)
 		case ph.role == roleContent && weight > 0:
@@ -135,7 +139,7 @@ func (p *part) onlyBuys() bool {
 // insists tells "only titles for pilots will do" from "households are no use to me".
 func (p *part) insists() bool {
 	if p.signals.has(sigTitles) && p.signals.has(sigNarrowly) && !p.signals.has(sigShunning) {
-		return true
+		return len(p.media()) < 2 // "newsletters and magazines only" is about channels
 	}
 	spoken := p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
 	return p.signals.has(sigStrictly) && spoken

@@ -165,6 +165,9 @@ func (in *interests) chooseTopics(b *Brief) {
 		if !w.firm || c.theme != nil && c.theme.soft {
 			continue
 		}
+		if at := slices.Index(b.Topics, w.label); at >= 0 {
+			w.topics = 1 << at // the pieces of a compound word have one label
+		}
 		if w.topics == 0 && len(b.Topics) < MaxTopics && (len(b.Topics) == 0 || c.weight >= leastTopic*in.clues[0].weight) {
 			w.topics, b.Topics = 1<<len(b.Topics), append(b.Topics, w.label)
 		}
@@ -192,7 +195,7 @@ func (in *interests) needs() (needs []need) {
 		}
 		if c.theme != nil {
 			want([]*theme{c.theme}, 1, Term{Kind: Related, Own: true})
-			want(c.theme.parents, parentWeight, Term{Kind: Related})
+			want(c.theme.parents, parentWeight, Term{Kind: Related, Wider: true})
 			want(c.theme.neighbours, neighbourWeight, Term{Kind: Nearby})
 			continue
 		}

@@ -22,7 +22,9 @@ func (v *Vocabulary) promoteMedia(p *part) {
 	for i := 0; i < len(p.ps); i++ {
 		ph := p.ps[i]
 		beside := i > 0 && p.ps[i-1].role == roleMedium || i+1 < len(p.ps) && p.ps[i+1].role == roleMedium
-		if s, next := v.sharers.at(p.ts, ph.from); s != nil && p.shares && next >= ph.to && ph.role != roleMedium && !beside && !p.ts[ph.from].taken {
+		s, next := v.sharers.at(p.ts, ph.from)
+		free := ph.role != roleMedium && !beside && !p.ts[ph.from].taken
+		if s != nil && next >= ph.to && free && (p.shares || p.section == inChannels && p.amongMedia(i)) {
 			p.ps = slices.Replace(p.ps, i, p.phraseAt(next), phrase{sense: s, from: ph.from, to: next})
 			continue
 		}

@@ -141,7 +141,7 @@ func partsOf(lines []line) []part {
 		if l.opens && o.filled && !l.bullet && o.heading.has(inExclusions|inPaperwork) {
 			o.heading = inProse
 		}
-		if l.signsOff() && i > 1 {
+		if l.signsOff() && i > 1 || i == len(lines)-1 && i > 2 && l.isSignature() {
 			o.heading = inPaperwork
 		}
 		if l.crossed {
@@ -161,6 +161,18 @@ func (l line) signsOff() bool {
 	}
 	return slices.Clone(l.ts).mark().has(sigPaperwork) && !slices.ContainsFunc(l.ts, func(t token) bool { return t.kind == number }) ||
 		l.ts[0].text == "best" && len(l.ts) <= 2
+}
+
+// isSignature spots a last line such as "Video investment, Calloway Media": a role and a name, and no sentence.
+func (l line) isSignature() bool {
+	const longest = 10
+	comma := slices.IndexFunc(l.ts, func(t token) bool { return t.text == "," })
+	if !l.opens || l.bullet || len(l.ts) > longest || comma < 0 || comma == len(l.ts)-1 {
+		return false
+	}
+	named := !slices.ContainsFunc(l.ts[comma+1:], func(t token) bool { return t.upper || !t.capital && !grammar.stop[t.text] })
+	plain := !slices.ContainsFunc(l.ts, func(t token) bool { return t.kind != word && t.text != "," })
+	return named && plain && !slices.Clone(l.ts).mark().has(sigNegative|sigShunning|sigMarket)
 }
 
 // headingOf returns the section that a line starts, if it is a heading.

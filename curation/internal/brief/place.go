@@ -54,6 +54,9 @@ func (v *Vocabulary) loadPlaces() {
 		for _, name := range names {
 			v.definePlace(name, place)
 		}
+		if state, ok := strings.CutPrefix(row[0], "US-"); ok && len(state) == 2 && v.states[strings.ToLower(state)] == nil {
+			v.states[strings.ToLower(state)] = v.lookup(place.Name)
+		}
 	}
 	for region, name := range countries() {
 		s := v.lookup(name)
@@ -87,6 +90,18 @@ func (v *Vocabulary) nameCodes(p *part) {
 	for i, ph := range p.ps {
 		if t := p.ts[ph.from]; t.upper && ph.to == ph.from+1 && ph.from >= p.label && v.byCode[t.text] != nil && ph.role != rolePlace {
 			p.ps[i].sense = v.byCode[t.text]
+		}
+	}
+}
+
+// nameStates reads the state of "Allegheny County, PA", where the town is not known.
+func (v *Vocabulary) nameStates(p *part) {
+	for i := 2; i < len(p.ps); i++ {
+		code, town := p.ts[p.ps[i].from], p.ps[i-2]
+		name := p.ts[town.to-1]
+		named := name.capital && !name.upper && town.from > p.label && town.role != rolePlace && town.role != roleMedium
+		if code.upper && named && !p.ps[i].known && p.ts.text(town.to) == "," && code.text != "ok" && v.states[code.text] != nil {
+			p.ps[i].sense = v.states[code.text]
 		}
 	}
 }

@@ -25,10 +25,34 @@ func (p *part) rule(previous *part) {
 		}
 	}
 	p.ruleOutShunned()
+	p.passOverOthers()
 	if previous != nil && previous.rulesOut() && p.signals.has(sigLikewise) && !p.rulesOut() && len(p.ts) <= longestFragment {
 		p.ruleOutLikewise(-1)
 	}
 }
+
+// passOverOthers reads "we are not addressing chefs" and "tradespeople are handled by another agency".
+func (p *part) passOverOthers() {
+	ts := p.ts
+	for i := p.label; i < len(ts); i++ {
+		from, to := ts.clause(i)
+		switch {
+		case ts[i].text == "not" && addressing[ts.text(i+1)]:
+			from = i
+		case ts[i].text == "handled" && ts[i].signals.has(sigDismissive):
+			to = i
+		default:
+			continue
+		}
+		for at := p.phraseAt(from); at < p.phraseAt(to); at++ {
+			if ph := &p.ps[at]; ph.role == roleContent && !ph.negated {
+				ph.muted, ph.passed = true, true
+			}
+		}
+	}
+}
+
+var addressing = set{"addressing": true, "targeting": true, "chasing": true, "after": true, "courting": true, "pursuing": true}
 
 // ruleOutShunned catches the many ways of keeping away from a sensitive subject that no rule above knows:
 // "we see what the bookies do to families, so none of that". It is rare to speak of one in such a sentence and want it.
@@ -125,7 +149,7 @@ func (p *part) hasSensitive(from, to int) bool {
 }
 
 // ruleOut negates the phrases from..to that pass, and mutes the others. It reports whether any known one was negated.
-func (p *part) ruleOut(from, to int, passes func(phrase) bool) (any bool) {
+func (p *part) ruleOut(from, to int, passes func(phrase) bool) (known bool) {
 	for i := from; i < min(to, len(p.ps)); i++ {
 		ph := &p.ps[i]
 		if !ph.names() {
@@ -134,10 +158,23 @@ func (p *part) ruleOut(from, to int, passes func(phrase) bool) (any bool) {
 		// "Murder podcasts" rules out murder, and "local radio" radio.
 		qualified := ph.role == roleMedium && i > from && p.ps[i-1].role == roleContent && p.ps[i-1].sensitive()
 		qualifies := ph.role != roleMedium && i+1 < len(p.ps) && p.ps[i+1].role == roleMedium && !ph.sensitive()
-		ph.negated = passes(*ph) && !qualified && !qualifies
-		ph.muted, any = !ph.negated, any || ph.negated && ph.known
+		if ph.role == roleMedium && p.ts.text(ph.to) == "only" {
+			continue
+		}
+		ph.negated = passes(*ph) && !qualified && !qualifies && !describesAdvertiser[p.ts.text(ph.to)]
+		ph.muted, known = !ph.negated, known || ph.negated && ph.known
 	}
-	return any
+	return known
+}
+
+// describesAdvertiser are the words after which a subject is no item of a block list: "Family brand. Exclude news."
+var describesAdvertiser = set{"brand": true, "friendly": true, "safe": true, "company": true, "values": true}
+
+// passOver marks the muted phrases from..to as people whom the campaign is not for.
+func (p *part) passOver(from, to int) {
+	for i := from; i < to; i++ {
+		p.ps[i].passed = p.ps[i].muted && p.ps[i].role == roleContent
+	}
 }
 
 // isVerdict reports whether a phrase speaks against what came before it: "radio is out", "podcasts aren't for us".
@@ -185,7 +222,8 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 	if ts.signalsIn(from, verdict.from).has(sigOthers) && !ts.signalsIn(from, verdict.from).has(sigPlacement) && !refersBack[ts.text(verdict.from-1)] {
 		return false
 	}
-	mild := ts.signalsIn(verdict.from, to).has(sigRequired|sigLoosely) && verdict.role != roleUnwanted && !ts.signalsIn(verdict.from, to).has(sigLikewise)
+	said := ts.signalsIn(verdict.from, to)
+	mild := said.has(sigRequired|sigLoosely) && verdict.role != roleUnwanted && !said.has(sigLikewise)
 	if slices.ContainsFunc(p.ps[p.phraseAt(from):at], func(ph phrase) bool { return ph.known && ph.names() }) {
 		from = p.listStart(from)
 		placed := verdict.role == roleUnwanted || verdict.role == roleExclude || p.namesPlacement(from, verdict.from)
@@ -194,7 +232,9 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 			return !mild && (ph.role == roleMedium || ph.role == rolePlace && !ph.demonym || bare && (placed || ph.sensitive() && !ph.aboutPeople()))
 		})
 		// "Households are no use to us" passes over households, and "runners can't find shoes" still wants runners.
-		if !ruled && verdict.role != roleUnwanted && !ts.signalsIn(verdict.from, to).has(sigDismissive) {
+		if said.has(sigDismissive) {
+			p.passOver(p.phraseAt(from), at)
+		} else if !ruled && verdict.role != roleUnwanted {
 			p.restore(p.phraseAt(from), at)
 		}
 		return ruled

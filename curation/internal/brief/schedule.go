@@ -29,6 +29,8 @@ type mention struct {
 	// likelihood says how much speaks for its being about the flight.
 	likelihood int
 	quote      string
+	// follows says that it ends a flight which starts on the day named before it.
+	follows bool
 }
 
 // takeDates takes the dates out of the text. A date without a year is the next such date.
@@ -92,11 +94,6 @@ func (ts tokens) spansWhole(lead int) bool {
 	return ts.text(lead) == "through" && (ts.text(lead-1) == "all" || ts.text(lead-1) == "right")
 }
 
-// readFlight takes the dates out of a short text. Avoided is a period that it rules out.
-func readFlight(ts tokens, today time.Time) (f Flight, avoided *span) {
-	return flightOf(ts.takeDates(today, nil))
-}
-
 // flightOf makes one flight of some mentions. The first dates are the flight, and later ones detail.
 func flightOf(mentions []mention) (f Flight, avoided *span) {
 	var period, start *span
@@ -145,6 +142,11 @@ func (p *part) judgeDate(m *mention) {
 	if near == 0 && m.from > 0 {
 		near = ts[:m.from].lastSignal(sigFlight | sigEvent)
 	}
+	if near == sigEvent && p.isAboutTheCampaign(m.from) {
+		near = sigFlight
+	}
+	firmRange := near != sigEvent && m.use == asRange && m.dated
+	m.follows = m.use == asEnd && ts.refersToADay(m.from)
 	for _, reason := range [...]struct {
 		holds  bool
 		weight int
@@ -158,16 +160,40 @@ func (p *part) judgeDate(m *mention) {
 		{m.use == asSeason, -1},
 		{m.dated, 2},
 		{m.use == asSeason && near != sigEvent && p.section.has(inProse|inFlight|inTitle), 1},
-		{m.use == asLength && near == 0 && !p.section.has(inFlight) && !p.standsAlone(m.from, m.to) && (p.amongMany || ts.text(m.from-1) != "for" || p.describesSelf(m.from)), -1},
+		{m.use == asLength && near == 0 && !p.section.has(inFlight) && p.isInPassing(m), -1},
 		{slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood > leastLikelihood+1 }), 2},
 		{ts[m.from].aside, -10},
 		{p.section.only(inBackground | inPaperwork | inExclusions), -4},
-		{p.section.only(inBackground|inPaperwork|inExclusions) && !(near != sigEvent && m.use == asRange && m.dated && !p.section.has(inBackground)), -10},
+		{p.section.only(inBackground|inPaperwork|inExclusions) && (!firmRange || p.section.has(inBackground)), -10},
 		{p.section.only(inOffer | inAudience), -3},
 	} {
 		m.likelihood += btoi(reason.holds) * reason.weight
 	}
 	m.quote = p.quote(m.from, m.to)
+}
+
+var campaignWords = set{"campaign": true, "flight": true, "activity": true, "advertising": true, "ads": true, "burst": true}
+
+// isAboutTheCampaign tells "the campaign opens on" from "the store opens on", at the token of the date.
+func (p *part) isAboutTheCampaign(date int) bool {
+	verb := slices.IndexFunc(p.ts[:date], func(t token) bool { return t.signals.has(sigEvent) })
+	another := verb >= 0 && p.ts.signalsIn(verb+1, date).has(sigEvent)
+	return verb > 0 && !another && p.ts[verb].signals.has(sigStart|sigEnd) && campaignWords[p.ts.text(verb-1)]
+}
+
+// refersToADay spots the "from then" of "from then to October 12", at the token of the date.
+func (ts tokens) refersToADay(date int) bool {
+	for i := max(date-5, 0); i < date; i++ {
+		if ts.text(i) == "from" && (ts.text(i+1) == "then" || ts.text(i+1) == "that" && (ts.text(i+2) == "day" || ts.text(i+2) == "date")) {
+			return true
+		}
+	}
+	return false
+}
+
+// isInPassing reports whether a length of time is only part of a longer thought, as in "a 30-day trial".
+func (p *part) isInPassing(m *mention) bool {
+	return !p.standsAlone(m.from, m.to) && (p.amongMany || p.ts.text(m.from-1) != "for" || p.describesSelf(m.from))
 }
 
 // standsAlone reports whether some tokens are most of their clause, or lead to a date.
@@ -190,6 +216,11 @@ func (b *Brief) readSchedule(parts []part, today time.Time) {
 	var mentions []mention
 	for i := range parts {
 		mentions = append(mentions, parts[i].ts.takeDates(today, parts[i].judgeDate)...)
+	}
+	for i, m := range mentions {
+		if i > 0 && m.follows {
+			mentions[i-1].use, mentions[i-1].likelihood = asStart, m.likelihood
+		}
 	}
 	mentions = slices.DeleteFunc(mentions, func(m mention) bool { return m.likelihood < 0 })
 	// A date that has passed is the flight only when the text has no other.

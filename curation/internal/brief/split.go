@@ -2,6 +2,7 @@ package brief
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/shopspring/decimal"
 )
@@ -106,6 +107,10 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 	if len(claims) == 1 && claims[0].measure == inMoney && claims[0].sum == nil {
 		return allotment{} // a lone figure with no currency counts something else, such as new accounts
 	}
+	media, favoured := p.withoutFavoured(media)
+	if len(media) == 2 && len(claims) == 2 && favoured != 0 && media[1].medium.Channels.Has(favoured) == (claims[0].value > claims[1].value) {
+		media[0], media[1] = media[1], media[0]
+	}
 	if len(media) == 2 && p.compares(media, claims) != nil {
 		s.claims, s.ratio = p.compares(media, claims), true
 		return s
@@ -120,8 +125,7 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 	s.ratio = s.ratio || len(claims) > 1 && (claims[0].from == claims[1].from || claims[1].from == claims[0].to+1 && p.ts.text(claims[0].to) == "to")
 	switch {
 	case len(media) == 0, len(media) == 1 && s.ratio:
-	case s.even && len(media) > 1 && !slices.ContainsFunc(claims, func(c claim) bool { return c.measure != inNumbers && c.sum != budget }),
-		s.even && len(media) > 1 && len(claims) == 1 && claims[0].value == Whole/int64(len(media)):
+	case s.even && len(media) > 1 && onlyEven(claims, len(media), budget):
 		for _, ph := range media {
 			s.claims = append(s.claims, claim{measure: theRest, medium: ph.medium})
 		}
@@ -135,6 +139,25 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 		s.claims = p.attach(claims, media)
 	}
 	return s
+}
+
+// onlyEven reports whether some claims say no more than that so many channels share alike.
+func onlyEven(claims []claim, channels int, budget *sum) bool {
+	isShare := func(c claim) bool { return c.measure != inNumbers && (c.sum == nil || c.sum != budget) }
+	return !slices.ContainsFunc(claims, isShare) || len(claims) == 1 && claims[0].value == Whole/int64(channels)
+}
+
+// withoutFavoured takes the last channel out of "CTV and podcasts, 60/40 in favour of TV", and returns it apart.
+func (p *part) withoutFavoured(media []phrase) (listed []phrase, favoured Channels) {
+	if len(media) != 3 {
+		return media, 0
+	}
+	last := media[2]
+	lead := p.ts.text(p.ts.skipBack(last.from-1, set{"of": true, "the": true}))
+	if !strings.HasPrefix(lead, "favo") && !strings.HasPrefix(lead, "toward") {
+		return media, 0
+	}
+	return slices.Clone(media[:2]), last.medium.Channels
 }
 
 // credible drops the least likely claims while there are more than channels for them.

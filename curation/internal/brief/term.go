@@ -11,8 +11,8 @@ type Term struct {
 	Kind  TermKind
 	// Topics has a bit for each of Brief.Topics that a match satisfies.
 	Topics uint8
-	// Own marks the theme that a word belongs to, as against that theme's parent.
-	Own bool
+	// Own marks the theme that a word firmly belongs to, and Wider that theme's parent.
+	Own, Wider bool
 	// Guessed marks a theme that an embedding model found, and no word of the brief. Its Label is then not the buyer's.
 	Guessed bool
 	// Format marks a kind of ad, such as a takeover.

@@ -20,17 +20,18 @@ const (
 
 // token is one word, number or mark of a text.
 type token struct {
-	text     string // in lower case, without accents
-	form     string // the same in the singular
-	stem     string
-	from, to int // its bytes in the source
-	signals  signal
-	kind     tokenKind
-	upper    bool // written in capitals, which tells US from us
-	capital  bool // starts with a capital
-	taken    bool // already read as money or dates
-	aside    bool // in a clause of background or paperwork
-	foreign  bool // in another language, and not in its glossary
+	text       string // in lower case, without accents
+	form       string // the same in the singular
+	stem       string
+	from, to   int // its bytes in the source
+	signals    signal
+	kind       tokenKind
+	upper      bool // written in capitals, which tells US from us
+	capital    bool // starts with a capital
+	possessive bool // written with 's
+	taken      bool // already read as money or dates
+	aside      bool // in a clause of background or paperwork
+	foreign    bool // in another language, and not in its glossary
 }
 
 // tokens is a text being read. Its methods accept any index, so that a reader
@@ -105,6 +106,7 @@ func scan(text string, stem func(string) string) tokens {
 			t.to = scanWord(text, i)
 			t.text, t.upper = fold(text[i:t.to])
 			t.form, t.stem, t.capital = singular(t.text), stem(t.text), unicode.IsUpper(r)
+			t.possessive = strings.HasSuffix(text[i:t.to], "'s") || strings.HasSuffix(text[i:t.to], "’s")
 		default:
 			t.kind, t.text = mark, marks[r]
 			t.form, t.stem = t.text, t.text

@@ -57,6 +57,7 @@ type Vocabulary struct {
 	forms  map[string]*sense // by words in the singular, joined with spaces
 	senses map[string]*sense // by stems, for the other inflections
 	byCode map[string]*sense // countries, by ISO 3166-1 in lower case
+	states map[string]*sense // the states of the US, by their postal codes in lower case
 	starts set               // the keys of both with which a longer phrase starts
 	stems  map[string]string // spares the stemmer, which is slow, every known word
 	themes map[string]*theme
@@ -89,7 +90,7 @@ func NewVocabulary(extra map[string][]string) *Vocabulary {
 func load() *Vocabulary {
 	v := &Vocabulary{
 		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, shared: set{}, byCode: map[string]*sense{},
-		stems: map[string]string{}, themes: map[string]*theme{},
+		states: map[string]*sense{}, stems: map[string]string{}, themes: map[string]*theme{},
 	}
 	for w := range grammar.stop {
 		v.learnStem(w)
@@ -201,6 +202,8 @@ type phrase struct {
 	inflected bool
 	// negated is ruled out, and muted neither wanted nor ruled out.
 	negated, muted bool
+	// passed is a muted phrase for people whom the campaign is not for.
+	passed bool
 }
 
 var (
@@ -256,7 +259,7 @@ func (v *Vocabulary) standsAlone(s *sense, ts tokens, i int) bool {
 		return false
 	case s.upper:
 		return t.upper || s.role == rolePlace && (ts.text(i-1) == "the" || ts.text(i-1) == "in" || ts.text(i+1) == "only")
-	case s.role == rolePlace && !s.demonym && v.stems[t.text] == "":
+	case s.role == rolePlace && !s.demonym && v.stems[t.text] == "" && !t.possessive:
 		return false // "Lago" is not the singular of Lagos
 	case s.proper:
 		return t.capital

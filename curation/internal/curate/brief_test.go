@@ -56,8 +56,12 @@ func TestNothingToGoByGetsAQuestionWhoseSuggestionsWork(t *testing.T) {
 
 func TestNoFitIsSaid(t *testing.T) {
 	m := demoMarket(t)
-	for text, want := range map[string]string{"cinema ads": "No cinema", "dog food": `"dog food"`, "podcasts in Brazil": "Brazil", "influencers only, $100 budget": "minimum spend"} {
-		if s := Brief(m, &adcp.GetProductsRequest{Brief: text}); len(s.Picks) > 0 || s.Question != "" || !strings.Contains(s.Note, want) {
+	for text, want := range map[string]string{
+		"cinema ads": "No cinema", "podcasts in Brazil": "Brazil", "influencers only, $100 budget": "minimum spend",
+		"dog food in the UK": `"dog food"`, "Only titles for dentists will do.": "exact fit", "leaflets through doors": "leaflets",
+	} {
+		r := &adcp.GetProductsRequest{Brief: text}
+		if s := Brief(m, r); len(Propose(m, r, s)) > 0 || s.Question != "" || !strings.Contains(s.Note, want) || s.Reading == nil {
 			t.Errorf("%q gave %v and the note %q", text, ids(s.Picks), s.Note)
 		}
 	}

@@ -40,6 +40,8 @@ const (
 const (
 	firmFit  = 0.7
 	spareFit = 0.5
+	// secondFit is enough where a plan would otherwise rest on one product.
+	secondFit = 0.55
 )
 
 // byRank weighs products by the cube of their fit, or else by their order.
@@ -273,7 +275,8 @@ func (ordered mix) fill(budget int64, size int, media []brief.Medium) mix {
 		}
 	}
 	for i := range ordered {
-		if len(x) < size && ordered[i].reaches(firmFit) {
+		second := len(x) == 1 && !x.has(ordered[i].Position) && ordered[i].reaches(secondFit)
+		if len(x) < size && (ordered[i].reaches(firmFit) || second) {
 			add(&ordered[i])
 		}
 	}

@@ -101,6 +101,8 @@ func (g ground) said(v *brief.Vocabulary) string {
 		return lead + ", which is close to what the brief describes"
 	case g.Kind == brief.Nearby:
 		return lead + ", whose audience overlaps with " + quoted(g.Label)
+	case g.Wider:
+		return lead + ", which is the wider field of " + quoted(g.Label)
 	case strings.EqualFold(g.Label, g.Key[1:]):
 		return lead + ", as the brief asks"
 	}

@@ -179,6 +179,20 @@ func (s *scratch) exclude(x *Index, keys []string) {
 	}
 }
 
+// madeFor is the weight, out of fullWeight, at which a product is made for the people of a theme.
+const madeFor = 22
+
+// passOver rules out the products that are made for people whom a brief is not for, unless they are as much about what it wants most.
+func (s *scratch) passOver(x *Index, q Query) {
+	for _, key := range q.Not.Passed {
+		for _, p := range x.list(key) {
+			if p.weight() >= madeFor && x.Exactness(q, int(p.position()))*fullWeight < madeFor {
+				s.touch(p.position()).excluded = true
+			}
+		}
+	}
+}
+
 // rarity falls from 1, for a term that one product has, to 0 for one that all have.
 func (x *Index) rarity(key string, list []posting) float32 {
 	all := float64(max(x.public, 1) + 1)
@@ -225,6 +239,7 @@ func (x *Index) Candidates(q Query, allowed *roaring.Bitmap, accept func(positio
 		s.touch(uint32(position))
 	}
 	s.exclude(x, q.Not.Keys)
+	s.passOver(x, q)
 	admit := func(position uint32) bool {
 		return (allowed == nil || allowed.Contains(position)) && (accept == nil || accept(int(position)))
 	}

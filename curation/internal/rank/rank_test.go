@@ -46,7 +46,8 @@ func TestManyVariantsDoNotCrowdOutAnotherChannelOrTopic(t *testing.T) {
 	products = append(products, item("Spots", "Some sports.", "ctv"), item("Banners", "Some travel.", "display"))
 	v := brief.NewVocabulary(nil)
 	matches := Build(products, v).Candidates(Query{Brief: v.Parse("sports and travel", time.Time{})}, nil, nil)
-	if len(matches) != shelfSize+2 || matches[0].Position != 0 || matches[shelfSize].Position < 500 {
+	others := slices.DeleteFunc(slices.Clone(matches), func(m Match) bool { return m.Position < 500 })
+	if len(matches) != shelfSize+2 || len(others) != 2 {
 		t.Errorf("got %+v", matches)
 	}
 }
