@@ -2,7 +2,9 @@ package curation
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -20,7 +22,7 @@ import (
 func TestHoldsNeverExceedCapacity(t *testing.T) {
 	const seed = 5
 	random, url, c := rand.New(rand.NewPCG(seed, 0)), storetest.Redis(t), config.Default()
-	c.Review.Amount, c.Limits.OpenHolds = new(decimal.NewFromInt(1500)), 1000
+	c.Review.Amount, c.Limits.OpenHolds = new(decimal.NewFromInt(700)), 1000
 	now := time.Date(2027, 3, 1, 12, 0, 0, 0, time.UTC)
 	replicas := []*Service{openReplica(t, url, &now, &c), openReplica(t, url, &now, &c)}
 	capacity := map[string]int64{"a": 30_000, "b": 20_000, "sole": 50_000}
@@ -28,8 +30,8 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 		exclusivity := map[bool]string{true: "exclusive", false: "none"}[id == "sole"]
 		return e2e.Product(id, fmt.Sprintf(`"exclusivity":%q,"seller":{"capacity_per_day":%d}`, exclusivity, perDay))
 	}
-	for id, perDay := range capacity {
-		stock(t, replicas[0], product(id, perDay))
+	for _, id := range slices.Sorted(maps.Keys(capacity)) {
+		stock(t, replicas[0], product(id, capacity[id]))
 	}
 	type pending struct {
 		Work

@@ -1,6 +1,7 @@
 package curate
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -120,5 +121,61 @@ func TestABudgetInAnotherCurrencyIsConvertedOnlyAtThePublishersRate(t *testing.T
 	m.Rates = map[string]decimal.Decimal{"CHF": decimal.New(9, -1)}
 	if d := Propose(m, r, Brief(m, r))[0]; d.Currency != "USD" || d.Budget.String() != "10000" {
 		t.Errorf("with a rate: %s %s", d.Currency, d.Budget)
+	}
+}
+
+func firstPlan(t *testing.T, m Market, text string) (plan.Draft, map[string]float64) {
+	t.Helper()
+	r := &adcp.GetProductsRequest{Brief: text}
+	drafts, byChannel := Propose(m, r, Brief(m, r)), map[string]float64{}
+	if len(drafts) == 0 {
+		t.Fatalf("%q has no proposal", text)
+	}
+	for _, l := range drafts[0].Lines {
+		position, _ := m.Find(l.ProductID)
+		byChannel[m.Product(position).Channels[0]] += l.Percent.InexactFloat64()
+	}
+	return drafts[0], byChannel
+}
+
+func TestAStatedSplitIsKept(t *testing.T) {
+	d, byChannel := firstPlan(t, demoMarket(t), "Hiking boots in the US, $20k: 50% display, 30% podcasts and the rest on email.")
+	if !maps.Equal(byChannel, map[string]float64{"display": 50, "podcast": 30, "email": 20}) || !strings.Contains(d.Alignment, "stated split") {
+		t.Errorf("%v: %s", byChannel, d.Alignment)
+	}
+}
+
+func TestBudgetFollowsFit(t *testing.T) {
+	m := demoMarket(t)
+	const text = "Hiking boots in the US, $20k"
+	d, _ := firstPlan(t, m, text)
+	if offered := Brief(m, &adcp.GetProductsRequest{Brief: text}).Picks; len(d.Lines) >= len(offered) {
+		t.Errorf("all of %v have a share", ids(offered))
+	}
+	for _, l := range d.Lines {
+		if !strings.HasPrefix(l.ProductID, "trailhead") {
+			t.Errorf("%s has a share", l.ProductID)
+		}
+	}
+}
+
+func TestTheNearestChannelStandsInForOneThatIsNotSold(t *testing.T) {
+	d, byChannel := firstPlan(t, demoMarket(t), "An electric car, on linear TV in the US, $50k")
+	if byChannel["ctv"] != 100 || !strings.Contains(d.Alignment, "CTV in place of linear TV") {
+		t.Errorf("%v: %s", byChannel, d.Alignment)
+	}
+}
+
+func TestAReasonNamesTheSubjectAndWhatItAnswers(t *testing.T) {
+	m := demoMarket(t)
+	for text, want := range map[string]string{
+		"An SUV, on display":   `It is about cars, which matches "SUV" in the brief`,
+		"Hiking podcasts":      "It is about hiking, as the brief asks",
+		"Banners in Denver":    "It is local to Denver.",
+		"A sportsbook, on CTV": "which suits sportsbooks",
+	} {
+		if reason := Brief(m, &adcp.GetProductsRequest{Brief: text}).Picks[0].Reason; !strings.Contains(reason, want) {
+			t.Errorf("%q: %s", text, reason)
+		}
 	}
 }
