@@ -130,7 +130,9 @@ func (p *part) isDivided(s *sum) bool {
 var leadsDivided = set{"of": true, "from": true, "the": true, "our": true, "this": true, "that": true}
 
 // cheapUnits are the currencies in which an ordinary budget runs to tens of millions.
-var cheapUnits = set{"JPY": true, "KRW": true, "IDR": true, "INR": true, "HUF": true, "CLP": true, "COP": true, "ARS": true, "VND": true, "NGN": true}
+var cheapUnits = set{
+	"JPY": true, "KRW": true, "IDR": true, "INR": true, "HUF": true, "CLP": true, "COP": true, "ARS": true, "VND": true, "NGN": true,
+}
 
 // readBudget keeps the likeliest sum as the budget, and any limit on the CPM.
 func (b *Brief) readBudget(parts []part) (chosen *sum) {

@@ -86,7 +86,8 @@ func (ts tokens) ratioAt(i int) (claims []claim) {
 
 // fractionAt reads "half", "a fifth" and "three eighths".
 func (ts tokens) fractionAt(i int) (claim, bool) {
-	if n, parts := atoi(ts[i].text), atoi(ts.text(i+2)); n > 0 && parts > n && parts <= 10 && ts.text(i+1) == "/" && ts.text(i+3) != "/" && ts.text(i-1) != "/" {
+	oneSlash := ts.text(i+1) == "/" && ts.text(i+3) != "/" && ts.text(i-1) != "/"
+	if n, parts := atoi(ts[i].text), atoi(ts.text(i+2)); oneSlash && n > 0 && parts > n && parts <= 10 {
 		return claim{from: i, to: i + 3, value: int64(n) * Whole / int64(parts)}, true
 	}
 	many, at := 1, i
@@ -95,7 +96,8 @@ func (ts tokens) fractionAt(i int) (claim, bool) {
 	}
 	parts, after := grammar.fractions[ts.text(at)], ts.text(at+1)
 	ordinal := many == 1 && parts > 2 && ts.text(i-1) == "the" && (ts.is(at+1, number) || grammar.copula[after])
-	if parts <= many || ordinal || after == "party" || after == "term" || grammar.days[after] > 0 || after == "as" || after == "the" && ts.text(at+2) == "size" {
+	compares := after == "as" || after == "the" && ts.text(at+2) == "size"
+	if parts <= many || ordinal || compares || after == "party" || after == "term" || grammar.days[after] > 0 {
 		return claim{}, false
 	}
 	c := claim{from: i, to: at + 1, value: int64(many) * Whole / int64(parts)}
@@ -159,8 +161,8 @@ func (ts tokens) counts(i int) bool {
 		return true
 	}
 	t := ts[min(i, len(ts)-1)]
-	return ts.is(i, word) && strings.HasSuffix(text, "s") && !grammar.stop[text] && !t.signals.has(sigRatio|sigBuying) && !grammar.ambiguous[t.form] &&
-		t.form != "podcast" && t.form != "banner" && t.form != "newsletter"
+	channel := grammar.ambiguous[t.form] || t.form == "podcast" || t.form == "banner" || t.form == "newsletter"
+	return ts.is(i, word) && strings.HasSuffix(text, "s") && !grammar.stop[text] && !t.signals.has(sigRatio|sigBuying) && !channel
 }
 
 // describes reports whether a token could be an adjective, as in "5,000 new accounts".

@@ -161,7 +161,8 @@ func (g *gatherer) direct(p *part, i int) {
 	case roleTrade:
 		g.Trade = true
 	case roleUnsold:
-		if !p.describesSelf(ph.from) && p.asksFor(i) && !ts.signalsIn(ph.from-3, ph.from).has(sigNegative|sigShunning) && len(g.Unsold) < MaxTopics {
+		denied := ts.signalsIn(ph.from-3, ph.from).has(sigNegative | sigShunning)
+		if !p.describesSelf(ph.from) && p.asksFor(i) && !denied && len(g.Unsold) < MaxTopics {
 			g.Unsold = appendNew(g.Unsold, label)
 		}
 	case roleCustom:

@@ -188,7 +188,8 @@ func (v *Vocabulary) splitCompound(g *glossary, w string) tokens {
 		return nil
 	}
 	meaning := func(piece string) tokens {
-		if entry, _ := g.book.at(tokens{{text: piece}}, 0); entry != nil && !g.common[piece] && len(*entry) > 0 && !grammar.stop[(*entry)[0].text] {
+		entry, _ := g.book.at(tokens{{text: piece}}, 0)
+		if entry != nil && !g.common[piece] && len(*entry) > 0 && !grammar.stop[(*entry)[0].text] {
 			return *entry
 		}
 		if t := (token{text: piece, form: singular(piece), stem: v.stem(piece)}); v.namesPlainly(t) {

@@ -24,14 +24,16 @@ type line struct {
 
 var (
 	numbering = regexp.MustCompile(`^(?:\d\d?(?:\.\d\d?)*[.)]|\d\.\d\d?|[A-Z][.)]|[A-G]\.?\d|[IVX]+\.(?:\d[.\d]*\)?)?|\(\w\)|[a-h]\)|` +
-		`(?i:section|part|lot|item|slide|page|step|q|question|clause|article) ?(?:\d+|[IVX]+|[A-Z])(?:[.:)]| [/—–-])|[QA]:|\d\d? of \d\d?[.:]|\d\d?/|[A-Z]\d\.| ?\[[ xX]\])\s+`)
+		`(?i:section|part|lot|item|slide|page|step|q|question|clause|article) ?(?:\d+|[IVX]+|[A-Z])(?:[.:)]| [/—–-])|` +
+		`[QA]:|\d\d? of \d\d?[.:]|\d\d?/|[A-Z]\d\.| ?\[[ xX]\])\s+`)
 	// speaker starts a line of a chat, and csvRow is a label and its value as a spreadsheet saves them.
 	speaker    = regexp.MustCompile(`^\[?\d\d?:\d\d[^\]:]{0,3}\]? [^:]{1,40}: `)
 	csvRow     = regexp.MustCompile(`^([\pL' ]{2,30})[,;](?:"(.*)"|([^\s,;][^,;]*))$`)
 	boldLabel  = regexp.MustCompile(`^(?:\*\*|__)([^*_]+?)[.:]?(?:\*\*|__):?\s+(\S)`)
 	leader     = regexp.MustCompile(`\s*(?:\.{4,}|(?:\. ){3,}|\t+| {3,})\s*`)
 	address    = regexp.MustCompile(`\S+@\S+\.\w+|https?://\S+`)
-	oddSpacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\ufeff", "", " >> ", ": ", " :: ", ": ", " // ", ": ", " => ", ": ")
+	oddSpacing = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "\ufeff", "",
+		" >> ", ": ", " :: ", ": ", " // ", ": ", " => ", ": ")
 )
 
 const (
@@ -141,7 +143,7 @@ func startsWithDay(raw string) bool { return germanDay.MatchString(raw) }
 
 // cellsOf returns the cells of a table's row, or nil for any other line.
 func cellsOf(raw string, barred bool) []string {
-	if !strings.HasPrefix(raw, "|") && !(barred && strings.Contains(raw, " | ")) {
+	if !strings.HasPrefix(raw, "|") && (!barred || !strings.Contains(raw, " | ")) {
 		return nil
 	}
 	cells := strings.Split(strings.Trim(raw, "|"), "|")

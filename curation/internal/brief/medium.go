@@ -59,7 +59,8 @@ var (
 
 func (p *part) namesChannel(at int) bool {
 	ph, ts := p.ps[at], p.ts
-	if p.section.only(inChannels|inBudget) && p.section.has(inChannels) || p.shares && !p.describesSelf(ph.from) && (p.endsName(at) || !p.modifies(at)) {
+	headed := p.section.only(inChannels|inBudget) && p.section.has(inChannels)
+	if headed || p.shares && !p.describesSelf(ph.from) && (p.endsName(at) || !p.modifies(at)) {
 		return true
 	}
 	ambiguous := ph.to == ph.from+1 && grammar.ambiguous[ts[ph.from].form]
@@ -67,10 +68,12 @@ func (p *part) namesChannel(at int) bool {
 		ts.signalsIn(ph.to, ph.to+1).has(sigBuying|sigPlacement)
 	before, after := ts.text(ph.from-1), ts.text(ph.to)
 	from, to := ts.clause(ph.from)
+	denied := at > 0 && (p.ps[at-1].role == roleNot || p.ps[at-1].role == roleExclude)
+	word := ts[ph.from]
 	switch {
-	case at > 0 && (p.ps[at-1].role == roleNot || p.ps[at-1].role == roleExclude) && (at+1 == len(p.ps) || !p.ps[at+1].known || p.ps[at+1].role != roleContent):
+	case denied && (at+1 == len(p.ps) || !p.ps[at+1].known || p.ps[at+1].role != roleContent):
 		return true
-	case ambiguous && ts[ph.from].text != ts[ph.from].form && alsoVerbs[ts[ph.from].form] && ts[ph.from].form != "screen" && ts[ph.from].form != "email":
+	case ambiguous && word.text != word.form && alsoVerbs[word.form] && word.form != "screen" && word.form != "email":
 		return false // displays, prints, searches
 	case ambiguous && alsoVerbs[ts[ph.from].text] && leadsVerb[before] && (grammar.determiner[after] || after == "the" || after == "for" ||
 		after == "this" || after == "us" || after == "me" || ts.is(ph.to, number) && ts.text(ph.to+1) != "%"):
@@ -91,15 +94,17 @@ func (p *part) namesChannel(at int) bool {
 func (p *part) asksFor(at int) bool {
 	ts, ph := p.ts, p.ps[at]
 	from, to := ts.clause(ph.from)
+	bought := ts.signalsIn(ph.from-2, ph.to+1).has(sigBuying) || ts.text(ph.from-1) == "with"
 	switch {
 	case p.section.has(inChannels), p.shares, to-from <= ph.to-ph.from+2:
 		return true
 	case ts.signalsIn(max(from, ph.from-5), min(to, ph.to+2)).has(sigDetail):
 		return false
-	case ts.lastOthers(0, ph.from) && !ts.signalsIn(ph.from-2, ph.to+1).has(sigBuying) && ts.text(ph.from-1) != "with" && !p.amongMedia(at):
+	case ts.lastOthers(0, ph.from) && !bought && !p.amongMedia(at):
 		return p.first && (ts.text(ph.from-1) == "on" || ts.text(ph.from-1) == "in")
 	}
-	return !p.amongMany || p.first || p.signals.has(sigBuying|sigSpend|sigLoosely|sigFlight|sigRequired) || p.amongMedia(at) || len(ts) <= longestFragment+2
+	aboutBuying := p.signals.has(sigBuying | sigSpend | sigLoosely | sigFlight | sigRequired)
+	return !p.amongMany || p.first || aboutBuying || p.amongMedia(at) || len(ts) <= longestFragment+2
 }
 
 // endsName reports whether no known noun follows a phrase, as "cases" follows "display".

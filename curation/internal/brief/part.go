@@ -30,7 +30,7 @@ var sectionNames = map[string]section{
 	"title": inTitle, "prose": inProse,
 }
 
-func (s section) has(any section) bool { return s&any != 0 }
+func (s section) has(some section) bool { return s&some != 0 }
 
 // only reports whether it is nothing but some of these.
 func (s section) only(these section) bool { return s&^these == 0 }
@@ -192,7 +192,8 @@ func (o *outline) headingOf(l line, last bool) (found section, isHeading bool) {
 		return 0, false
 	case found == 0:
 		// It starts something new, whatever that is, and its own words may matter.
-		if colon && o.filled && len(ts) <= 3 || l.opens && (o.filled || !o.heading.has(inExclusions)) && (l.set || l.numbered || colon || o.filled && len(ts) <= 4) {
+		marked := l.set || l.numbered || colon || o.filled && len(ts) <= 4
+		if colon && o.filled && len(ts) <= 3 || l.opens && marked && (o.filled || !o.heading.has(inExclusions)) {
 			o.heading, o.filled = inProse, false
 		}
 		return 0, false
@@ -208,13 +209,10 @@ func (o *outline) headingOf(l line, last bool) (found section, isHeading bool) {
 func (o *outline) add(l line, number int, inherited section) {
 	current, nth := inherited, 0
 	for ts := l.ts; len(ts) > 0; nth++ {
-		end := slices.IndexFunc(ts[:min(len(ts), longestPart)], func(t token) bool { return t.text == "." })
-		if end < 0 {
-			end = min(len(ts), longestPart)
-		}
+		end := ts.sentenceEnd()
 		if nth == 0 && l.numbered && end <= 3 && end+1 < len(ts) && sectionOf(ts[:end]) != 0 {
 			ts[end].text = ":" // "(d) Territory. The United States."
-			end = min(end+slices.IndexFunc(append(ts[end:len(ts):len(ts)], token{text: "."}), func(t token) bool { return t.text == "." }), longestPart)
+			end = ts.sentenceEnd()
 		}
 		p := part{source: l.text, ts: ts[:end:end], section: current, line: number, nth: nth, bullet: l.bullet, first: len(o.parts) == 0}
 		if ts = ts[end:]; ts.text(0) == "." {
@@ -240,6 +238,15 @@ func (o *outline) add(l line, number int, inherited section) {
 		}
 		o.parts = append(o.parts, p)
 	}
+}
+
+// sentenceEnd returns the index of the first stop, or else where a part must end.
+func (ts tokens) sentenceEnd() int {
+	limit := min(len(ts), longestPart)
+	if stop := slices.IndexFunc(ts[:limit], func(t token) bool { return t.text == "." }); stop >= 0 {
+		return stop
+	}
+	return limit
 }
 
 // labelOf reads the "Budget:" or "Budget -" that a sentence starts with.

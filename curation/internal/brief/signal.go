@@ -57,7 +57,7 @@ var signalNames = map[string]signal{
 	"titles": sigTitles, "narrowly": sigNarrowly, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
 }
 
-func (s signal) has(any signal) bool { return s&any != 0 }
+func (s signal) has(some signal) bool { return s&some != 0 }
 
 // phrasebook finds phrases, as they are written, in a run of tokens.
 type phrasebook[T any] struct {

@@ -108,7 +108,7 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 		return allotment{} // a lone figure with no currency counts something else, such as new accounts
 	}
 	media, favoured := p.withoutFavoured(media)
-	if len(media) == 2 && len(claims) == 2 && favoured != 0 && media[1].medium.Channels.Has(favoured) == (claims[0].value > claims[1].value) {
+	if len(claims) == 2 && favoured != 0 && media[1].medium.Channels.Has(favoured) == (claims[0].value > claims[1].value) {
 		media[0], media[1] = media[1], media[0]
 	}
 	if len(media) == 2 && p.compares(media, claims) != nil {
@@ -122,7 +122,7 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 		media = earlier
 	}
 	claims = credible(claims, len(media), budget)
-	s.ratio = s.ratio || len(claims) > 1 && (claims[0].from == claims[1].from || claims[1].from == claims[0].to+1 && p.ts.text(claims[0].to) == "to")
+	s.ratio = s.ratio || len(claims) > 1 && p.ts.joinsAsRatio(claims[0], claims[1])
 	switch {
 	case len(media) == 0, len(media) == 1 && s.ratio:
 	case s.even && len(media) > 1 && onlyEven(claims, len(media), budget):
@@ -139,6 +139,11 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 		s.claims = p.attach(claims, media)
 	}
 	return s
+}
+
+// joinsAsRatio reports whether two claims are written as "3:1" or "3 to 1".
+func (ts tokens) joinsAsRatio(first, second claim) bool {
+	return first.from == second.from || second.from == first.to+1 && ts.text(first.to) == "to"
 }
 
 // onlyEven reports whether some claims say no more than that so many channels share alike.
@@ -171,7 +176,8 @@ func credible(claims []claim, channels int, budget *sum) []claim {
 			claims = rest
 		}
 	}
-	if numbers := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.measure != inNumbers }); len(claims) > channels && len(numbers) > channels {
+	numbers := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.measure != inNumbers })
+	if len(numbers) > channels {
 		return numbers[len(numbers)-channels:] // "ten slices: five, three and two"
 	}
 	return claims
@@ -224,7 +230,8 @@ func (p *part) attach(claims []claim, media []phrase) (attached []claim) {
 		group := owners[at]
 		// "Video gets 60%, divided evenly between CTV and online video"
 		group = slices.DeleteFunc(group, func(ph phrase) bool {
-			return len(group) > 2 && ph.medium.Channels.Count() > 1 && ph.medium.Channels == group[len(group)-1].medium.Channels|group[len(group)-2].medium.Channels
+			last, whole := len(group)-1, ph.medium.Channels
+			return last > 1 && whole.Count() > 1 && whole == group[last].medium.Channels|group[last-1].medium.Channels
 		})
 		each := p.ts.text(c.to) == "each" || p.ts.text(c.to) == "apiece" || p.ts.text(c.from-1) == "each" || p.ts.text(c.from-2) == "each"
 		switch {
@@ -262,7 +269,8 @@ func (p *part) claimOf(ph phrase, claims []claim, claimsLead bool) int {
 		return either(near(before), before, after)
 	case near(before), p.signals.has(sigEvenly) && before >= 0 && after < 0:
 		return either(claimsLead || after < 0, before, after)
-	case claimsLead && before >= 0 && claims[before].measure == theRest, !claimsLead && after >= 0 && p.ts.text(claims[after].to) == "each":
+	case claimsLead && before >= 0 && claims[before].measure == theRest,
+		!claimsLead && after >= 0 && p.ts.text(claims[after].to) == "each":
 		return either(claimsLead, before, after)
 	}
 	return -1

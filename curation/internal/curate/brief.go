@@ -87,11 +87,14 @@ func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
 }
 
 // alike is the likeness from which a product is about what a brief is about.
-const alike = 0.25
+const (
+	alike        = 0.25
+	plainlyAlike = 0.35
+)
 
 func (m *Market) hasAlike(found *rank.Meaning) bool {
 	for position := range m.Index.Len() {
-		if found.Likeness(position) >= alike+0.1 && m.allows(position) {
+		if found.Likeness(position) >= plainlyAlike && m.allows(position) {
 			return true
 		}
 	}
@@ -106,6 +109,7 @@ func (q *Inquiry) Select() Selection {
 	m, w := q.market, q.want
 	chosen, notes := m.choose(w, maxPicks, nil)
 	unsuitable := m.unsuitable(w, chosen)
+	matched := slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Text > 0 })
 	switch {
 	case (len(chosen) == 0 || unsuitable != "") && w.Custom && len(w.Media) == 0:
 		// A bespoke package needs something to start from, whatever it is about.
@@ -125,7 +129,7 @@ func (q *Inquiry) Select() Selection {
 		s := q.selection(chosen[:min(len(chosen), closestShown)], unsuitable+", so there is no proposal; these are the closest products")
 		s.Unsuitable = true
 		return s
-	case len(w.Topics)+len(w.Media) == 0 && len(w.Unknown) > 0 && !slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Text > 0 }):
+	case len(w.Topics)+len(w.Media) == 0 && len(w.Unknown) > 0 && !matched:
 		notes = append(notes, "no product mentions "+quoted(w.Unknown...)+", so this is a cross-section of the inventory")
 	}
 	if len(w.Unsold) > 0 {

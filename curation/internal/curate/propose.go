@@ -315,7 +315,8 @@ func (p *planner) alignment(x mix) string {
 		}
 	}
 	if len(missing) > 0 {
-		parts = append(parts, "it has no "+brief.List(missing)+": none that suits could be planned at this budget, in this currency and on these dates")
+		parts = append(parts, "it has no "+brief.List(missing)+
+			": none that suits could be planned at this budget, in this currency and on these dates")
 	}
 	parts = append(parts, p.splitKept(x))
 	if len(p.Not.Labels) > 0 {

@@ -42,18 +42,19 @@ const (
 var (
 	// objectiveChannels are where a planner starts for each objective.
 	objectiveChannels = map[string]brief.Channels{
-		brief.Awareness:     brief.ChannelsOf("ctv", "olv", "linear_tv", "dooh", "ooh", "streaming_audio", "radio", "podcast", "cinema", "display", "social", "print", "influencer"),
-		brief.Consideration: brief.ChannelsOf("display", "olv", "social", "search", "email", "podcast", "influencer", "retail_media", "gaming", "ctv", "sponsored_intelligence"),
-		brief.Conversion:    brief.ChannelsOf("search", "retail_media", "affiliate", "social", "email", "sponsored_intelligence"),
+		brief.Awareness: brief.ChannelsOf("ctv", "olv", "linear_tv", "dooh", "ooh", "streaming_audio", "radio",
+			"podcast", "cinema", "display", "social", "print", "influencer"),
+		brief.Consideration: brief.ChannelsOf("display", "olv", "social", "search", "email", "podcast", "influencer",
+			"retail_media", "gaming", "ctv", "sponsored_intelligence"),
+		brief.Conversion: brief.ChannelsOf("search", "retail_media", "affiliate", "social", "email", "sponsored_intelligence"),
 	}
 	outcomeModels = []string{"cpc", "cpa"}
 )
 
 // fit returns how well a way of selling suits the query, from 1 down to 0, which rules it out.
 func (q Query) fit(f *profile) float32 {
-	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !slices.ContainsFunc(f.models, func(m string) bool {
-		return m != "fixed" && !slices.Contains(q.Not.Models, m)
-	}) {
+	payable := slices.ContainsFunc(f.models, func(m string) bool { return m != "fixed" && !slices.Contains(q.Not.Models, m) })
+	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !payable {
 		return 0
 	}
 	if f.broad && slices.Contains(q.Not.Keys, brief.Broad) {

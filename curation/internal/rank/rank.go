@@ -287,7 +287,9 @@ func (x *Index) shelveRest(s *scratch, admit func(uint32) bool) {
 
 func (x *Index) match(position uint32, text, fit float32, topics uint8) Match {
 	f := &x.profiles[x.profileOf[position]]
-	return Match{Position: int(position), Text: text, Fit: fit, Topics: topics, Channels: f.channels, General: f.general, Sensitive: f.sensitive}
+	return Match{
+		Position: int(position), Text: text, Fit: fit, Topics: topics, Channels: f.channels, General: f.general, Sensitive: f.sensitive,
+	}
 }
 
 func byScore(a, b Match) int {
