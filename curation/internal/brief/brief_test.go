@@ -30,6 +30,7 @@ func TestBudget(t *testing.T) {
 		"fifty thousand dollars": "$ 50000-50000", "half a million euros": "EUR 500000-500000", "$40k CAD": "CAD 40000-40000",
 		"up to $10k": "$ 0-10000", "no more than $10k": "$ 0-10000", "at least 5 grand to spend": " 5000-0",
 		"$10k a month": "$ 10000-10000 per 30", "monthly budget of $8,000": "$ 8000-8000 per 30", "¥3,000,000": "JPY 3000000-3000000",
+		"display banners, $100": "$ 100-100", "podcasts, €150": "EUR 150-150", "shoes, $120, for runners. $20k": "$ 20000-20000",
 		"Target CPA $35": "", "a $150 CPA": "", "household income over $100k": "", "$150k+ HHI": "", "people earning $200,000": "",
 		"2 million impressions": "", "5k runners": "", "4K video in 2027": "", "$200 per lead": "", "a $999 laptop, $30k to spend": "$ 30000-30000",
 		"HHI $250k+, budget $40k": "$ 40000-40000", "CPM under $20, $15k": "$ 15000-15000", "$99999999999999999999": "",

@@ -67,6 +67,8 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 	priceTag := ts.text(s.low.from-1) == "a" && ts.is(s.to, word) && !grammar.deal[ts.text(s.to)] && !ts[s.to].signals.has(sigSpend) ||
 		ts.text(s.low.from-1) == "from" && s.low.to == s.high.to
 	counted := s.high.currency == "" && ts.is(s.to, word) && !grammar.stop[ts[s.to].text] && !ts[s.to].signals.has(sigSpend)
+	alone := to-from <= s.high.to-s.low.from+1
+	terse := alone && !p.amongMany // "display banners, $100"
 	for _, reason := range [...]struct {
 		holds  bool
 		weight int
@@ -85,7 +87,7 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{s.ceiling && value >= 10_000 && !p.describesSelf(s.low.from) && ts.text(s.low.from-1) != "to", 4},
 		{p.section.has(inBudget), 5},
 		{near == sigSpend, 3},
-		{to-from <= s.high.to-s.low.from+1, 1}, // it stands alone
+		{alone, 1},
 		{p.signals.has(sigFlight), 1},
 		{slices.ContainsFunc(ts, func(t token) bool { return t.kind == date || grammar.months[t.text] > 0 }) && !ts[s.low.from].aside, 3},
 		{near == sigOtherSum, -5},
@@ -96,7 +98,7 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{p.section.only(inBackground|inPaperwork|inExclusions|inOffer|inAudience) && near != sigSpend, -2},
 		{priceTag, -3},
 		{counted, -5},
-		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200), -3},
+		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200 && !terse), -3},
 		{value < 200, -3},
 		{value >= 10_000_000 && !cheapUnits[s.high.currency], -4},
 		{value >= 200_000_000 && !cheapUnits[s.high.currency], -4},
