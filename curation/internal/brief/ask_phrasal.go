@@ -29,5 +29,5 @@ func endsPhrasalVerb(cues []cue, i int) bool {
 	}
 	next := nextCue(cues, i)
 	after := cueAt(cues, next)
-	return after.is(boundaryTags...) || after.is("too", "some", "all", "length") || after.is("on") && cueAt(cues, next+1).is("length")
+	return after.is(boundaryTags...) || after.is("too", "no", "some", "all", "length") || after.is("on") && cueAt(cues, next+1).is("length")
 }

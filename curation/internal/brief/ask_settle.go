@@ -9,7 +9,7 @@ import (
 // settle weighs the claims of a whole ask against each other, and adds what was not understood.
 func (r *askReader) settle(clauses []*clause) (changes []Change) {
 	claims := withoutConditioned(r.claims, clauses)
-	claims = strongest(claims, clauses)
+	claims = strongest(withoutHaggling(claims), clauses)
 	claims = followLinks(oneTotal(claims))
 	claims = append(claims, r.lacking(claims, clauses)...)
 	for _, c := range claims {
@@ -43,6 +43,18 @@ func withoutConditioned(claims []askClaim, clauses []*clause) []askClaim {
 		})
 	}
 	return claims
+}
+
+// withoutHaggling removes the "ten per cent off" that goes with a request for a discount. It is no cut in the budget.
+func withoutHaggling(claims []askClaim) []askClaim {
+	if !slices.ContainsFunc(claims, func(cl askClaim) bool { return cl.Op == Discount }) {
+		return claims
+	}
+	return slices.DeleteFunc(claims, func(cl askClaim) bool {
+		haggles := cl.Op == SetBudget && cl.Size.Percent > 0 && !cl.clause.has("budget")
+		cl.clause.refused = cl.clause.refused || haggles
+		return haggles
+	})
 }
 
 // strongest keeps the orders, the wishes that nothing outweighs, and the hints that the ask says to act on.

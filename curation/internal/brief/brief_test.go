@@ -111,7 +111,7 @@ func TestIntent(t *testing.T) {
 	check(t, map[string]string{
 		"a bespoke package": "custom", "custom sponsorship": "custom", "custom audiences": "", "we sell custom furniture": "", "a custom sports package": "custom", "nothing custom": "", "for our customers": "",
 		"brand awareness": "awareness", "drive sales on a CPC": "conversion cpc", "guaranteed only": "guaranteed only", "non-guaranteed": "non_guaranteed",
-		"no auctions": "guaranteed only",
+		"no auctions": "guaranteed only", "A card with no personal guarantee": "",
 	}, func(b *Brief) string {
 		words := slices.Concat([]string{map[bool]string{true: "custom"}[b.Custom], b.Objective}, b.Models, []string{b.Delivery, map[bool]string{true: "only"}[b.OnlyDelivery]})
 		return strings.Join(strings.Fields(strings.Join(words, " ")), " ")

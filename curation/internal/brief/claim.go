@@ -81,6 +81,9 @@ func (ts tokens) ratioAt(i int) (claims []claim) {
 		}
 		claims = append(claims, claim{from: i, to: i + 1, measure: inNumbers, value: int64(n) * 100})
 	}
+	if ts.isGoal(claims[0]) {
+		return nil // "a 3:1 return"
+	}
 	return claims
 }
 

@@ -47,7 +47,7 @@ func (r *askReader) clauses() (clauses []*clause) {
 			r.cues[i].tag = "because"
 		}
 		boundary := cueAt(r.cues, i)
-		conditional := boundary.is("if") && i > start
+		conditional := (boundary.is("if") || r.startsProviso(boundary)) && i > start
 		if !conditional && (!boundary.is(boundaryTags...) || joinsWords(r.cues, i)) {
 			continue
 		}
@@ -61,6 +61,11 @@ func (r *askReader) clauses() (clauses []*clause) {
 		thought += btoi(boundary.is("stop", "so"))
 	}
 	return clauses
+}
+
+// startsProviso reports whether a cue is the "without" of "add radio without changing the total".
+func (r *askReader) startsProviso(c cue) bool {
+	return c.is("no") && r.ts.text(c.from) == "without" && strings.HasSuffix(r.ts.text(c.to), "ing") && r.ts.text(c.to) != "streaming"
 }
 
 // givesPurpose reports whether the cue at i of a clause is the "to" of "add podcasts to reach commuters".

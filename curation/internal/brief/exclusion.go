@@ -35,6 +35,8 @@ func (g *gatherer) deny(p *part, at int) {
 	switch {
 	case len(not.Labels) >= maxTerms, ph.role == roleCustom, ph.role == roleObjective, ph.role == roleThrift:
 		return
+	case ph.role == roleDelivery && !g.brief && (ph.inflected || p.describesSelf(ph.from) || p.modifies(at)):
+		return // "no personal guarantee" and "no auction fees" are about the advertiser's own terms
 	case ph.role == roleDelivery:
 		g.Delivery, g.OnlyDelivery = otherDelivery[ph.value], true
 	case ph.role == roleModel:
@@ -76,6 +78,8 @@ func (g *gatherer) denySubject(p *part, at int, label string) bool {
 		return false
 	}
 	listed := p.section == inExclusions || p.signals.has(sigPlacement|sigShunning) || g.brief
+	// "Articles on pregnancy loss" does not list pregnancy itself.
+	listed = listed && (ph.sensitive() || !p.modifies(at) || g.brief)
 	g.denied = append(g.denied, denial{ph, ph.key(p.ts), label, listed})
 	return true
 }

@@ -136,10 +136,13 @@ func (p *part) onlyBuys() bool {
 	return medium && !subject && !p.first && p.signals.has(sigBuying)
 }
 
+var areas = set{"state": true, "city": true, "region": true, "county": true, "country": true, "area": true, "town": true}
+
 // insists tells "only titles for pilots will do" from "households are no use to me".
 func (p *part) insists() bool {
 	if p.signals.has(sigTitles) && p.signals.has(sigNarrowly) && !p.signals.has(sigShunning) {
-		return len(p.media()) < 2 // "newsletters and magazines only" is about channels
+		// "Newsletters and magazines only" is about channels, and "papers in other states are no use" about places.
+		return len(p.media()) < 2 && !slices.ContainsFunc(p.ts, func(t token) bool { return areas[t.form] })
 	}
 	spoken := p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
 	return p.signals.has(sigStrictly) && spoken

@@ -141,7 +141,21 @@ func (p *part) lastOfList(at int) int {
 }
 
 func (p *part) continuesPlaces(i int) bool {
-	return p.ps[i].role == rolePlace || p.ps[i].sense == fillerSense && joinsPlaces[p.ts[p.ps[i].from].text]
+	ph := p.ps[i]
+	return ph.role == rolePlace || ph.sense == fillerSense && joinsPlaces[p.ts[ph.from].text] || p.ts.inRemark(ph.from)
+}
+
+// inRemark reports whether a token is in brackets round a word or two, as in "Spain (first) and the UK", or is one of them.
+func (ts tokens) inRemark(i int) bool {
+	const longest = 3
+	for open := max(i-longest, 0); open <= i; open++ {
+		for end := max(i, open+1); end <= open+longest && ts.text(open) == "("; end++ {
+			if ts.text(end) == ")" {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // likelihoodOfPlace weighs all that speaks for and against a place's being where the ads are to run.

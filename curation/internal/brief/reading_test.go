@@ -64,6 +64,8 @@ func TestEachFactComesFromAPartThatMayStateIt(t *testing.T) {
 		"A 14-oz shoe. $75K, US, 5/3/27-7/11/27.":                                                                                               "en $75000 2027-05-03 2027-07-11 US",
 		"A £900 sewing machine. 40k to spend.":                                                                                                  "en GBP40000",
 		"We cannot enrol anybody who lives abroad.":                                                                                             "en",
+		"Markets: Spain (first) and the UK":                                                                                                     "en ES GB",
+		"A pram for pregnancy. Block articles on pregnancy loss.":                                                                               "en",
 		"In-game only: websites about games are no use.":                                                                                        "en gaming",
 	}, facts)
 }
@@ -91,22 +93,25 @@ func TestLocalPlaces(t *testing.T) {
 
 func TestSplits(t *testing.T) {
 	check(t, map[string]string{
-		"60% display, 40% podcasts":                                  "display 60, podcast 40",
-		"CTV 50%, email 20% and the rest on display":                 "CTV 50, email 20, display 30",
-		"half in display, a quarter each in podcasts and email":      "display 50, podcast 25, email 25",
-		"display and podcasts, split evenly":                         "display 50, podcast 50",
-		"half each to display and podcasts":                          "display 50, podcast 50",
-		"display and CTV, half and half":                             "display 50, CTV 50",
-		"$40k, split 50/50 between display and CTV":                  "display 50, CTV 50",
-		"CTV and podcasts, 3:1":                                      "CTV 75, podcast 25",
-		"podcasts and CTV, 60/40 in favour of TV":                    "CTV 60, podcast 40",
-		"twice as much on CTV as on display":                         "CTV 66, display 33",
-		"$30,000 on display and $10,000 on podcasts":                 "display 75, podcast 25",
-		"70 % Display und 30 % Podcasts, bitte nur in Deutschland":   "display 70, podcast 30",
-		"display and CTV, with 70% viewability":                      "",
-		"45% of our customers listen to podcasts":                    "",
-		"display to acquire 5,000 new accounts with $400,000 budget": "",
-		"$40,000 for podcasts":                                       "",
+		"60% display, 40% podcasts":                                                              "display 60, podcast 40",
+		"CTV 50%, email 20% and the rest on display":                                             "CTV 50, email 20, display 30",
+		"half in display, a quarter each in podcasts and email":                                  "display 50, podcast 25, email 25",
+		"display and podcasts, split evenly":                                                     "display 50, podcast 50",
+		"half each to display and podcasts":                                                      "display 50, podcast 50",
+		"display and CTV, half and half":                                                         "display 50, CTV 50",
+		"$40k, split 50/50 between display and CTV":                                              "display 50, CTV 50",
+		"70% display and 30% email. We want registry adds, clicks and a 3:1 return on ad spend.": "display 70, email 30",
+		"CTV and email, 60/40. Actually, make that 70/30.":                                       "CTV 70, email 30",
+		"Nous voulons 80 % en display et 20 % en radio en streaming.":                            "display 80, streaming audio 20",
+		"CTV and podcasts, 3:1":                                                                  "CTV 75, podcast 25",
+		"podcasts and CTV, 60/40 in favour of TV":                                                "CTV 60, podcast 40",
+		"twice as much on CTV as on display":                                                     "CTV 66, display 33",
+		"$30,000 on display and $10,000 on podcasts":                                             "display 75, podcast 25",
+		"70 % Display und 30 % Podcasts, bitte nur in Deutschland":                               "display 70, podcast 30",
+		"display and CTV, with 70% viewability":                                                  "",
+		"45% of our customers listen to podcasts":                                                "",
+		"display to acquire 5,000 new accounts with $400,000 budget":                             "",
+		"$40,000 for podcasts":                                                                   "",
 	}, func(b *Brief) string {
 		var shares []string
 		for _, p := range b.Split {
@@ -146,6 +151,7 @@ func TestPeopleWhoAreNotTheAudienceArePassedOver(t *testing.T) {
 func TestOnlyAnExactFit(t *testing.T) {
 	check(t, map[string]string{
 		"Only titles for pilots will do.": "true", "Newsletters and magazines only.": "false", "Sports fans, anywhere.": "false",
+		"Papers in other states are no use to us.": "false",
 	}, func(b *Brief) string { return fmt.Sprint(b.Strict) })
 }
 

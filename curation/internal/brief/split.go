@@ -29,21 +29,23 @@ func (b *Brief) readSplit(parts []part, budget *sum) {
 	const most = 24
 	var said []allotment
 	var earlier []phrase
-	doubtful := ""
+	doubtful, allotted := "", false
 	for i := range parts {
 		p := &parts[i]
 		if p.section.only(inBackground|inPaperwork|inExclusions|inOffer) || len(said) == most {
 			continue
 		}
 		media := p.media()
-		if s := p.allotment(media, earlier, budget); len(s.claims) > 0 {
+		// Channels that have had their shares lend themselves only to a curt correction, such as "make that 70/30".
+		s := p.allotment(media, either(allotted && len(p.ts) > longestFragment, nil, earlier), budget)
+		if len(s.claims) > 0 {
 			said = append(said, s)
 		}
 		if p.shares && len(media) > 1 && slices.ContainsFunc(p.claims(), func(c claim) bool { return c.measure == inPercent }) {
 			doubtful = p.text()
 		}
 		if len(media) > 1 {
-			earlier = media
+			earlier, allotted = media, len(s.claims) > 1
 		}
 	}
 	// The last sentences that make a whole stand, since a writer who gives two splits has corrected the first.
