@@ -1,6 +1,7 @@
 package e2e_test
 
 import (
+	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -45,7 +46,11 @@ func reaches(t *testing.T, figures, floors map[string]float64) {
 
 func TestRealBriefsWithNoModel(t *testing.T) {
 	t.Parallel()
-	reaches(t, figuresOf(t, e2e.Prepare(t, "").Run("", "evaluate", "--demo", "--json", spectest.Path(t, "cases/briefs"))), floors)
+	national, err := filepath.Abs("testdata/national")
+	equal(t, "finding the folder", err, nil)
+	for _, folder := range []string{national, spectest.Path(t, "cases/briefs")} {
+		reaches(t, figuresOf(t, e2e.Prepare(t, "").Run("", "evaluate", "--demo", "--json", folder)), floors)
+	}
 }
 
 func TestRealBriefsWithTheRealEmbeddingModels(t *testing.T) {

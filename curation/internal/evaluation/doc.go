@@ -1,3 +1,3 @@
-// Package evaluation measures curation against model-labelled briefs and asks.
-// It has only tests; docs/curation.md gives the method and the figures.
+// Package evaluation holds curation above floors on model-labelled briefs and asks, in the process.
+// It has only tests. They guard against regressions; docs/curation.md has the figures for unseen briefs.
 package evaluation
