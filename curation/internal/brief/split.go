@@ -109,7 +109,7 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 	if len(claims) == 1 && claims[0].measure == inMoney && claims[0].sum == nil {
 		return allotment{} // a lone figure with no currency counts something else, such as new accounts
 	}
-	media, favoured := p.withoutFavoured(media)
+	media, favoured := p.withoutFavoured(withoutPreamble(media))
 	if len(claims) == 2 && favoured != 0 && media[1].medium.Channels.Has(favoured) == (claims[0].value > claims[1].value) {
 		media[0], media[1] = media[1], media[0]
 	}
@@ -152,6 +152,16 @@ func (ts tokens) joinsAsRatio(first, second claim) bool {
 func onlyEven(claims []claim, channels int, budget *sum) bool {
 	isShare := func(c claim) bool { return c.measure != inNumbers && (c.sum == nil || c.sum != budget) }
 	return !slices.ContainsFunc(claims, isShare) || len(claims) == 1 && claims[0].value == Whole/int64(channels)
+}
+
+// withoutPreamble drops the first list of "on display and email, with twice as much on display as on email".
+func withoutPreamble(media []phrase) []phrase {
+	first, second := media[:len(media)/2], media[len(media)/2:]
+	var before, after Channels
+	for i := range first {
+		before, after = before|first[i].medium.Channels, after|second[i].medium.Channels
+	}
+	return either(len(first) == len(second) && len(first) > 1 && before == after, second, media)
 }
 
 // withoutFavoured takes the last channel out of "CTV and podcasts, 60/40 in favour of TV", and returns it apart.
