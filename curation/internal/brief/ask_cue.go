@@ -75,8 +75,8 @@ func (r *askReader) cueFrom(i, limit int, opening bool, names []tokenizedName) c
 	var best cue
 	unknown := cue{tag: "word", from: i, to: i + 1}
 	wording := r.wordingAt(i, limit, opening)
-	if !opening && r.written(i, i+1) == "May" && wording.to == i+1 {
-		wording = cue{} // the month, and not the verb
+	if written := r.written(i, i+1); (written == "US" || written == "May" && !opening) && wording.to == i+1 {
+		wording = cue{} // the country or the month, and not the pronoun or the verb
 	}
 	for _, c := range [...]cue{r.nameAt(i, names), wording, r.figureAt(i), r.termAt(i), unknown} {
 		if c.to > best.to && c.to <= limit {

@@ -28,6 +28,8 @@ type Brief struct {
 	Terms []Term
 	// Topics names the subjects and audiences asked for, the weightiest first. Term.Topics indexes it.
 	Topics []string
+	// Guessed are those of the Topics that an embedding model found, and that are not in the text.
+	Guessed []string
 	// Passages are its words about the advertiser and the audience, for an embedding model.
 	Passages []Passage
 	// Strict says that only an exact fit will do.
@@ -111,7 +113,7 @@ func (b *Brief) cut(v *Vocabulary, text string) []part {
 		}
 		lines[i].ts = lines[i].ts.withoutAbbreviationStops()
 	}
-	parts := partsOf(lines)
+	parts := v.partsOf(lines)
 	for i := range parts {
 		parts[i].translated, parts[i].amongMany = g != nil, len(parts) > 4
 	}

@@ -57,7 +57,7 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 	if s.rate != "" || s.other && s.high.currency == "" || !s.budget && value < 100 {
 		return 0
 	}
-	near := ts.nearest(s.low.from, s.high.to, sigSpend|sigOtherSum)
+	near := ts.nearest(s.low.from, s.to, sigSpend|sigOtherSum)
 	if near == sigSpend|sigOtherSum {
 		// "Media cost" is the longer phrase, and so is "operating budget".
 		near = either(s.budget, sigOtherSum, sigSpend)
@@ -97,6 +97,7 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{p.section.only(inBackground | inPaperwork | inExclusions | inOffer | inAudience), -3},
 		{p.section.only(inBackground|inPaperwork|inExclusions|inOffer|inAudience) && near != sigSpend, -2},
 		{priceTag, -3},
+		{ts.text(s.low.from-1) == "was" && !ts.signalsIn(from, s.low.from).has(sigSpend), -6}, // "$20k (was $30k)"
 		{counted, -5},
 		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200 && !terse), -3},
 		{value < 200, -3},
@@ -146,6 +147,10 @@ func (b *Brief) readBudget(parts []part) (chosen *sum) {
 			if s.rate == "cpm" && !s.floor && !p.section.has(inBackground) && !p.ts[s.low.from].aside {
 				b.MaxCPM = Budget{Max: s.high.value, Currency: s.high.currency}
 			}
+			if len(parts) <= 2 && p.isOnlySum(parts, s) {
+				s.likelihood = max(s.likelihood, leastLikelihood)
+				p.ts.take(s.high.to, s.to)
+			}
 			if s.likelihood >= leastLikelihood && (chosen == nil || s.beats(chosen, p.section == inBudget)) {
 				chosen = s
 			}
@@ -165,6 +170,26 @@ func (b *Brief) readBudget(parts []part) (chosen *sum) {
 		b.Budget.Currency = currencyNear(parts, chosen)
 	}
 	return chosen
+}
+
+// leadsPrice are the words after which a sum is the price or the size of something.
+var leadsPrice = set{
+	"of": true, "at": true, "from": true, "to": true, "a": true, "an": true, "over": true, "save": true, "saves": true, "borrow": true, "win": true,
+}
+
+// isOnlySum reports whether a sum is the only one of a very short brief, with nothing beside it to make it something else.
+// It is then the budget, whatever words stand further off: "Personal loans $20k".
+func (p *part) isOnlySum(parts []part, s *sum) bool {
+	const longest, least = 18, 500
+	sums, length := 0, 0
+	for i := range parts {
+		sums, length = sums+len(parts[i].sums), length+len(parts[i].ts)
+	}
+	ts, value := p.ts, s.high.value.IntPart()
+	sized := (value >= least || s.perDays > 0 && s.perDays <= 7 && value >= least/5) && value < 1_000_000
+	lead := ts.text(s.low.from - 1)
+	marked := s.rate != "" || s.other && lead != "with" || leadsPrice[lead] && !s.ceiling || ts[s.low.from].aside
+	return sums == 1 && length <= longest && s.high.currency != "" && sized && !marked && !p.section.only(inBackground|inPaperwork|inOffer)
 }
 
 // favourTotals makes the budget of a sum that the ones just before or after it add up to.

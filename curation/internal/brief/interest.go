@@ -170,6 +170,9 @@ func (in *interests) chooseTopics(b *Brief) {
 		}
 		if w.topics == 0 && len(b.Topics) < MaxTopics && (len(b.Topics) == 0 || c.weight >= leastTopic*in.clues[0].weight) {
 			w.topics, b.Topics = 1<<len(b.Topics), append(b.Topics, w.label)
+			if w.sense == nil {
+				b.Guessed = append(b.Guessed, w.label)
+			}
 		}
 		c.topics = w.topics
 	}

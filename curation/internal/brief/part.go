@@ -115,6 +115,7 @@ const (
 
 // outline gives each line the section of the heading above it.
 type outline struct {
+	v       *Vocabulary
 	parts   []part
 	heading section
 	// filled says that the heading has had some text under it.
@@ -123,8 +124,8 @@ type outline struct {
 	lone bool
 }
 
-func partsOf(lines []line) []part {
-	o := outline{heading: inProse, lone: len(lines) == 1}
+func (v *Vocabulary) partsOf(lines []line) []part {
+	o := outline{v: v, heading: inProse, lone: len(lines) == 1}
 	for i, l := range lines {
 		if l.numbered && l.opens && o.filled {
 			o.heading = inProse
@@ -214,22 +215,23 @@ func (o *outline) add(l line, number int, inherited section) {
 			ts[end].text = ":" // "(d) Territory. The United States."
 			end = ts.sentenceEnd()
 		}
+		end = ts.nextLabel(end)
 		p := part{source: l.text, ts: ts[:end:end], section: current, line: number, nth: nth, bullet: l.bullet, first: len(o.parts) == 0}
-		if ts = ts[end:]; ts.text(0) == "." {
+		if ts = ts[end:]; ts.text(0) == "." || ts.text(0) == "," || ts.text(0) == "-" {
 			ts = ts[1:]
 		}
 		if len(p.ts) == 0 {
 			continue
 		}
 		p.signals = p.ts.mark()
-		if found, length := labelOf(p.ts); found != 0 {
+		if found, length := labelOf(p.ts); found != 0 && (!p.first || !o.v.saysMore(p.ts[:length])) {
 			p.section, p.label = under(inherited, found, l.bullet), length
 			if inherited == inFlight && length == 2 && (p.ts[0].text == "from" || p.ts[0].text == "to") {
 				p.section = inFlight
 			}
 			if !o.lone || p.section == inExclusions && strings.Contains(l.text[p.ts[0].from:], ";") {
 				current = p.section
-			} else if p.section.has(inBudget | inFlight | inPlaces | inChannels) {
+			} else if p.section.has(inBudget | inFlight | inPlaces | inChannels | inAudience | inObjective) {
 				p.section |= inProse
 			}
 		}
@@ -247,6 +249,32 @@ func (ts tokens) sentenceEnd() int {
 		return stop
 	}
 	return limit
+}
+
+// nextLabel returns the comma or dash before the label of "Hiking podcasts, budget: $20k", or else the end of the sentence.
+func (ts tokens) nextLabel(end int) int {
+	for i := 1; i < end; i++ {
+		if ts[i].text != "," && ts[i].text != "-" {
+			continue
+		}
+		// In "Budget, timing: …" the comma is within one label.
+		h, next := headingBook.at(ts, i+1)
+		if first, after := headingBook.at(ts, 0); h != nil && h.section != 0 && ts.text(next) == ":" && (first == nil || after != i) {
+			return i
+		}
+	}
+	return end
+}
+
+// saysMore reports whether a label names a channel or a subject beside its heading, as "Hiking podcasts budget:" does.
+func (v *Vocabulary) saysMore(label tokens) bool {
+	heading := 0
+	return slices.ContainsFunc(v.phrases(label), func(ph phrase) bool {
+		if h, next := headingBook.at(label, ph.from); h != nil {
+			heading = max(heading, next)
+		}
+		return ph.from >= heading && (ph.role == roleMedium || ph.role == roleContent && ph.firmness() > 1)
+	})
 }
 
 // labelOf reads the "Budget:" or "Budget -" that a sentence starts with.
@@ -282,6 +310,11 @@ func under(heading, label section, bullet bool) section {
 	return label
 }
 
+var seeks = set{"grow": true, "increase": true, "drive": true, "boost": true, "lift": true, "generate": true, "double": true}
+
+// isSought tells the goal "grow revenue" from a word about the company's size.
+func (ts tokens) isSought(i int) bool { return seeks[ts.text(i-1)] || seeks[ts.text(i-2)] }
+
 // setAside marks the clauses of background and of paperwork in a sentence that may say anything.
 func (p *part) setAside() {
 	if !p.signals.has(sigBackground | sigPaperwork) {
@@ -289,6 +322,9 @@ func (p *part) setAside() {
 	}
 	for i := p.label; i < len(p.ts); i++ {
 		if !p.ts[i].signals.has(sigBackground | sigPaperwork) {
+			continue
+		}
+		if p.ts.isSought(i) {
 			continue
 		}
 		from, to := p.ts.clause(i)

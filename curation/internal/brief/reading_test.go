@@ -70,6 +70,28 @@ func TestEachFactComesFromAPartThatMayStateIt(t *testing.T) {
 	}, facts)
 }
 
+func TestALabelInMidLineClaimsOnlyWhatFollowsIt(t *testing.T) {
+	for _, text := range []string{
+		"Podcasts for hikers, budget: $20k", "Hiking podcasts budget: $20k", "Hiking podcasts - budget: $20k", "Hiking podcasts, goal: awareness, $20k",
+		"Hiking, channels: podcast, budget: $20k", "Hiking podcasts, audience: parents, $20k", "Audience: hikers, channel: podcasts, budget: $20k",
+	} {
+		if b := parse(text); facts(b) != "en $20000 podcast" || !hasTheme(b, "hiking") {
+			t.Errorf("%q: got %q about %q", text, facts(b), b.Topics)
+		}
+	}
+	check(t, map[string]string{
+		"Travel podcasts, dates: March 1 to March 31, geo: US, avoid: news": "en 2027-03-01 2027-03-31 US podcast -news",
+		"Cars\nBudget, timing: $9,000 in May":                               "en $9000 2027-05-01 2027-05-31",
+	}, facts)
+}
+
+func TestADenialWithAnUnknownObjectSparesWhatCameBefore(t *testing.T) {
+	check(t, map[string]string{
+		"Sports podcasts, not clickbait": "podcast", "Sports podcasts, no rush": "podcast", "Sports podcasts, not Acme": "podcast",
+		"Sports podcasts, not expensive": "podcast", "Sports. Podcasts, no thanks": "", "Sports. Podcasts, not needed": "",
+	}, func(b *Brief) string { return b.Channels().String() })
+}
+
 func TestOtherLanguages(t *testing.T) {
 	check(t, map[string]string{
 		"Wir suchen Podcasts für Hundefutter in Österreich, vom 3. Mai bis 27. Juni 2027. Budget: 45.000 Euro. Bitte keine Politik.": "de EUR45000 2027-05-03 2027-06-27 AT podcast -politik",
@@ -116,6 +138,7 @@ func TestSplits(t *testing.T) {
 		"display and CTV, with 70% viewability":                                                  "",
 		"45% of our customers listen to podcasts":                                                "",
 		"display to acquire 5,000 new accounts with $400,000 budget":                             "",
+		"Sports display, $20k (was $30k)":                                                        "",
 		"$40,000 for podcasts":                                                                   "",
 	}, func(b *Brief) string {
 		var shares []string
@@ -176,7 +199,7 @@ func TestAModelsLikenessAddsAThemeAndIsMarkedAsAGuess(t *testing.T) {
 	first := v.Parse("A longarm for the spare room", today)
 	again := v.Reconsidered(first, likeness)
 	at := slices.IndexFunc(again.Terms, func(t Term) bool { return t.Key == "#needlecraft" })
-	if at < 0 || !again.Terms[at].Guessed || !slices.Contains(again.Topics, "needlecraft") {
+	if at < 0 || !again.Terms[at].Guessed || !slices.Contains(again.Guessed, "needlecraft") {
 		t.Errorf("got %+v", again.Terms)
 	}
 	if hasTheme(first, "needlecraft") {

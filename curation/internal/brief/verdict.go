@@ -39,6 +39,10 @@ func (p *part) isVerdict(at int) bool {
 
 var leadsOut = set{":": true, "-": true, "ruled": true, "left": true, "struck": true, "kept": true}
 
+var completesVerdict = set{
+	"needed": true, "necessary": true, "keen": true, "interested": true, "way": true, "chance": true, "appropriate": true, "possible": true,
+}
+
 var refersBack = set{"that": true, "it": true, "them": true, "those": true, "these": true, "again": true, "both": true, "all": true}
 
 // ruleOutBefore applies a verdict to its subject, and reports whether it had one.
@@ -68,7 +72,11 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 		return ruled
 	}
 	// With no subject of its own, as in "leave that off" and "- no thanks", it is about what was named last.
-	curt := to-from <= 3
+	// In "sports video, not clickbait" it has an object, though not a known one.
+	object := slices.ContainsFunc(p.ps[at+1:max(p.phraseAt(to), at+1)], func(ph phrase) bool {
+		return ph.names() && ts[ph.from].signals == 0 && !completesVerdict[ts[ph.from].text]
+	})
+	curt := to-from <= 3 && !object
 	pronoun := slices.ContainsFunc(ts[max(from, verdict.from-3):min(to, verdict.to+4)], func(t token) bool { return refersBack[t.text] })
 	if mild || !curt && verdict.role != roleUnwanted && !pronoun {
 		return false

@@ -166,6 +166,14 @@ func TestTheNearestChannelStandsInForOneThatIsNotSold(t *testing.T) {
 	}
 }
 
+func TestAPlainRequestForVideoBuysOnlyVideo(t *testing.T) {
+	for _, text := range []string{"$25,000 for video", "Video ads in Europe, 50k EUR"} {
+		if _, byChannel := firstPlan(t, demoMarket(t), text); byChannel["olv"]+byChannel["ctv"] < 99.99 {
+			t.Errorf("%q: %v", text, byChannel)
+		}
+	}
+}
+
 func TestAReasonNamesTheSubjectAndWhatItAnswers(t *testing.T) {
 	m := demoMarket(t)
 	for text, want := range map[string]string{

@@ -32,7 +32,12 @@ type Reading struct {
 
 func (m *Market) reading(b *brief.Brief, w *want) *Reading {
 	r := &Reading{
-		Countries: b.Countries(), Channels: b.Channels().IDs(), Wanted: w.Topics, Excluded: w.Not.Labels, Language: b.Language, Unread: b.Unread,
+		Countries: b.Countries(), Channels: b.Channels().IDs(), Excluded: w.Not.Labels, Language: b.Language, Unread: b.Unread,
+	}
+	for _, topic := range w.Topics {
+		if !slices.Contains(b.Guessed, topic) {
+			r.Wanted = append(r.Wanted, topic)
+		}
 	}
 	for _, place := range b.Places {
 		if place.Local() {

@@ -38,7 +38,7 @@ const (
 	maxDirections = 24
 )
 
-const noChange = "no change was asked for"
+const noChange = "no change to the products, the budget or the dates was found in this ask"
 
 // refiner is one refine call under way.
 type refiner struct {

@@ -79,8 +79,9 @@ func (w *want) asksFor(m *Market, position int) bool {
 	if channels.Has(w.Channels()) {
 		return true
 	}
-	return !w.OnlyMedia && len(w.Split) == 0 && channels.Has(online) &&
-		slices.ContainsFunc(w.Formats, func(key string) bool { return m.Index.Has(position, key) })
+	// Only its subject makes such a product worth leaving the channel for.
+	return !w.OnlyMedia && len(w.Split) == 0 && len(w.Topics) > 0 && channels.Has(online) &&
+		slices.ContainsFunc(w.Formats, func(key string) bool { return m.Index.HasFormat(position, key) })
 }
 
 // nearChannels returns those that can stand in for the channels asked for.

@@ -113,7 +113,11 @@ func (b *builder) add(position uint32, p *product.Product) {
 	for _, audience := range p.Seller.Audiences {
 		b.field(audience, audienceField, 1)
 	}
-	formats := b.field(formatText(p), formatField, 1)
+	spelled := formatText(p)
+	formats := b.field(spelled, formatField, 1)
+	if strings.Contains(spelled, video) {
+		b.mark(videoFormat)
+	}
 	// A guide to Paris is not sold in Paris.
 	towns = slices.DeleteFunc(towns, func(town *brief.Place) bool { return !slices.Contains(p.Seller.Countries, town.Countries[0]) })
 	b.mark(nameKey(p.Name))

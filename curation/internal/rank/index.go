@@ -104,6 +104,20 @@ func (x *Index) Has(position int, key string) bool {
 		weightIn(x.themes[key], position)*fullWeight >= leastFound-0.5
 }
 
+// videoFormat is the term of products with a video format. The bare word is too often a subject, as in "video games".
+const (
+	video       = "video"
+	videoFormat = "%" + video
+)
+
+// HasFormat reports whether a product has a format that a brief names by a word, such as "native".
+func (x *Index) HasFormat(position int, word string) bool {
+	if word == video {
+		word = videoFormat
+	}
+	return x.Has(position, word)
+}
+
 // The weights, out of fullWeight, at which a product has a theme.
 const (
 	leastTheme = 14 // by its words: one that a description mentions
