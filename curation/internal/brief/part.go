@@ -152,6 +152,13 @@ func (v *Vocabulary) partsOf(lines []line) []part {
 		o.add(l, i, o.heading)
 		o.filled = true
 	}
+	// A brief is never all background or paperwork: "Context: travel CTV in July".
+	if !slices.ContainsFunc(o.parts, func(p part) bool { return !p.section.only(inBackground | inPaperwork) }) {
+		for i := range o.parts {
+			o.parts[i].section = inProse
+			o.parts[i].setAside()
+		}
+	}
 	return o.parts
 }
 

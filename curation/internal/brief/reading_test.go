@@ -66,6 +66,9 @@ func TestEachFactComesFromAPartThatMayStateIt(t *testing.T) {
 		"We cannot enrol anybody who lives abroad.":                                                                                             "en",
 		"Markets: Spain (first) and the UK":                                                                                                     "en ES GB",
 		"A pram for pregnancy. Block articles on pregnancy loss.":                                                                               "en",
+		"IT decision makers, $20k in April":                                                                                                     "en $20000 2027-04-01 2027-04-30",
+		"A music festival, June":                                                                                                                "en 2027-06-01 2027-06-30",
+		"Context: travel CTV in July, $60k":                                                                                                     "en $60000 2027-07-01 2027-07-31 ctv",
 		"In-game only: websites about games are no use.":                                                                                        "en gaming",
 	}, facts)
 }
@@ -88,7 +91,8 @@ func TestALabelInMidLineClaimsOnlyWhatFollowsIt(t *testing.T) {
 func TestADenialWithAnUnknownObjectSparesWhatCameBefore(t *testing.T) {
 	check(t, map[string]string{
 		"Sports podcasts, not clickbait": "podcast", "Sports podcasts, no rush": "podcast", "Sports podcasts, not Acme": "podcast",
-		"Sports podcasts, not expensive": "podcast", "Sports. Podcasts, no thanks": "", "Sports. Podcasts, not needed": "",
+		"Sports podcasts without ad fraud": "podcast",
+		"Sports podcasts, not expensive":   "podcast", "Sports. Podcasts, no thanks": "", "Sports. Podcasts, not needed": "",
 	}, func(b *Brief) string { return b.Channels().String() })
 }
 

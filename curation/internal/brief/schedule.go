@@ -141,6 +141,9 @@ func (p *part) judgeDate(m *mention) {
 	near := ts.nearest(m.from, m.to, sigFlight|sigEvent)
 	if near == 0 && m.from > 0 {
 		near = ts[:m.from].lastSignal(sigFlight | sigEvent)
+		if near == sigEvent && p.outweighsEarlierEvent(m) {
+			near = 0
+		}
 	}
 	if near == sigEvent && p.isAboutTheCampaign(m.from) {
 		near = sigFlight
@@ -170,6 +173,15 @@ func (p *part) judgeDate(m *mention) {
 		m.likelihood += btoi(reason.holds) * reason.weight
 	}
 	m.quote = p.quote(m.from, m.to)
+}
+
+// outweighsEarlierEvent reports whether a date is the campaign's though an earlier clause names an event: "a festival, $9k in June".
+func (p *part) outweighsEarlierEvent(m *mention) bool {
+	from, to := p.ts.clause(m.from)
+	budgeted := slices.ContainsFunc(p.sums, func(s sum) bool {
+		return s.likelihood >= leastLikelihood && s.low.from >= from && s.low.from < to
+	})
+	return budgeted || !p.amongMany && m.use == asPeriod && !m.start.Equal(m.end)
 }
 
 var campaignWords = set{"campaign": true, "flight": true, "activity": true, "advertising": true, "ads": true, "burst": true}

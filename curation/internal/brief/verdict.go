@@ -24,7 +24,7 @@ func (p *part) isVerdict(at int) bool {
 	object := slices.ContainsFunc(p.ps[at+1:p.phraseAt(to)], func(later phrase) bool { return later.known && later.names() })
 	subject := slices.ContainsFunc(p.ps[p.phraseAt(from):at], func(earlier phrase) bool { return earlier.role == roleMedium })
 	midClause := !ts.endsClause(max(ph.from-1, 0)) && ts.text(ph.from-1) != ":" && ph.from > from && ph.to < to
-	if (text == "not" || text == "no") && !verb && midClause && !p.translated {
+	if (text == "not" || text == "no") && !verb && midClause && !p.translated || text == "without" && ph.to < to {
 		return false
 	}
 	if ts.text(ph.from-1) == "and" || ts.text(ph.from-1) == "or" {

@@ -170,7 +170,8 @@ func (w *want) grade(m *Market, chosen []choice) {
 			best = max(best, c.match.Score())
 		}
 	}
-	if len(w.Topics) == 0 || best == 0 {
+	broad := slices.ContainsFunc(w.Terms, func(t brief.Term) bool { return t.Key == brief.Broad })
+	if len(w.Topics) == 0 && !broad || best == 0 {
 		return
 	}
 	w.fits = make(map[int]float32, len(chosen))

@@ -174,6 +174,15 @@ func TestAPlainRequestForVideoBuysOnlyVideo(t *testing.T) {
 	}
 }
 
+func TestRunOfNetworkIsBoughtWhenItIsAskedFor(t *testing.T) {
+	d, _ := firstPlan(t, demoMarket(t), "Run-of-network display, $2,000")
+	for _, l := range d.Lines {
+		if !strings.HasPrefix(l.ProductID, "network") {
+			t.Errorf("%s has a share", l.ProductID)
+		}
+	}
+}
+
 func TestAReasonNamesTheSubjectAndWhatItAnswers(t *testing.T) {
 	m := demoMarket(t)
 	for text, want := range map[string]string{

@@ -37,7 +37,7 @@ type want struct {
 	dated, passed bool
 	// caveats are what had to be assumed.
 	caveats []string
-	// fits says how well each chosen product suits it, by position, from 1 for the best. It is nil for a brief with no topic.
+	// fits says how well each chosen product suits it, by position, from 1 for the best. It is nil for a brief that says nothing of subjects.
 	fits map[int]float32
 }
 
