@@ -128,16 +128,21 @@ type need struct {
 	term         Term
 }
 
+// isQuality reports whether a theme is only a preference, as "millennials" is where the brief names it.
+func (n need) isQuality() bool { return n.theme.soft && n.term.Kind != Suited }
+
 // settle gives the brief its topics, and a term for each word and each theme that it wants.
 func (in *interests) settle(b *Brief) {
 	slices.SortStableFunc(in.clues, func(x, y clue) int { return cmp.Compare(y.weight, x.weight) })
 	in.chooseTopics(b)
 	needs := in.needs()
 	slices.SortStableFunc(needs, func(x, y need) int { return cmp.Compare(y.weight, x.weight) })
+	// The others are weighed against the weightiest theme that can decide what fits.
+	lead := max(slices.IndexFunc(needs, func(n need) bool { return !n.isQuality() }), 0)
 	for _, n := range needs[:min(len(needs), maxThemes)] {
 		// One firm word is enough to be sure of, and a hint is not.
-		sure := 1 - float32(math.Exp(float64(-sureness*needs[0].weight)))
-		if n.term.Weight = sure * pow(n.weight/needs[0].weight, flatten); n.theme.soft && n.term.Kind != Suited {
+		sure := 1 - float32(math.Exp(float64(-sureness*needs[lead].weight)))
+		if n.term.Weight = sure * pow(min(n.weight/needs[lead].weight, 1), flatten); n.isQuality() {
 			n.term.Kind, n.term.Topics, n.term.Weight = Quality, 0, min(n.term.Weight, qualityWeight)
 		}
 		b.add(n.term)

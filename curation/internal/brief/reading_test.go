@@ -171,6 +171,16 @@ func TestWhatIsWantedComesFromWhoBuysWhat(t *testing.T) {
 	}
 }
 
+func TestAGenerationDoesNotOutweighTheSubject(t *testing.T) {
+	weight := func(text string) float32 {
+		terms := parse(text).Terms
+		return terms[slices.IndexFunc(terms, func(t Term) bool { return t.Key == "#hiking" })].Weight
+	}
+	if alone, beside := weight("hiking"), weight("hiking for young professionals"); beside < 0.9*alone {
+		t.Errorf("hiking weighs %f alone, and %f beside an audience", alone, beside)
+	}
+}
+
 func TestPeopleWhoAreNotTheAudienceArePassedOver(t *testing.T) {
 	check(t, map[string]string{
 		"Software for plumbers. Homeowners are wasted money.":           "#homeowners",
