@@ -78,8 +78,9 @@ func (m *Market) grounds(w *want, c *choice) string {
 			parts, told = append(parts, g.said(m.Vocabulary)), append(told, g.Label)
 		}
 	}
-	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= alike {
-		return "its subject and audience are close to " + quoted(w.Meaning.Lead)
+	// A product can be like a brief only for being in a channel that the brief names, which is no reason of subject.
+	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= either[float32](len(w.Media) > 0, plainlyAlike, alike) {
+		return "its description is close in meaning to " + quoted(w.Meaning.Lead)
 	}
 	if len(parts) == most {
 		parts[1] = strings.TrimPrefix(parts[1], either(strings.HasPrefix(parts[0], "it is "), "it is ", ""))
