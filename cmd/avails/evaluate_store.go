@@ -3,8 +3,6 @@ package main
 import (
 	"context"
 	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"io"
 	"net"
@@ -83,8 +81,7 @@ func startThrowAway(ctx context.Context, s *storage, c *config.Config) (admin cl
 	s.closers = append(s.closers, func() { _ = listener.Close() })
 
 	admin = client.Client{URL: "http://" + listener.Addr().String(), Token: rand.Text()}
-	digest := sha256.Sum256([]byte(admin.Token))
-	c.Redis, c.PublicURL, c.AdminTokenSHA256 = redis.URL, admin.URL, hex.EncodeToString(digest[:])
+	c.Redis, c.PublicURL, c.AdminTokenSHA256 = redis.URL, admin.URL, tokenDigest(admin.Token)
 	if err := s.open(ctx, c, newLog("warn")); err != nil {
 		return admin, err
 	}

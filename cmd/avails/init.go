@@ -17,6 +17,9 @@ import (
 	"github.com/avails/avails/internal/config"
 )
 
+// tokenDigest returns a token as admin_token_sha256 takes it.
+func tokenDigest(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(token))) }
+
 func initCommand() *cobra.Command {
 	var values struct{ Name, Domain, TokenSHA256 string }
 	var path string
@@ -25,7 +28,7 @@ func initCommand() *cobra.Command {
 		Use: "init", Short: "Write a config file and the first admin token", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			token := "avails_" + strings.ToLower(rand.Text()+rand.Text()[:14])
-			values.TokenSHA256 = fmt.Sprintf("%x", sha256.Sum256([]byte(token)))
+			values.TokenSHA256 = tokenDigest(token)
 			var text bytes.Buffer
 			if err := template.Must(template.New("").Parse(config.Example)).Execute(&text, values); err != nil {
 				return err

@@ -66,14 +66,9 @@ func TestAModelThatKnowsTheGradesIsFollowed(t *testing.T) {
 	s.Run(e2e.Admin, "import", "--replace", folder.Inventory)
 	outcome := s.Try(e2e.Buyer2, "evaluate", "--json", "--misses", folder.Path)
 	t.Log(outcome.Stdout, outcome.Stderr)
-	figures := figuresOf(t, outcome.Stdout)
-	for name, least := range map[string]float64{
+	reaches(t, figuresOf(t, outcome.Stdout), map[string]float64{
 		"nDCG@5": 0.90, "budget on graded products": 0.95, "no plan when nothing fits": 1, "exclusions kept": 1, "splits followed": 0.8,
-	} {
-		if figures[name] < least {
-			t.Errorf("%s is %.3f, and should be at least %.2f", name, figures[name], least)
-		}
-	}
+	})
 }
 
 // trialFolder writes a small folder beside a server, and stocks the server with its products.

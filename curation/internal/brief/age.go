@@ -44,7 +44,7 @@ func (ts tokens) generationAt(i int) (subject string, next int) {
 
 func (ts tokens) bandAt(i int) (low, high, next int) {
 	before := ts.text(i - 1)
-	if stem, ok := strings.CutSuffix(ts.text(i), "ies"); ok && (possessives[before] || before == "late" || before == "early") {
+	if stem, ok := strings.CutSuffix(ts.text(i), "ies"); ok && (grammar.possessives[before] || before == "late" || before == "early") {
 		decade := grammar.numbers[stem+"y"]
 		return decade, decade + 9*btoi(decade > 0), i + 1
 	}

@@ -31,7 +31,8 @@ var askActions = map[string]askAction{
 	"delay": moved(Delay, 0), "move-start": moved(MoveStart, 0), "move-end": moved(MoveEnd, 0),
 	"extend": moved(Reschedule, 1), "shorten": moved(Reschedule, -1),
 	"start-later": moved(MoveStart, 1), "start-earlier": moved(MoveStart, -1),
-	"trim": trimmed, "widen": widened, "nearer-end": nearerEnd, "same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
+	"trim": trimmed, "widen": widened, "nearer-end": nearerEnd,
+	"same-start": plain(MoveStart), "same-end": plain(MoveEnd), "same-length": plain(SameLength),
 
 	"cheaper": priced(Cheaper), "dearer": plain(Dearer), "cap-price": priced(CapPrice), "discount": priced(Discount),
 	"standard": standard, "capping": plain(Capping), "cap-each": capEach, "even": plain(Even),

@@ -91,8 +91,7 @@ func (r *askReader) cueFrom(i, limit int, opening bool, names []tokenizedName) c
 
 // withoutApostrophe reads an unknown word such as "ceiling's" as the lexicon reads "ceiling".
 func (r *askReader) withoutApostrophe(c cue) cue {
-	written := r.written(c.from, c.to)
-	if !strings.HasSuffix(written, "'s") && !strings.HasSuffix(written, "’s") {
+	if !r.ts[c.to-1].possessive {
 		return c
 	}
 	bare := &askReader{ts: tokens{{text: strings.TrimSuffix(r.ts[c.from].text, "s")}}}

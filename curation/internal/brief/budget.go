@@ -101,22 +101,18 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{counted, -5},
 		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200 && !terse), -3},
 		{value < 200, -3},
-		{value >= 10_000_000 && !cheapUnits[s.high.currency], -4},
-		{value >= 200_000_000 && !cheapUnits[s.high.currency], -4},
+		{value >= 10_000_000 && !grammar.cheapUnits[s.high.currency], -4},
+		{value >= 200_000_000 && !grammar.cheapUnits[s.high.currency], -4},
 	} {
 		likelihood += btoi(reason.holds) * reason.weight
 	}
 	return likelihood
 }
 
-var thisBrief = set{
-	"rfp": true, "brief": true, "request": true, "tender": true, "partner": true, "buy": true, "proposal": true, "plan": true, "enquiry": true,
-}
-
 // isForThisBrief reports whether the tokens from..to say "for this RFP", which sets a sum apart from wider budgets.
 func (ts tokens) isForThisBrief(from, to int) bool {
 	for i := from; i < to; i++ {
-		if ts[i].text == "this" && thisBrief[ts.text(i+1)] {
+		if ts[i].text == "this" && grammar.thisBrief[ts.text(i+1)] {
 			return true
 		}
 	}
@@ -125,16 +121,9 @@ func (ts tokens) isForThisBrief(from, to int) bool {
 
 // isDivided spots the sum that opens "Of the $30,000, put half into podcasts".
 func (p *part) isDivided(s *sum) bool {
-	lead := p.ts.skipBack(s.low.from-1, leadsDivided)
+	lead := p.ts.skipBack(s.low.from-1, grammar.leadsDivided)
 	opens := lead < p.label || p.ts.text(lead) == ":"
 	return opens && (p.ts.text(lead+1) == "of" || p.ts.text(lead+1) == "from" && p.translated)
-}
-
-var leadsDivided = set{"of": true, "from": true, "the": true, "our": true, "this": true, "that": true}
-
-// cheapUnits are the currencies in which an ordinary budget runs to tens of millions.
-var cheapUnits = set{
-	"JPY": true, "KRW": true, "IDR": true, "INR": true, "HUF": true, "CLP": true, "COP": true, "ARS": true, "VND": true, "NGN": true,
 }
 
 // readBudget keeps the likeliest sum as the budget, and any limit on the CPM.
@@ -172,11 +161,6 @@ func (b *Brief) readBudget(parts []part) (chosen *sum) {
 	return chosen
 }
 
-// leadsPrice are the words after which a sum is the price or the size of something.
-var leadsPrice = set{
-	"of": true, "at": true, "from": true, "to": true, "a": true, "an": true, "over": true, "save": true, "saves": true, "borrow": true, "win": true,
-}
-
 // isOnlySum reports whether a sum is the only one of a very short brief, with nothing beside it to make it something else.
 // It is then the budget, whatever words stand further off: "Personal loans $20k".
 func (p *part) isOnlySum(parts []part, s *sum) bool {
@@ -188,7 +172,7 @@ func (p *part) isOnlySum(parts []part, s *sum) bool {
 	ts, value := p.ts, s.high.value.IntPart()
 	sized := (value >= least || s.perDays > 0 && s.perDays <= 7 && value >= least/5) && value < 1_000_000
 	lead := ts.text(s.low.from - 1)
-	marked := s.rate != "" || s.other && lead != "with" || leadsPrice[lead] && !s.ceiling || ts[s.low.from].aside
+	marked := s.rate != "" || s.other && lead != "with" || grammar.leadsPrice[lead] && !s.ceiling || ts[s.low.from].aside
 	return sums == 1 && length <= longest && s.high.currency != "" && sized && !marked && !p.section.only(inBackground|inPaperwork|inOffer)
 }
 

@@ -115,14 +115,12 @@ func (ts tokens) restAt(i int) (claim, bool) {
 	return c, c.to > i
 }
 
-var leadsWhole = set{"of": true, "in": true, "out": true, "every": true}
-
 // outOfAt reads "four of every five dollars" and "one euro in four".
 func (ts tokens) outOfAt(i int) (claim, bool) {
 	n := cmp.Or(grammar.numbers[ts[i].text], atoi(ts[i].text))
 	money := grammar.currencies[ts.text(i+1)] != ""
 	next := i + 1 + btoi(money)
-	at := ts.skip(next, leadsWhole)
+	at := ts.skip(next, grammar.leadsWhole)
 	whole := cmp.Or(grammar.numbers[ts.text(at)], atoi(ts.text(at)))
 	if n == 0 || at == next || whole <= n || whole > 20 || !money && grammar.currencies[ts.text(at+1)] == "" {
 		return claim{}, false
@@ -142,7 +140,7 @@ func (ts tokens) figureAt(i int) (claim, bool) {
 		c.to++
 	case unit == "per" && ts.text(a.to+1) == "cent":
 		c.to += 2
-	case (unit == "cents" || unit == "pence" || unit == "p") && (leadsWhole[ts.text(a.to+1)] || ts.text(a.to+1) == "on"):
+	case (unit == "cents" || unit == "pence" || unit == "p") && (grammar.leadsWhole[ts.text(a.to+1)] || ts.text(a.to+1) == "on"):
 		c.to++
 	case c.value < 100:
 		c.value *= 100
@@ -170,10 +168,8 @@ func (ts tokens) counts(i int) bool {
 
 // describes reports whether a token could be an adjective, as in "5,000 new accounts".
 func (ts tokens) describes(i int) bool {
-	return ts.is(i, word) && !grammar.listJoiner[ts[i].text] && !leadsShare[ts[i].text]
+	return ts.is(i, word) && !grammar.listJoiner[ts[i].text] && !grammar.leadsShare[ts[i].text]
 }
-
-var leadsShare = set{"on": true, "in": true, "for": true, "to": true, "into": true, "towards": true, "across": true}
 
 // isGoal tells "70% viewability" and "45% of our customers" from shares.
 func (ts tokens) isGoal(c claim) bool {

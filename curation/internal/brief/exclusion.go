@@ -138,7 +138,7 @@ func (g *gatherer) settleDenials() {
 	for _, d := range g.denied {
 		named := d.named()
 		keys := make([]string, 0, 2)
-		for _, t := range d.ruledOut(named) {
+		for _, t := range d.ruledOut() {
 			if d.listed && (t.sensitive() || named && !g.wantsPartOf(t)) || !g.wants(t) {
 				keys = append(keys, t.key)
 			}
@@ -159,7 +159,7 @@ func (g *gatherer) settleDenials() {
 		}
 	}
 	for _, d := range g.passed {
-		for _, t := range d.ruledOut(d.named()) {
+		for _, t := range d.ruledOut() {
 			if !g.wants(t) && !g.wantsPartOf(t) {
 				g.Not.Passed = appendNew(g.Not.Passed, t.key)
 			}
@@ -178,8 +178,8 @@ func (b *Brief) dropExcludedTerms() {
 }
 
 // ruledOut returns the themes that a denied phrase stands for.
-func (d denial) ruledOut(named bool) (themes []*theme) {
-	sensitive := d.sensitive()
+func (d denial) ruledOut() (themes []*theme) {
+	named, sensitive := d.named(), d.sensitive()
 	for _, l := range d.themes {
 		if named && l.names || !named && l.weight == 1 && !l.theme.soft && (!sensitive || l.theme.sensitive()) {
 			themes = append(themes, l.theme)

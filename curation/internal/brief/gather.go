@@ -121,12 +121,20 @@ func (g *gatherer) read(p *part) {
 	if directs && p.signals.has(sigRequired) && (!understood || p.demandsTerms()) {
 		g.noteUnread(p.text())
 	}
-	if text := p.passage(); !g.brief && weight > 0 && text != "" && len(g.Passages) < maxTerms {
-		if p.onlyBuys() {
-			weight *= channelsWeight
-		}
-		g.Passages = append(g.Passages, Passage{text, weight})
+	if !g.brief && weight > 0 && len(g.Passages) < maxTerms {
+		g.addPassage(p, weight)
 	}
+}
+
+func (g *gatherer) addPassage(p *part, weight float32) {
+	text := p.passage()
+	if text == "" {
+		return
+	}
+	if p.onlyBuys() {
+		weight *= channelsWeight
+	}
+	g.Passages = append(g.Passages, Passage{text, weight})
 }
 
 // onlyBuys reports whether a part names channels and no subject, as "primetime spots on the big networks" does.
@@ -136,13 +144,11 @@ func (p *part) onlyBuys() bool {
 	return medium && !subject && !p.first && p.signals.has(sigBuying)
 }
 
-var areas = set{"state": true, "city": true, "region": true, "county": true, "country": true, "area": true, "town": true}
-
 // insists tells "only titles for pilots will do" from "households are no use to me".
 func (p *part) insists() bool {
 	if p.signals.has(sigTitles) && p.signals.has(sigNarrowly) && !p.signals.has(sigShunning) {
 		// "Newsletters and magazines only" is about channels, and "papers in other states are no use" about places.
-		return len(p.media()) < 2 && !slices.ContainsFunc(p.ts, func(t token) bool { return areas[t.form] })
+		return len(p.media()) < 2 && !slices.ContainsFunc(p.ts, func(t token) bool { return grammar.areas[t.form] })
 	}
 	spoken := p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
 	return p.signals.has(sigStrictly) && spoken

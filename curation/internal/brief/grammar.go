@@ -45,23 +45,33 @@ type set map[string]bool
 
 // grammar holds the small words by which money, dates and negations are read.
 var grammar = func() (g struct {
-	unstemmed, stop, greeting, elided, abbreviated                                  set
-	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner               set
-	dateFiller, dateLead, start, end, dateJoiner, runsOn, verb, avoid               set
-	listJoiner, scopeEnd, scopeTurn, people, deal, clauseEnd, copula                set
-	ambiguous, determiner, sensitive, everyday, vague, roaming, notCurrency, adverb set
-	currencies, periods                                                             map[string]string
-	numbers, scales, months, days, fractions, ordinals                              map[string]int
+	unstemmed, stop, greeting, elided, abbreviated                                                        set
+	moneyFiller, budget, notBudget, rate, ceiling, floor, rangeJoiner                                     set
+	dateFiller, dateLead, start, end, dateJoiner, runsOn, avoid                                           set
+	listJoiner, scopeEnd, scopeTurn, people, deal, clauseEnd, copula                                      set
+	ambiguous, determiner, sensitive, everyday, vague, roaming, notCurrency, adverb                       set
+	thisBrief, leadsDivided, leadsPrice, cheapUnits, leadsWhole, leadsShare, areas                        set
+	possessives, leadsVerb, alsoVerbs, listLeads, seeks, joinsPlaces, leadsPlace                          set
+	addressing, describesAdvertiser, campaignWords, leadsOut, completesVerdict, refersBack, leadsFavoured set
+	currencies, periods                                                                                   map[string]string
+	numbers, scales, months, days, fractions, ordinals                                                    map[string]int
 }) {
 	sets := map[string]*set{
 		"unstemmed": &g.unstemmed, "stop": &g.stop, "greeting": &g.greeting, "money filler": &g.moneyFiller,
 		"budget": &g.budget, "not budget": &g.notBudget, "rate": &g.rate, "ceiling": &g.ceiling, "floor": &g.floor,
 		"range joiner": &g.rangeJoiner, "date filler": &g.dateFiller, "date lead": &g.dateLead, "start": &g.start,
 		"end": &g.end, "date joiner": &g.dateJoiner, "list joiner": &g.listJoiner, "scope end": &g.scopeEnd,
-		"scope turn": &g.scopeTurn, "people": &g.people, "package": &g.deal, "runs on": &g.runsOn, "verb": &g.verb,
+		"scope turn": &g.scopeTurn, "people": &g.people, "package": &g.deal, "runs on": &g.runsOn,
 		"avoid": &g.avoid, "elided": &g.elided, "abbreviated": &g.abbreviated, "clause end": &g.clauseEnd, "copula": &g.copula,
 		"ambiguous": &g.ambiguous, "determiner": &g.determiner, "sensitive": &g.sensitive, "everyday": &g.everyday,
 		"vague": &g.vague, "roaming": &g.roaming, "adverb": &g.adverb, "not currency": &g.notCurrency,
+		"this brief": &g.thisBrief, "leads divided": &g.leadsDivided, "leads price": &g.leadsPrice,
+		"cheap units": &g.cheapUnits, "leads whole": &g.leadsWhole, "leads share": &g.leadsShare,
+		"areas": &g.areas, "possessives": &g.possessives, "leads verb": &g.leadsVerb,
+		"also verbs": &g.alsoVerbs, "list leads": &g.listLeads, "seeks": &g.seeks,
+		"joins places": &g.joinsPlaces, "leads place": &g.leadsPlace, "addressing": &g.addressing,
+		"describes advertiser": &g.describesAdvertiser, "campaign": &g.campaignWords, "leads out": &g.leadsOut,
+		"completes verdict": &g.completesVerdict, "refers back": &g.refersBack, "leads favoured": &g.leadsFavoured,
 	}
 	texts := map[string]*map[string]string{"currencies": &g.currencies, "periods": &g.periods}
 	counts := map[string]*map[string]int{

@@ -51,12 +51,6 @@ func (p *part) demoteMedia() {
 	}
 }
 
-var (
-	possessives = set{"our": true, "my": true, "its": true, "their": true, "his": true, "her": true}
-	leadsVerb   = set{"to": true, "can": true, "will": true, "you": true, "they": true, "who": true, "please": true, "people": true}
-	alsoVerbs   = set{"search": true, "print": true, "email": true, "screen": true, "display": true}
-)
-
 func (p *part) namesChannel(at int) bool {
 	ph, ts := p.ps[at], p.ts
 	headed := p.section.only(inChannels|inBudget) && p.section.has(inChannels)
@@ -69,20 +63,20 @@ func (p *part) namesChannel(at int) bool {
 	before, after := ts.text(ph.from-1), ts.text(ph.to)
 	from, to := ts.clause(ph.from)
 	denied := at > 0 && (p.ps[at-1].role == roleNot || p.ps[at-1].role == roleExclude)
-	word := ts[ph.from]
+	first := ts[ph.from]
 	switch {
 	case denied && (at+1 == len(p.ps) || !p.ps[at+1].known || p.ps[at+1].role != roleContent):
 		return true
-	case ambiguous && word.text != word.form && alsoVerbs[word.form] && word.form != "screen" && word.form != "email":
+	case ambiguous && first.text != first.form && grammar.alsoVerbs[first.form] && first.form != "screen" && first.form != "email":
 		return false // displays, prints, searches
-	case ambiguous && alsoVerbs[ts[ph.from].text] && leadsVerb[before] && (grammar.determiner[after] || after == "the" || after == "for" ||
-		after == "this" || after == "us" || after == "me" || ts.is(ph.to, number) && ts.text(ph.to+1) != "%"):
+	case ambiguous && grammar.alsoVerbs[first.text] && grammar.leadsVerb[before] && (grammar.determiner[after] || after == "the" ||
+		after == "for" || after == "this" || after == "us" || after == "me" || ts.is(ph.to, number) && ts.text(ph.to+1) != "%"):
 		return false
 	case ambiguous && p.modifies(at):
 		return false
 	case ofTheTrade && !p.section.only(inOffer):
 		return true
-	case possessives[before] && !p.signals.has(sigNegative), ambiguous && p.hasDeterminer(at):
+	case grammar.possessives[before] && !p.signals.has(sigNegative), ambiguous && p.hasDeterminer(at):
 		return false
 	case p.section.only(inAudience | inOffer | inTitle):
 		return !p.section.has(inOffer) && !ambiguous || ts.signalsIn(from, to).has(sigNegative)

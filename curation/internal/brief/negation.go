@@ -46,11 +46,9 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 	return len(ps)
 }
 
-var listLeads = set{"at": true, "about": true, "anything": true, "everything": true, "any": true}
-
 // repeatsLead reports whether an item of a list starts as its first did.
 func repeatsLead(ts tokens, i int) bool {
-	return listLeads[ts.text(i+btoi(grammar.listJoiner[ts.text(i)]))] && !ts.is(i+1, number) && ts.text(i+1) != "least"
+	return grammar.listLeads[ts.text(i+btoi(grammar.listJoiner[ts.text(i)]))] && !ts.is(i+1, number) && ts.text(i+1) != "least"
 }
 
 // knownFollows reports whether a clause goes on to name something that the vocabulary knows.

@@ -260,13 +260,13 @@ func (ts tokens) sentenceEnd() int {
 
 // nextLabel returns the comma or dash before the label of "Hiking podcasts, budget: $20k", or else the end of the sentence.
 func (ts tokens) nextLabel(end int) int {
+	// In "Budget, timing: …" the comma after the opening heading is within one label.
+	_, opening := headingBook.at(ts, 0)
 	for i := 1; i < end; i++ {
-		if ts[i].text != "," && ts[i].text != "-" {
+		if ts[i].text != "," && ts[i].text != "-" || i == opening {
 			continue
 		}
-		// In "Budget, timing: …" the comma is within one label.
-		h, next := headingBook.at(ts, i+1)
-		if first, after := headingBook.at(ts, 0); h != nil && h.section != 0 && ts.text(next) == ":" && (first == nil || after != i) {
+		if h, next := headingBook.at(ts, i+1); h != nil && h.section != 0 && ts.text(next) == ":" {
 			return i
 		}
 	}
@@ -317,10 +317,10 @@ func under(heading, label section, bullet bool) section {
 	return label
 }
 
-var seeks = set{"grow": true, "increase": true, "drive": true, "boost": true, "lift": true, "generate": true, "double": true}
-
 // isSought tells the goal "grow revenue" from a word about the company's size.
-func (ts tokens) isSought(i int) bool { return seeks[ts.text(i-1)] || seeks[ts.text(i-2)] }
+func (ts tokens) isSought(i int) bool {
+	return grammar.seeks[ts.text(i-1)] || grammar.seeks[ts.text(i-2)]
+}
 
 // setAside marks the clauses of background and of paperwork in a sentence that may say anything.
 func (p *part) setAside() {
@@ -328,10 +328,7 @@ func (p *part) setAside() {
 		return
 	}
 	for i := p.label; i < len(p.ts); i++ {
-		if !p.ts[i].signals.has(sigBackground | sigPaperwork) {
-			continue
-		}
-		if p.ts.isSought(i) {
+		if !p.ts[i].signals.has(sigBackground|sigPaperwork) || p.ts.isSought(i) {
 			continue
 		}
 		from, to := p.ts.clause(i)

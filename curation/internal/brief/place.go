@@ -127,7 +127,7 @@ func (p *part) leadOf(at int) int {
 			first = i
 		}
 	}
-	return p.ts.skipBack(p.ps[first].from-1, leadsPlace)
+	return p.ts.skipBack(p.ps[first].from-1, grammar.leadsPlace)
 }
 
 // lastOfList returns the last place of the list that a place is in.
@@ -142,7 +142,7 @@ func (p *part) lastOfList(at int) int {
 
 func (p *part) continuesPlaces(i int) bool {
 	ph := p.ps[i]
-	return ph.role == rolePlace || ph.sense == fillerSense && joinsPlaces[p.ts[ph.from].text] || p.ts.inRemark(ph.from)
+	return ph.role == rolePlace || ph.sense == fillerSense && grammar.joinsPlaces[p.ts[ph.from].text] || p.ts.inRemark(ph.from)
 }
 
 // inRemark reports whether a token is in brackets round a word or two, as in "Spain (first) and the UK", or is one of them.
@@ -208,11 +208,6 @@ func (p *part) isListOfPlaces() bool {
 	}
 	return others == 0
 }
-
-var (
-	joinsPlaces = set{",": true, "and": true, "or": true, "the": true, "/": true, "+": true, "plus": true}
-	leadsPlace  = set{"the": true, "northern": true, "southern": true, "eastern": true, "western": true, "central": true, "rural": true}
-)
 
 // describesSelf reports whether, at a token, the advertiser is still saying what it is and not yet whom it wants.
 func (p *part) describesSelf(i int) bool {

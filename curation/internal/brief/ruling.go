@@ -36,12 +36,12 @@ func (p *part) rule(previous *part) {
 func (p *part) passOverOthers() {
 	ts := p.ts
 	for i := p.label; i < len(ts); i++ {
-		from, to := ts.clause(i)
+		from, to := i, i
 		switch {
-		case ts[i].text == "not" && addressing[ts.text(i+1)]:
-			from = i
+		case ts[i].text == "not" && grammar.addressing[ts.text(i+1)]:
+			_, to = ts.clause(i)
 		case ts[i].text == "handled" && ts[i].signals.has(sigDismissive):
-			to = i
+			from, _ = ts.clause(i)
 		default:
 			continue
 		}
@@ -52,8 +52,6 @@ func (p *part) passOverOthers() {
 		}
 	}
 }
-
-var addressing = set{"addressing": true, "targeting": true, "chasing": true, "after": true, "courting": true, "pursuing": true}
 
 // ruleOutShunned catches the many ways of keeping away from a sensitive subject that no rule above knows:
 // "we see what the bookies do to families, so none of that". It is rare to speak of one in such a sentence and want it.
@@ -132,13 +130,13 @@ func (p *part) ruleOutAll() {
 			first = denial
 		}
 	}
+	// A whole sentence that denies nothing is a reason, of which only the usual suspects are meant.
+	listed := slices.ContainsFunc(p.ts, func(t token) bool { return t.text == "," })
+	reason := !p.signals.has(sigNegative|sigShunning) && p.nth > 0 && len(p.ts) > longestFragment && !listed
 	for from := p.label; from < len(p.ts); {
 		_, to := p.ts.clause(from)
 		said := p.ts.signalsIn(from, to)
 		allowed := said.has(sigAllowed) && !said.has(sigNegative) || p.ts.text(from) == "except" || p.ts.text(from-1) == "because"
-		// A whole sentence that denies nothing is a reason, of which only the usual suspects are meant.
-		listed := slices.ContainsFunc(p.ts, func(t token) bool { return t.text == "," })
-		reason := !p.signals.has(sigNegative|sigShunning) && p.nth > 0 && len(p.ts) > longestFragment && !listed
 		if !allowed {
 			p.ruleOut(max(first, p.phraseAt(from)), p.phraseAt(to), func(ph phrase) bool { return !reason || ph.sensitive() })
 		}
@@ -167,14 +165,11 @@ func (p *part) ruleOut(from, to int, passes func(phrase) bool) (known bool) {
 		if ph.role == roleMedium && p.ts.text(ph.to) == "only" {
 			continue
 		}
-		ph.negated = passes(*ph) && !qualified && !qualifies && !describesAdvertiser[p.ts.text(ph.to)]
+		ph.negated = passes(*ph) && !qualified && !qualifies && !grammar.describesAdvertiser[p.ts.text(ph.to)]
 		ph.muted, known = !ph.negated, known || ph.negated && ph.known
 	}
 	return known
 }
-
-// describesAdvertiser are the words after which a subject is no item of a block list: "Family brand. Exclude news."
-var describesAdvertiser = set{"brand": true, "friendly": true, "safe": true, "company": true, "values": true}
 
 // passOver marks the muted phrases from..to as people whom the campaign is not for.
 func (p *part) passOver(from, to int) {

@@ -184,13 +184,11 @@ func (p *part) outweighsEarlierEvent(m *mention) bool {
 	return budgeted || !p.amongMany && m.use == asPeriod && !m.start.Equal(m.end)
 }
 
-var campaignWords = set{"campaign": true, "flight": true, "activity": true, "advertising": true, "ads": true, "burst": true}
-
 // isAboutTheCampaign tells "the campaign opens on" from "the store opens on", at the token of the date.
 func (p *part) isAboutTheCampaign(date int) bool {
 	verb := slices.IndexFunc(p.ts[:date], func(t token) bool { return t.signals.has(sigEvent) })
 	another := verb >= 0 && p.ts.signalsIn(verb+1, date).has(sigEvent)
-	return verb > 0 && !another && p.ts[verb].signals.has(sigStart|sigEnd) && campaignWords[p.ts.text(verb-1)]
+	return verb > 0 && !another && p.ts[verb].signals.has(sigStart|sigEnd) && grammar.campaignWords[p.ts.text(verb-1)]
 }
 
 // refersToADay spots the "from then" of "from then to October 12", at the token of the date.

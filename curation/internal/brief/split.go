@@ -113,8 +113,8 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 	if len(claims) == 2 && favoured != 0 && media[1].medium.Channels.Has(favoured) == (claims[0].value > claims[1].value) {
 		media[0], media[1] = media[1], media[0]
 	}
-	if len(media) == 2 && p.compares(media, claims) != nil {
-		s.claims, s.ratio = p.compares(media, claims), true
+	if compared := p.compares(media, claims); compared != nil {
+		s.claims, s.ratio = compared, true
 		return s
 	}
 	if len(claims) > 0 && claims[0].measure != inMoney && claims[0].from <= p.label+3 && p.ts.text(p.label) == "of" {
@@ -170,7 +170,7 @@ func (p *part) withoutFavoured(media []phrase) (listed []phrase, favoured Channe
 		return media, 0
 	}
 	last := media[2]
-	lead := p.ts.text(p.ts.skipBack(last.from-1, set{"of": true, "the": true}))
+	lead := p.ts.text(p.ts.skipBack(last.from-1, grammar.leadsFavoured))
 	if !strings.HasPrefix(lead, "favo") && !strings.HasPrefix(lead, "toward") {
 		return media, 0
 	}
@@ -197,6 +197,9 @@ func credible(claims []claim, channels int, budget *sum) []claim {
 
 // compares reads "for every dollar in banners, three in video" and "twice as much on video as on banners".
 func (p *part) compares(media []phrase, claims []claim) []claim {
+	if len(media) != 2 {
+		return nil
+	}
 	ts := p.ts
 	parts, found := [2]int64{100, 100}, false
 	for i := range ts[:media[1].from] {

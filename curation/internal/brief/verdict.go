@@ -14,7 +14,7 @@ func (p *part) isVerdict(at int) bool {
 	if text == "out" || text == "off" {
 		dated := ph.to < len(ts) && ts[ph.to].taken || ph.to+1 < len(ts) && ts[ph.to+1].taken
 		lead := ts.text(ts.skipBack(ph.from-1, grammar.adverb))
-		judges := grammar.copula[lead] && lead != "comes" && lead != "goes" || leadsOut[lead] || refersBack[lead]
+		judges := grammar.copula[lead] && lead != "comes" && lead != "goes" || grammar.leadsOut[lead] || grammar.refersBack[lead]
 		return judges && !dated && ts.text(ph.to) != "there"
 	}
 	if ph.role != roleNot && ph.role != roleExclude {
@@ -37,20 +37,13 @@ func (p *part) isVerdict(at int) bool {
 	return !object || subject && directly && !p.hasSensitive(at+1, p.phraseAt(to))
 }
 
-var leadsOut = set{":": true, "-": true, "ruled": true, "left": true, "struck": true, "kept": true}
-
-var completesVerdict = set{
-	"needed": true, "necessary": true, "keen": true, "interested": true, "way": true, "chance": true, "appropriate": true, "possible": true,
-}
-
-var refersBack = set{"that": true, "it": true, "them": true, "those": true, "these": true, "again": true, "both": true, "all": true}
-
 // ruleOutBefore applies a verdict to its subject, and reports whether it had one.
 func (p *part) ruleOutBefore(at int, previous *part) bool {
 	ts, verdict := p.ts, p.ps[at]
 	from, to := ts.clause(verdict.from)
 	from = max(from, p.label)
-	if lead := ts.signalsIn(from, verdict.from); lead.has(sigOthers) && !lead.has(sigPlacement) && !refersBack[ts.text(verdict.from-1)] {
+	lead := ts.signalsIn(from, verdict.from)
+	if lead.has(sigOthers) && !lead.has(sigPlacement) && !grammar.refersBack[ts.text(verdict.from-1)] {
 		return false
 	}
 	said := ts.signalsIn(verdict.from, to)
@@ -74,10 +67,11 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 	// With no subject of its own, as in "leave that off" and "- no thanks", it is about what was named last.
 	// In "sports video, not clickbait" it has an object, though not a known one.
 	object := slices.ContainsFunc(p.ps[at+1:max(p.phraseAt(to), at+1)], func(ph phrase) bool {
-		return ph.names() && ts[ph.from].signals == 0 && !completesVerdict[ts[ph.from].text]
+		return ph.names() && ts[ph.from].signals == 0 && !grammar.completesVerdict[ts[ph.from].text]
 	})
 	curt := to-from <= 3 && !object
-	pronoun := slices.ContainsFunc(ts[max(from, verdict.from-3):min(to, verdict.to+4)], func(t token) bool { return refersBack[t.text] })
+	around := ts[max(from, verdict.from-3):min(to, verdict.to+4)]
+	pronoun := slices.ContainsFunc(around, func(t token) bool { return grammar.refersBack[t.text] })
 	if mild || !curt && verdict.role != roleUnwanted && !pronoun {
 		return false
 	}

@@ -86,7 +86,7 @@ func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
 	return nil
 }
 
-// alike is the likeness from which a product is about what a brief is about.
+// From a likeness of alike, a product is about what a brief is about. From plainlyAlike, that needs no word to bear it out.
 const (
 	alike        = 0.25
 	plainlyAlike = 0.35
@@ -159,16 +159,9 @@ func (q *Inquiry) selection(chosen []choice, notes ...string) Selection {
 
 // grade notes how well each product fits beside the best, for the budget to follow.
 func (w *want) grade(m *Market, chosen []choice) {
-	asked := func(c choice) bool { return w.asksFor(m, c.Position) }
-	if !slices.ContainsFunc(chosen, asked) {
-		asked = func(c choice) bool { return c.match.Channels.Has(w.nearChannels()) }
-	}
-	all := w.OpenMedia || !slices.ContainsFunc(chosen, asked)
 	var best float32
-	for _, c := range chosen {
-		if all || asked(c) {
-			best = max(best, c.match.Score())
-		}
+	for _, c := range inMedia(m, w, chosen) {
+		best = max(best, c.match.Score())
 	}
 	broad := slices.ContainsFunc(w.Terms, func(t brief.Term) bool { return t.Key == brief.Broad })
 	if len(w.Topics) == 0 && !broad || best == 0 {

@@ -55,6 +55,8 @@ type Pick struct {
 	Reason string
 }
 
+func (p Pick) position() int { return p.Position }
+
 // today returns the publisher's date, at midnight UTC.
 func (m *Market) today() time.Time {
 	year, month, day := m.Now.In(cmp.Or(m.Zone, time.UTC)).Date()

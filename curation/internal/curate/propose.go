@@ -135,26 +135,13 @@ func (m *Market) planner(w *want, picks []Pick) *planner {
 				p.slots = append(p.slots, s)
 			}
 		}
-		if !w.OpenMedia {
-			p.slots = w.inMedia(m, p.slots)
-		}
+		p.slots = inMedia(m, w, p.slots)
 		if len(p.slots) > 0 {
 			p.settleTotal(m)
 			return p
 		}
 	}
 	return nil
-}
-
-// inMedia returns the slots in the channels asked for, or else in the nearest to those, or else all.
-func (w *want) inMedia(m *Market, slots mix) mix {
-	if asked := slots.where(func(s *slot) bool { return w.asksFor(m, s.Position) }); len(asked) > 0 {
-		return asked
-	}
-	if near := slots.where(func(s *slot) bool { return s.channels.Has(w.nearChannels()) }); len(near) > 0 {
-		return near
-	}
-	return slots
 }
 
 // nextOnSale moves the default flight inside the dates on which the best product is sold.

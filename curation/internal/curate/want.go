@@ -84,12 +84,22 @@ func (w *want) asksFor(m *Market, position int) bool {
 		slices.ContainsFunc(w.Formats, func(key string) bool { return m.Index.HasFormat(position, key) })
 }
 
-// nearChannels returns those that can stand in for the channels asked for.
-func (w *want) nearChannels() (near brief.Channels) {
-	for _, medium := range w.Media {
-		near |= medium.Near
+// inMedia returns the picks that a budget may go to: those in the channels asked for, or else in the nearest to those, or else all.
+func inMedia[S ~[]P, P interface{ position() int }](m *Market, w *want, picks S) S {
+	if w.OpenMedia {
+		return picks
 	}
-	return near
+	if asked := slices.DeleteFunc(slices.Clone(picks), func(p P) bool { return !w.asksFor(m, p.position()) }); len(asked) > 0 {
+		return asked
+	}
+	var nearest brief.Channels
+	for _, medium := range w.Media {
+		nearest |= medium.Near
+	}
+	if near := slices.DeleteFunc(slices.Clone(picks), func(p P) bool { return !m.Index.Channels(p.position()).Has(nearest) }); len(near) > 0 {
+		return near
+	}
+	return picks
 }
 
 // online are the channels that share formats.

@@ -53,8 +53,7 @@ var (
 
 // fit returns how well a way of selling suits the query, from 1 down to 0, which rules it out.
 func (q Query) fit(f *profile) float32 {
-	payable := slices.ContainsFunc(f.models, func(m string) bool { return m != "fixed" && !slices.Contains(q.Not.Models, m) })
-	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !payable {
+	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !q.canPay(f) {
 		return 0
 	}
 	if f.broad && slices.Contains(q.Not.Keys, brief.Broad) {
@@ -86,6 +85,11 @@ func (q Query) fit(f *profile) float32 {
 		}
 	}
 	return fit
+}
+
+// canPay reports whether a way of selling has a pricing model that the query does not rule out.
+func (q Query) canPay(f *profile) bool {
+	return slices.ContainsFunc(f.models, func(m string) bool { return m != "fixed" && !slices.Contains(q.Not.Models, m) })
 }
 
 func (q Query) placeFit(f *profile) (best float32) {
