@@ -13,9 +13,9 @@ import (
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/e2e"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/e2e"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // The test keeps its own books, from what buyers were told, and never reads the ledger.

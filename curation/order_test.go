@@ -11,9 +11,9 @@ import (
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/e2e"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/e2e"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // The test plays the ad server: each day it serves an even share of what every

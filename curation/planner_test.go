@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/e2e"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/e2e"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 func TestALostRaceDoesNotCallTheModelAgain(t *testing.T) {

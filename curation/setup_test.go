@@ -10,7 +10,7 @@ import (
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // openReplica returns a service on the Redis at url, whose clock is *now.

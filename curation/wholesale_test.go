@@ -11,8 +11,8 @@ import (
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/e2e"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/e2e"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 var (

@@ -8,7 +8,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/deploy/demo"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 func TestEveryProductIsValid(t *testing.T) {

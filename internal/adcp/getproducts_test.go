@@ -9,7 +9,7 @@ import (
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
-	"github.com/avails/avails/internal/shape/shapetest"
+	"github.com/avails/avails/internal/testing/shapetest"
 )
 
 func parseGetProducts(doc []byte) error {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/internal/outbound"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // network resolves names from a table, and sends every dial to the test's own server.

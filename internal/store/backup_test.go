@@ -16,7 +16,7 @@ import (
 
 	"github.com/avails/avails/internal/localredis"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // churn adds to, changes and removes keys of every type, with values that gzip cannot shrink.

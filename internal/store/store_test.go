@@ -15,7 +15,7 @@ import (
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 func update(t *testing.T, db *store.DB, change func(*store.Tx)) {

@@ -8,7 +8,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // answering stands in for Redis, for every single command.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/internal/outbound"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // rig is a sender, with a clock that the test sets, and an endpoint.

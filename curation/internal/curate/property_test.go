@@ -14,7 +14,7 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 type object = map[string]any

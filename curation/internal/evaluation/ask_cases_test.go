@@ -15,7 +15,7 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/scoring"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 const firstPlan = "first"

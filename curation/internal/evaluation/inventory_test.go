@@ -19,7 +19,7 @@ import (
 	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/deploy/demo"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 // inventory is some public products, on sale with nothing held.

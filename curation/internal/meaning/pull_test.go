@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 var stubWeights = bytes.Repeat([]byte("0123456789"), 1000)

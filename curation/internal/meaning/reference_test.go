@@ -12,7 +12,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 var openDefault = sync.OnceValues(func() ([]Model, error) {

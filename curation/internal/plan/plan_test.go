@@ -11,7 +11,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 var (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/shape"
-	"github.com/avails/avails/internal/shape/shapetest"
+	"github.com/avails/avails/internal/testing/shapetest"
 )
 
 func formatID(id, more string) string {

@@ -15,8 +15,8 @@ import (
 	"github.com/avails/avails/deploy/demo"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
-	"github.com/avails/avails/internal/shape/shapetest"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/shapetest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 func demoDocs() []string {

@@ -13,8 +13,8 @@ import (
 	"github.com/avails/avails/curation/internal/ratecard"
 	"github.com/avails/avails/deploy/demo"
 	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/shape/shapetest"
-	"github.com/avails/avails/internal/spectest"
+	"github.com/avails/avails/internal/testing/shapetest"
+	"github.com/avails/avails/internal/testing/spectest"
 )
 
 var options = ratecard.Options{Defaults: config.ProductDefaults{PublisherDomain: "news.example"}}

@@ -14,7 +14,7 @@ import (
 	"github.com/avails/avails/curation/internal/upstream"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/outbound"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 func TestBrandFilesAreFetchedOffTheHotPathAndCached(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/localredis"
 	"github.com/avails/avails/internal/store"
-	"github.com/avails/avails/internal/storetest"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // counter is a model that notes what it embeds, and refuses a batch with a text that starts with "bad".
