@@ -31,7 +31,7 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 		return e2e.Product(id, fmt.Sprintf(`"exclusivity":%q,"seller":{"capacity_per_day":%d}`, exclusivity, perDay))
 	}
 	for _, id := range slices.Sorted(maps.Keys(capacity)) {
-		stock(t, replicas[0], product(id, capacity[id]))
+		stockWith(t, replicas[0], product(id, capacity[id]))
 	}
 	type pending struct {
 		Work
@@ -83,7 +83,7 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 				seen["released"]++
 			}
 		case action < 18:
-			if perDay := int64(5_000 + random.IntN(30_000)); stock(t, s, product("b", perDay)).Applied {
+			if perDay := int64(5_000 + random.IntN(30_000)); stockWith(t, s, product("b", perDay)).Applied {
 				capacity["b"] = perDay
 			} else {
 				seen["refused import"]++

@@ -24,7 +24,7 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 	c.Review.Amount, c.Limits.OpenHolds = new(decimal.NewFromInt(900)), 1000
 	now := time.Date(2037, 3, 1, 0, 0, 0, 0, time.UTC)
 	s := openReplica(t, storetest.Redis(t), &now, &c)
-	stock(t, s, e2e.Product("a", fmt.Sprintf(`"seller":{"capacity_per_day":%d}`, capacity)))
+	stockWith(t, s, e2e.Product("a", fmt.Sprintf(`"seller":{"capacity_per_day":%d}`, capacity)))
 
 	var ids []string
 	var decisions []func(approve bool)

@@ -25,7 +25,7 @@ func TestALostRaceDoesNotCallTheModelAgain(t *testing.T) {
 	c, now := config.Default(), time.Now()
 	c.Curation.Model.URL, c.Curation.Embeddings.Disabled = model.URL, true
 	s := openReplica(t, storetest.Redis(t), &now, &c)
-	stock(t, s, e2e.Product("a", ""))
+	stockWith(t, s, e2e.Product("a", ""))
 	work := Work{Buyer: Buyer{Principal: "buyer"}, Started: now, Progress: func(int, string) {}}
 
 	for _, request := range []string{
@@ -38,9 +38,9 @@ func TestALostRaceDoesNotCallTheModelAgain(t *testing.T) {
 		err := s.db.Update(t.Context(), func(tx *store.Tx) (err error) {
 			attempts++
 			if !tx.Retry {
-				tx.Assume(store.Pages.Of("raced"), "what another writer has replaced")
+				tx.Assume("raced", "what another writer has replaced")
 			}
-			tx.Set(store.Pages.Of("raced"), "ours", time.Minute)
+			tx.Set("raced", "ours", time.Minute)
 			answer, err = s.Curate(tx, work, parseRequest(t, request))
 			return err
 		})

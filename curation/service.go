@@ -1,24 +1,36 @@
 // Package curation sells the publisher's inventory: it answers briefs, keeps
 // accounts and proposals, and holds and books capacity. It knows no transport.
 //
+// It has no rules of its own. Each subject is a package under internal, which this one
+// joins to the others and gives its public names.
+//
 // It is part of the avails command, and is built from that command's internals.
 package curation
 
 import (
 	"context"
 	"errors"
-	"sync/atomic"
-	"time"
 
-	"github.com/go-json-experiment/json/jsontext"
-	"github.com/shopspring/decimal"
-
+	"github.com/avails/avails/curation/internal/accounts"
+	"github.com/avails/avails/curation/internal/accounts/quota"
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/deals"
+	"github.com/avails/avails/curation/internal/delivery"
+	"github.com/avails/avails/curation/internal/discovery"
+	"github.com/avails/avails/curation/internal/discovery/advice"
+	"github.com/avails/avails/curation/internal/discovery/embeddings"
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
-	"github.com/avails/avails/curation/internal/rank"
+	"github.com/avails/avails/curation/internal/orders"
+	"github.com/avails/avails/curation/internal/orders/adops"
+	"github.com/avails/avails/curation/internal/orders/booking"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/proposals"
+	"github.com/avails/avails/curation/internal/review"
+	"github.com/avails/avails/curation/internal/sandbox"
+	"github.com/avails/avails/curation/internal/showcase"
+	"github.com/avails/avails/curation/internal/stock"
 	"github.com/avails/avails/curation/internal/upstream"
-	"github.com/avails/avails/curation/internal/vectors"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
@@ -39,131 +51,146 @@ type Options struct {
 
 // Service is one replica's way to the inventory.
 type Service struct {
-	db         *store.DB
-	config     *config.Config
-	vocabulary *brief.Vocabulary
-	inventory  *inventory.Inventory
-	accounts   *store.Mirror[*directory]
-	ledger     *store.Mirror[map[string]*ledger.Row]
-	brands     *upstream.Brands
-	lists      *upstream.PropertyLists
-	sources    []*upstream.Endpoint
-	model      *upstream.Model
-	log        *inventory.Log
-	operations webhook.Sender
-	portfolio  atomic.Pointer[cachedPortfolio]
+	db    *store.DB
+	clock plan.Clock
 
-	vectors     *vectors.Library
-	modelFolder *modelFolder
-	surveyor    rank.Surveyor
+	inventory *inventory.Inventory
+	feed      *inventory.Log
+	accounts  *accounts.Directory
+	ledger    *ledger.Ledger
+	stock     *stock.Keeper
+	gallery   *showcase.Gallery
+
+	embeddings *embeddings.Models
+	finder     *discovery.Finder
+	deals      *deals.Desk
+
+	orders   *orders.Book
+	clerk    *booking.Clerk
+	delivery *delivery.Reports
+	adOps    *adops.Team
+
+	// sandbox is nil in production.
+	sandbox *sandbox.Grounds
 }
 
 // Open loads the inventory, the accounts and the holds, and gives the queue its handlers.
 func Open(ctx context.Context, o Options) (s *Service, err error) {
-	settings := o.Config.Curation
-	s = &Service{
-		db: o.DB, config: o.Config, vocabulary: brief.NewVocabulary(settings.Vocabulary),
-		brands: upstream.NewBrands(o.Guarded, o.DB.Now), lists: upstream.NewPropertyLists(o.Guarded, o.DB.Now),
-	}
-	for _, source := range settings.LiveSources {
-		s.sources = append(s.sources, &upstream.Endpoint{Name: source.Name, URL: source.URL, Token: source.Token, Timeout: source.Timeout, Client: o.Trusted})
-	}
-	if m := settings.Model; m.URL != "" {
-		s.model = upstream.NewModel(m, o.Trusted)
-	}
-	if s.inventory, err = inventory.Open(ctx, o.DB, s.vocabulary, o.Config.Feed.LogLength); err != nil {
+	s = &Service{db: o.DB, clock: plan.Clock{Time: o.DB.Now, Zone: o.Config.Publisher.TimeZone.Location}}
+	vocabulary := brief.NewVocabulary(o.Config.Curation.Vocabulary)
+	if err := s.openInventory(ctx, o, vocabulary); err != nil {
 		return nil, err
 	}
-	if s.accounts, err = store.NewMirror(ctx, o.DB, store.Accounts, nextDirectory); err != nil {
-		return nil, err
+	s.joinSelling(o, vocabulary)
+	s.joinOrders(o)
+	if o.Config.Sandbox {
+		s.sandbox = &sandbox.Grounds{
+			DB: o.DB, Accounts: s.accounts, Stock: s.stock, Gallery: s.gallery, Rules: s.deals.Rules, Proposals: s.deals.Proposals,
+			Finder: s.finder, Orders: s.orders, Clerk: s.clerk, Delivery: s.delivery, Clock: s.clock,
+			PublicURL: o.Config.PublicURL, Currency: o.Config.Publisher.Currency,
+		}
+		s.sandbox.Bend()
 	}
-	if s.ledger, err = store.NewMirror(ctx, o.DB, store.Ledger, store.Records[ledger.Row]); err != nil {
-		return nil, err
-	}
-	s.log = s.inventory.Log(o.Config.Feed.SeparatePricingVersion)
-	s.openVectors(o)
-	o.Jobs.Handle(jobDatedPrices, s.applyDatedPrices)
-	s.operations = webhook.Sender{Client: o.Trusted, Keys: o.Keys}
-	o.Jobs.Handle(jobHandOff, s.handOff)
-	o.Jobs.Handle(inventory.JobExpiry, s.removeExpired)
-	o.Jobs.Handle(ledger.JobPrune, func(ctx context.Context, job jobs.Job) error {
-		return s.db.Update(ctx, func(tx *store.Tx) error { return ledger.Release(tx, job.ID, "", s.now()) })
-	})
 	return s, nil
 }
 
-// Buyer is who asks, and for which account. Resolve makes one.
-type Buyer struct {
-	// Principal is empty for a caller without a token.
-	Principal string
-	Account   string
+// openInventory loads what every replica keeps in memory: what is on sale, who may buy it, and what is taken.
+func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *brief.Vocabulary) (err error) {
+	c := o.Config
+	s.inventory, err = inventory.Open(ctx, o.DB, vocabulary, c.Feed.LogLength)
+	if err != nil {
+		return err
+	}
+	policy := accounts.Policy{Publisher: c.Publisher, Stated: upstream.NewBrands(o.Guarded, o.DB.Now).Industries}
+	s.accounts, err = accounts.Open(ctx, accounts.Options{DB: o.DB, Inventory: s.inventory, Policy: policy, PerBuyer: c.Limits.AccountsPerBuyer})
+	if err != nil {
+		return err
+	}
+	s.ledger, err = ledger.Open(ctx, o.DB, o.Jobs)
+	if err != nil {
+		return err
+	}
+	s.feed = s.inventory.Log(c.Feed.SeparatePricingVersion)
+	s.gallery = &showcase.Gallery{Inventory: s.inventory, Ledger: s.ledger, Clock: s.clock}
+	s.stock = &stock.Keeper{
+		DB: o.DB, Inventory: s.inventory, Ledger: s.ledger, Accounts: s.accounts, Clock: s.clock,
+		Defaults: c.ProductDefaults, ImportBytes: c.Limits.ImportBytes,
+	}
+	s.stock.Handle(o.Jobs)
+	return nil
 }
 
-func (b Buyer) anonymous() bool { return b.Principal == "" }
-
-// Work is one run of a task.
-type Work struct {
-	Buyer
-	TaskID string
-	// Started is when the buyer asked, from which a time_budget counts.
-	Started time.Time
-	// Progress is nil where the request arrived, which is no place for slow work.
-	Progress func(percent int, step string)
-	// Memo is what the previous run's Answer left.
-	Memo jsontext.Value
-	// Approved says that a reviewer has agreed, on these Terms.
-	Approved bool
-	Terms    jsontext.Value
-	// Forced is a reason for review that the sandbox's test controller adds.
-	Forced string
+// joinSelling sets up the way from a brief to a hold.
+func (s *Service) joinSelling(o Options, vocabulary *brief.Vocabulary) {
+	c := o.Config
+	s.embeddings = embeddings.New(embeddings.Options{
+		DB: o.DB, Jobs: o.Jobs, Settings: c.Curation.Embeddings, Inventory: s.inventory, Vocabulary: vocabulary, Client: o.Trusted,
+	})
+	rules := &review.Rules{Review: c.Review, Currency: c.Publisher.Currency, ExchangeRates: c.Publisher.ExchangeRates}
+	drafts := &proposals.Store{
+		Accounts: s.accounts, Clock: s.clock, Lifetime: c.Curation.DraftLifetime, AnonymousLifetime: c.Tasks.AnonymousRetention,
+	}
+	openBriefs := quota.Briefs(c.Limits.OpenHolds, s.clock.Now)
+	s.finder = &discovery.Finder{
+		Inventory: s.inventory, Ledger: s.ledger, Accounts: s.accounts, Proposals: drafts, Vocabulary: vocabulary,
+		PropertyLists: upstream.NewPropertyLists(o.Guarded, o.DB.Now), Advisers: s.advisers(o, vocabulary),
+		Rules: rules, OpenBriefs: openBriefs, Clock: s.clock, Publisher: c.Publisher,
+		SeparatePricingVersion: c.Feed.SeparatePricingVersion, KeepRequiredFields: c.Compat.KeepRequiredFields,
+	}
+	s.deals = &deals.Desk{
+		Proposals: drafts, Policy: s.accounts.Policy, Rules: rules, Inventory: s.inventory, Ledger: s.ledger, Clock: s.clock,
+		OpenHolds: quota.Holds(c.Limits.OpenHolds, s.clock.Now), OpenBriefs: openBriefs,
+		Publisher: c.Publisher.Name, HoldLength: c.Holds.Duration,
+	}
 }
 
-// Answer is what a run came to. With only Body and Note, the work is done.
-type Answer struct {
-	// Body is the AdCP response, without its envelope.
-	Body []byte
-	Note string
-	// Question says that Note asks the buyer something.
-	Question bool
-	// Slow asks for another run, on a worker.
-	Slow bool
-	// Review asks for a person, and another run if they approve.
-	Review *Review
-	Memo   jsontext.Value
-	// Pending names the task that is already doing this.
-	Pending string
-	// Account is the one whose prices the answer has.
-	Account string
+func (s *Service) advisers(o Options, vocabulary *brief.Vocabulary) *advice.Panel {
+	settings := o.Config.Curation
+	panel := &advice.Panel{Embeddings: s.embeddings, Vocabulary: vocabulary, Clock: s.clock, Log: o.DB.Log}
+	for _, source := range settings.LiveSources {
+		endpoint := &upstream.Endpoint{Name: source.Name, URL: source.URL, Token: source.Token, Timeout: source.Timeout, Client: o.Trusted}
+		panel.Sources = append(panel.Sources, endpoint)
+	}
+	if settings.Model.URL != "" {
+		panel.Model = upstream.NewModel(settings.Model, o.Trusted)
+	}
+	return panel
 }
+
+// joinOrders sets up the way from a booking to its last report.
+func (s *Service) joinOrders(o Options) {
+	c := o.Config
+	s.orders = &orders.Book{DB: o.DB, Accounts: s.accounts, Clock: s.clock, Companions: []store.Key{delivery.Key}}
+	s.delivery = &delivery.Reports{DB: o.DB, Orders: s.orders, Clock: s.clock, Currency: c.Publisher.Currency, FileBytes: c.Limits.ImportBytes}
+	s.clerk = &booking.Clerk{
+		Orders: s.orders, Proposals: s.deals.Proposals, Deals: s.deals, Accounts: s.accounts, Rules: s.deals.Rules,
+		OpenHolds: s.deals.OpenHolds, Delivery: s.delivery, Clock: s.clock, InstructionBytes: c.Limits.RequestBytes,
+	}
+	s.adOps = &adops.Team{
+		Book: s.orders, Delivery: s.delivery, Clock: s.clock, Log: o.DB.Log,
+		Webhook: c.Orders.Webhook, Sender: webhook.Sender{Client: o.Trusted, Keys: o.Keys}, Timeout: c.Outbound.Timeout,
+	}
+	o.Jobs.Handle(adops.JobHandOff, s.adOps.HandOff)
+	if c.Orders.Webhook != "" {
+		s.orders.OnRevision = []string{adops.JobHandOff}
+	}
+}
+
+// Run loads the embedding models, and keeps this replica's vectors current, until ctx ends.
+func (s *Service) Run(ctx context.Context) { s.embeddings.Run(ctx) }
 
 // CatchUp brings this replica's inventory, accounts and holds up to date.
 func (s *Service) CatchUp(ctx context.Context) error {
-	return errors.Join(s.inventory.Sync(ctx), s.accounts.Sync(ctx), s.ledger.Sync(ctx))
+	return errors.Join(s.inventory.Sync(ctx), s.accounts.CatchUp(ctx), s.ledger.Sync(ctx))
 }
 
-func (s *Service) now() time.Time { return s.db.Now().UTC() }
+// Sandbox does for AdCP's test controller what the publisher and the clock do in production.
+type Sandbox = sandbox.Sandbox
 
-func (s *Service) today() string {
-	return s.db.Now().In(s.config.Publisher.TimeZone.Location).Format(time.DateOnly)
-}
-
-func (s *Service) showsPrices(b Buyer) bool { return !b.anonymous() || s.config.Publisher.PublicPrices }
-
-func (s *Service) view(b Buyer) inventory.View {
-	return s.inventory.Get().View(b.Account, b.anonymous(), s.db.Now())
-}
-
-// inHomeCurrency converts with the publisher's rates, if it has given one.
-func (s *Service) inHomeCurrency(amount decimal.Decimal, currency string) (decimal.Decimal, bool) {
-	if currency == s.config.Publisher.Currency {
-		return amount, true
+// Sandbox returns nil unless the deployment is one.
+func (s *Service) Sandbox(tx *store.Tx, b Buyer) *Sandbox {
+	if s.sandbox == nil {
+		return nil
 	}
-	rate, known := s.config.Publisher.ExchangeRates[currency]
-	if !known {
-		return decimal.Zero, false
-	}
-	return amount.Div(rate), true
+	return s.sandbox.For(tx, b)
 }
-
-// Secret keys cursors. It is the same on every replica, and no caller may see it.
-func (s *Service) Secret() string { return s.inventory.Get().Secret }

@@ -26,7 +26,7 @@ func openReplica(tb testing.TB, url string, now *time.Time, c *config.Config) *S
 	return s
 }
 
-func stock(tb testing.TB, s *Service, products ...string) *ImportReport {
+func stockWith(tb testing.TB, s *Service, products ...string) *ImportReport {
 	tb.Helper()
 	report, err := s.Import(tb.Context(), []File{{"stock.jsonl", []byte(strings.Join(products, "\n"))}}, ImportOptions{})
 	if err != nil {

@@ -43,7 +43,7 @@ func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 		if random.IntN(5) == 0 {
 			_ = replicas[0].RemoveProduct(t.Context(), fmt.Sprint("p", random.IntN(12)), "withdrawn")
 		} else {
-			stock(t, replicas[random.IntN(2)], randomProduct(random, random.IntN(12)))
+			stockWith(t, replicas[random.IntN(2)], randomProduct(random, random.IntN(12)))
 		}
 		if step%50 == 49 {
 			replicas[1] = openReplica(t, url, &now, &c)
@@ -79,7 +79,7 @@ func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 func TestALargeImportReachesAnotherReplicaWhole(t *testing.T) {
 	random, url, c, now := rand.New(rand.NewPCG(1, 0)), storetest.Redis(t), config.Default(), time.Now()
 	writer, reader := openReplica(t, url, &now, &c), openReplica(t, url, &now, &c)
-	stock(t, writer, e2e.Product("kept", ""))
+	stockWith(t, writer, e2e.Product("kept", ""))
 	if _, err := writer.EditAccount(t.Context(), AccountEdit{ID: "acc", Grant: "b", Discount: new(adcp.Dec(decimal.NewFromInt(50)))}); err != nil {
 		t.Fatal(err)
 	}
@@ -87,7 +87,7 @@ func TestALargeImportReachesAnotherReplicaWhole(t *testing.T) {
 	for i := range products {
 		products[i] = randomProduct(random, i)
 	}
-	stock(t, writer, products...)
+	stockWith(t, writer, products...)
 	if err := reader.CatchUp(t.Context()); err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package adcp
 
 import (
+	"crypto/rand"
 	"errors"
 	"math"
 	"strings"
@@ -147,3 +148,6 @@ var PushNotificationConfigShape = shape.Object(
 	shape.Optional("token", shape.String().MinLength(16).MaxLength(4096)),
 	shape.Optional("authentication", PushAuthenticationShape),
 ).Describe("A webhook to call when slow work ends.")
+
+// NewID returns an id that cannot be guessed, such as mb_… for the prefix "mb".
+func NewID(prefix string) string { return prefix + "_" + strings.ToLower(rand.Text()) }

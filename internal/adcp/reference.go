@@ -38,7 +38,7 @@ type AccountRef struct {
 	AccountID string    `json:"account_id,omitempty"`
 	Brand     *BrandRef `json:"brand,omitzero"`
 	Operator  string    `json:"operator,omitempty"`
-	Sandbox   bool      `json:"sandbox,omitzero"`
+	TestFlag
 }
 
 // AccountRefShape states AccountRef.
@@ -47,7 +47,7 @@ var AccountRefShape = shape.AnyOf(
 	shape.Object(
 		shape.Required("brand", BrandRefShape),
 		shape.Required("operator", DomainShape),
-		shape.Optional("sandbox", shape.Bool()),
+		shape.Optional(TestMember, shape.Bool()),
 	).Closed(),
 ).Describe("The buyer's account: its account_id, or its brand and operator.")
 

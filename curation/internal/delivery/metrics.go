@@ -1,4 +1,7 @@
-// Package delivery reads an ad server's daily report, and adds its figures up.
+// Package delivery reads an ad server's daily reports, keeps their figures with each order, and
+// reports them to its buyer.
+//
+// It must not change an order or its capacity.
 package delivery
 
 import (

@@ -11,7 +11,6 @@ import (
 
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/store"
 )
 
 // Entry is one record of the change log: one product's change, a notice of one, or a bulk change.
@@ -104,11 +103,17 @@ func (inv *Inventory) Log(separatePricingVersion bool) *Log {
 	return &Log{inv: inv, separate: separatePricingVersion, parsed: parsed}
 }
 
+// Head returns the place of an account that has missed nothing.
+func (l *Log) Head(ctx context.Context, account string) (Place, error) {
+	err := l.inv.Sync(ctx)
+	return l.inv.Get().Head(account), err
+}
+
 // read returns the entries after seq. The replica's mirrors are then at least as
 // new as they are, so whoever was shut out before a change never hears of it.
 func (l *Log) read(ctx context.Context, seq, count int64) ([]*Entry, error) {
 	db := l.inv.db
-	messages, err := db.Redis.XRangeN(ctx, db.Name(store.FeedLog), strconv.FormatInt(seq+1, 10)+"-0", "+", count).Result()
+	messages, err := db.Redis.XRangeN(ctx, db.Name(logKey), strconv.FormatInt(seq+1, 10)+"-0", "+", count).Result()
 	if err != nil {
 		return nil, err
 	}

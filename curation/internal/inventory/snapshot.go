@@ -1,5 +1,7 @@
-// Package inventory keeps the products in Redis, and an immutable snapshot of
-// them in each replica's memory.
+// Package inventory says what is on sale, to whom and at what price. It keeps the products in
+// Redis with a log of their changes, and an immutable snapshot of them in each replica's memory.
+//
+// It must not know what is held or booked, nor anything of an account but its id.
 package inventory
 
 import (
@@ -24,7 +26,14 @@ import (
 	"github.com/avails/avails/internal/store"
 )
 
-// The rows of the inventory table.
+const (
+	// table maps p:<product id> to a product, o:<account id> to an overlay, and feed to the head of the log.
+	table store.Table = "inventory"
+	// logKey is the stream of changes, by sequence number.
+	logKey store.Key = "feed:log"
+)
+
+// The rows of the table.
 const (
 	productRow = "p:"
 	overlayRow = "o:"
@@ -67,7 +76,7 @@ type Inventory struct {
 // Open loads the inventory.
 func Open(ctx context.Context, db *store.DB, vocabulary *brief.Vocabulary, logLength int) (inv *Inventory, err error) {
 	inv = &Inventory{db: db, vocabulary: vocabulary, logLength: logLength}
-	inv.Mirror, err = store.NewMirror(ctx, db, store.Inventory, inv.apply)
+	inv.Mirror, err = store.NewMirror(ctx, db, table, inv.apply)
 	if err != nil {
 		return inv, err
 	}
@@ -76,6 +85,12 @@ func Open(ctx context.Context, db *store.DB, vocabulary *brief.Vocabulary, logLe
 		db.Log.Warn("subscribers were not told that this release serves products differently; the next start tries again", zap.Error(err))
 	}
 	return inv, nil
+}
+
+// NeverStocked reports whether the store has never held a product.
+func (inv *Inventory) NeverStocked() bool {
+	_, at := inv.At()
+	return at.Revision == 0
 }
 
 // Find returns a product's position, whoever may see it.

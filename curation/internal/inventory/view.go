@@ -27,14 +27,14 @@ func Shown(p *product.Product, account string, discount decimal.Decimal) *produc
 // Firm is Shown, read from Redis for a transaction that puts money on it. It
 // also returns the stored product, which has the public prices.
 func Firm(tx *store.Tx, id, account string, now time.Time) (shown, stored *product.Product, err error) {
-	document, err := tx.Row(store.Inventory, productRow+id)
+	document, err := tx.Row(table, productRow+id)
 	if err != nil || document == "" {
 		return nil, nil, err
 	}
 	if stored, err = product.Load(document); err != nil || stored.Expired(now) {
 		return nil, nil, err
 	}
-	overlay, err := decode[Overlay](tx.Row(store.Inventory, overlayRow+account))
+	overlay, err := decode[Overlay](tx.Row(table, overlayRow+account))
 	return Shown(stored, account, overlay.Discount.Decimal), stored, err
 }
 

@@ -49,7 +49,7 @@ func (inv *Inventory) Begin(tx *store.Tx) (*Writer, error) {
 		return nil, err
 	}
 	s, at := inv.At()
-	tx.Unmoved(store.Inventory, at)
+	tx.Unmoved(table, at)
 	return &Writer{Snapshot: s, inv: inv, tx: tx, feed: s.Feed, overlays: map[string]Overlay{}, gained: map[string]int{}}, nil
 }
 
@@ -73,7 +73,7 @@ func (w *Writer) Apply(edits []Edit) error {
 		return w.swap(merge(w.Products, changed))
 	}
 	for _, e := range edits {
-		w.tx.Put(store.Inventory, productRow+e.ID, document(e.After))
+		w.tx.Put(table, productRow+e.ID, document(e.After))
 	}
 	w.putHeads()
 	return nil
@@ -136,9 +136,9 @@ func (w *Writer) overlay(account string) Overlay {
 }
 
 func (w *Writer) putHeads() {
-	w.tx.Put(store.Inventory, feedRow, store.Encode(w.feed))
+	w.tx.Put(table, feedRow, store.Encode(w.feed))
 	for account, overlay := range w.overlays {
-		w.tx.Put(store.Inventory, overlayRow+account, store.Encode(overlay))
+		w.tx.Put(table, overlayRow+account, store.Encode(overlay))
 	}
 }
 
@@ -154,7 +154,7 @@ func (w *Writer) swap(products []*product.Product) error {
 			more = more && yield(productRow+p.ID, p.Document())
 		}
 	})
-	w.tx.Swap(store.Inventory, staged)
+	w.tx.Swap(table, staged)
 	w.inv.written.Store(&products)
 	return err
 }
@@ -267,6 +267,6 @@ func (w *Writer) log(entry Entry, public effect, accounts map[string]effect) {
 		s.Layered, s.Discount = w.layered(account), overlay.Discount
 		entry.Accounts[account], w.overlays[account] = s, overlay
 	}
-	w.tx.Do("XADD", store.FeedLog, "MAXLEN", w.inv.logLength, strconv.FormatInt(entry.Seq, 10)+"-0", "entry", store.Encode(entry))
+	w.tx.Do("XADD", logKey, "MAXLEN", w.inv.logLength, strconv.FormatInt(entry.Seq, 10)+"-0", "entry", store.Encode(entry))
 	w.tx.Schedule(JobFanOut, "all", entry.At)
 }

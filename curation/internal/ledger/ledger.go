@@ -1,6 +1,8 @@
 // Package ledger records who holds or has booked each product on which days.
 // Every change is checked against the rows in Redis, and commits only if they
 // are still the same, so no two buyers get the same impressions.
+//
+// To it a holder is only an id: it must not know of buyers, proposals, orders or money.
 package ledger
 
 import (
@@ -14,8 +16,11 @@ import (
 	"github.com/avails/avails/internal/store"
 )
 
-// JobPrune drops a product's claims once they count for nothing. Its id is the product's.
-const JobPrune = "ledger-prune"
+// table maps a product's id to its Row.
+const table store.Table = "ledger"
+
+// jobPrune drops a product's claims once they count for nothing. Its id is the product's.
+const jobPrune = "ledger-prune"
 
 // keepPast is how long a booking stays in the calendar after its last day.
 const keepPast = 35 * 24 * time.Hour
@@ -38,6 +43,11 @@ type Claim struct {
 func ClaimFor(line plan.Line, flight plan.Flight) Claim {
 	days := int64(max(flight.Days(), 1))
 	return Claim{Flight: flight, PerDay: (line.Impressions + days - 1) / days, WholeDay: line.WholeDay}
+}
+
+// Countable reports whether a line's claim can be held against a product's capacity, if it has one.
+func Countable(line plan.Line, p *product.Product) bool {
+	return !p.Seller.Limited || line.WholeDay || line.Converts()
 }
 
 func (c Claim) live(now time.Time) bool { return c.Expires.IsZero() || now.Before(c.Expires) }
@@ -87,7 +97,7 @@ func Release(tx *store.Tx, productID, holder string, now time.Time) error {
 
 // read returns a product's row without one holder's claims and those that have ended.
 func read(tx *store.Tx, productID, without string, now time.Time) (*Row, error) {
-	row, err := store.Decode[Row](tx.Row(store.Ledger, productID))
+	row, err := store.Decode[Row](tx.Row(table, productID))
 	if row == nil {
 		return &Row{}, err
 	}
@@ -97,12 +107,12 @@ func read(tx *store.Tx, productID, without string, now time.Time) (*Row, error) 
 
 func write(tx *store.Tx, productID string, row *Row) {
 	if len(row.Claims) == 0 {
-		tx.Put(store.Ledger, productID, "")
+		tx.Put(table, productID, "")
 		return
 	}
-	tx.Put(store.Ledger, productID, store.Encode(row))
+	tx.Put(table, productID, store.Encode(row))
 	first := slices.MinFunc(row.Claims, func(a, b Claim) int { return a.end().Compare(b.end()) })
-	tx.Schedule(JobPrune, productID, first.end().Add(time.Second))
+	tx.Schedule(jobPrune, productID, first.end().Add(time.Second))
 }
 
 // refuses says why a claim does not fit, or nothing.
@@ -125,9 +135,9 @@ func (r *Row) refuses(p *product.Product, c Claim, now time.Time) string {
 	return ""
 }
 
-// Conflict says why a product cannot change to after, which is nil for a removal,
+// conflict says why a product cannot change to after, which is nil for a removal,
 // without breaking a claim that is still to run. It is empty when it can.
-func (r *Row) Conflict(after *product.Product, today string, now time.Time) string {
+func (r *Row) conflict(after *product.Product, today string, now time.Time) string {
 	replay := &Row{}
 	for _, c := range r.Claims {
 		if c.Flight.Start = max(c.Flight.Start, today); !c.live(now) || c.Flight.End < today {

@@ -55,7 +55,7 @@ func Reserve(tx *store.Tx, p *product.Product, holder, review string, wanted []C
 
 // Retime has a holder's hold on a product end at another time, unless it has ended.
 func Retime(tx *store.Tx, productID, holder string, until, now time.Time) error {
-	row, err := store.Decode[Row](tx.Row(store.Ledger, productID))
+	row, err := store.Decode[Row](tx.Row(table, productID))
 	if row == nil {
 		return err
 	}

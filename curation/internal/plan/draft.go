@@ -27,6 +27,15 @@ type Draft struct {
 	Lines    []Line       `json:"lines"`
 }
 
+// ProductIDs returns the product of each line.
+func (d Draft) ProductIDs() []string {
+	ids := make([]string, len(d.Lines))
+	for i := range d.Lines {
+		ids[i] = d.Lines[i].ProductID
+	}
+	return ids
+}
+
 // WithShares returns the draft with these budgets for its lines, in minor units.
 func (d Draft) WithShares(shares []int64) Draft {
 	const whole = 100_00 // percentages have two decimals

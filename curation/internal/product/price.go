@@ -185,3 +185,12 @@ func (p *Product) appendPrices(dst []byte, wanted func(*Price) bool) []byte {
 	}
 	return append(dst, ']')
 }
+
+// Price returns one of the product's pricing options by its id.
+func (p *Product) Price(id string) (price Price, offered bool) {
+	at := slices.IndexFunc(p.Prices, func(price Price) bool { return price.ID == id })
+	if at < 0 {
+		return Price{}, false
+	}
+	return p.Prices[at], true
+}

@@ -1,0 +1,48 @@
+package orders
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/avails/avails/internal/store"
+)
+
+// Difference names a change in AdCP's words, and sums it up. Both are empty when there is none.
+func (o *Order) Difference(old *Order) (action, summary string) {
+	var summaries []string
+	for _, kind := range []struct {
+		happened     bool
+		action, text string
+	}{
+		{o.Cancellation != nil, "canceled", "Canceled."},
+		{o.Paused && !old.Paused, "paused", "Paused."},
+		{!o.Paused && old.Paused, "resumed", "Resumed."},
+		{o.Cancellation == nil && !o.Budget().Equal(old.Budget().Decimal), "updated_budget", fmt.Sprintf("Budget from %s to %s %s.", old.Budget(), o.Budget(), o.Currency)},
+		{!o.Start.Equal(old.Start) || !o.End.Equal(old.End), "updated_dates", "Runs from " + o.Start.Format(time.RFC3339) + " to " + o.End.Format(time.RFC3339) + "."},
+		{o.Cancellation == nil && len(o.Changed(old)) > 0, "updated_packages", fmt.Sprintf("Packages changed: %d.", len(o.Changed(old)))},
+		{string(o.InvoiceRecipient) != string(old.InvoiceRecipient), "updated_invoice_recipient", "New invoice recipient."},
+	} {
+		if kind.happened {
+			action, summaries = cmp.Or(action, kind.action), append(summaries, kind.text)
+		}
+	}
+	return action, strings.Join(summaries, " ")
+}
+
+// Changed returns the packages that are new, or differ from the old order's.
+func (o *Order) Changed(old *Order) (changed []*Package) {
+	for _, p := range o.Packages {
+		if store.Encode(p) != store.Encode(old.Package(p.ID)) {
+			changed = append(changed, p)
+		}
+	}
+	return changed
+}
+
+// Resumed reports whether the order, or one of its packages, was paused and is no longer.
+func (o *Order) Resumed(old *Order) bool {
+	return old.Paused && !o.Paused || slices.ContainsFunc(old.Packages, func(p *Package) bool { return p.Paused && !o.Package(p.ID).Paused })
+}
