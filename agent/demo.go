@@ -3,9 +3,10 @@ package agent
 import (
 	"context"
 	"fmt"
-	"strings"
+	"maps"
 
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/sandbox"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/deploy/demo"
 	"github.com/avails/avails/internal/config"
@@ -20,17 +21,14 @@ func builtInTokens(c *config.Config) map[string]auth.Token {
 		}
 	}
 	if c.Demo && c.Sandbox {
-		for _, token := range demo.SandboxTokens() {
-			// An order's history names its principal, and the runner checks that no answer has its key.
-			tokens[token] = auth.Token{Principal: strings.TrimPrefix(token, "demo-"), Role: auth.Buyer}
-		}
+		maps.Copy(tokens, sandbox.DemoTokens())
 	}
 	return tokens
 }
 
 // stockDemo fills an empty store, and otherwise only adds the demo's accounts if they are missing.
 func (a *Agent) stockDemo(ctx context.Context) error {
-	service := a.skills.Curation
+	service := a.curation
 	for _, user := range demo.Users() {
 		if user.Account == "" || service.Account(user.Account) != nil {
 			continue
@@ -52,4 +50,11 @@ func (a *Agent) stockDemo(ctx context.Context) error {
 		err = fmt.Errorf("load the demo's products: %v", report.Problems)
 	}
 	return err
+}
+
+func (a *Agent) demoProducts() ([]byte, error) {
+	if a.config.Sandbox {
+		return sandbox.DemoProducts()
+	}
+	return demo.Products(), nil
 }

@@ -16,7 +16,7 @@ import (
 // readiness rides out a short loss of Redis, and any loss of NATS: reads are
 // still right then, and taking every replica out of service would help nobody.
 func (a *Agent) readiness(w http.ResponseWriter, draining bool) {
-	db, status := a.skills.DB, http.StatusOK
+	db, status := a.db, http.StatusOK
 	ready := db.Ready() && !draining
 	if !ready {
 		status = http.StatusServiceUnavailable
@@ -27,17 +27,18 @@ func (a *Agent) readiness(w http.ResponseWriter, draining bool) {
 		NATS  bool `json:"nats"`
 		// Briefs are answered in every state, so Ready does not depend on it.
 		Embeddings string `json:"embeddings"`
-	}{ready, !db.Down(), db.Bus.Connected(), a.skills.Curation.Embeddings()})))
+	}{ready, !db.Down(), db.Bus.Connected(), a.curation.Embeddings()})))
 }
 
-func (a *Agent) registerGauges() {
-	db := a.skills.DB
-	a.metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+func (a *Agent) registerMetrics() {
+	db := a.db
+	a.metrics.MustRegister(a.calls.Durations, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	a.gauge("avails_queue_age_seconds", "How long the oldest job that is due has waited.", func(ctx context.Context) (float64, error) {
 		age, err := a.jobs.Age(ctx)
 		return age.Seconds(), err
 	})
-	a.gauge("avails_subscriber_lag_seconds", "Age of the oldest feed change that an active subscriber has not passed.", a.skills.Webhooks.LargestLag)
+	a.gauge("avails_subscriber_lag_seconds", "Age of the oldest feed change that an active subscriber has not passed.",
+		a.webhooks.LargestLag)
 	a.gauge("avails_reviews_waiting", "Tasks in the review queue.", func(ctx context.Context) (float64, error) {
 		n, err := db.Redis.ZCard(ctx, db.Name(store.ReviewQueue)).Result()
 		return float64(n), err

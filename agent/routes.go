@@ -27,44 +27,84 @@ func (a *Agent) Handler(ctx context.Context) (http.Handler, error) {
 	})
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) { a.readiness(w, ctx.Err() != nil) })
 	mux.Handle("GET /metrics", promhttp.HandlerFor(a.metrics, promhttp.HandlerOpts{}))
-	if a.skills.Config.Role == config.RoleWorker {
+	if a.config.Role == config.RoleWorker {
 		return mux, nil
 	}
 
-	card, err := a2a.Card(ctx, a.skills)
-	if err != nil {
+	if err := a.routeDocuments(ctx, mux); err != nil {
 		return nil, err
 	}
-	compressed, err := compression()
-	if err != nil {
+	if err := a.routeBuyers(ctx, mux); err != nil {
 		return nil, err
 	}
-	gate := door.NewGate(a.skills.Config.Limits, ctx.Done())
+	if err := a.routePublisher(mux); err != nil {
+		return nil, err
+	}
+	return mux, nil
+}
+
+// routeDocuments serves what anyone may read to find the agent and check its signatures.
+func (a *Agent) routeDocuments(ctx context.Context, mux *http.ServeMux) error {
+	card, err := a2a.Card(ctx, a.calls.Table, a.config.PublicURL, a.config.Publisher.Name, a.version)
+	if err != nil {
+		return err
+	}
 	mux.Handle("GET /.well-known/agent-card.json", public(func() []byte { return card }))
 	mux.Handle("GET /.well-known/agent.json", public(func() []byte { return card }))
-	mux.Handle("GET /.well-known/jwks.json", public(func() []byte { return []byte(store.Encode(a.skills.Keys.Published())) }))
+	mux.Handle("GET /.well-known/jwks.json", public(func() []byte { return []byte(store.Encode(a.keys.Published())) }))
 	mux.Handle("GET /.well-known/brand.json", public(a.brandFile))
-	catalog := ucp.New(a.skills, gate)
-	mux.Handle("GET /.well-known/ucp", public(func() []byte { return ucp.Profile(a.skills.Config.PublicURL) }))
+	mux.Handle("GET /.well-known/ucp", public(func() []byte { return ucp.Profile(a.config.PublicURL) }))
+	return nil
+}
+
+// routeBuyers opens the doors of the three protocols, behind one gate.
+func (a *Agent) routeBuyers(ctx context.Context, mux *http.ServeMux) error {
+	compressed, err := compression()
+	if err != nil {
+		return err
+	}
+	c := a.config
+	gate := door.NewGate(c.Limits, ctx.Done())
+	mux.Handle("POST /a2a", compressed(&a2a.Handler{
+		Calls: a.calls, Tokens: a.tokens, Tasks: a.tasks, Pushes: a.pushes, Gate: gate, Secret: a.curation.Secret, Now: a.db.Now,
+	}))
+	catalog := ucp.New(ucp.Options{
+		Curation: a.curation, Tokens: a.tokens, Gate: gate, Client: a.guarded, Now: a.db.Now, Publisher: c.Publisher, Limits: c.Limits,
+	})
 	mux.Handle("/ucp/catalog/", compressed(catalog.Routes()))
-	mux.Handle("POST /a2a", compressed(a2a.Handler{Skills: a.skills, Gate: gate}))
-	tools := compressed(mcp.New(a.skills, gate, catalog.Tools()...))
+	tools := compressed(mcp.New(mcp.Options{
+		Calls: a.calls, Others: catalog.Tools(), Tokens: a.tokens, Gate: gate,
+		Publisher: c.Publisher.Name, Version: a.version, RequestBytes: c.Limits.RequestBytes, GuardLocalhost: c.Demo,
+	}))
 	mux.Handle("POST /mcp", tools)
 	// AdCP's clients send some calls as MCP to the agent's bare URL, even where they found it by its card.
 	mux.Handle("POST /{$}", tools)
-	admin.Door{Skills: a.skills}.Route(mux)
-	pages, err := console.New(a.skills)
+	return nil
+}
+
+// routePublisher opens the doors for the publisher's people.
+func (a *Agent) routePublisher(mux *http.ServeMux) error {
+	c := a.config
+	admin.Door{
+		Tokens: a.tokens, Curation: a.curation, DB: a.db, Zone: c.Publisher.TimeZone.Location, ImportBytes: c.Limits.ImportBytes,
+	}.Route(mux)
+	pages, err := console.New(console.Options{
+		DB: a.db, Tokens: a.tokens, Calls: a.calls, Review: a.review, Tasks: a.tasks.Engine, Curation: a.curation, Webhooks: a.webhooks,
+		PublicURL: c.PublicURL, Publisher: c.Publisher, Limits: c.Limits,
+	})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	mux.Handle("/console", pages)
 	mux.Handle("/console/", pages)
-	return mux, nil
+	return nil
 }
 
 // compression honours Accept-Encoding for replies that are large enough to gain.
 func compression() (func(http.Handler) http.Handler, error) {
-	wrap, err := gzhttp.NewWrapper(gzhttp.MinSize(8<<10), gzhttp.CompressionLevel(gzip.BestSpeed), gzhttp.ContentTypes([]string{"application/json"}))
+	wrap, err := gzhttp.NewWrapper(
+		gzhttp.MinSize(8<<10), gzhttp.CompressionLevel(gzip.BestSpeed), gzhttp.ContentTypes([]string{"application/json"}),
+	)
 	return func(plain http.Handler) http.Handler {
 		packed := wrap(plain)
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -94,7 +134,7 @@ func (a *Agent) brandFile() []byte {
 		URL  string `json:"url"`
 		Keys string `json:"jwks_uri"`
 	}
-	base := a.skills.Config.PublicURL
+	base := a.config.PublicURL
 	keys := base + "/.well-known/jwks.json"
 	return []byte(store.Encode(struct {
 		Agents []entry `json:"agents"`

@@ -93,7 +93,9 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 		}
 		checkBooks(t, committed, capacity, now)
 	}
-	for _, event := range []string{"committed, approved true", "committed, approved false", "released", "refused import", "PRODUCT_UNAVAILABLE", "PROPOSAL_EXPIRED"} {
+	for _, event := range []string{
+		"committed, approved true", "committed, approved false", "released", "refused import", "PRODUCT_UNAVAILABLE", "PROPOSAL_EXPIRED",
+	} {
 		if seen[event] == 0 {
 			t.Errorf("the run never came to %q: %v", event, seen)
 		}

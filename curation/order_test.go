@@ -61,11 +61,15 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 		switch action := random.IntN(20); {
 		case action < 4 || len(ids) == 0:
 			start := random.IntN(4)
-			_ = send(w, fmt.Sprintf(`{"brand":{"domain":"b.example"},"start_time":%q,"end_time":%q,"packages":%s}`, soon(start), soon(start+1+random.IntN(8)), line))
+			_ = send(w, fmt.Sprintf(`{"brand":{"domain":"b.example"},"start_time":%q,"end_time":%q,"packages":%s}`,
+				soon(start), soon(start+1+random.IntN(8)), line))
 		case action < 15:
 			id := ids[len(ids)-1-random.IntN(min(len(ids), 8))]
 			rebudget := fmt.Sprintf(`"packages":[{"package_id":"%s_p1","budget":%d}]`, id, 50+random.IntN(1500))
-			changes := []string{rebudget, rebudget, `"new_packages":` + line, `"end_time":"` + soon(1+random.IntN(9)) + `"`, `"start_time":"` + soon(random.IntN(4)) + `"`, `"canceled":true`}
+			changes := []string{
+				rebudget, rebudget, `"new_packages":` + line,
+				`"end_time":"` + soon(1+random.IntN(9)) + `"`, `"start_time":"` + soon(random.IntN(4)) + `"`, `"canceled":true`,
+			}
 			_ = send(w, `{"media_buy_id":"`+id+`",`+changes[random.IntN(len(changes))]+`}`)
 		case action < 18 && len(decisions) > 0:
 			decide := decisions[0]
@@ -90,7 +94,9 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 			now = now.Add(day)
 		}
 	}
-	for _, event := range []string{"changed false, approved true", "changed true, approved true", "changed true, approved false", "PRODUCT_UNAVAILABLE", "a full day"} {
+	for _, event := range []string{
+		"changed false, approved true", "changed true, approved true", "changed true, approved false", "PRODUCT_UNAVAILABLE", "a full day",
+	} {
 		if seen[event] == 0 {
 			t.Errorf("the run never came to %q: %v", event, seen)
 		}

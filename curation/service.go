@@ -102,7 +102,9 @@ func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *brie
 		return err
 	}
 	policy := accounts.Policy{Publisher: c.Publisher, Stated: upstream.NewBrands(o.Guarded, o.DB.Now).Industries}
-	s.accounts, err = accounts.Open(ctx, accounts.Options{DB: o.DB, Inventory: s.inventory, Policy: policy, PerBuyer: c.Limits.AccountsPerBuyer})
+	s.accounts, err = accounts.Open(ctx, accounts.Options{
+		DB: o.DB, Inventory: s.inventory, Policy: policy, PerBuyer: c.Limits.AccountsPerBuyer,
+	})
 	if err != nil {
 		return err
 	}

@@ -28,7 +28,7 @@ func openReplica(tb testing.TB, url string, now *time.Time, c *config.Config) *S
 
 func stockWith(tb testing.TB, s *Service, products ...string) *ImportReport {
 	tb.Helper()
-	report, err := s.Import(tb.Context(), []File{{"stock.jsonl", []byte(strings.Join(products, "\n"))}}, ImportOptions{})
+	report, err := s.Import(tb.Context(), []File{{Name: "stock.jsonl", Data: []byte(strings.Join(products, "\n"))}}, ImportOptions{})
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -59,7 +59,8 @@ func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 				if err := s.CatchUp(t.Context()); err != nil {
 					t.Fatal(err)
 				}
-				body, err := s.Wholesale(t.Context(), nil, buyer, parseRequest(t, `{"buying_mode":"wholesale","filters":{`+strings.Join(members, ",")+`}}`))
+				request := parseRequest(t, `{"buying_mode":"wholesale","filters":{`+strings.Join(members, ",")+`}}`)
+				body, err := s.Wholesale(t.Context(), nil, buyer, request)
 				if bodies[i] = e2e.Parse(string(body)); err != nil {
 					t.Fatal(err)
 				}
@@ -80,7 +81,8 @@ func TestALargeImportReachesAnotherReplicaWhole(t *testing.T) {
 	random, url, c, now := rand.New(rand.NewPCG(1, 0)), storetest.Redis(t), config.Default(), time.Now()
 	writer, reader := openReplica(t, url, &now, &c), openReplica(t, url, &now, &c)
 	stockWith(t, writer, e2e.Product("kept", ""))
-	if _, err := writer.EditAccount(t.Context(), AccountEdit{ID: "acc", Grant: "b", Discount: new(adcp.Dec(decimal.NewFromInt(50)))}); err != nil {
+	halfPrice := AccountEdit{ID: "acc", Grant: "b", Discount: new(adcp.Dec(decimal.NewFromInt(50)))}
+	if _, err := writer.EditAccount(t.Context(), halfPrice); err != nil {
 		t.Fatal(err)
 	}
 	products := make([]string, 1200)
@@ -91,8 +93,9 @@ func TestALargeImportReachesAnotherReplicaWhole(t *testing.T) {
 	if err := reader.CatchUp(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	body, _ := reader.Wholesale(t.Context(), nil, Buyer{"b", "acc"}, parseRequest(t, `{"buying_mode":"wholesale"}`))
-	if page := e2e.Parse(string(body)); page.S("pagination.total_count") != "1201" || page.S("products.0.pricing_options.0.fixed_price") != "5" {
+	body, _ := reader.Wholesale(t.Context(), nil, Buyer{Principal: "b", Account: "acc"}, parseRequest(t, `{"buying_mode":"wholesale"}`))
+	page := e2e.Parse(string(body))
+	if page.S("pagination.total_count") != "1201" || page.S("products.0.pricing_options.0.fixed_price") != "5" {
 		t.Errorf("the product and the discount from before are not both there: %s", page)
 	}
 }

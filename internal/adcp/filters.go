@@ -145,7 +145,8 @@ var FiltersShape = shape.Object(
 		shape.Optional("response_types", shape.List(ResponseTypeShape)),
 	).Closed()),
 	shape.Optional("required_features", shape.Map(shape.Bool()).Describe("Protocol features that the seller must have.")),
-	shape.Optional("signal_targeting", shape.List(signalFilterShape).MaxItems(maxCostly).Describe("Signals that must be selectable together.")),
+	shape.Optional("signal_targeting", shape.List(signalFilterShape).MaxItems(maxCostly).
+		Describe("Signals that must be selectable together.")),
 	shape.Optional("required_performance_standards", shape.List(PerformanceStandardShape).MaxItems(maxCostly)),
 	shape.Optional("required_metrics", shape.Set(MetricShape).Describe("Metrics that must all be reported.")),
 	shape.Optional("required_vendor_metrics", shape.List(shape.Object(

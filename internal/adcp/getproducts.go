@@ -103,7 +103,8 @@ func refinementShape(idName, actions string) *shape.Shape {
 var GetProductsShape = EnvelopeShape.With(
 	shape.Optional("buying_mode", shape.Enum(ModeBrief, ModeWholesale, ModeRefine).
 		Describe("brief (the default) curates from brief; wholesale lists every product; refine applies refine.")),
-	shape.Optional("brief", shape.String().Describe("The campaign in plain words: audience, channels, places, dates, budget. Brief mode only.")),
+	shape.Optional("brief", shape.String().
+		Describe("The campaign in plain words: audience, channels, places, dates, budget. Brief mode only.")),
 	shape.Optional("refine", shape.List(shape.Union("scope",
 		shape.Case(ScopeRequest, shape.Object(shape.Required("ask", shape.String().MinLength(1))).Closed()),
 		shape.Case(ScopeProduct, refinementShape("product_id", "include omit more_like_this")),
@@ -127,7 +128,8 @@ var GetProductsShape = EnvelopeShape.With(
 	shape.Optional("time_budget", DurationShape.Describe("The longest that the caller will wait.")),
 	shape.Optional("pagination", PageRequestShape),
 	shape.Optional("push_notification_config", PushNotificationConfigShape),
-	shape.Optional("if_wholesale_feed_version", shape.String().Describe("Wholesale mode only: answer unchanged if the feed is still at this version.")),
+	shape.Optional("if_wholesale_feed_version", shape.String().
+		Describe("Wholesale mode only: answer unchanged if the feed is still at this version.")),
 	shape.Optional("if_pricing_version", shape.String().Describe("Needs if_wholesale_feed_version.")),
 ).Needs("catalog", "brand").Needs("if_pricing_version", "if_wholesale_feed_version")
 

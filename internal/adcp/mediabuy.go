@@ -185,7 +185,8 @@ var notOffered = map[string]string{
 	"creatives": "send creatives to the publisher's ad operations", "committed_metrics": "the product's reporting_capabilities apply",
 	"keyword_targets_add": "send the whole targeting_overlay", "keyword_targets_remove": "send the whole targeting_overlay",
 	"negative_keywords_add": "send the whole targeting_overlay", "negative_keywords_remove": "send the whole targeting_overlay",
-	"audience_include": "leave it out", "audience_exclude": "leave it out", "signal_targeting": "leave it out", "signal_targeting_groups": "leave it out",
+	"audience_include": "leave it out", "audience_exclude": "leave it out",
+	"signal_targeting": "leave it out", "signal_targeting_groups": "leave it out",
 	"axe_include_segment": "leave it out", "axe_exclude_segment": "leave it out",
 	"store_catchments": "use geo_postal_areas", "geo_proximity": "use geo_postal_areas",
 }

@@ -50,7 +50,8 @@ var (
 		shape.Optional("age_restriction", shape.Object(
 			shape.Required("min", shape.Integer().Min(13).Max(99)), shape.Optional("verification_required", shape.Bool()),
 		).Closed()),
-		shape.Optional("device_platform", shape.List(shape.Words("ios android windows macos linux chromeos tvos tizen webos fire_os roku_os unknown"))),
+		shape.Optional("device_platform",
+			shape.List(shape.Words("ios android windows macos linux chromeos tvos tizen webos fire_os roku_os unknown"))),
 		shape.Optional("language", shape.List(shape.String().Pattern(`^[a-z]{2}$`).Like("a language code such as en"))),
 		shape.Optional("keyword_targets", shape.List(keywordShape.With(shape.Optional("bid_price", AmountShape)))),
 		shape.Optional("negative_keywords", shape.List(keywordShape)),
@@ -80,7 +81,8 @@ var (
 		shape.Optional("targeting_overlay", brief("AdCP targeting, such as geo_countries, device_type or frequency_cap.", targetingShape)),
 		shape.Optional("measurement_terms", brief("Accepted when they ask no more than the product's own.", measurementShape)),
 		shape.Optional("performance_standards", shape.List(brief("Accepted when the product guarantees as much.", PerformanceStandardShape))),
-		shape.Optional("optimization_goals", shape.List(shape.Object(shape.Required("kind", shape.String()), shape.Optional("metric", shape.String())))),
+		shape.Optional("optimization_goals",
+			shape.List(shape.Object(shape.Required("kind", shape.String()), shape.Optional("metric", shape.String())))),
 		shape.Optional("creative_assignments", shape.Array(shape.Object(shape.Required("creative_id", referenceShape)))),
 		shape.Optional("catalogs", shape.Array(brief("A catalog that the package promotes.", CatalogShape))),
 		shape.Optional("agency_estimate_number", shape.String().MaxLength(100)),
@@ -93,11 +95,13 @@ var (
 		shape.Optional("format_ids", shape.List(FormatIDShape)),
 		shape.Optional("format_option_refs", shape.List(shape.Union("scope",
 			shape.Case("product", shape.Object(shape.Required("format_option_id", referenceShape)).Without("publisher_domain")),
-			shape.Case("publisher", shape.Object(shape.Required("format_option_id", referenceShape), shape.Required("publisher_domain", DomainShape))),
+			shape.Case("publisher", shape.Object(shape.Required("format_option_id", referenceShape),
+				shape.Required("publisher_domain", DomainShape))),
 		))),
 		shape.Optional("format_kind", referenceShape), shape.Optional("params", shape.Object()),
 	).Needs("params", "format_kind").Without("canceled")
 
-	packageUpdateShape = packageShape.With(shape.Required("package_id", referenceShape), shape.Optional("budget", budgetShape)).With(stopFields...).
+	packageUpdateShape = packageShape.With(shape.Required("package_id", referenceShape), shape.Optional("budget", budgetShape)).
+				With(stopFields...).
 				Without("product_id", "pricing_option_id", "format_ids", "format_option_refs", "format_kind", "params")
 )

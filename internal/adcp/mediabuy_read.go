@@ -113,7 +113,8 @@ type ListFormats struct {
 var ListFormatsShape = EnvelopeShape.With(
 	shape.Optional("account", AccountRefShape),
 	shape.Optional("format_ids", shape.List(FormatIDShape)),
-	shape.Optional("asset_types", shape.List(shape.Words("image video audio text markdown html css javascript vast daast url webhook brief catalog published_post"))),
+	shape.Optional("asset_types",
+		shape.List(shape.Words("image video audio text markdown html css javascript vast daast url webhook brief catalog published_post"))),
 	shape.Optional("is_responsive", shape.Bool()), shape.Optional("name_search", shape.String()),
 	shape.Optional("publisher_domain", DomainShape), shape.Optional("pagination", PageRequestShape),
 ).With(shape.Each("min_width max_width min_height max_height", shape.Integer())...)

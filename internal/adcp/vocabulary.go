@@ -2,6 +2,7 @@ package adcp
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/avails/avails/internal/shape"
 )
@@ -45,8 +46,9 @@ var (
 	ViewabilityShape       = shape.Words("mrc groupm")
 	MatchTypeShape         = shape.Words("broad phrase exact")
 	TargetingModeShape     = shape.Words("include exclude")
-	CatalogTypeShape       = shape.Words("offering product inventory store promotion hotel flight job vehicle real_estate education destination app")
-	MetricShape            = shape.Words(`impressions spend clicks ctr views completed_views completion_rate conversions
+	CatalogTypeShape       = shape.Words("offering product inventory store promotion hotel flight job vehicle " +
+		"real_estate education destination app")
+	MetricShape = shape.Words(`impressions spend clicks ctr views completed_views completion_rate conversions
 		conversion_value roas cost_per_acquisition new_to_brand_rate leads reach frequency grps engagements engagement_rate
 		follows saves profile_visits viewability quartile_data dooh_metrics cost_per_click cost_per_completed_view cpm
 		downloads units_sold new_to_brand_units plays incremental_sales_lift brand_lift foot_traffic conversion_lift
@@ -63,4 +65,12 @@ func Refusal(fault *shape.Fault) *Error {
 		return nil
 	}
 	return Invalid(fault.Field, "%s %s", cmp.Or(fault.Field, "the request"), fault.Message)
+}
+
+// ParseTimeOrDay reads a time such as 2027-03-01T09:00:00Z, or a day, which then begins at a zone's midnight.
+func ParseTimeOrDay(text string, zone *time.Location) (time.Time, error) {
+	if at, err := time.Parse(time.RFC3339, text); err == nil {
+		return at, nil
+	}
+	return time.ParseInLocation(time.DateOnly, text, zone)
 }

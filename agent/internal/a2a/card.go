@@ -11,16 +11,18 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/agent/internal/auth"
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/call"
 )
 
 // Card returns the agent card, which both versions of A2A can read.
-func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
-	url, modes := set.Config.PublicURL+"/a2a", []string{"application/json", "text/plain"}
-	bearer := sdk.HTTPAuthSecurityScheme{Scheme: "bearer", Description: "A token from the publisher. Without one, only public products are shown."}
+func Card(ctx context.Context, skills *call.Table, publicURL, publisher, version string) ([]byte, error) {
+	url, modes := publicURL+"/a2a", []string{"application/json", "text/plain"}
+	bearer := sdk.HTTPAuthSecurityScheme{
+		Scheme: "bearer", Description: "A token from the publisher. Without one, only public products are shown.",
+	}
 	card := &sdk.AgentCard{
-		Name: set.Config.Publisher.Name, Version: set.Version,
-		Description: "The sales agent of " + set.Config.Publisher.Name + ". Send a campaign brief as text, or an AdCP task as a data part.",
+		Name: publisher, Version: version,
+		Description: "The sales agent of " + publisher + ". Send a campaign brief as text, or an AdCP task as a data part.",
 		SupportedInterfaces: []*sdk.AgentInterface{
 			{URL: url, ProtocolBinding: sdk.TransportProtocolJSONRPC, ProtocolVersion: sdk.Version},
 			{URL: url, ProtocolBinding: sdk.TransportProtocolJSONRPC, ProtocolVersion: a2av0.Version},
@@ -33,7 +35,7 @@ func Card(ctx context.Context, set *skills.Set) ([]byte, error) {
 		SecuritySchemes:      sdk.NamedSecuritySchemes{"bearer": bearer},
 		SecurityRequirements: sdk.SecurityRequirementsOptions{{"bearer": {}}},
 	}
-	for _, skill := range set.Listed(auth.Anyone) {
+	for _, skill := range skills.Listed(auth.Anyone) {
 		// AdCP's clients call only what the card lists, and poll by the older names.
 		// The Python one takes a skill's name for its id.
 		for _, name := range append([]string{skill.Name}, skill.Aliases...) {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/tasks"
 )
@@ -16,7 +16,7 @@ import (
 type view struct {
 	id, contextID, state string
 	at                   time.Time
-	reply                skills.Reply
+	reply                call.Reply
 	history              []tasks.Entry
 	// bare leaves the payload out.
 	bare bool
@@ -30,10 +30,11 @@ const (
 
 // viewOf shows a reply that has a durable task. Deferred work is a completed
 // receipt, which is what AdCP's clients expect.
-func viewOf(reply skills.Reply, historyLength *adcp.Int) view {
+func viewOf(reply call.Reply, historyLength *adcp.Int) view {
 	t := reply.Task
 	if reply.Deferred {
-		return view{id: receiptPrefix + strings.TrimPrefix(t.ID, durablePrefix), contextID: t.ContextID, state: "completed", at: t.Created, reply: reply}
+		id := receiptPrefix + strings.TrimPrefix(t.ID, durablePrefix)
+		return view{id: id, contextID: t.ContextID, state: "completed", at: t.Created, reply: reply}
 	}
 	v := view{id: t.ID, contextID: t.ContextID, state: reply.Status, at: t.Updated, reply: reply, history: t.History}
 	if historyLength != nil {
@@ -108,6 +109,11 @@ func (e *encoder) task(v *view) {
 	e.raw("}")
 }
 
+// ids writes the members that tie something to its task.
+func (e *encoder) ids(v *view) *encoder {
+	return e.raw(`"taskId":`).quote(v.id).raw(`,"contextId":`).quote(v.contextID)
+}
+
 // message leaves its parts open.
 func (e *encoder) message(v *view, id string, fromUser bool, text string) *encoder {
 	role := "agent"
@@ -117,7 +123,7 @@ func (e *encoder) message(v *view, id string, fromUser bool, text string) *encod
 	if e.dialect == current {
 		role = "ROLE_" + strings.ToUpper(role)
 	}
-	e.open("message").raw(`"messageId":`).quote(id).raw(`,"role":"`).raw(role).raw(`","taskId":`).quote(v.id).raw(`,"contextId":`).quote(v.contextID)
+	e.open("message").raw(`"messageId":`).quote(id).raw(`,"role":"`).raw(role).raw(`",`).ids(v)
 	return e.raw(`,"parts":[`).open("text").raw(`"text":`).quote(text).raw("}")
 }
 
@@ -134,7 +140,8 @@ const timestampForm = "2006-01-02T15:04:05.000Z"
 func (e *encoder) status(v *view) *encoder {
 	e.raw(`{"state":"`).raw(e.state(v.state)).raw(`","timestamp":"`)
 	e.out = v.at.UTC().AppendFormat(e.out, timestampForm)
-	if e.raw(`"`); v.reply.Note != "" {
+	e.raw(`"`)
+	if v.reply.Note != "" {
 		e.raw(`,"message":`).message(v, v.id+"-"+v.state+"-"+strconv.FormatInt(v.at.UnixMilli(), 36), false, v.reply.Note)
 		if !v.bare && (!v.hasArtifact() || v.state == "input-required") {
 			e.raw(",").data(v)
@@ -160,7 +167,7 @@ func (e *encoder) artifact(v *view) *encoder {
 
 func (e *encoder) statusEvent(v *view, final bool) {
 	e.event("statusUpdate", func() {
-		e.open("status-update").raw(`"taskId":`).quote(v.id).raw(`,"contextId":`).quote(v.contextID).raw(`,"status":`).status(v)
+		e.open("status-update").ids(v).raw(`,"status":`).status(v)
 		if e.dialect == legacy {
 			e.raw(`,"final":`).raw(strconv.FormatBool(final))
 		}
@@ -170,12 +177,12 @@ func (e *encoder) statusEvent(v *view, final bool) {
 
 func (e *encoder) artifactEvent(v *view) {
 	e.event("artifactUpdate", func() {
-		e.open("artifact-update").raw(`"taskId":`).quote(v.id).raw(`,"contextId":`).quote(v.contextID).raw(`,"lastChunk":true,"artifact":`).artifact(v).raw("}")
+		e.open("artifact-update").ids(v).raw(`,"lastChunk":true,"artifact":`).artifact(v).raw("}")
 	})
 }
 
 // PushBody returns what goes to a push config, in the version that registered it.
-func PushBody(reply skills.Reply, p tasks.Push) []byte {
+func PushBody(reply call.Reply, p tasks.Push) []byte {
 	e, v := encoder{dialect: dialect(p.Dialect)}, viewOf(reply, new(adcp.Int))
 	if reply.Task.Phase.Final() {
 		e.taskEvent(&v)

@@ -7,13 +7,16 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/avails/avails/agent/internal/access"
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/door"
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/push"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
@@ -22,8 +25,14 @@ import (
 
 // Handler serves /a2a.
 type Handler struct {
-	Skills *skills.Set
+	Calls  *call.Dispatcher
+	Tokens *auth.Tokens
+	Tasks  access.Tasks
+	Pushes *push.Checker
 	Gate   *door.Gate
+	// Secret returns the key of page tokens.
+	Secret func() string
+	Now    func() time.Time
 }
 
 type method struct {
@@ -51,7 +60,7 @@ var methods = []method{
 
 // exchange is one JSON-RPC request and its reply. Its encoder holds the reply so far.
 type exchange struct {
-	Handler
+	*Handler
 	encoder
 	w       http.ResponseWriter
 	ctx     context.Context
@@ -73,11 +82,12 @@ var pool = sync.Pool{New: func() any { return new(buffers) }}
 
 const largestPooled = 1 << 20
 
-func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	b := pool.Get().(*buffers)
 	x := &exchange{Handler: h, w: w, ctx: r.Context(), id: "null", leave: func() {}, encoder: encoder{out: b.out[:0]}, scratch: b.scratch}
 	defer func() {
-		if x.leave(); cap(x.out) <= largestPooled {
+		x.leave()
+		if cap(x.out) <= largestPooled {
 			b.out, b.scratch = x.out, x.scratch
 			pool.Put(b)
 		}
@@ -87,7 +97,8 @@ func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		failed := x.translate(err)
 		x.out = x.out[:0]
 		x.raw(`{"jsonrpc":"2.0","id":`).raw(x.id).raw(`,"error":`).raw(store.Encode(failed))
-		if status = max(failed.status, status); x.streaming {
+		status = max(failed.status, status)
+		if x.streaming {
 			x.flush()
 		}
 	}
@@ -114,17 +125,25 @@ func (x *exchange) serve(r *http.Request) error {
 	if err := x.negotiate(r.Header); err != nil {
 		return err
 	}
-	if x.caller, x.refusal = x.Skills.Tokens.Admit(r); x.refusal == nil {
-		if leave, full := x.Gate.Enter(); full != nil {
-			x.refusal = full
-		} else {
-			x.leave = leave
-		}
-	}
+	x.admit(r)
 	if x.refusal != nil && !m.sends {
 		return x.refusal
 	}
 	return m.run(x)
+}
+
+// admit identifies the caller and takes a place at the gate, or notes why not.
+func (x *exchange) admit(r *http.Request) {
+	x.caller, x.refusal = x.Tokens.Admit(r)
+	if x.refusal != nil {
+		return
+	}
+	leave, full := x.Gate.Enter()
+	if full != nil {
+		x.refusal = full
+		return
+	}
+	x.leave = leave
 }
 
 func (x *exchange) decode(body []byte) (m method, err error) {
@@ -145,7 +164,9 @@ func (x *exchange) decode(body []byte) (m method, err error) {
 	if at < 0 {
 		return m, failure(codeMethodNotFound, "unknown method %q; use SendMessage (A2A 1.0) or message/send (0.3)", shape.Clip(name))
 	}
-	if m, x.dialect = methods[at], current; name == m.legacy {
+	m = methods[at]
+	x.dialect = current
+	if name == m.legacy {
 		x.dialect = legacy
 	}
 	if given := request.Get("params"); given.Exists() {
@@ -185,7 +206,7 @@ func (x *exchange) translate(err error) *rpcError {
 	if errors.Is(err, tasks.ErrNotFound) || errors.Is(err, store.ErrGone) {
 		return failure(codeTaskNotFound, "task not found")
 	}
-	refusal := x.Skills.Refusal(err)
+	refusal := call.Refusal(x.Calls.Log, err)
 	switch status := door.Explain(x.w, refusal); status {
 	case http.StatusBadRequest:
 		return refused(codeInvalidParams, http.StatusOK, refusal)

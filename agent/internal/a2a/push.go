@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/push"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/tasks"
 )
@@ -23,7 +23,8 @@ func (x *exchange) pushTarget() (t *tasks.Task, configID string, err error) {
 func (x *exchange) showPush(taskID string, p tasks.Push) string {
 	shown := pushConfig{ID: p.ID, URL: p.Target.URL, Token: p.Token}
 	if x.dialect == current {
-		if shown.TaskID = taskID; p.Target.Scheme != "" {
+		shown.TaskID = taskID
+		if p.Target.Scheme != "" {
 			shown.Authentication = &pushAuth{Scheme: p.Target.Scheme}
 		}
 		return store.Encode(shown)
@@ -43,10 +44,10 @@ func (x *exchange) setPush() error {
 		return err
 	}
 	p := cmp.Or(x.params.LegacyPush, &x.params.pushConfig).stored(x.dialect)
-	if err := x.Skills.CheckPush(x.ctx, x.caller, p, "pushNotificationConfig"); err != nil {
+	if err := x.Pushes.Check(x.ctx, x.caller, p, "pushNotificationConfig"); err != nil {
 		return err
 	}
-	if err := x.Skills.Tasks.SetPush(x.ctx, t.ID, *p); err != nil {
+	if err := x.Tasks.Engine.SetPush(x.ctx, t.ID, *p); err != nil {
 		return err
 	}
 	x.result().raw(x.showPush(t.ID, *p))
@@ -56,7 +57,7 @@ func (x *exchange) setPush() error {
 // configs returns a task's A2A push configs, or just the one with an id.
 func (x *exchange) configs(t *tasks.Task, id string) (shown []string) {
 	for _, p := range t.Pushes {
-		if p.Dialect != skills.DialectAdCP && p.ID == cmp.Or(id, p.ID) {
+		if p.Dialect != push.DialectAdCP && p.ID == cmp.Or(id, p.ID) {
 			shown = append(shown, x.showPush(t.ID, p))
 		}
 	}
@@ -97,7 +98,7 @@ func (x *exchange) deletePush() error {
 	if id == "" {
 		return failure(codeInvalidParams, "params needs the id of a push config")
 	}
-	if err := x.Skills.Tasks.DeletePush(x.ctx, t.ID, id); err != nil {
+	if err := x.Tasks.Engine.DeletePush(x.ctx, t.ID, id); err != nil {
 		return err
 	}
 	x.result().raw(map[dialect]string{current: "{}", legacy: "null"}[x.dialect])

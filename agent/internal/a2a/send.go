@@ -5,8 +5,9 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/door"
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/runner"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/tasks"
@@ -39,8 +40,8 @@ func (x *exchange) call(blocking bool) (view, error) {
 	if err != nil {
 		return view{}, err
 	}
-	reply := x.Skills.Call(x.ctx, skills.Request{
-		Caller: x.caller, Refusal: x.refusal, Skill: skill, Input: []byte(input), Blocking: blocking,
+	reply := x.Calls.Call(x.ctx, call.Request{
+		Caller: x.caller, Refusal: x.refusal, Name: skill, Text: []byte(input), Blocking: blocking,
 		TaskID: m.TaskID, ContextID: m.ContextID, MessageID: m.ID, Push: cmp.Or(c.Push, c.LegacyPush).stored(x.dialect), Scratch: x.scratch,
 	})
 	if m.TaskID != "" && errors.Is(reply.Cause, tasks.ErrNotFound) && !strings.Contains(input, `"task_id"`) {
@@ -49,7 +50,7 @@ func (x *exchange) call(blocking bool) (view, error) {
 	if reply.Task != nil {
 		if x.profile && !reply.Deferred && (reply.Status == "submitted" || reply.Status == "working") {
 			replayed := reply.Replayed
-			reply = skills.Receipt(reply.Task)
+			reply = call.Receipt(reply.Task)
 			reply.Replayed = replayed
 		}
 		return viewOf(reply, c.HistoryLength), nil
@@ -60,7 +61,8 @@ func (x *exchange) call(blocking bool) (view, error) {
 	// A plain read, or a refusal, is not stored. Its id is new, so that the refusal
 	// of a message on a task never reads as that task's own failure.
 	id := tasks.NewID()
-	v := view{id: id, contextID: cmp.Or(m.ContextID, "ctx_"+strings.TrimPrefix(id, durablePrefix)), state: "completed", at: x.Skills.DB.Now(), reply: reply}
+	contextID := cmp.Or(m.ContextID, "ctx_"+strings.TrimPrefix(id, durablePrefix))
+	v := view{id: id, contextID: contextID, state: "completed", at: x.Now(), reply: reply}
 	if reply.Error != nil {
 		v.state = "failed"
 		door.Explain(x.w, reply.Error)
@@ -86,27 +88,34 @@ func (x *exchange) invocation(m *message) (skill, input string, err error) {
 	text := strings.TrimSpace(strings.Join(words, "\n"))
 	switch {
 	case len(data) > 1 || x.profile && len(data) == 0:
-		return "", "", failure(codeInvalidParams, `a message takes exactly one data part, {"skill": …, "input": {…}}; this one has %d`, len(data))
+		const onePart = `a message takes exactly one data part, {"skill": …, "input": {…}}; this one has %d`
+		return "", "", failure(codeInvalidParams, onePart, len(data))
 	case len(data) == 0 && text == "":
 		return "", "", failure(codeInvalidParams, `params.message.parts needs a brief as text, or a data part {"skill": …, "input": {…}}`)
 	case len(data) == 0 && m.TaskID != "":
-		return skills.ContinueTask, `{"input":` + store.Encode(text) + "}", nil
+		return runner.ContinueTask, `{"input":` + store.Encode(text) + "}", nil
 	case len(data) == 0:
-		return "get_products", `{"buying_mode":"brief","brief":` + store.Encode(text) + "}", nil
+		return call.GetProducts, `{"buying_mode":"brief","brief":` + store.Encode(text) + "}", nil
 	}
-	call := data[0]
-	skill = call.Get("skill").Text()
+	return x.named(data[0])
+}
+
+// named reads the data part that names a skill.
+func (x *exchange) named(data shape.Value) (skill, input string, err error) {
+	skill = data.Get("skill").Text()
 	switch {
-	case x.profile && (skill == "" || call.Len() != 2 || call.Get("input").Kind() != '{'):
-		return "", "", failure(codeInvalidParams, "under the AdCP profile the data part has exactly two members: skill, and an object named input")
-	case x.profile && x.Skills.Find(skill) == nil:
+	case x.profile && (skill == "" || data.Len() != 2 || data.Get("input").Kind() != '{'):
+		const twoMembers = "under the AdCP profile the data part has exactly two members: skill, and an object named input"
+		return "", "", failure(codeInvalidParams, twoMembers)
+	case x.profile && x.Calls.Find(skill) == nil:
 		return "", "", failure(codeInvalidParams, "unknown skill %q; the agent card lists the skills", shape.Clip(skill))
 	case skill == "":
 		return "", "", failure(codeInvalidParams, `the data part must name a skill: {"skill": "get_products", "input": {…}}`)
-	case call.Has("input") && call.Has("parameters"):
+	case data.Has("input") && data.Has("parameters"):
 		return "", "", failure(codeInvalidParams, "the data part has both input and parameters; give one")
 	}
-	if input = cmp.Or(call.Get("input").Raw(), call.Get("parameters").Raw()); input == "" || input == "null" {
+	input = cmp.Or(data.Get("input").Raw(), data.Get("parameters").Raw())
+	if input == "" || input == "null" {
 		input = "{}"
 	}
 	return skill, input, nil

@@ -79,7 +79,7 @@ func (x *exchange) follow(shown *tasks.Task) error {
 	changes := make(chan *tasks.Task)
 	go func(id string) {
 		defer close(changes)
-		for t, err := range x.Skills.Tasks.Watch(ctx, id) {
+		for t, err := range x.Tasks.Engine.Watch(ctx, id) {
 			if err != nil {
 				return
 			}
@@ -105,7 +105,9 @@ func (x *exchange) follow(shown *tasks.Task) error {
 		if !open {
 			return nil
 		}
-		if _, valid := x.Skills.Tokens.Recall(x.caller.Digest); !valid && x.caller.Digest != "" || !x.Skills.MayRead(x.caller, t) {
+		_, valid := x.Tokens.Recall(x.caller.Digest)
+		revoked := x.caller.Digest != "" && !valid
+		if revoked || !x.Tasks.MayRead(x.caller, t) {
 			return tasks.ErrNotFound
 		}
 		if t.Updated.Equal(shown.Updated) && t.Phase == shown.Phase && t.Note == shown.Note {
@@ -125,7 +127,7 @@ func (x *exchange) tell(shown, t *tasks.Task) (more bool, err error) {
 		x.result().statusEvent(&working, false)
 		x.flush()
 	}
-	reply, err := x.Skills.View(x.ctx, t)
+	reply, err := x.Calls.View(x.ctx, t)
 	if err != nil {
 		return false, err
 	}

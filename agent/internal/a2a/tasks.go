@@ -7,8 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/avails/avails/agent/internal/access"
 	"github.com/avails/avails/agent/internal/auth"
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/cursor"
 	"github.com/avails/avails/tasks"
@@ -30,14 +31,14 @@ func (x *exchange) find(id string) (view, error) {
 	if err != nil {
 		return view{}, err
 	}
-	t, err := x.Skills.Task(x.ctx, x.caller, id)
+	t, err := x.Tasks.Read(x.ctx, x.caller, id)
 	if err != nil {
 		return view{}, err
 	}
 	if receipt {
-		return viewOf(skills.Receipt(t), nil), nil
+		return viewOf(call.Receipt(t), nil), nil
 	}
-	reply, err := x.Skills.View(x.ctx, t)
+	reply, err := x.Calls.View(x.ctx, t)
 	return viewOf(reply, x.params.HistoryLength), err
 }
 
@@ -47,7 +48,7 @@ func (x *exchange) own(id string) (*tasks.Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	return x.Skills.OwnTask(x.ctx, x.caller, id)
+	return x.Tasks.Own(x.ctx, x.caller, id)
 }
 
 func (x *exchange) get() error {
@@ -67,7 +68,7 @@ func (x *exchange) cancel() error {
 		return failure(codeNotCancelable, "this task is only a receipt, and is completed; cancel %s", t.ID)
 	}
 	if t.Phase != tasks.Canceled {
-		t, err = x.Skills.Tasks.Cancel(x.ctx, t.ID, x.caller.Principal)
+		t, err = x.Tasks.Engine.Cancel(x.ctx, t.ID, x.caller.Principal)
 	}
 	if wrong, is := errors.AsType[tasks.WrongPhase](err); is {
 		return failure(codeNotCancelable, "the task cannot be canceled, because %v", wrong)
@@ -75,11 +76,12 @@ func (x *exchange) cancel() error {
 	if err != nil {
 		return err
 	}
-	reply, err := x.Skills.View(x.ctx, t)
-	if v := viewOf(reply, nil); err == nil {
-		x.result().task(&v)
+	reply, err := x.Calls.View(x.ctx, t)
+	if err != nil {
+		return err
 	}
-	return err
+	x.result().task(new(viewOf(reply, nil)))
+	return nil
 }
 
 var states = []string{"submitted", "working", "input-required", "completed", "failed", "rejected", "canceled", "auth-required"}
@@ -96,7 +98,7 @@ func (x *exchange) list() error {
 	if err := x.caller.Require(auth.Buyer, "listing tasks"); err != nil {
 		return err
 	}
-	list, err := x.Skills.OwnTasks(x.ctx, x.caller)
+	list, err := x.Tasks.List(x.ctx, x.caller)
 	if err != nil {
 		return err
 	}
@@ -104,30 +106,36 @@ func (x *exchange) list() error {
 		return t.ContextID != cmp.Or(p.ContextID, t.ContextID) || at >= 0 && t.Phase.State() != states[at] || t.Updated.Before(p.After)
 	})
 	scope := strings.Join([]string{"a2a tasks", x.caller.Principal, p.ContextID, strconv.Itoa(at)}, "\n")
-	list, page, err := cursor.Page(cursor.List{Secret: x.Skills.Curation.Secret(), Scope: scope}, adcp.PageRequest{MaxResults: size, Cursor: p.PageToken},
-		list, func(t *tasks.Task) string { return skills.SortKey(t, "updated_at") }, true)
+	cursors, asked := cursor.List{Secret: x.Secret(), Scope: scope}, adcp.PageRequest{MaxResults: size, Cursor: p.PageToken}
+	list, page, err := cursor.Page(cursors, asked, list, func(t *tasks.Task) string { return access.SortKey(t, "updated_at") }, true)
 	if err != nil {
 		return failure(codeInvalidParams, "pageToken is not from this list; start again without one")
 	}
+	return x.writeList(list, page, int(size))
+}
+
+func (x *exchange) writeList(list []*tasks.Task, page adcp.Page, size int) (err error) {
+	p := &x.params
 	x.result().raw(`{"tasks":[`)
 	for i, t := range list {
-		reply := skills.Reply{Status: t.Phase.State(), Note: t.Note, Task: t}
+		reply := call.Reply{Status: t.Phase.State(), Note: t.Note, Task: t}
 		if p.IncludeArtifacts {
-			if reply, err = x.Skills.View(x.ctx, t); err != nil {
+			if reply, err = x.Calls.View(x.ctx, t); err != nil {
 				return err
 			}
 		}
 		v := viewOf(reply, cmp.Or(p.HistoryLength, new(adcp.Int)))
-		if v.bare = !p.IncludeArtifacts; i > 0 {
+		v.bare = !p.IncludeArtifacts
+		if i > 0 {
 			x.raw(",")
 		}
 		x.task(&v)
 	}
 	total, next := strconv.Itoa(page.TotalCount), strconv.Quote(page.Cursor)
-	x.raw(`],"totalSize":`).raw(total).raw(`,"pageSize":`).raw(strconv.Itoa(int(size))).raw(`,"nextPageToken":`).raw(next)
+	x.raw(`],"totalSize":`).raw(total).raw(`,"pageSize":`).raw(strconv.Itoa(size)).raw(`,"nextPageToken":`).raw(next)
 	if x.dialect == legacy {
 		// 0.3 never fixed this method's names, and its clients differ.
-		x.raw(`,"total_size":`).raw(total).raw(`,"page_size":`).raw(strconv.Itoa(int(size))).raw(`,"next_page_token":`).raw(next)
+		x.raw(`,"total_size":`).raw(total).raw(`,"page_size":`).raw(strconv.Itoa(size)).raw(`,"next_page_token":`).raw(next)
 	}
 	x.raw("}")
 	return nil

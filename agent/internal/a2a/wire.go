@@ -3,6 +3,8 @@
 // It reads and writes the wire itself, because AdCP needs what the SDK's
 // transports lose: a request's numbers digit for digit, and large results passed
 // through as bytes. The SDK's clients of both versions are its tests.
+//
+// It only translates, and must not know what a skill does.
 package a2a
 
 import (
@@ -95,7 +97,8 @@ func (c *pushConfig) stored(d dialect) *tasks.Push {
 	}
 	p := &tasks.Push{ID: c.ID, Dialect: string(d), Target: webhook.Target{URL: c.URL}, Token: c.Token}
 	if a := c.Authentication; a != nil {
-		p.Target.Scheme, p.Target.Credentials = cmp.Or(append([]string{a.Scheme}, a.Schemes...)...), a.Credentials
+		p.Target.Scheme = cmp.Or(a.Scheme, cmp.Or(a.Schemes...))
+		p.Target.Credentials = a.Credentials
 	}
 	return p
 }

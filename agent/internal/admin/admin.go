@@ -1,4 +1,6 @@
 // Package admin is the door for the operator's files, which are too large for a skill's input.
+//
+// It must not read what a file holds.
 package admin
 
 import (
@@ -12,8 +14,8 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/door"
-	"github.com/avails/avails/agent/internal/skills"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
@@ -23,7 +25,14 @@ import (
 const patience = 30 * time.Minute
 
 // Door serves /admin/.
-type Door struct{ Skills *skills.Set }
+type Door struct {
+	Tokens   *auth.Tokens
+	Curation *curation.Service
+	DB       *store.DB
+	// Zone is the publisher's, and ImportBytes bounds one upload.
+	Zone        *time.Location
+	ImportBytes int
+}
 
 // Route adds the routes.
 func (d Door) Route(mux *http.ServeMux) {
@@ -37,7 +46,7 @@ func (d Door) Route(mux *http.ServeMux) {
 // only lets a role through. An error from serve is the answer, so it must not have written one.
 func (d Door) only(role auth.Role, serve func(http.ResponseWriter, *http.Request) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		caller, refusal := d.Skills.Tokens.Admit(r)
+		caller, refusal := d.Tokens.Admit(r)
 		if refusal != nil {
 			door.Refuse(w, refusal)
 			return
@@ -48,13 +57,13 @@ func (d Door) only(role auth.Role, serve func(http.ResponseWriter, *http.Request
 			err = serve(w, r)
 		}
 		if err != nil {
-			door.Refuse(w, d.Skills.Refusal(err))
+			door.Refuse(w, call.Refusal(d.DB.Log, err))
 		}
 	}
 }
 
-// Upload reads a multipart body: its files, and the JSON of its part named options.
-func Upload(r *http.Request, limit int, options any) (files []curation.File, err error) {
+// upload reads a multipart body: its files, and the JSON of its part named options.
+func upload(r *http.Request, limit int, options any) (files []curation.File, err error) {
 	parts, err := r.MultipartReader()
 	if err != nil {
 		return nil, adcp.Invalid("", "the body must be multipart/form-data, with a part for each file")
@@ -68,7 +77,8 @@ func Upload(r *http.Request, limit int, options any) (files []curation.File, err
 		if err == nil {
 			_, err = data.ReadFrom(io.LimitReader(part, left+1))
 		}
-		switch left -= int64(data.Len()); {
+		left -= int64(data.Len())
+		switch {
 		case err != nil:
 			return nil, adcp.Invalid("", "the upload did not arrive whole")
 		case left < 0:
@@ -90,7 +100,7 @@ type line struct {
 
 func (d Door) importFiles(w http.ResponseWriter, r *http.Request) error {
 	var options curation.ImportOptions
-	files, err := Upload(r, d.Skills.Config.Limits.ImportBytes, &options)
+	files, err := upload(r, d.ImportBytes, &options)
 	if err != nil {
 		return err
 	}
@@ -107,8 +117,8 @@ func (d Door) importFiles(w http.ResponseWriter, r *http.Request) error {
 			say(line{Progress: step})
 		}
 	}
-	if report, err := d.Skills.Curation.Import(r.Context(), files, options); err != nil {
-		say(line{Error: d.Skills.Refusal(err)})
+	if report, err := d.Curation.Import(r.Context(), files, options); err != nil {
+		say(line{Error: call.Refusal(d.DB.Log, err)})
 	} else {
 		say(line{Report: report})
 	}
@@ -117,7 +127,7 @@ func (d Door) importFiles(w http.ResponseWriter, r *http.Request) error {
 
 func (d Door) export(w http.ResponseWriter, r *http.Request) error {
 	var file bytes.Buffer
-	if err := d.Skills.Curation.Export(r.Context(), &file, r.URL.Query().Get("format")); err != nil {
+	if err := d.Curation.Export(r.Context(), &file, r.URL.Query().Get("format")); err != nil {
 		return err
 	}
 	sendFile(w, file.Bytes())

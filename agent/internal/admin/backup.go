@@ -25,12 +25,12 @@ func (d Door) backup(w http.ResponseWriter, r *http.Request) error {
 	w.Header().Set("Content-Type", "application/gzip")
 	w.Header().Set("Cache-Control", "no-store")
 	reply := &begunReply{ResponseWriter: w}
-	err := d.Skills.DB.Backup(r.Context(), reply)
+	err := d.DB.Backup(r.Context(), reply)
 	if errors.Is(err, store.ErrBackingUp) {
 		return adcp.Errorf(adcp.Conflict, "another backup is running; try again when it ends, or a minute after it was cut off")
 	}
 	if err != nil && reply.begun {
-		d.Skills.DB.Log.Error("a backup was cut short", zap.Error(err))
+		d.DB.Log.Error("a backup was cut short", zap.Error(err))
 		panic(http.ErrAbortHandler)
 	}
 	return err

@@ -1,5 +1,7 @@
 // Package console is the door for the publisher's people: pages rendered on the
 // server, which work without a script and better with one.
+//
+// It must not decide anything by rules of its own, and no buyer may reach it.
 package console
 
 import (
@@ -14,10 +16,15 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/door"
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/skills/review"
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/feedwebhooks"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/tasks"
 )
 
 //go:embed pages assets
@@ -27,8 +34,23 @@ var files embed.FS
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
+// Options is what the console shows and acts through.
+type Options struct {
+	DB       *store.DB
+	Tokens   *auth.Tokens
+	Calls    *call.Dispatcher
+	Review   review.Skills
+	Tasks    *tasks.Engine
+	Curation *curation.Service
+	Webhooks *feedwebhooks.Service
+
+	PublicURL string
+	Publisher config.Publisher
+	Limits    config.Limits
+}
+
 type console struct {
-	skills    *skills.Set
+	Options
 	templates map[string]*template.Template
 }
 
@@ -50,15 +72,16 @@ var sections = []section{
 }
 
 // New returns the handler of /console and all below it.
-func New(set *skills.Set) (http.Handler, error) {
-	c := &console{skills: set, templates: map[string]*template.Template{}}
+func New(o Options) (http.Handler, error) {
+	c := &console{Options: o, templates: map[string]*template.Template{}}
 	shared, err := template.New("").Funcs(c.functions()).ParseFS(files, "pages/layout.html", "pages/parts.html")
 	if err != nil {
 		return nil, err
 	}
 	pages, _ := fs.ReadDir(files, "pages")
 	for _, page := range pages {
-		if c.templates[page.Name()], err = template.Must(shared.Clone()).ParseFS(files, "pages/"+page.Name()); err != nil {
+		c.templates[page.Name()], err = template.Must(shared.Clone()).ParseFS(files, "pages/"+page.Name())
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -82,7 +105,7 @@ func New(set *skills.Set) (http.Handler, error) {
 	}
 	sameOrigin := http.NewCrossOriginProtection()
 	// Behind a proxy the Host header may not be the one that the browser used.
-	if public, err := url.Parse(set.Config.PublicURL); err == nil {
+	if public, err := url.Parse(o.PublicURL); err == nil {
 		_ = sameOrigin.AddTrustedOrigin(public.Scheme + "://" + public.Host)
 	}
 	protected := sameOrigin.Handler(mux)
@@ -118,11 +141,12 @@ type frame struct {
 }
 
 func (v *visit) render(name, title string, page any) error {
-	db := v.skills.DB
-	f := frame{Title: title, Publisher: v.skills.Config.Publisher.Name, CSRF: v.csrf, Caller: v.caller, Problem: v.problem, Page: page}
+	db := v.DB
+	f := frame{Title: title, Publisher: v.Publisher.Name, CSRF: v.csrf, Caller: v.caller, Problem: v.problem, Page: page}
 	for _, s := range sections {
 		if v.caller.Role.Covers(s.Role) {
-			if f.Sections = append(f.Sections, s); strings.HasPrefix(v.r.URL.Path, s.Path) {
+			f.Sections = append(f.Sections, s)
+			if strings.HasPrefix(v.r.URL.Path, s.Path) {
 				f.Section = s.Path
 			}
 		}
@@ -150,9 +174,9 @@ func (v *visit) finish(err error) {
 	if err == nil {
 		return
 	}
-	v.problem = v.skills.Refusal(err)
+	v.problem = call.Refusal(v.DB.Log, err)
 	if err := v.render("problem", "That did not work", nil); err != nil {
-		v.skills.DB.Log.Error("a console page failed", zap.Error(err))
+		v.DB.Log.Error("a console page failed", zap.Error(err))
 		http.Error(v.w, "The page could not be shown.", http.StatusInternalServerError)
 	}
 }
@@ -163,6 +187,6 @@ func (v *visit) redirect(path string) error {
 }
 
 // call runs a skill as the person who is signed in, so the console has no powers of its own.
-func (v *visit) call(skill string, input any) skills.Reply {
-	return v.skills.Call(v.r.Context(), skills.Request{Caller: v.caller, Skill: skill, Input: []byte(store.Encode(input)), Blocking: true})
+func (v *visit) call(skill string, input any) call.Reply {
+	return v.Calls.Call(v.r.Context(), call.Request{Caller: v.caller, Name: skill, Text: []byte(store.Encode(input)), Blocking: true})
 }

@@ -22,11 +22,11 @@ func (c *console) functions() template.FuncMap {
 		"short": short, "amount": amount, "join": func(list []string) string { return strings.Join(list, ", ") },
 		"words": func(text any) string { return strings.NewReplacer("_", " ", "-", " ").Replace(fmt.Sprint(text)) },
 		"when": func(t time.Time) string {
-			return t.In(c.skills.Config.Publisher.TimeZone.Location).Format("2 Jan 15:04 MST")
+			return t.In(c.Publisher.TimeZone.Location).Format("2 Jan 15:04 MST")
 		},
-		"ago":    func(t time.Time) string { return span(c.skills.DB.Now().Sub(t)) },
-		"left":   func(t time.Time) string { return span(t.Sub(c.skills.DB.Now())) },
-		"soon":   func(t time.Time) bool { return t.Sub(c.skills.DB.Now()) < 6*time.Hour },
+		"ago":    func(t time.Time) string { return span(c.DB.Now().Sub(t)) },
+		"left":   func(t time.Time) string { return span(t.Sub(c.DB.Now())) },
+		"soon":   func(t time.Time) bool { return t.Sub(c.DB.Now()) < 6*time.Hour },
 		"shares": shares, "fill": fill, "room": room, "hue": func(i int) int { return i % hues },
 	}
 }
@@ -77,7 +77,8 @@ func shares(lines []curation.CaseLine) (bars []bar) {
 	from := 0.0
 	for i, line := range lines {
 		length := line.Percent.InexactFloat64()
-		bars, from = append(bars, bar{from, length, fmt.Sprint("hue", i%hues)}), from+length
+		bars = append(bars, bar{from, length, fmt.Sprint("hue", i%hues)})
+		from += length
 	}
 	return bars
 }

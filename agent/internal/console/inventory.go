@@ -23,13 +23,14 @@ func (v *visit) inventory() error {
 		Stock                           []curation.Stock
 		Total, From, To, Previous, Next int
 	}{Query: v.r.FormValue("q")}
-	if len(page.Query) > v.skills.Config.Limits.BriefBytes {
+	if len(page.Query) > v.Limits.BriefBytes {
 		return adcp.Invalid("q", "The search is too long.")
 	}
 	skip, _ := strconv.Atoi(v.r.FormValue("skip"))
 	skip = max(skip, 0)
-	page.Stock, page.Total = v.skills.Curation.Shelf(page.Query, skip, shelfSize, shelfDays)
-	page.From, page.To, page.Previous, page.Next = skip+1, skip+len(page.Stock), max(skip-shelfSize, 0), skip+shelfSize
+	page.Stock, page.Total = v.Curation.Shelf(page.Query, skip, shelfSize, shelfDays)
+	page.From, page.To = skip+1, skip+len(page.Stock)
+	page.Previous, page.Next = max(skip-shelfSize, 0), skip+shelfSize
 	return v.render("inventory", "Inventory", page)
 }
 
@@ -38,13 +39,14 @@ func (v *visit) calendar() (err error) {
 		curation.Stock
 		Month, Today   time.Time
 		Previous, Next string
-	}{Today: v.skills.Curation.Today()}
-	if page.Month, err = time.Parse(monthForm, v.r.FormValue("month")); err != nil || page.Month.Year() < 2000 || page.Month.Year() > 9000 {
+	}{Today: v.Curation.Today()}
+	page.Month, err = time.Parse(monthForm, v.r.FormValue("month"))
+	if err != nil || page.Month.Year() < 2000 || page.Month.Year() > 9000 {
 		page.Month = page.Today.AddDate(0, 0, 1-page.Today.Day())
 	}
 	page.Previous, page.Next = page.Month.AddDate(0, -1, 0).Format(monthForm), page.Month.AddDate(0, 1, 0).Format(monthForm)
 	monday := page.Month.AddDate(0, 0, -(int(page.Month.Weekday())+6)%7)
-	if page.Stock, err = v.skills.Curation.Calendar(v.r.FormValue("id"), monday, 6*7); err != nil {
+	if page.Stock, err = v.Curation.Calendar(v.r.FormValue("id"), monday, 6*7); err != nil {
 		return err
 	}
 	return v.render("calendar", page.Name, page)
@@ -56,6 +58,10 @@ type change struct {
 	Count int
 	// IDs are the first of them.
 	IDs []string
+}
+
+func changeOf(name string, ids []string) change {
+	return change{name, len(ids), ids[:min(len(ids), latest)]}
 }
 
 type importPage struct {
@@ -90,14 +96,14 @@ func (v *visit) importFiles() error {
 			return adcp.Invalid("", "Each line of the column names must be written Header=field.")
 		}
 	}
-	report, err := v.skills.Curation.Import(v.r.Context(), files, options)
+	report, err := v.Curation.Import(v.r.Context(), files, options)
 	if err != nil {
 		return err
 	}
-	page := importPage{ImportReport: report}
-	for i, ids := range [][]string{report.Added, report.Changed, report.Repriced, report.Removed} {
-		page.Changes = append(page.Changes, change{[...]string{"added", "changed", "repriced", "removed"}[i], len(ids), ids[:min(len(ids), 200)]})
-	}
+	page := importPage{report, []change{
+		changeOf("added", report.Added), changeOf("changed", report.Changed),
+		changeOf("repriced", report.Repriced), changeOf("removed", report.Removed),
+	}}
 	return v.render("import", "Rate card", page)
 }
 
@@ -111,7 +117,8 @@ func (v *visit) uploads() (files []curation.File, err error) {
 			return nil, err
 		}
 		data, err := io.ReadAll(file)
-		if _ = file.Close(); err != nil {
+		_ = file.Close()
+		if err != nil {
 			return nil, err
 		}
 		files = append(files, curation.File{Name: header.Filename, Data: data})

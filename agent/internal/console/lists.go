@@ -6,10 +6,11 @@ import (
 	"github.com/avails/avails/curation"
 )
 
+// latest is the most entries that a list shows.
 const latest = 200
 
 func (v *visit) tasks() error {
-	list, err := v.skills.Tasks.Recent(v.r.Context(), latest)
+	list, err := v.Tasks.Recent(v.r.Context(), latest)
 	if err != nil {
 		return err
 	}
@@ -17,7 +18,7 @@ func (v *visit) tasks() error {
 }
 
 func (v *visit) orders() error {
-	list, err := v.skills.Curation.Orders(v.r.Context(), curation.OrderFilter{})
+	list, err := v.Curation.Orders(v.r.Context(), curation.OrderFilter{})
 	if err != nil {
 		return err
 	}
@@ -26,7 +27,7 @@ func (v *visit) orders() error {
 }
 
 func (v *visit) subscribers() error {
-	list, err := v.skills.Webhooks.Subscribers(v.r.Context())
+	list, err := v.Webhooks.Subscribers(v.r.Context())
 	if err != nil {
 		return err
 	}
@@ -35,7 +36,7 @@ func (v *visit) subscribers() error {
 
 func (v *visit) resume() error {
 	form := v.r.PostFormValue
-	if err := v.skills.Webhooks.Resume(v.r.Context(), form("account"), form("principal"), form("subscriber")); err != nil {
+	if err := v.Webhooks.Resume(v.r.Context(), form("account"), form("principal"), form("subscriber")); err != nil {
 		return err
 	}
 	return v.redirect("/console/subscribers")

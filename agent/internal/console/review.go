@@ -6,14 +6,14 @@ import (
 	"strings"
 	"time"
 
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/agent/internal/skills/review"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/tasks"
 )
 
 func (v *visit) queue() error {
-	items, err := v.skills.Reviews(v.r.Context())
+	items, err := v.Review.Queue(v.r.Context())
 	if err != nil {
 		return err
 	}
@@ -21,7 +21,7 @@ func (v *visit) queue() error {
 }
 
 func (v *visit) audit() error {
-	entries, err := v.skills.Tasks.Audit(v.r.Context(), "", time.Time{}, 200)
+	entries, err := v.Tasks.Audit(v.r.Context(), "", time.Time{}, latest)
 	if err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (v *visit) audit() error {
 }
 
 type reviewPage struct {
-	skills.ReviewItem
+	review.Item
 	// Open is true while a decision can be made, and Asked while the buyer has a question.
 	Open, Asked bool
 	// Adjustable has each product once.
@@ -39,17 +39,18 @@ type reviewPage struct {
 }
 
 func (v *visit) review() error {
-	item, err := v.skills.Review(v.r.Context(), v.r.PathValue("id"))
+	item, err := v.Review.Item(v.r.Context(), v.r.PathValue("id"))
 	if err != nil {
 		return err
 	}
-	page := reviewPage{ReviewItem: item, Asked: item.Phase == tasks.Queried, Form: v.r.PostForm}
+	page := reviewPage{Item: item, Asked: item.Phase == tasks.Queried, Form: v.r.PostForm}
 	page.Open = page.Asked || item.Phase == tasks.InReview
 	listed := map[string]bool{}
 	for _, plan := range item.Case.Plans {
 		for _, line := range plan.Lines {
 			if !listed[line.ProductID] {
-				page.Adjustable, listed[line.ProductID] = append(page.Adjustable, line), true
+				listed[line.ProductID] = true
+				page.Adjustable = append(page.Adjustable, line)
 			}
 		}
 	}
@@ -89,9 +90,10 @@ func (v *visit) terms() (terms curation.Terms, problem *adcp.Error) {
 			terms.Prices = append(terms.Prices, agreed)
 		} else if name == "hold_hours" && text != "" {
 			hours, err := strconv.Atoi(text)
-			if terms.HoldHours = adcp.Int(hours); err != nil || hours < 1 {
+			if err != nil || hours < 1 {
 				return terms, adcp.Invalid("", "The hold must be a whole number of hours, at least 1.")
 			}
+			terms.HoldHours = adcp.Int(hours)
 		}
 	}
 	return terms, nil

@@ -32,7 +32,7 @@ func (v *visit) setCookie(value string, maxAge int) {
 	http.SetCookie(v.w, &http.Cookie{
 		Name: cookieName, Value: value, Path: "/console", MaxAge: maxAge, HttpOnly: true,
 		// Lax, so that a link from the team's chat opens signed in.
-		SameSite: http.SameSiteLaxMode, Secure: strings.HasPrefix(v.skills.Config.PublicURL, "https:"),
+		SameSite: http.SameSiteLaxMode, Secure: strings.HasPrefix(v.PublicURL, "https:"),
 	})
 }
 
@@ -62,14 +62,14 @@ func (c *console) signedIn(serve func(*visit) error) http.HandlerFunc {
 
 func (v *visit) recall() error {
 	for _, cookie := range v.r.CookiesNamed(cookieName) {
-		s, err := store.Decode[session](v.skills.DB.Get(v.r.Context(), sessionKey(cookie.Value)))
+		s, err := store.Decode[session](v.DB.Get(v.r.Context(), sessionKey(cookie.Value)))
 		if err != nil {
 			return err
 		}
 		if s == nil {
 			continue
 		}
-		if caller, valid := v.skills.Tokens.Recall(s.TokenDigest); valid {
+		if caller, valid := v.Tokens.Recall(s.TokenDigest); valid {
 			v.caller, v.csrf = caller, s.CSRF
 		}
 	}
@@ -77,9 +77,9 @@ func (v *visit) recall() error {
 }
 
 func (v *visit) readForm() error {
-	limit := v.skills.Config.Limits.RequestBytes
+	limit := v.Limits.RequestBytes
 	if v.r.URL.Path == "/console/import" && v.caller.Role.Covers(auth.Admin) {
-		limit = v.skills.Config.Limits.ImportBytes
+		limit = v.Limits.ImportBytes
 		door.Extend(v.w, uploadPatience)
 	}
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, int64(limit))
@@ -107,16 +107,17 @@ func (c *console) signIn(w http.ResponseWriter, r *http.Request) {
 	if !strings.HasPrefix(next, "/console/") || strings.Contains(next, "..") || strings.HasPrefix(next, "/console/sign-") {
 		next = "/console"
 	}
-	caller, refusal := c.skills.Tokens.AdmitToken(r, strings.TrimSpace(r.PostFormValue("token")))
+	caller, refusal := c.Tokens.AdmitToken(r, strings.TrimSpace(r.PostFormValue("token")))
 	if refusal == nil {
 		refusal = adcp.AsError(caller.Require(auth.Reviewer, "the console"))
 	}
-	if v.problem = refusal; refusal != nil {
+	if refusal != nil {
+		v.problem = refusal
 		v.finish(v.render("signin", "Sign in", next))
 		return
 	}
 	cookie := rand.Text()
-	err := c.skills.DB.Update(r.Context(), func(tx *store.Tx) error {
+	err := c.DB.Update(r.Context(), func(tx *store.Tx) error {
 		tx.Set(sessionKey(cookie), store.Encode(session{caller.Digest, rand.Text()}), sessionLifetime)
 		return nil
 	})
@@ -128,7 +129,7 @@ func (c *console) signIn(w http.ResponseWriter, r *http.Request) {
 }
 
 func (v *visit) signOut() error {
-	err := v.skills.DB.Update(v.r.Context(), func(tx *store.Tx) error {
+	err := v.DB.Update(v.r.Context(), func(tx *store.Tx) error {
 		for _, cookie := range v.r.CookiesNamed(cookieName) {
 			tx.Delete(sessionKey(cookie.Value))
 		}

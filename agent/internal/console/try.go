@@ -29,20 +29,21 @@ type tryPage struct {
 }
 
 func (v *visit) tryForm() error {
-	return v.render("try", "Try a brief", tryPage{Accounts: v.skills.Curation.Accounts("")})
+	return v.render("try", "Try a brief", tryPage{Accounts: v.Curation.Accounts("")})
 }
 
 func (v *visit) try() error {
-	page := tryPage{Accounts: v.skills.Curation.Accounts(""), Brief: v.r.PostFormValue("brief"), As: v.r.PostFormValue("as")}
-	if limit := v.skills.Config.Limits.BriefBytes; len(page.Brief) > limit {
+	page := tryPage{Accounts: v.Curation.Accounts(""), Brief: v.r.PostFormValue("brief"), As: v.r.PostFormValue("as")}
+	if limit := v.Limits.BriefBytes; len(page.Brief) > limit {
 		return adcp.Invalid("brief", "A brief may have at most %d bytes.", limit)
 	}
 	buyer := curation.Buyer{Principal: v.caller.Principal, Account: page.As}
 	if page.As == anonymousChoice {
 		buyer = curation.Buyer{}
 	}
-	answer, err := v.skills.Curation.Preview(v.r.Context(), buyer, &adcp.GetProductsRequest{BuyingMode: adcp.ModeBrief, Brief: page.Brief})
-	if page.Answer = &answer; err == nil && answer.Body != nil {
+	answer, err := v.Curation.Preview(v.r.Context(), buyer, &adcp.GetProductsRequest{BuyingMode: adcp.ModeBrief, Brief: page.Brief})
+	page.Answer = &answer
+	if err == nil && answer.Body != nil {
 		err = json.Unmarshal(answer.Body, &page.Reply)
 	}
 	if err != nil {

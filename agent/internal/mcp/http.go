@@ -11,26 +11,28 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/door"
-	"github.com/avails/avails/agent/internal/skills"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 )
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body, refusal, status := h.gate.Read(w, r)
+	body, refusal, status := h.Gate.Read(w, r)
 	if refusal != nil {
 		door.Explain(w, refusal)
 		refuse(w, status, shape.Value{}, refusal)
 		return
 	}
 	v := visit{ctx: r.Context()}
-	if v.caller, v.refusal = h.skills.Tokens.Admit(r); v.refusal == nil {
-		var leave func()
-		if leave, v.refusal = h.gate.Enter(); v.refusal == nil {
+	v.caller, v.refusal = h.Tokens.Admit(r)
+	if v.refusal == nil {
+		leave, full := h.Gate.Enter()
+		if full == nil {
 			defer leave()
 		}
+		v.refusal = full
 	}
 	message, fault := shape.Parse(body)
 	if refusal := cmp.Or(h.turnAway(&v, message), adcp.Refusal(fault)); refusal != nil {
@@ -47,10 +49,11 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // turnAway returns the refusals that HTTP itself carries. A missing or bad token is
 // always one. A skill's caller reads a rate limit in the tool's result instead.
 func (h *Handler) turnAway(v *visit, message shape.Value) *adcp.Error {
-	var skill *skills.Skill
+	var skill *call.Skill
 	other := -1
 	if name := message.Get("params").Get("name").Text(); message.Get("method").Text() == "tools/call" {
-		skill, other = h.skills.Find(name), slices.IndexFunc(h.others, func(tool Tool) bool { return tool.Name == name })
+		skill = h.Calls.Find(name)
+		other = slices.IndexFunc(h.Others, func(tool Tool) bool { return tool.Name == name })
 	}
 	switch {
 	case v.refusal != nil && (skill == nil || v.refusal.Code != adcp.RateLimited):
@@ -61,7 +64,7 @@ func (h *Handler) turnAway(v *visit, message shape.Value) *adcp.Error {
 	case v.refusal == nil && skill != nil && v.caller.Role == auth.Anyone:
 		return adcp.AsError(v.caller.Require(skill.Role, skill.Name))
 	case other >= 0:
-		return adcp.AsError(v.caller.Require(h.others[other].Role, h.others[other].Name))
+		return adcp.AsError(v.caller.Require(h.Others[other].Role, h.Others[other].Name))
 	}
 	return nil
 }
@@ -81,9 +84,12 @@ func refuse(w http.ResponseWriter, status int, id shape.Value, refusal *adcp.Err
 			} `json:"data"`
 		} `json:"error"`
 	}
-	if reply.Version = "2.0"; id.Kind() == '"' || id.Kind() == '0' {
+	reply.Version = "2.0"
+	if id.Kind() == '"' || id.Kind() == '0' {
 		reply.ID = jsontext.Value(id.Raw())
 	}
-	reply.Error.Code, reply.Error.Message, reply.Error.Data.Error = rpcCodes[refusal.Code], refusal.Message, refusal
+	reply.Error.Code = rpcCodes[refusal.Code]
+	reply.Error.Message = refusal.Message
+	reply.Error.Data.Error = refusal
 	door.WriteJSON(w, status, []byte(store.Encode(reply)))
 }

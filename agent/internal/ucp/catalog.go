@@ -12,7 +12,6 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/avails/avails/agent/internal/auth"
-	"github.com/avails/avails/agent/internal/skills"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -22,7 +21,7 @@ import (
 type catalog struct {
 	*request
 	response
-	skills   *skills.Set
+	door     *Door
 	buyer    curation.Buyer
 	showcase curation.Showcase
 	// currencies are in order of preference, and the first is the price filter's.
@@ -31,17 +30,17 @@ type catalog struct {
 	unconverted []string
 }
 
-func newCatalog(set *skills.Set, caller auth.Caller, r *request) *catalog {
-	c := &catalog{request: r, skills: set, buyer: curation.Buyer{Principal: caller.Principal}}
+func newCatalog(d *Door, caller auth.Caller, r *request) *catalog {
+	c := &catalog{request: r, door: d, buyer: curation.Buyer{Principal: caller.Principal}}
 	c.chooseAccount()
 	country := ""
 	if region, err := language.ParseRegion(r.Context.Country); err == nil && region.IsCountry() {
 		country = region.Canonicalize().String()
 	}
 	local, _ := currency.ForCountryCode(country)
-	home := set.Config.Publisher.Currency
+	home := d.Publisher.Currency
 	c.currencies = []string{cmp.Or(strings.ToUpper(r.Context.Currency), local, home), local, home}
-	c.showcase = set.Curation.Showcase(c.buyer, country)
+	c.showcase = d.Curation.Showcase(c.buyer, country)
 	return c
 }
 
@@ -52,7 +51,7 @@ var notInClaims = regexp.MustCompile(`[^a-z0-9_]`)
 func (c *catalog) chooseAccount() {
 	var own []*curation.Account
 	if c.buyer.Principal != "" {
-		own = c.skills.Curation.Accounts(c.buyer.Principal)
+		own = c.door.Curation.Accounts(c.buyer.Principal)
 	}
 	for i, claim := range c.Context.Eligibility {
 		at := slices.IndexFunc(own, func(a *curation.Account) bool {
@@ -60,20 +59,32 @@ func (c *catalog) chooseAccount() {
 		})
 		path := fmt.Sprintf("$.context.eligibility[%d]", i)
 		if at < 0 || c.buyer.Account != "" {
-			c.say(message{Type: "warning", Code: "eligibility_not_accepted", Path: path, Content: "This claim was not applied: only one account that the token is granted counts."})
+			c.note("warning", "eligibility_not_accepted", path, "This claim was not applied: only one account that the token is granted counts.")
 			continue
 		}
-		if c.buyer.Account = own[at].ID; c.skills.Curation.HasOverlay(c.buyer.Account) {
-			c.say(message{Type: "info", Code: "eligibility_benefit", Path: path, Content: "Prices and products are those of the account " + c.buyer.Account + "."})
+		c.buyer.Account = own[at].ID
+		if c.door.Curation.HasOverlay(c.buyer.Account) {
+			c.note("info", "eligibility_benefit", path, "Prices and products are those of the account "+c.buyer.Account+".")
 		}
 	}
-	own = slices.DeleteFunc(slices.Clone(own), func(a *curation.Account) bool { return !c.skills.Curation.HasOverlay(a.ID) })
+	own = slices.DeleteFunc(slices.Clone(own), func(a *curation.Account) bool { return !c.door.Curation.HasOverlay(a.ID) })
 	if c.buyer.Account == "" && len(own) == 1 {
 		c.buyer.Account = own[0].ID
 	}
 }
 
 func (c *catalog) say(m message) { c.Messages = append(c.Messages, m) }
+
+func (c *catalog) note(kind, code, path, content string) { c.say(noteOf(kind, code, path, content)) }
+
+// noteOf returns a message that the request can go on from, even if it is an error.
+func noteOf(kind, code, path, content string) message {
+	m := message{Type: kind, Code: code, Path: path, Content: content}
+	if kind == "error" {
+		m.Severity = "recoverable"
+	}
+	return m
+}
 
 // find returns a product with all its variants, by its own id or a variant's. named is that variant.
 func (c *catalog) find(id string) (p *product, named *variant) {
@@ -85,7 +96,10 @@ func (c *catalog) find(id string) (p *product, named *variant) {
 	if !visible {
 		return nil, nil
 	}
-	p = &product{ID: e.ID, Title: e.Name, Description: text{e.Description}, Tags: []string{e.DeliveryType}, Variants: variantsOf(e, c.currencies), exhibit: e}
+	p = &product{
+		ID: e.ID, Title: e.Name, Description: text{e.Description}, Tags: []string{e.DeliveryType},
+		Variants: variantsOf(e, c.currencies), exhibit: e,
+	}
 	for _, channel := range e.Channels {
 		p.Categories = append(p.Categories, category{channel, "adcp_channel"})
 	}
@@ -119,7 +133,8 @@ func (c *catalog) affordable(p price) bool {
 	from, limits := c.currencies[0], c.Filters.Price
 	theirs, ours := decimal.New(1, 0), decimal.New(1, 0)
 	if from != p.Currency {
-		if theirs, ours = c.rate(from), c.rate(p.Currency); theirs.IsZero() || ours.IsZero() {
+		theirs, ours = c.rate(from), c.rate(p.Currency)
+		if theirs.IsZero() || ours.IsZero() {
 			if !slices.Contains(c.unconverted, p.Currency) {
 				c.unconverted = append(c.unconverted, p.Currency)
 			}
@@ -134,19 +149,21 @@ func (c *catalog) affordable(p price) bool {
 
 // rate is 0 when the publisher has set none.
 func (c *catalog) rate(code string) decimal.Decimal {
-	if code == c.skills.Config.Publisher.Currency {
+	if code == c.door.Publisher.Currency {
 		return decimal.New(1, 0)
 	}
-	return c.skills.Config.Publisher.ExchangeRates[code]
+	return c.door.Publisher.ExchangeRates[code]
 }
 
 // present finishes a product with the variants to show, at least one, and adds its messages.
 func (c *catalog) present(p *product, shown []*variant, path string) *product {
-	p.Options, p.PriceRange.Min, p.PriceRange.Max = optionsOf(p.Variants), shown[0].Price, shown[0].Price
+	p.Options = optionsOf(p.Variants)
+	p.PriceRange.Min, p.PriceRange.Max = shown[0].Price, shown[0].Price
 	for _, v := range p.Variants {
 		// A range across currencies would mean nothing.
 		if v.Price.Currency == shown[0].Price.Currency {
-			p.PriceRange.Min.Amount, p.PriceRange.Max.Amount = min(p.PriceRange.Min.Amount, v.Price.Amount), max(p.PriceRange.Max.Amount, v.Price.Amount)
+			p.PriceRange.Min.Amount = min(p.PriceRange.Min.Amount, v.Price.Amount)
+			p.PriceRange.Max.Amount = max(p.PriceRange.Max.Amount, v.Price.Amount)
 		}
 	}
 	p.Variants = shown
@@ -157,10 +174,10 @@ func (c *catalog) present(p *product, shown []*variant, path string) *product {
 		c.say(message{Type: "warning", Code: "disclosure", Path: path, Content: disclosure, Presentation: "disclosure"})
 	}
 	if p.exhibit.Elsewhere {
-		c.say(message{Type: "error", Code: "region_restricted", Path: path, Content: "It does not run in the country that the context names.", Severity: "recoverable"})
+		c.note("error", "region_restricted", path, "It does not run in the country that the context names.")
 	}
 	if p.exhibit.Scarce {
-		c.say(message{Type: "info", Code: "limited_availability", Path: path, Content: "Less than a fifth of its next 30 days is still free."})
+		c.note("info", "limited_availability", path, "Less than a fifth of its next 30 days is still free.")
 	}
 	for i, v := range shown {
 		for _, note := range v.notes {
@@ -179,7 +196,8 @@ func optionsOf(variants []*variant) []option {
 	options := make([]option, len(variants[0].Options))
 	for _, v := range variants {
 		for i, o := range v.Options {
-			if options[i].Name = o.Name; !slices.ContainsFunc(options[i].Values, func(known optionValue) bool { return known.ID == o.ID }) {
+			options[i].Name = o.Name
+			if !slices.ContainsFunc(options[i].Values, func(known optionValue) bool { return known.ID == o.ID }) {
 				options[i].Values = append(options[i].Values, optionValue{ID: o.ID, Label: o.Label})
 			}
 		}
@@ -189,7 +207,8 @@ func optionsOf(variants []*variant) []option {
 
 func (c *catalog) noteUnconverted() {
 	if len(c.unconverted) > 0 {
-		c.say(message{Type: "warning", Code: "price_filter_not_applied", Path: "$.filters.price", Content: fmt.Sprintf(
-			"The price filter was not applied to prices in %s: there is no exchange rate from %s.", strings.Join(c.unconverted, ", "), shape.Clip(c.currencies[0]))})
+		content := fmt.Sprintf("The price filter was not applied to prices in %s: there is no exchange rate from %s.",
+			strings.Join(c.unconverted, ", "), shape.Clip(c.currencies[0]))
+		c.note("warning", "price_filter_not_applied", "$.filters.price", content)
 	}
 }

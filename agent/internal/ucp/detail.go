@@ -50,7 +50,8 @@ func (c *catalog) detail() *failure {
 }
 
 func (c *catalog) fail(code, content, severity string) {
-	c.UCP.Status, c.Messages = "error", []message{{Type: "error", Code: code, Content: content, Severity: severity}}
+	c.UCP.Status = "error"
+	c.Messages = []message{{Type: "error", Code: code, Content: content, Severity: severity}}
 }
 
 // is reports whether a caller's selection means one of a variant's options.

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/modelcontextprotocol/go-sdk/jsonrpc"
@@ -14,8 +15,10 @@ import (
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/agent/internal/door"
 	"github.com/avails/avails/agent/internal/mcp"
-	"github.com/avails/avails/agent/internal/skills"
+	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/config"
+	"github.com/avails/avails/internal/outbound"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 )
@@ -49,19 +52,31 @@ func invalid(content string) *failure {
 	return &failure{Code: "invalid_request", Content: content, status: http.StatusBadRequest}
 }
 
+// Options is what the door serves from.
+type Options struct {
+	Curation *curation.Service
+	Tokens   *auth.Tokens
+	Gate     *door.Gate
+	// Client fetches callers' profiles.
+	Client    *outbound.Client
+	Now       func() time.Time
+	Publisher config.Publisher
+	Limits    config.Limits
+}
+
 // Door serves the catalog over REST and as MCP tools.
 type Door struct {
-	skills    *skills.Set
-	gate      *door.Gate
+	Options
 	platforms *lru.Cache[string, platform]
 	// role is Buyer unless prices are public, since a UCP product must have prices.
 	role auth.Role
 }
 
 // New returns the door.
-func New(set *skills.Set, gate *door.Gate) *Door {
-	d := &Door{skills: set, gate: gate, role: auth.Buyer}
-	if d.platforms, _ = lru.New[string, platform](1024); set.Config.Publisher.PublicPrices {
+func New(o Options) *Door {
+	d := &Door{Options: o, role: auth.Buyer}
+	d.platforms, _ = lru.New[string, platform](1024)
+	if o.Publisher.PublicPrices {
 		d.role = auth.Anyone
 	}
 	return d
@@ -75,7 +90,7 @@ func (d *Door) answer(op operation, caller auth.Caller, p platform, body []byte)
 	if refusal := adcp.Decode(body, op.input, r); refusal != nil {
 		return nil, invalid(refusal.Message)
 	}
-	c := newCatalog(d.skills, caller, r)
+	c := newCatalog(d, caller, r)
 	c.UCP = envelope{Version: release, Status: "success"}
 	if !slices.Contains(p.shared, op.capability) {
 		c.fail("capabilities_incompatible", "The platform's profile does not have "+op.capability+" at "+release+".", "unrecoverable")
@@ -107,19 +122,21 @@ func (d *Door) rest(op operation, w http.ResponseWriter, r *http.Request) ([]byt
 	refused := func(refusal *adcp.Error) *failure {
 		return &failure{Code: strings.ToLower(string(refusal.Code)), Content: refusal.Message, status: door.Explain(w, refusal)}
 	}
-	body, refusal, status := d.gate.Read(w, r)
+	body, refusal, status := d.Gate.Read(w, r)
 	if refusal != nil {
 		failed := refused(refusal)
-		if failed.status = status; status == http.StatusRequestEntityTooLarge {
+		failed.status = status
+		if status == http.StatusRequestEntityTooLarge {
 			failed.Code = "request_too_large"
 		}
 		return nil, failed
 	}
-	caller, refusal := d.skills.Tokens.Admit(r)
-	if refusal = cmp.Or(refusal, adcp.AsError(caller.Require(d.role, "the catalog, which shows prices,"))); refusal != nil {
+	caller, refusal := d.Tokens.Admit(r)
+	refusal = cmp.Or(refusal, adcp.AsError(caller.Require(d.role, "the catalog, which shows prices,")))
+	if refusal != nil {
 		return nil, refused(refusal)
 	}
-	leave, refusal := d.gate.Enter()
+	leave, refusal := d.Gate.Enter()
 	if refusal != nil {
 		return nil, refused(refusal)
 	}
@@ -136,28 +153,38 @@ const codeDiscovery = -32001
 
 // Tools returns the operations for the MCP door.
 func (d *Door) Tools() (tools []mcp.Tool) {
+	profile := shape.Optional("profile", shape.String().Describe("The URL of the platform's UCP profile."))
+	meta := shape.Object(shape.Optional("ucp-agent", shape.Object(profile)))
 	for _, op := range operations {
-		meta := shape.Object(shape.Optional("ucp-agent", shape.Object(shape.Optional("profile", shape.String().Describe("The URL of the platform's UCP profile.")))))
 		tools = append(tools, mcp.Tool{
 			Name: op.tool, Title: op.title, Description: op.description, ReadOnly: true, Role: d.role,
 			Schema: shape.Object(shape.Optional("meta", meta), shape.Required("catalog", op.input)).Schema(),
 			Call: func(ctx context.Context, caller auth.Caller, arguments []byte) ([]byte, error) {
-				given, _ := shape.Parse(arguments)
-				agent := given.Get("meta").Get("ucp-agent")
-				body, failed := []byte(nil), invalid("catalog is required, and holds the request")
-				if given.Has("catalog") {
-					body, failed = d.answer(op, caller, d.negotiate(ctx, agent.Get("profile").Text(), agent.Get("version").Text()), []byte(given.Get("catalog").Raw()))
+				body, failed := d.tool(ctx, op, caller, arguments)
+				if failed != nil {
+					return nil, failed.rpcError()
 				}
-				if failed == nil {
-					return body, nil
-				}
-				err := &jsonrpc.Error{Code: jsonrpc.CodeInvalidParams, Message: failed.Content, Data: []byte(store.Encode(failed))}
-				if failed.discovery {
-					err.Code = codeDiscovery
-				}
-				return nil, err
+				return body, nil
 			},
 		})
 	}
 	return tools
+}
+
+func (d *Door) tool(ctx context.Context, op operation, caller auth.Caller, arguments []byte) ([]byte, *failure) {
+	given, _ := shape.Parse(arguments)
+	if !given.Has("catalog") {
+		return nil, invalid("catalog is required, and holds the request")
+	}
+	agent := given.Get("meta").Get("ucp-agent")
+	p := d.negotiate(ctx, agent.Get("profile").Text(), agent.Get("version").Text())
+	return d.answer(op, caller, p, []byte(given.Get("catalog").Raw()))
+}
+
+func (f *failure) rpcError() error {
+	err := &jsonrpc.Error{Code: jsonrpc.CodeInvalidParams, Message: f.Content, Data: []byte(store.Encode(f))}
+	if f.discovery {
+		err.Code = codeDiscovery
+	}
+	return err
 }

@@ -30,10 +30,11 @@ func Profile(publicURL string) []byte {
 		{release, site + "/specification/overview", site + "/services/shopping/rest.openapi.json", "rest", publicURL + "/ucp"},
 		{release, site + "/specification/overview", site + "/services/shopping/mcp.openrpc.json", "mcp", publicURL + "/mcp"},
 	}}
-	profile.UCP.Capabilities = map[string][]entity{
-		searchCapability: {{Version: release, Spec: site + "/specification/catalog/search", Schema: site + "/schemas/shopping/catalog_search.json"}},
-		lookupCapability: {{Version: release, Spec: site + "/specification/catalog/lookup", Schema: site + "/schemas/shopping/catalog_lookup.json"}},
+	capability := func(name string) []entity {
+		spec, schema := site+"/specification/catalog/"+name, site+"/schemas/shopping/catalog_"+name+".json"
+		return []entity{{Version: release, Spec: spec, Schema: schema}}
 	}
+	profile.UCP.Capabilities = map[string][]entity{searchCapability: capability("search"), lookupCapability: capability("lookup")}
 	return []byte(store.Encode(profile))
 }
 
@@ -63,8 +64,9 @@ func (d *Door) negotiate(ctx context.Context, url, version string) platform {
 		return everything
 	}
 	p, _ := d.platforms.Get(url)
-	if now := d.skills.DB.Now(); now.After(p.until) {
-		if p = d.fetch(context.WithoutCancel(ctx), url); p.failure == nil {
+	if now := d.Now(); now.After(p.until) {
+		p = d.fetch(context.WithoutCancel(ctx), url)
+		if p.failure == nil {
 			p.until = now.Add(profileLifetime)
 		} else {
 			p.until = now.Add(failureLifetime)
@@ -79,11 +81,12 @@ func undiscovered(status int, code, content string) platform {
 }
 
 func unsupported(version string) platform {
-	return undiscovered(http.StatusUnprocessableEntity, "version_unsupported", "UCP "+shape.Clip(version)+" is not supported; this business speaks "+release)
+	content := "UCP " + shape.Clip(version) + " is not supported; this business speaks " + release
+	return undiscovered(http.StatusUnprocessableEntity, "version_unsupported", content)
 }
 
 func (d *Door) fetch(ctx context.Context, url string) (p platform) {
-	switch err := d.skills.Guarded.Callable(ctx, url); {
+	switch err := d.Client.Callable(ctx, url); {
 	case errors.Is(err, outbound.ErrLoopback):
 		return everything
 	case err != nil:
@@ -91,7 +94,7 @@ func (d *Door) fetch(ctx context.Context, url string) (p platform) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
 	defer cancel()
-	response, err := d.skills.Guarded.Do(ctx, outbound.Request{URL: url, MaxBytes: 256 << 10})
+	response, err := d.Client.Do(ctx, outbound.Request{URL: url, MaxBytes: 256 << 10})
 	if err != nil || !response.OK() {
 		return undiscovered(http.StatusFailedDependency, "profile_unreachable", "the profile could not be fetched")
 	}

@@ -15,14 +15,15 @@ import (
 const defaultLimit = 10
 
 func (c *catalog) search() *failure {
-	limits := c.skills.Config.Limits
-	switch c.Query = strings.TrimSpace(c.Query); {
+	limits := c.door.Limits
+	c.Query = strings.TrimSpace(c.Query)
+	switch {
 	case c.Query == "" && !c.filtered():
 		return invalid("a search needs a query, or filters")
 	case max(len(c.Query), len(c.Context.Intent)) > limits.BriefBytes:
 		return invalid("query and intent may have at most " + strconv.Itoa(limits.BriefBytes) + " bytes")
 	}
-	list := cursor.List{Secret: c.skills.Curation.Secret(), Scope: store.Encode([]any{"ucp", c.buyer, c.Query, c.Filters, c.Context})}
+	list := cursor.List{Secret: c.door.Curation.Secret(), Scope: store.Encode([]any{"ucp", c.buyer, c.Query, c.Filters, c.Context})}
 	place, err := list.Open(c.Pagination.Cursor)
 	if err != nil {
 		return invalid(adcp.AsError(err).Message)
@@ -42,14 +43,17 @@ func (c *catalog) search() *failure {
 		from = min(from, len(ids))
 	}
 	to := min(from+min(int(cmp.Or(c.Pagination.Limit, defaultLimit)), limits.PageSize), len(ids))
-	if c.Products, c.Page = []*product{}, (&page{HasNext: to < len(ids), Total: len(ids)}); c.Page.HasNext {
+	c.Products = []*product{}
+	c.Page = &page{HasNext: to < len(ids), Total: len(ids)}
+	if c.Page.HasNext {
 		c.Page.Cursor = list.Seal(strconv.Itoa(to) + " " + ids[to])
 	}
 	for _, id := range ids[from:to] {
 		p, _ := c.find(id)
 		c.list(p, c.passing(p, p.Variants))
 	}
-	if c.noteUnconverted(); len(ids) == 0 {
+	c.noteUnconverted()
+	if len(ids) == 0 {
 		c.Messages = nil
 	}
 	return nil
@@ -57,13 +61,16 @@ func (c *catalog) search() *failure {
 
 func (c *catalog) lookup() *failure {
 	var ids []string
-	for seen, i := map[string]bool{}, 0; i < len(c.IDs); i++ {
-		if id := c.IDs[i]; !seen[id] {
-			ids, seen[id] = append(ids, id), true
+	seen := map[string]bool{}
+	for _, id := range c.IDs {
+		if !seen[id] {
+			seen[id] = true
+			ids = append(ids, id)
 		}
 	}
-	if limit := c.skills.Config.Limits.PageSize; len(ids) > limit {
-		return &failure{Code: "request_too_large", Content: "a lookup takes at most " + strconv.Itoa(limit) + " ids", status: http.StatusBadRequest}
+	if limit := c.door.Limits.PageSize; len(ids) > limit {
+		content := "a lookup takes at most " + strconv.Itoa(limit) + " ids"
+		return &failure{Code: "request_too_large", Content: content, status: http.StatusBadRequest}
 	}
 	var found []*product
 	for _, id := range ids {
@@ -74,7 +81,8 @@ func (c *catalog) lookup() *failure {
 		}
 		at := slices.IndexFunc(found, func(other *product) bool { return other.ID == p.ID })
 		if at < 0 {
-			at, found = len(found), append(found, p)
+			at = len(found)
+			found = append(found, p)
 		}
 		for _, v := range c.passing(found[at], found[at].Variants) {
 			if named == nil {

@@ -67,14 +67,18 @@ func newVariant(e curation.Exhibit, p curation.ExhibitPrice) *variant {
 	}
 	minor, times, exact := inMinorUnits(amount, p.Currency)
 	v := &variant{ID: variantID(e.ID, p.ID), Price: price{minor, p.Currency}, Metadata: terms{
-		ProductID: e.ID, PricingOptionID: p.ID, PricingModel: p.Model, PriceType: kind, ExactPrice: adcp.Dec(amount), MinSpend: adcp.Dec(p.MinSpend),
+		ProductID: e.ID, PricingOptionID: p.ID, PricingModel: p.Model, PriceType: kind,
+		ExactPrice: adcp.Dec(amount), MinSpend: adcp.Dec(p.MinSpend),
 		Quantity: unit.quantity * times, Unit: cmp.Or(p.TimeUnit, unit.noun),
 	}}
-	if list := p.List.Shift(digits(p.Currency)).Mul(decimal.New(times, 0)); p.List.GreaterThan(amount) && list.IsInteger() && list.LessThan(mostMinor) {
+	list := p.List.Shift(digits(p.Currency)).Mul(decimal.New(times, 0))
+	if p.List.GreaterThan(amount) && list.IsInteger() && list.LessThan(mostMinor) {
 		v.ListPrice = &price{list.IntPart(), p.Currency}
 	}
 	sale := map[bool]string{true: "Fixed", false: "Auction"}[p.Fixed]
-	v.Options = []selected{{"Pricing model", p.Model, unit.label}, {"Currency", p.Currency, p.Currency}, {"Price type", strings.ToLower(sale), sale}}
+	v.Options = []selected{
+		{"Pricing model", p.Model, unit.label}, {"Currency", p.Currency, p.Currency}, {"Price type", strings.ToLower(sale), sale},
+	}
 	v.describe(unit.label, times, exact)
 	v.stock(e, p.Available)
 	return v
@@ -100,7 +104,8 @@ func (v *variant) describe(label string, times int64, exact bool) {
 	case !exact:
 		v.note("warning", "price_rounded", fmt.Sprintf("Minor units cannot hold the price of %s %s, so it is shown rounded.", code, t.ExactPrice))
 	case times > 1:
-		v.note("warning", "price_scaled", fmt.Sprintf("Minor units cannot hold %s %s, so the price is given exactly as %s.", code, t.ExactPrice, quoted))
+		content := fmt.Sprintf("Minor units cannot hold %s %s, so the price is given exactly as %s.", code, t.ExactPrice, quoted)
+		v.note("warning", "price_scaled", content)
 	case t.PriceType == "guide" || t.PriceType == "bid":
 		v.note("warning", "price_by_auction", v.Description.Plain)
 	}
@@ -123,11 +128,7 @@ func (v *variant) stock(e curation.Exhibit, available bool) {
 }
 
 func (v *variant) note(kind, code, content string) {
-	m := message{Type: kind, Code: code, Content: content}
-	if kind == "error" {
-		m.Severity = "recoverable"
-	}
-	v.notes = append(v.notes, m)
+	v.notes = append(v.notes, noteOf(kind, code, "", content))
 }
 
 // variantsOf returns a product's variants, the one to feature first: what can be
@@ -136,7 +137,8 @@ func variantsOf(e curation.Exhibit, currencies []string) []*variant {
 	variants, alike := make([]*variant, len(e.Prices)), false
 	for i, p := range e.Prices {
 		variants[i] = newVariant(e, p)
-		alike = alike || slices.ContainsFunc(variants[:i], func(other *variant) bool { return slices.Equal(other.Options, variants[i].Options) })
+		sameOptions := func(other *variant) bool { return slices.Equal(other.Options, variants[i].Options) }
+		alike = alike || slices.ContainsFunc(variants[:i], sameOptions)
 	}
 	for _, v := range variants {
 		// Options must tell every two variants apart.

@@ -1,5 +1,7 @@
 // Package ucp is the door for the Universal Commerce Protocol's catalog. An ad
 // product is a UCP product, and each of its pricing options a variant.
+//
+// It only reads, and must not decide who sees what: curation does.
 package ucp
 
 import (
@@ -56,7 +58,8 @@ var (
 				Describe("A claim ending in .account.<account id> picks one of the caller's accounts.")),
 		)),
 		shape.Optional("filters", shape.Object(
-			shape.Optional("categories", shape.Array(shape.String()).MaxItems(200).Describe("Any of these. Channels, such as ctv, are categories.")),
+			shape.Optional("categories", shape.Array(shape.String()).MaxItems(200).
+				Describe("Any of these. Channels, such as ctv, are categories.")),
 			shape.Optional("price", shape.Object(shape.Each("min max", shape.Integer().Min(0))...).Describe("In minor units, such as cents.")),
 		)),
 	)

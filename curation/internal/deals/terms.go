@@ -26,7 +26,8 @@ func CheckTerms(w work.Work) error {
 		case units == 0:
 			return adcp.Invalid(field, "%q is not a product of the plans under review", id)
 		case raises && memo.Kind == review.Order:
-			return adcp.Invalid(field, "an approval books the order at once, so it can lower the price of %s but not raise it; reject it instead", id)
+			const onlyLower = "an approval books the order at once, so it can lower the price of %s but not raise it; reject it instead"
+			return adcp.Invalid(field, onlyLower, id)
 		case units > 1:
 			return adcp.Invalid(field, "%s is priced in more than one way here, so one price cannot replace them all", id)
 		case priced[id]:

@@ -36,9 +36,14 @@ func newNaming(columns map[string]string) (naming, error) {
 	for header, field := range columns {
 		if vendorField.MatchString(field) {
 			n[table.Fold(header)] = field
-		} else if n[table.Fold(header)] = fields[table.Fold(field)]; n[table.Fold(header)] == "" && field != "ignore" {
-			return nil, fmt.Errorf("%q is not a field; use ignore, a vendor's DOMAIN:METRIC, or one of %s", shape.Clip(field), strings.Join(slices.Compact(slices.Sorted(maps.Values(fields))), ", "))
+			continue
 		}
+		known := fields[table.Fold(field)]
+		if known == "" && field != "ignore" {
+			all := strings.Join(slices.Compact(slices.Sorted(maps.Values(fields))), ", ")
+			return nil, fmt.Errorf("%q is not a field; use ignore, a vendor's DOMAIN:METRIC, or one of %s", shape.Clip(field), all)
+		}
+		n[table.Fold(header)] = known
 	}
 	return n, nil
 }

@@ -46,7 +46,9 @@ func (m Metrics) Plus(other Metrics) Metrics {
 }
 
 func (v Viewability) plus(other Viewability) Viewability {
-	total := Viewability{Measurable: sum(v.Measurable, other.Measurable), Viewable: sum(v.Viewable, other.Viewable), Standard: cmp.Or(v.Standard, other.Standard)}
+	total := Viewability{
+		Measurable: sum(v.Measurable, other.Measurable), Viewable: sum(v.Viewable, other.Viewable), Standard: cmp.Or(v.Standard, other.Standard),
+	}
 	if total.Measurable == nil || *total.Measurable == 0 {
 		return total
 	}
@@ -57,7 +59,8 @@ func (v Viewability) plus(other Viewability) Viewability {
 	for _, part := range []Viewability{v, other} {
 		if part.Seconds != nil && part.Measurable != nil {
 			measured := decimal.NewFromInt(*part.Measurable)
-			seconds, weight = seconds.Add(part.Seconds.Mul(measured)), weight.Add(measured)
+			seconds = seconds.Add(part.Seconds.Mul(measured))
+			weight = weight.Add(measured)
 		}
 	}
 	if weight.IsPositive() {

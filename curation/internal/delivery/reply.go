@@ -66,7 +66,8 @@ func byDay(days map[string]Metrics) []dayDelivery {
 func (r *Reports) Answer(ctx context.Context, b accounts.Buyer, asked *adcp.GetDelivery) ([]byte, error) {
 	switch {
 	case asked.Granularity != "":
-		return nil, adcp.Errorf(adcp.UnsupportedGranularity, "there are no windows here; use include_package_daily_breakdown").At("time_granularity")
+		return nil, adcp.Errorf(adcp.UnsupportedGranularity, "there are no windows here; use include_package_daily_breakdown").
+			At("time_granularity")
 	case asked.EndDate != "" && asked.EndDate <= asked.StartDate:
 		return nil, adcp.Invalid("end_date", "end_date is the first day that is left out, so it must be after start_date")
 	}

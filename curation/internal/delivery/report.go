@@ -47,10 +47,15 @@ func Open(data []byte, o Options) (r *Report, err error) {
 	r = &Report{Rows: t.Rows, header: t.Header, columns: map[string][]int{}}
 	for at, header := range t.Header {
 		field := names.fieldOf(header)
-		if earlier := r.columns[field]; field == "" {
+		earlier := r.columns[field]
+		switch {
+		case field == "":
 			r.Unused = append(r.Unused, header)
-		} else if r.columns[field] = append(earlier, at); earlier != nil && field != "package" && field != "order" {
-			return nil, fmt.Errorf("the columns %q and %q both hold %s; leave one out with --column 'Header=ignore'", t.Header[earlier[0]], header, field)
+		case earlier != nil && field != "package" && field != "order":
+			const twice = "the columns %q and %q both hold %s; leave one out with --column 'Header=ignore'"
+			return nil, fmt.Errorf(twice, t.Header[earlier[0]], header, field)
+		default:
+			r.columns[field] = append(earlier, at)
 		}
 	}
 	for _, field := range []string{"date", "impressions", "package"} {
@@ -98,45 +103,65 @@ func (r *Report) Read(row table.Row, currency string) (d Day, err error) {
 	if len(row.Cells) > len(r.header) {
 		return d, errors.New("has more cells than the header; a number or a name with a comma needs quotes")
 	}
-	wrong := func(field string, err error) error { return fmt.Errorf("%s: %w", r.header[r.columns[field][0]], err) }
 	date, err := r.dates.Read(r.Cell(row, "date"))
 	if err != nil {
-		return d, wrong("date", err)
+		return d, r.inColumn("date", err)
 	}
 	d.Date = date.Format(time.DateOnly)
-	impressions, empty := new(int64), r.Cell(row, "spend") == ""
+	hasCounts, err := r.readCounts(row, &d.Metrics)
+	if err != nil {
+		return d, err
+	}
+	var field string
+	if d.Vendors, field, err = r.readVendors(row); err != nil {
+		return d, r.inColumn(field, err)
+	}
+	spend := r.Cell(row, "spend")
+	if !hasCounts && spend == "" {
+		// It may have been cut short, and would wipe out a day that was loaded before.
+		return d, errors.New("has no figures; write 0 for a day without delivery")
+	}
+	d.HasSpend = !blank(spend)
+	if !d.HasSpend {
+		return d, nil
+	}
+	if d.Spend, err = r.readSpend(row, currency); err != nil {
+		return d, r.inColumn("spend", err)
+	}
+	return d, nil
+}
+
+func (r *Report) inColumn(field string, err error) error {
+	return fmt.Errorf("%s: %w", r.header[r.columns[field][0]], err)
+}
+
+// readCounts fills in a row's counts, and reports whether any of their cells has something in it.
+func (r *Report) readCounts(row table.Row, m *Metrics) (written bool, err error) {
+	impressions := new(int64)
 	for _, count := range []struct {
 		field string
 		into  **int64
 	}{
-		{"impressions", &impressions}, {"clicks", &d.Clicks}, {"views", &d.Views}, {"completed_views", &d.CompletedViews}, {"conversions", &d.Conversions},
-		{"measurable_impressions", &d.Viewability.Measurable}, {"viewable_impressions", &d.Viewability.Viewable},
+		{"impressions", &impressions}, {"clicks", &m.Clicks}, {"views", &m.Views},
+		{"completed_views", &m.CompletedViews}, {"conversions", &m.Conversions},
+		{"measurable_impressions", &m.Viewability.Measurable}, {"viewable_impressions", &m.Viewability.Viewable},
 	} {
 		cell := r.Cell(row, count.field)
-		if empty = empty && cell == ""; !blank(cell) {
-			n, err := r.numbers.Count(cell)
-			if err == nil && (n < 0 || n > most) {
-				err = fmt.Errorf("%q is not a count of one day", shape.Clip(cell))
-			}
-			if *count.into = &n; err != nil {
-				return d, wrong(count.field, err)
-			}
+		written = written || cell != ""
+		if blank(cell) {
+			continue
 		}
-	}
-	var field string
-	if d.Vendors, field, err = r.readVendors(row); err != nil {
-		return d, wrong(field, err)
-	}
-	if empty {
-		// It may have been cut short, and would wipe out a day that was loaded before.
-		return d, errors.New("has no figures; write 0 for a day without delivery")
-	}
-	if d.Impressions, d.HasSpend = *impressions, !blank(r.Cell(row, "spend")); d.HasSpend {
-		if d.Spend, err = r.readSpend(row, currency); err != nil {
-			return d, wrong("spend", err)
+		n, err := r.numbers.Count(cell)
+		if err == nil && (n < 0 || n > most) {
+			err = fmt.Errorf("%q is not a count of one day", shape.Clip(cell))
 		}
+		if err != nil {
+			return written, r.inColumn(count.field, err)
+		}
+		*count.into = &n
 	}
-	return d, nil
+	m.Impressions = *impressions
+	return written, nil
 }
 
 func (r *Report) readSpend(row table.Row, currency string) (adcp.Decimal, error) {
@@ -150,7 +175,8 @@ func (r *Report) readSpend(row table.Row, currency string) (adcp.Decimal, error)
 	}
 	for _, stated := range []string{spend.Currency, r.Cell(row, "currency"), headerCurrency(header)} {
 		if code, _ := table.Currency(stated); !blank(stated) && code != currency && !table.IsSignOf(code, currency) {
-			return adcp.Decimal{}, fmt.Errorf("the spend is in %s and the order in %s; convert it, or leave the column out", shape.Clip(stated), currency)
+			const mismatch = "the spend is in %s and the order in %s; convert it, or leave the column out"
+			return adcp.Decimal{}, fmt.Errorf(mismatch, shape.Clip(stated), currency)
 		}
 	}
 	if inMicros(header) {

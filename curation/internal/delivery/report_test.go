@@ -12,13 +12,14 @@ import (
 
 func TestAHeaderSaysWhatItsFiguresMean(t *testing.T) {
 	const plain, withSpend = `{"impressions":1200,"spend":0}`, `{"impressions":1200,"spend":12.5}`
+	const dump = "Dimension.DATE,Dimension.LINE_ITEM_NAME,Column.AD_SERVER_IMPRESSIONS,Column.AD_SERVER_CPM_AND_CPC_REVENUE"
 	for file, want := range map[string]string{
-		"Dimension.DATE,Dimension.LINE_ITEM_NAME,Column.AD_SERVER_IMPRESSIONS,Column.AD_SERVER_CPM_AND_CPC_REVENUE\n2030-01-02,x,1200,12500000": withSpend,
-		"Day,Line,Impr.,Cost (micros)\n2030-01-02,x,1200,12500000":                                                                              withSpend,
-		"Date (UTC),Line,Imps,Revenue USD\n2030-01-02,x,1200,12.50":                                                                             withSpend,
-		"Day,Line,Imps,Revenue [$],Currency\n2030-01-02,x,1200,12.50,usd":                                                                       withSpend,
-		"Day,Line,Imps,Avg. cost,Viewable %,Clicks (unique)\n2030-01-02,x,1200,10,65,3":                                                         plain,
-		"Day,Line,Imps,Revenue (000s)\n2030-01-02,x,1200,3":                                                                                     plain,
+		dump + "\n2030-01-02,x,1200,12500000":                                           withSpend,
+		"Day,Line,Impr.,Cost (micros)\n2030-01-02,x,1200,12500000":                      withSpend,
+		"Date (UTC),Line,Imps,Revenue USD\n2030-01-02,x,1200,12.50":                     withSpend,
+		"Day,Line,Imps,Revenue [$],Currency\n2030-01-02,x,1200,12.50,usd":               withSpend,
+		"Day,Line,Imps,Avg. cost,Viewable %,Clicks (unique)\n2030-01-02,x,1200,10,65,3": plain,
+		"Day,Line,Imps,Revenue (000s)\n2030-01-02,x,1200,3":                             plain,
 	} {
 		r, err := Open([]byte(file), Options{})
 		if err != nil {

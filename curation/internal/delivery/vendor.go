@@ -66,7 +66,9 @@ func (r *Report) readVendors(row table.Row) (values []VendorValue, wrong string,
 			return nil, field, err
 		}
 		named := vendorField.FindStringSubmatch(field)
-		values = append(values, VendorValue{Vendor: adcp.BrandRef{Domain: named[1]}, MetricID: named[2], Unit: named[3], Value: adcp.Dec(number.Value)})
+		values = append(values, VendorValue{
+			Vendor: adcp.BrandRef{Domain: named[1]}, MetricID: named[2], Unit: named[3], Value: adcp.Dec(number.Value),
+		})
 	}
 	return values, "", nil
 }

@@ -12,6 +12,13 @@ import (
 // onAWorker is the answer where the request arrived, once the work turns out to be slow.
 var onAWorker = work.Answer{Slow: true}
 
+// curated is the answer to a brief, before its drafts are stored.
+type curated struct {
+	list   listings
+	drafts []plan.Draft
+	note   string
+}
+
 // brief reads a brief, chooses products for it, and plans with them.
 func (s *Search) brief(tx *store.Tx, w work.Work) (work.Answer, error) {
 	advisers := s.consultation(w)
@@ -46,14 +53,14 @@ func (s *Search) brief(tx *store.Tx, w work.Work) (work.Answer, error) {
 		market = s.quoted(market, list)
 		selection.Picks = s.picks(list)
 	}
-	var drafts []plan.Draft
+	answer := curated{list: list, note: selection.Note}
 	if s.showsPrices() {
-		drafts = curate.Propose(market, s.Request, selection)
+		answer.drafts = curate.Propose(market, s.Request, selection)
 	}
 	if wait := s.reviewOf(w, selection); wait != nil {
-		return s.queueBrief(tx, w, wait, list, drafts, selection.Note)
+		return s.queueBrief(tx, w, wait, answer)
 	}
-	return s.propose(tx, list, drafts, selection.Note)
+	return s.propose(tx, answer)
 }
 
 // choose selects the products, and notes in the reply what was read and who had a say. atlas may be nil.
@@ -87,10 +94,10 @@ func (s *Search) question(selection curate.Selection) work.Answer {
 	return work.Answer{Question: true, Note: selection.Question, Body: []byte(body)}
 }
 
-// propose stores drafts as the buyer's proposals, and answers with them and the list.
-func (s *Search) propose(tx *store.Tx, list listings, drafts []plan.Draft, note string) (work.Answer, error) {
-	for _, draft := range drafts {
-		s.show(s.draft(tx, draft, list, s.draftsExpire()))
+// propose stores the drafts as the buyer's proposals, and answers with them and the list.
+func (s *Search) propose(tx *store.Tx, answer curated) (work.Answer, error) {
+	for _, draft := range answer.drafts {
+		s.show(s.draft(tx, draft, answer.list, s.draftsExpire()))
 	}
-	return s.firstPage(tx, list, note)
+	return s.firstPage(tx, answer.list, answer.note)
 }

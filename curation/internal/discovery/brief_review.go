@@ -58,13 +58,13 @@ func (s *Search) reviewOf(w work.Work, selection curate.Selection) *work.Review 
 }
 
 // queueBrief keeps the answer in the task until a reviewer releases it.
-func (s *Search) queueBrief(tx *store.Tx, w work.Work, wait *work.Review, list listings, drafts []plan.Draft, note string) (work.Answer, error) {
+func (s *Search) queueBrief(tx *store.Tx, w work.Work, wait *work.Review, answer curated) (work.Answer, error) {
 	if err := s.finder.OpenBriefs.Count(tx, w.Principal, wait.Until, w.TaskID); err != nil {
 		return work.Answer{}, err
 	}
 	memo := briefMemo{
-		Memo: review.Memo{Kind: review.Brief, Brief: s.Request.Brief, Brands: s.Brands, Drafts: drafts},
-		List: list, Note: note, Gaps: s.reply.Incomplete, Ext: s.reply.Ext,
+		Memo: review.Memo{Kind: review.Brief, Brief: s.Request.Brief, Brands: s.Brands, Drafts: answer.drafts},
+		List: answer.list, Note: answer.note, Gaps: s.reply.Incomplete, Ext: s.reply.Ext,
 	}
 	return work.Answer{Review: wait, Memo: jsontext.Value(store.Encode(memo)), Note: BriefInReview}, nil
 }
@@ -100,7 +100,7 @@ func (s *Search) releaseBrief(tx *store.Tx, w work.Work) (work.Answer, error) {
 	}
 	s.reply.Incomplete = memo.Gaps
 	s.reply.Ext = memo.Ext
-	return s.propose(tx, memo.List, drafts, memo.Note)
+	return s.propose(tx, curated{memo.List, drafts, memo.Note})
 }
 
 func excerpt(text string) string {

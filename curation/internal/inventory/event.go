@@ -169,7 +169,8 @@ func priced(before, after *product.Product) Event {
 }
 
 func bulk(count int, summary string) Event {
-	return Event{Type: BulkChange, EntityType: "feed", Payload: Payload{Summary: summary, Count: count, Affected: "product", Recommendation: "wholesale_resync"}}
+	payload := Payload{Summary: summary, Count: count, Affected: "product", Recommendation: "wholesale_resync"}
+	return Event{Type: BulkChange, EntityType: "feed", Payload: payload}
 }
 
 // stamp gives events their ids, scope and versions. The last has the version that
@@ -181,12 +182,19 @@ func (r reading) stamp(mark int64, layer string, events ...Event) []Event {
 	}
 	for i := range events {
 		e := &events[i]
-		e.ID, e.CreatedAt, e.Previous, e.Version = r.eventID(mark, layer, i), time.UnixMicro(mark).UTC(), previous, r.version(r.to, layer)
-		if e.EntityID = cmp.Or(e.EntityID, e.ID); i+1 < len(events) {
+		e.ID = r.eventID(mark, layer, i)
+		e.EntityID = cmp.Or(e.EntityID, e.ID)
+		e.CreatedAt = time.UnixMicro(mark).UTC()
+		e.Previous = previous
+		e.Version = r.version(r.to, layer)
+		if i+1 < len(events) {
 			e.Version = Token(r.secret, layer, mark, "in part")
 		}
-		if previous, e.Payload.AppliesTo.Scope = e.Version, "public"; layer != "" {
-			e.Payload.AppliesTo.Scope, e.Payload.AppliesTo.Accounts = "account", []string{layer}
+		previous = e.Version
+		e.Payload.AppliesTo.Scope = "public"
+		if layer != "" {
+			e.Payload.AppliesTo.Scope = "account"
+			e.Payload.AppliesTo.Accounts = []string{layer}
 		}
 	}
 	return events

@@ -122,7 +122,8 @@ func (l *Log) read(ctx context.Context, seq, count int64) ([]*Entry, error) {
 	entries, synced := make([]*Entry, len(messages)), false
 	for i, message := range messages {
 		text, _ := message.Values["entry"].(string)
-		if entries[i], _ = l.parsed.Get(text); entries[i] != nil {
+		entries[i], _ = l.parsed.Get(text)
+		if entries[i] != nil {
 			continue
 		}
 		if !synced {
@@ -152,7 +153,7 @@ func parseEntry(text string) (*Entry, error) {
 
 // Next returns an account's next event of a wanted type, or nil at the end of the
 // log or at one that is withheld, with the place after it, and whether more may follow.
-func (l *Log) Next(ctx context.Context, account string, at Place, wanted func(eventType string) bool) (_ *Event, _ Place, more bool, _ error) {
+func (l *Log) Next(ctx context.Context, account string, at Place, wanted func(eventType string) bool) (*Event, Place, bool, error) {
 	// Two entries tell a reader that keeps up that it has finished.
 	for count := int64(2); ; count = 64 {
 		entries, err := l.read(ctx, at.Seq, count)
@@ -165,7 +166,8 @@ func (l *Log) Next(ctx context.Context, account string, at Place, wanted func(ev
 			if event := r.fellBehind(s); event != nil && wanted(event.Type) {
 				return event, r.to, true, nil
 			}
-			at, at.Skipped = r.to, true
+			at = r.to
+			at.Skipped = true
 			continue
 		}
 		for i, e := range entries {
@@ -180,18 +182,21 @@ func (l *Log) Next(ctx context.Context, account string, at Place, wanted func(ev
 				if s.withholds(event, account) {
 					// The product may come back, so the reader must store this place before it
 					// sends anything later. Otherwise a retry would go back to this event.
-					at.Part, at.Skipped = at.Part+1, true
+					at.Part++
+					at.Skipped = true
 					return nil, at, true, nil
 				}
 				if at.Skipped && l.separate {
 					// A missed price leaves this kind of version as it was, so the gap must be made.
 					event.Previous = Token(s.Secret, account, e.Mark, "gap")
 				}
-				if at.Part++; at.Part == len(events) {
+				at.Part++
+				if at.Part == len(events) {
 					at = r.to
 				}
 				at.Skipped = false
-				return event, at, at.Part > 0 || i+1 < len(entries) || len(entries) == int(count), nil
+				more := at.Part > 0 || i+1 < len(entries) || len(entries) == int(count)
+				return event, at, more, nil
 			}
 			at = at.past(e, account)
 		}

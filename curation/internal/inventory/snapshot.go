@@ -199,7 +199,10 @@ func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, voc
 		replaced[position] = p
 		sameText = sameText && rank.SameText(old.Products[position], p)
 	}
-	s.Products, s.Filters, s.Text, s.hashes = slices.Clone(old.Products), old.Filters.Replace(replaced), old.Text, old.hashes
+	s.Products = slices.Clone(old.Products)
+	s.Filters = old.Filters.Replace(replaced)
+	s.Text = old.Text
+	s.hashes = old.hashes
 	for position, p := range replaced {
 		s.Products[position] = p
 	}
@@ -228,7 +231,8 @@ func (s *Snapshot) classify() {
 	s.public, s.open, s.Guaranteed, s.own = roaring.New(), roaring.New(), roaring.New(), map[string]*roaring.Bitmap{}
 	for position, p := range s.Products {
 		if p.VisibleTo("") {
-			if s.public.AddInt(position); !p.Custom {
+			s.public.AddInt(position)
+			if !p.Custom {
 				s.open.AddInt(position)
 			}
 		}

@@ -69,7 +69,9 @@ func (s *Snapshot) View(account string, anonymous bool, now time.Time) View {
 	if anonymous {
 		v.Visible = s.open
 	} else if s.HasOverlay(account) {
-		v.Layer, v.discount, v.differing = account, s.Overlays[account].Discount.Decimal, s.own[account]
+		v.Layer = account
+		v.discount = s.Overlays[account].Discount.Decimal
+		v.differing = s.own[account]
 		if v.differing != nil {
 			v.Visible = roaring.Or(s.public, v.differing)
 		}

@@ -62,7 +62,9 @@ func (w *Writer) Apply(edits []Edit) error {
 	changed := make(map[string]*product.Product, len(edits))
 	var soonest time.Time
 	for _, e := range edits {
-		if changed[e.ID] = e.After; e.After != nil && !e.After.ExpiresAt.IsZero() && (soonest.IsZero() || e.After.ExpiresAt.Before(soonest)) {
+		changed[e.ID] = e.After
+		expires := e.After != nil && !e.After.ExpiresAt.IsZero()
+		if expires && (soonest.IsZero() || e.After.ExpiresAt.Before(soonest)) {
 			soonest = e.After.ExpiresAt
 		}
 	}
@@ -169,10 +171,12 @@ func (e *effect) add(before, after *product.Product, structure bool) {
 	switch {
 	case before == nil && after == nil:
 	case before == nil || after == nil || structure:
-		e.count, e.structure = e.count+1, true
+		e.count++
+		e.structure = true
 	default:
 		if change := product.Diff(before, after); change.Priced || len(change.Fields) > 0 {
-			e.count, e.structure = e.count+1, e.structure || len(change.Fields) > 0
+			e.count++
+			e.structure = e.structure || len(change.Fields) > 0
 		}
 	}
 }
@@ -186,7 +190,8 @@ func (w *Writer) effects(edits []Edit) (public effect, accounts map[string]effec
 		before, after := named(e.Before), named(e.After)
 		for _, account := range distinct(slices.Concat(before, after)) {
 			discount, sum := w.overlay(account).Discount.Decimal, accounts[account]
-			sum.add(Shown(e.Before, account, discount), Shown(e.After, account, discount), slices.Contains(before, account) != slices.Contains(after, account))
+			changesLayer := slices.Contains(before, account) != slices.Contains(after, account)
+			sum.add(Shown(e.Before, account, discount), Shown(e.After, account, discount), changesLayer)
 			if sum.count > 0 {
 				accounts[account] = sum
 			}
@@ -201,9 +206,12 @@ func (w *Writer) logEdits(edits []Edit) {
 	public, accounts := w.effects(edits)
 	most, all := public.count, public.count
 	for _, e := range accounts {
-		most, all = max(most, e.count), all+e.count
+		most = max(most, e.count)
+		all += e.count
 	}
-	if most > 100 || most >= 10 && most*20 > len(w.Products) || min(all, len(edits)) > mostInline {
+	// A subscriber is quicker to read the feed again than to take over 100 events, or those for a twentieth of it.
+	sweeping := most > 100 || most >= 10 && most*20 > len(w.Products)
+	if sweeping || min(all, len(edits)) > mostInline {
 		w.countOwn(edits)
 		w.log(Entry{Bulk: true}, public, accounts)
 		return
@@ -248,24 +256,28 @@ func (w *Writer) log(entry Entry, public effect, accounts map[string]effect) {
 		w.feed.Edition = edition
 	}
 	entry.At = w.inv.db.Now().UTC()
-	w.feed.Seq, w.feed.Mark = w.feed.Seq+1, max(w.feed.Mark+1, entry.At.UnixMicro())
+	w.feed.Seq++
+	w.feed.Mark = max(w.feed.Mark+1, entry.At.UnixMicro())
 	entry.Seq, entry.Mark = w.feed.Seq, w.feed.Mark
 	step := func(marks *Marks, e effect) Step {
 		s := Step{Before: *marks, Count: e.count}
 		if e.count > 0 {
-			if marks.Any = entry.Mark; e.structure {
+			marks.Any = entry.Mark
+			if e.structure {
 				marks.Structure = entry.Mark
 			}
 		}
 		s.After = *marks
 		return s
 	}
-	entry.Public, entry.Accounts = step(&w.feed.Public, public), map[string]Step{}
+	entry.Public = step(&w.feed.Public, public)
+	entry.Accounts = map[string]Step{}
 	for account, e := range accounts {
 		overlay := w.overlay(account)
 		s := step(&overlay.Marks, e)
 		s.Layered, s.Discount = w.layered(account), overlay.Discount
-		entry.Accounts[account], w.overlays[account] = s, overlay
+		entry.Accounts[account] = s
+		w.overlays[account] = overlay
 	}
 	w.tx.Do("XADD", logKey, "MAXLEN", w.inv.logLength, strconv.FormatInt(entry.Seq, 10)+"-0", "entry", store.Encode(entry))
 	w.tx.Schedule(JobFanOut, "all", entry.At)

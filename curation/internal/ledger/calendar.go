@@ -22,39 +22,61 @@ type Span struct {
 // follows the number of claims, however long the flight.
 func (r *Row) Spans(f plan.Flight, now time.Time) iter.Seq[Span] {
 	return func(yield func(Span) bool) {
-		var claims []Claim
-		starts := []string{f.Start}
-		if r != nil {
-			for _, c := range r.Claims {
-				if c.live(now) && c.Flight.Start <= f.End && c.Flight.End >= f.Start {
-					claims, starts = append(claims, c), append(starts, max(c.Flight.Start, f.Start))
-					if c.Flight.End < f.End {
-						starts = append(starts, shift(c.Flight.End, 1))
-					}
-				}
-			}
-		}
-		slices.Sort(starts)
-		starts = slices.Compact(starts)
+		claims := r.during(f, now)
+		starts := changes(claims, f)
 		for i, start := range starts {
-			span := Span{Flight: plan.Flight{Start: start, End: f.End}}
+			days := plan.Flight{Start: start, End: f.End}
 			if i+1 < len(starts) {
-				span.Flight.End = shift(starts[i+1], -1)
+				days.End = shift(starts[i+1], -1)
 			}
-			for _, c := range claims {
-				if c.Flight.Start <= start && start <= c.Flight.End {
-					if span.claims = append(span.claims, c); c.Expires.IsZero() {
-						span.Booked += c.PerDay
-					} else {
-						span.Held += c.PerDay
-					}
-				}
-			}
-			if !yield(span) {
+			if !yield(spanOf(days, claims)) {
 				return
 			}
 		}
 	}
+}
+
+// during returns the live claims that touch a flight.
+func (r *Row) during(f plan.Flight, now time.Time) (claims []Claim) {
+	if r == nil {
+		return nil
+	}
+	for _, c := range r.Claims {
+		if c.live(now) && c.Flight.Start <= f.End && c.Flight.End >= f.Start {
+			claims = append(claims, c)
+		}
+	}
+	return claims
+}
+
+// changes returns, in order, the first day of a flight and those on which a claim has just begun or ended.
+func changes(claims []Claim, f plan.Flight) []string {
+	days := []string{f.Start}
+	for _, c := range claims {
+		days = append(days, max(c.Flight.Start, f.Start))
+		if c.Flight.End < f.End {
+			days = append(days, shift(c.Flight.End, 1))
+		}
+	}
+	slices.Sort(days)
+	return slices.Compact(days)
+}
+
+// spanOf sums the claims on some days, in which none begins or ends.
+func spanOf(days plan.Flight, claims []Claim) Span {
+	span := Span{Flight: days}
+	for _, c := range claims {
+		if days.Start < c.Flight.Start || c.Flight.End < days.Start {
+			continue
+		}
+		span.claims = append(span.claims, c)
+		if c.Expires.IsZero() {
+			span.Booked += c.PerDay
+		} else {
+			span.Held += c.PerDay
+		}
+	}
+	return span
 }
 
 func shift(day string, by int) string {
@@ -66,7 +88,8 @@ func shift(day string, by int) string {
 func (s Span) closedTo(p *product.Product, c Claim) bool {
 	return slices.ContainsFunc(s.claims, func(other Claim) bool {
 		rival := other.Holder != c.Holder
-		return other.WholeDay || rival && (p.Exclusivity == "exclusive" || p.Exclusivity == "category" && compete(c.Categories, other.Categories))
+		shutOut := p.Exclusivity == "exclusive" || p.Exclusivity == "category" && compete(c.Categories, other.Categories)
+		return other.WholeDay || rival && shutOut
 	})
 }
 
@@ -90,7 +113,8 @@ func (r *Row) Total(p *product.Product, f plan.Flight, categories []string, now 
 	open := false
 	for span := range r.Spans(f, now) {
 		if !span.Closed(p, categories) {
-			open, impressions = true, min(impressions+plan.Share(span.Free(p), int64(span.Flight.Days()), 1), plan.Unlimited)
+			open = true
+			impressions = min(impressions+plan.Share(span.Free(p), int64(span.Flight.Days()), 1), plan.Unlimited)
 		}
 	}
 	return impressions, p.Seller.Limited || !open

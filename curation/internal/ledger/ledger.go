@@ -129,7 +129,8 @@ func (r *Row) refuses(p *product.Product, c Claim, now time.Time) string {
 		case span.closedTo(p, c) || c.WholeDay && len(span.claims) > 0:
 			return fmt.Sprintf("is taken on %s", span.Flight.Start)
 		case p.Seller.Limited && (c.PerDay > free || free <= 0):
-			return fmt.Sprintf("has %s impressions free on %s, and %s a day are needed", plan.Grouped(max(free, 0)), span.Flight.Start, plan.Grouped(c.PerDay))
+			left, needed := plan.Grouped(max(free, 0)), plan.Grouped(c.PerDay)
+			return fmt.Sprintf("has %s impressions free on %s, and %s a day are needed", left, span.Flight.Start, needed)
 		}
 	}
 	return ""
@@ -140,7 +141,8 @@ func (r *Row) refuses(p *product.Product, c Claim, now time.Time) string {
 func (r *Row) conflict(after *product.Product, today string, now time.Time) string {
 	replay := &Row{}
 	for _, c := range r.Claims {
-		if c.Flight.Start = max(c.Flight.Start, today); !c.live(now) || c.Flight.End < today {
+		c.Flight.Start = max(c.Flight.Start, today)
+		if !c.live(now) || c.Flight.End < today {
 			continue
 		}
 		if after == nil {

@@ -27,13 +27,15 @@ func Reserve(tx *store.Tx, p *product.Product, holder, review string, wanted []C
 	}
 	var whole plan.Flight
 	for i, c := range wanted {
-		if c.Holder = review; i == 0 {
+		c.Holder = review
+		if i == 0 {
 			whole = c.Flight
 		}
 		if reason := trial.refuses(p, c, now); reason != "" {
 			return Shortage{p.ID, reason}
 		}
-		trial.Claims, balance.Claims = append(trial.Claims, c), append(balance.Claims, c)
+		trial.Claims = append(trial.Claims, c)
+		balance.Claims = append(balance.Claims, c)
 		whole = plan.Flight{Start: min(whole.Start, c.Flight.Start), End: max(whole.End, c.Flight.End)}
 	}
 	for span := range balance.Spans(whole, now) {
@@ -45,7 +47,9 @@ func Reserve(tx *store.Tx, p *product.Product, holder, review string, wanted []C
 		// The holder's own claims come first.
 		own := span.claims[0].Holder == holder
 		if !own || span.Booked > 0 || extra.WholeDay && !span.claims[0].WholeDay {
-			extra.Flight, extra.PerDay, extra.Expires = span.Flight, max(span.Booked, 0), until
+			extra.Flight = span.Flight
+			extra.PerDay = max(span.Booked, 0)
+			extra.Expires = until
 			row.Claims = append(row.Claims, extra)
 		}
 	}

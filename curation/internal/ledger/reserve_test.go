@@ -32,7 +32,11 @@ func TestReserveTakesTheLargerOfOwnAndWantedEachDay(t *testing.T) {
 			own, had := some()
 			rival, taken := some()
 			wanted, needs := some()
-			if err := errors.Join(Replace(tx, p, "order", own, now), Replace(tx, p, "rival", rival, now), Reserve(tx, p, "order", "task", wanted, now.Add(time.Hour), now)); err != nil {
+			err := errors.Join(
+				Replace(tx, p, "order", own, now), Replace(tx, p, "rival", rival, now),
+				Reserve(tx, p, "order", "task", wanted, now.Add(time.Hour), now),
+			)
+			if err != nil {
 				return err
 			}
 			row, err := read(tx, p.ID, "", now)

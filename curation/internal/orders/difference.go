@@ -13,22 +13,22 @@ import (
 // Difference names a change in AdCP's words, and sums it up. Both are empty when there is none.
 func (o *Order) Difference(old *Order) (action, summary string) {
 	var summaries []string
-	for _, kind := range []struct {
-		happened     bool
-		action, text string
-	}{
-		{o.Cancellation != nil, "canceled", "Canceled."},
-		{o.Paused && !old.Paused, "paused", "Paused."},
-		{!o.Paused && old.Paused, "resumed", "Resumed."},
-		{o.Cancellation == nil && !o.Budget().Equal(old.Budget().Decimal), "updated_budget", fmt.Sprintf("Budget from %s to %s %s.", old.Budget(), o.Budget(), o.Currency)},
-		{!o.Start.Equal(old.Start) || !o.End.Equal(old.End), "updated_dates", "Runs from " + o.Start.Format(time.RFC3339) + " to " + o.End.Format(time.RFC3339) + "."},
-		{o.Cancellation == nil && len(o.Changed(old)) > 0, "updated_packages", fmt.Sprintf("Packages changed: %d.", len(o.Changed(old)))},
-		{string(o.InvoiceRecipient) != string(old.InvoiceRecipient), "updated_invoice_recipient", "New invoice recipient."},
-	} {
-		if kind.happened {
-			action, summaries = cmp.Or(action, kind.action), append(summaries, kind.text)
+	note := func(happened bool, name, text string) {
+		if happened {
+			action = cmp.Or(action, name)
+			summaries = append(summaries, text)
 		}
 	}
+	canceled, changed := o.Cancellation != nil, len(o.Changed(old))
+	note(canceled, "canceled", "Canceled.")
+	note(o.Paused && !old.Paused, "paused", "Paused.")
+	note(!o.Paused && old.Paused, "resumed", "Resumed.")
+	note(!canceled && !o.Budget().Equal(old.Budget().Decimal), "updated_budget",
+		fmt.Sprintf("Budget from %s to %s %s.", old.Budget(), o.Budget(), o.Currency))
+	note(!o.Start.Equal(old.Start) || !o.End.Equal(old.End), "updated_dates",
+		"Runs from "+o.Start.Format(time.RFC3339)+" to "+o.End.Format(time.RFC3339)+".")
+	note(!canceled && changed > 0, "updated_packages", fmt.Sprintf("Packages changed: %d.", changed))
+	note(string(o.InvoiceRecipient) != string(old.InvoiceRecipient), "updated_invoice_recipient", "New invoice recipient.")
 	return action, strings.Join(summaries, " ")
 }
 

@@ -30,7 +30,8 @@ func (c Clock) ParseStart(text string) (start time.Time) {
 	}
 	if text != "" {
 		// What Go cannot read, such as a leap second, is left in the past and refused there.
-		if start, _ = time.Parse(time.RFC3339, strings.ToUpper(text)); start.IsZero() {
+		start, _ = time.Parse(time.RFC3339, strings.ToUpper(text))
+		if start.IsZero() {
 			start = start.Add(1)
 		}
 	}
@@ -42,7 +43,8 @@ func (s *Schedule) Move(start, end time.Time, c Clock, prefix string) error {
 	if !start.IsZero() && !start.Equal(s.Start) {
 		switch {
 		case !s.Start.IsZero() && s.Start.Before(c.Sent):
-			return adcp.Errorf(adcp.InvalidState, "it started at %s, so its start cannot move", s.Start.Format(time.RFC3339)).At(prefix + "start_time")
+			return adcp.Errorf(adcp.InvalidState, "it started at %s, so its start cannot move", s.Start.Format(time.RFC3339)).
+				At(prefix + "start_time")
 		case start.Before(c.Sent.Add(-skew)):
 			return adcp.Invalid(prefix+"start_time", `%sstart_time has passed; send a later time, or "asap" for a whole order`, prefix)
 		case s.Start.IsZero() || !s.Start.Before(c.Now):
@@ -67,7 +69,8 @@ func (s *Schedule) Halt(stop adcp.Stop, by string, now time.Time, prefix string)
 	case s.Cancellation != nil && stop.Canceled:
 		return adcp.Errorf(adcp.NotCancellable, "it is already canceled").At(prefix + "canceled")
 	case s.Over(now):
-		return adcp.Errorf(adcp.InvalidState, "it is %s, and cannot be changed; place a new order", s.Status(now)).At(strings.TrimSuffix(prefix, "."))
+		return adcp.Errorf(adcp.InvalidState, "it is %s, and cannot be changed; place a new order", s.Status(now)).
+			At(strings.TrimSuffix(prefix, "."))
 	case stop.Canceled:
 		s.Cancellation = &adcp.Cancellation{At: now, By: by, Reason: stop.Reason}
 	case stop.Paused != nil:
@@ -121,7 +124,8 @@ func (o *Order) Update(r *adcp.UpdateMediaBuy, c Clock) error {
 	if r.InvoiceRecipient != nil {
 		o.InvoiceRecipient = r.InvoiceRecipient
 	}
-	if len(r.Packages) > 0 && len(r.NewPackages) == 0 && !slices.ContainsFunc(o.Packages, func(p *Package) bool { return p.Cancellation == nil }) {
+	someLeft := slices.ContainsFunc(o.Packages, func(p *Package) bool { return p.Cancellation == nil })
+	if len(r.Packages) > 0 && len(r.NewPackages) == 0 && !someLeft {
 		o.Cancellation = &adcp.Cancellation{At: c.Now, By: "buyer", Reason: "Every package was canceled."}
 	}
 	return nil
@@ -146,7 +150,8 @@ func (p *Package) Apply(r adcp.PackageRequest, c Clock) error {
 func (o *Order) CheckDates(now time.Time) error {
 	for _, p := range o.Packages {
 		if !p.Over(now) && (p.Start.Before(o.Start) || p.End.After(o.End) || !p.End.After(p.Start)) {
-			return adcp.Invalid(p.At("end_time"), "the package of %s would run outside the order's dates; change its own start_time and end_time too", p.Line.ProductID)
+			const outside = "the package of %s would run outside the order's dates; change its own start_time and end_time too"
+			return adcp.Invalid(p.At("end_time"), outside, p.Line.ProductID)
 		}
 	}
 	return nil

@@ -51,21 +51,29 @@ func (p *Package) Fit(currency string, zone *time.Location, today string) error 
 		budget = least
 	}
 	p.Line = plan.Draft{Currency: currency, Flight: flight, Lines: []plan.Line{p.Line}}.WithShares([]int64{budget}).Lines[0]
-	if goal := p.Instructions.Impressions; goal != nil && p.Line.Fixed && p.Line.Impressions > 0 && goal.GreaterThan(count(p.Line.Impressions)) {
+	goal := p.Instructions.Impressions
+	if goal != nil && p.Line.Fixed && p.Line.Impressions > 0 && goal.GreaterThan(count(p.Line.Impressions)) {
 		return adcp.Errorf(adcp.BudgetTooLow, "the budget for %s buys %s impressions; raise it, or lower the goal",
 			p.Line.ProductID, plan.Grouped(p.Line.Impressions)).At(p.At("impressions"))
 	}
+	p.reclaim(flight, today)
+	return nil
+}
+
+// reclaim counts what the old claim had of the days that are past, and spreads the rest of the line over those to come.
+func (p *Package) reclaim(flight plan.Flight, today string) {
 	if elapsed := (plan.Flight{Start: p.Claim.Flight.Start, End: today}).Days() - 1; elapsed > 0 {
 		p.Ran += p.Claim.PerDay * int64(min(elapsed, p.Claim.Flight.Days()))
 	}
 	rest := p.Line
-	rest.Impressions, flight.Start = max(rest.Impressions-p.Ran, 0), max(flight.Start, today)
+	rest.Impressions = max(rest.Impressions-p.Ran, 0)
+	flight.Start = max(flight.Start, today)
 	categories := p.Claim.Categories
-	if p.Claim = ledger.ClaimFor(rest, flight); p.Line.WholeDay {
+	p.Claim = ledger.ClaimFor(rest, flight)
+	if p.Line.WholeDay {
 		p.Claim.PerDay = p.Line.PerDay
 	}
 	p.Claim.Categories = categories
-	return nil
 }
 
 // Resized reports whether anything that capacity depends on differs. old is nil for a new package.
@@ -90,7 +98,8 @@ func (p *Package) CheckLength(agreed plan.Flight, zone *time.Location) error {
 	switch flight := p.Flight(zone); {
 	case flight.Days() <= agreed.Days():
 	case p.Line.Overruns(flight):
-		return adcp.Invalid(p.At("end_time"), "%s is sold for at most %d %ss; shorten the flight", p.Line.ProductID, p.Line.MaxUnits, p.Line.TimeUnit)
+		return adcp.Invalid(p.At("end_time"), "%s is sold for at most %d %ss; shorten the flight",
+			p.Line.ProductID, p.Line.MaxUnits, p.Line.TimeUnit)
 	case p.Line.Model == "flat_rate" && agreed.Days() > 0:
 		return adcp.Errorf(adcp.RequoteRequired, "the flat price of %s was agreed for %s; keep to as many days, or get a new proposal",
 			p.Line.ProductID, agreed).At(p.At("end_time"))
@@ -111,7 +120,8 @@ func (p *Package) RunsOn(day string, zone *time.Location) bool {
 func (o *Order) Claims(productID, today string) (claims []ledger.Claim) {
 	for _, p := range o.Packages {
 		c := p.Claim
-		if c.Flight.Start = max(c.Flight.Start, today); p.Line.ProductID == productID && p.Cancellation == nil && c.Flight.Days() > 0 {
+		c.Flight.Start = max(c.Flight.Start, today)
+		if p.Line.ProductID == productID && p.Cancellation == nil && c.Flight.Days() > 0 {
 			claims = append(claims, c)
 		}
 	}

@@ -11,7 +11,9 @@ import (
 func TestARaiseMidFlightFallsOnTheDaysThatAreLeft(t *testing.T) {
 	amount := func(n int64) adcp.Decimal { return adcp.Dec(count(n)) }
 	start := time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
-	p := Package{Line: plan.Line{Model: "cpm", Price: amount(10), Rate: amount(1)}, Schedule: Schedule{Start: start, End: start.AddDate(0, 0, 10)}}
+	p := Package{
+		Line: plan.Line{Model: "cpm", Price: amount(10), Rate: amount(1)}, Schedule: Schedule{Start: start, End: start.AddDate(0, 0, 10)},
+	}
 	for _, step := range []struct {
 		today, from    string
 		budget, perDay int64
@@ -22,7 +24,8 @@ func TestARaiseMidFlightFallsOnTheDaysThatAreLeft(t *testing.T) {
 		{"2030-01-10", "2030-01-10", 1500, 10_000},
 	} {
 		p.Line.Budget = amount(step.budget)
-		if err := p.Fit("USD", time.UTC, step.today); err != nil || p.Claim.PerDay != step.perDay || p.Claim.Flight != (plan.Flight{Start: step.from, End: "2030-01-10"}) {
+		err := p.Fit("USD", time.UTC, step.today)
+		if err != nil || p.Claim.PerDay != step.perDay || p.Claim.Flight != (plan.Flight{Start: step.from, End: "2030-01-10"}) {
 			t.Errorf("%+v: the claim is %+v (%v)", step, p.Claim, err)
 		}
 	}
@@ -35,9 +38,11 @@ func TestAPackageRunsUntilItsCancellation(t *testing.T) {
 		day           string
 		runs          bool
 	}{
-		{36 * time.Hour, "2030-01-09", false}, {36 * time.Hour, "2030-01-11", true}, {36 * time.Hour, "2030-01-12", false}, {-time.Hour, "2030-01-10", false},
+		{36 * time.Hour, "2030-01-09", false}, {36 * time.Hour, "2030-01-11", true},
+		{36 * time.Hour, "2030-01-12", false}, {-time.Hour, "2030-01-10", false},
 	} {
-		p := Package{Schedule: Schedule{Start: start, End: start.AddDate(0, 0, 10), Cancellation: &adcp.Cancellation{At: start.Add(c.canceledAfter)}}}
+		canceled := &adcp.Cancellation{At: start.Add(c.canceledAfter)}
+		p := Package{Schedule: Schedule{Start: start, End: start.AddDate(0, 0, 10), Cancellation: canceled}}
 		if p.RunsOn(c.day, time.UTC) != c.runs {
 			t.Errorf("%+v: got the opposite", c)
 		}

@@ -23,7 +23,9 @@ type Summary struct {
 
 // Summary returns the order as its buyer sees it.
 func (o *Order) Summary(now time.Time) Summary {
-	s := Summary{ID: o.ID, Revision: o.Revision, Currency: o.Currency, Budget: o.Budget(), ConfirmedAt: o.Created, InvoiceRecipient: o.Recipient()}
+	s := Summary{
+		ID: o.ID, Revision: o.Revision, Currency: o.Currency, Budget: o.Budget(), ConfirmedAt: o.Created, InvoiceRecipient: o.Recipient(),
+	}
 	if !o.Over(now) {
 		s.ValidActions = []string{"pause", "cancel", "update_budget", "update_dates", "update_packages", "add_packages"}
 		if o.Paused {

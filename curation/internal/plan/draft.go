@@ -1,5 +1,7 @@
 // Package plan is the stored form of a proposal and its arithmetic, which
-// curation, holds and orders share.
+// briefs, holds and orders share.
+//
+// It must not know of the store, nor of what is taken.
 package plan
 
 import (
@@ -42,12 +44,15 @@ func (d Draft) WithShares(shares []int64) Draft {
 	c, total := CurrencyOf(d.Currency), int64(0)
 	parts := make([]Part, len(shares))
 	for i, share := range shares {
-		parts[i], total = Part{Weight: share, Min: 1, Max: whole}, total+share
+		parts[i] = Part{Weight: share, Min: 1, Max: whole}
+		total += share
 	}
-	d.Budget, d.Lines = adcp.Dec(c.Amount(total)), slices.Clone(d.Lines)
+	d.Budget = adcp.Dec(c.Amount(total))
+	d.Lines = slices.Clone(d.Lines)
 	for i, percent := range Split(whole, parts) {
 		l := &d.Lines[i]
-		l.Budget, l.Percent = adcp.Dec(c.Amount(shares[i])), adcp.Dec(decimal.New(percent, -2))
+		l.Budget = adcp.Dec(c.Amount(shares[i]))
+		l.Percent = adcp.Dec(decimal.New(percent, -2))
 		l.Impressions = l.impressions(c, shares[i], d.Flight)
 	}
 	return d
@@ -62,7 +67,8 @@ func (d Draft) WithBudget(total decimal.Decimal) Draft {
 	parts := make([]Part, len(d.Lines))
 	for i := range d.Lines {
 		l := &d.Lines[i]
-		if parts[i] = (Part{Weight: c.Floor(l.Budget.Decimal), Max: Unlimited}); l.WholeDay {
+		parts[i] = Part{Weight: c.Floor(l.Budget.Decimal), Max: Unlimited}
+		if l.WholeDay {
 			parts[i].Min, parts[i].Max = l.Limits(c, d.Flight)
 		}
 	}
@@ -92,8 +98,9 @@ func (d Draft) Check() error {
 	c := CurrencyOf(d.Currency)
 	for i := range d.Lines {
 		l := &d.Lines[i]
-		if least, _ := l.Limits(c, d.Flight); c.Floor(l.Budget.Decimal) < least {
-			return fmt.Errorf("%s would get %s, under its minimum of %s; raise the budget", l.ProductID, c.Format(c.Floor(l.Budget.Decimal)), c.Format(least))
+		budget := c.Floor(l.Budget.Decimal)
+		if least, _ := l.Limits(c, d.Flight); budget < least {
+			return fmt.Errorf("%s would get %s, under its minimum of %s; raise the budget", l.ProductID, c.Format(budget), c.Format(least))
 		}
 	}
 	return nil

@@ -17,7 +17,9 @@ import (
 var (
 	dec   = decimal.RequireFromString
 	march = Flight{"2027-03-01", "2027-03-10"}
-	stock = &product.Product{ID: "p", DeliveryType: "guaranteed", Seller: product.Seller{Limited: true, CapacityPerDay: 100_000, Particulars: &product.Particulars{ClickRate: dec("0.002")}}}
+	stock = &product.Product{ID: "p", DeliveryType: "guaranteed", Seller: product.Seller{
+		Limited: true, CapacityPerDay: 100_000, Particulars: &product.Particulars{ClickRate: dec("0.002")},
+	}}
 )
 
 func price(model, amount string) product.Price {
@@ -72,8 +74,9 @@ func TestChanges(t *testing.T) {
 
 // The stored form is kept for good, so this text may gain members but never change one.
 func TestStoredForm(t *testing.T) {
-	const stored = `{"name":"Plan","currency":"USD","budget":600,"flight":{"start":"2027-03-01","end":"2027-03-10"},"lines":[{"product_id":"cpc",` +
-		`"product_name":"","pricing_option_id":"cpc","pricing_model":"cpc","fixed":true,"guaranteed":true,"price":0.5,"min_spend":100,"percent":100,` +
+	const stored = `{"name":"Plan","currency":"USD","budget":600,"flight":{"start":"2027-03-01","end":"2027-03-10"},` +
+		`"lines":[{"product_id":"cpc","product_name":"",` +
+		`"pricing_option_id":"cpc","pricing_model":"cpc","fixed":true,"guaranteed":true,"price":0.5,"min_spend":100,"percent":100,` +
 		`"budget":600,"impressions":600000,"rate":0.002,"time_unit":"week","per_day":100000}]}`
 	var d Draft
 	if err := json.Unmarshal([]byte(stored), &d); err != nil {
@@ -87,7 +90,8 @@ func TestStoredForm(t *testing.T) {
 func TestWire(t *testing.T) {
 	now := time.Date(2027, 1, 11, 0, 0, 0, 0, time.UTC)
 	p := sample().Wire("id", adcp.ProposalCommitted, now.Add(time.Hour), now, time.FixedZone("", -5*3600))
-	p.InsertionOrder = &adcp.InsertionOrder{IOID: "io", Terms: adcp.InsertionOrderTerms{TotalBudget: adcp.Money{Amount: p.Ext.Avails.Budget, Currency: "USD"}}}
+	terms := adcp.InsertionOrderTerms{TotalBudget: adcp.Money{Amount: p.Ext.Avails.Budget, Currency: "USD"}}
+	p.InsertionOrder = &adcp.InsertionOrder{IOID: "io", Terms: terms}
 	p.Ext.Others = []byte(`{"other":1}`)
 	doc, err := json.Marshal(p)
 	if err != nil {
@@ -102,7 +106,8 @@ func TestWire(t *testing.T) {
 	if err := json.Unmarshal(doc, &back); err != nil || back.Ext.Other != 1 {
 		t.Errorf("ext lost its other members: %s", doc)
 	}
-	got := fmt.Sprintln(p.Allocations[0].EndTime.Format(time.RFC3339), p.Allocations[0].Forecast.Method, p.Allocations[1].Forecast.Points[0].Metrics.Clicks.Mid,
+	got := fmt.Sprintln(p.Allocations[0].EndTime.Format(time.RFC3339), p.Allocations[0].Forecast.Method,
+		p.Allocations[1].Forecast.Points[0].Metrics.Clicks.Mid,
 		p.Forecast.Method, p.Forecast.Points[0].Metrics.Impressions.Mid)
 	if want := "2027-03-11T00:00:00-05:00 guaranteed 1200 estimate 1900000\n"; got != want {
 		t.Errorf("got %s", got)

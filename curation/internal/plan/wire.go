@@ -27,7 +27,9 @@ func (d Draft) Wire(id, status string, expires, now time.Time, zone *time.Locati
 	p := adcp.Proposal{
 		ProposalID: id, Name: clip(d.Name, 500), Description: clip(d.Description, 2000), BriefAlignment: clip(d.Alignment, 2000),
 		ProposalStatus: status, ExpiresAt: expires, Allocations: make([]adcp.Allocation, len(d.Lines)),
-		Ext: adcp.ProposalExt{Avails: adcp.ProposalTerms{Budget: d.Budget, Currency: d.Currency, StartDate: d.Flight.Start, EndDate: d.Flight.End}},
+		Ext: adcp.ProposalExt{Avails: adcp.ProposalTerms{
+			Budget: d.Budget, Currency: d.Currency, StartDate: d.Flight.Start, EndDate: d.Flight.End,
+		}},
 	}
 	start, end := d.Flight.Times(zone)
 	// The total has only impressions, and only when every line has them: a partial sum would mislead.

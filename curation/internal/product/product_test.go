@@ -130,10 +130,13 @@ func TestShow(t *testing.T) {
 		"whole":     {p, product.Show{}, `9007199254740993 10.50 stored`, ``},
 		"no prices": {p, product.Show{NoPrices: true}, `signal_ref "title"`, `pricing_option 10.50 USD`},
 		"fields":    {p, product.Show{Fields: []string{"delivery_type", "seller"}, BriefRelevance: "why"}, `"p" "N" guaranteed`, `"D" why`},
-		"answer":    {p, product.Show{BriefRelevance: "why", CatalogMatch: &adcp.CatalogMatch{}, Forecast: []byte(`{"f":1}`)}, `why submitted_count "f"`, `stored`},
-		"pruned":    {p.WithPrices(p.Prices[1:]), product.Show{}, `"bid"`, `"fixed"`},
-		"account":   {p.ForAccount("acc", decimal.NewFromInt(50)), product.Show{Fields: []string{"pricing_options"}}, `7.77`, `10.50 5.25`},
-		"discount":  {p.ForAccount("other", decimal.NewFromInt(10)), product.Show{}, `:9.45, :3.6, "p50":5.4 :500`, `7.77`},
+		"answer": {
+			p, product.Show{BriefRelevance: "why", CatalogMatch: &adcp.CatalogMatch{}, Forecast: []byte(`{"f":1}`)},
+			`why submitted_count "f"`, `stored`,
+		},
+		"pruned":   {p.WithPrices(p.Prices[1:]), product.Show{}, `"bid"`, `"fixed"`},
+		"account":  {p.ForAccount("acc", decimal.NewFromInt(50)), product.Show{Fields: []string{"pricing_options"}}, `7.77`, `10.50 5.25`},
+		"discount": {p.ForAccount("other", decimal.NewFromInt(10)), product.Show{}, `:9.45, :3.6, "p50":5.4 :500`, `7.77`},
 	} {
 		shown := string(c.product.Append([]byte("["), c.show)) + "]"
 		if _, fault := shape.Parse([]byte(shown)); fault != nil {
@@ -160,7 +163,8 @@ func TestPrices(t *testing.T) {
 	if p.ForAccount("other", decimal.Zero) != p {
 		t.Error("an account without an overlay got a copy")
 	}
-	if cut := p.Prices[1].WithAmount(decimal.RequireFromString("3.25")); cut.Fixed || !strings.Contains(cut.Raw, `"floor_price":3.25`) || cut.Guide.String() != "6" {
+	cut := p.Prices[1].WithAmount(decimal.RequireFromString("3.25"))
+	if cut.Fixed || !strings.Contains(cut.Raw, `"floor_price":3.25`) || cut.Guide.String() != "6" {
 		t.Errorf("WithAmount gave %+v", cut)
 	}
 	same, _ := p.WithAccountPrices("b", p.PricesJSON())
@@ -174,7 +178,8 @@ func TestPrices(t *testing.T) {
 	if without, _ = without.WithAccountPrices("acc", nil); strings.Contains(without.Document(), "seller") {
 		t.Errorf("removing the last left %s", without.Document())
 	}
-	if public, _ := p.WithPublicPrices([]byte(`[ ` + ownPrice + ` ]`)); public.Prices[0].Currency != "EUR" || len(public.Seller.AccountPrices) != 1 {
+	public, _ := p.WithPublicPrices([]byte(`[ ` + ownPrice + ` ]`))
+	if public.Prices[0].Currency != "EUR" || len(public.Seller.AccountPrices) != 1 {
 		t.Errorf("WithPublicPrices gave %s", public.Document())
 	}
 }
@@ -196,7 +201,9 @@ func TestSellerKeys(t *testing.T) {
 func TestDiff(t *testing.T) {
 	p := parse(t, sample)
 	for after, want := range map[*product.Product]product.Change{
-		parse(t, strings.NewReplacer("10.50,", "1.05e1,", `"name":"N","description":"D"`, `"description":"D", "name":"\u004e"`).Replace(sample)): {},
+		parse(t, strings.NewReplacer(
+			"10.50,", "1.05e1,", `"name":"N","description":"D"`, `"description":"D", "name":"\u004e"`,
+		).Replace(sample)): {},
 		patch(t, p, `{"name":"M","big":null,"new":1}`):             {Fields: []string{"big", "name", "new"}},
 		patch(t, p, `{"seller":{"review":true}}`):                  {Seller: true},
 		p.WithPrices(p.Prices[:1]):                                 {Priced: true, Retired: []string{"bid"}},

@@ -169,7 +169,9 @@ func readParticulars(v shape.Value) *Particulars {
 		KeywordMatchTypes:  v.Get("keyword_match_types").Texts(),
 		AXEIntegrations:    shape.Collect(v.Get("axe_integrations"), func(url shape.Value) string { return adcp.AgentKey(url.Text()) }),
 		Properties:         shape.Collect(v.Get("properties"), readProperty),
-		Stock:              Stock{stock.Get("ids").Texts(), stock.Get("gtins").Texts(), stock.Get("categories").Texts(), stock.Get("tags").Texts()},
+		Stock: Stock{
+			stock.Get("ids").Texts(), stock.Get("gtins").Texts(), stock.Get("categories").Texts(), stock.Get("tags").Texts(),
+		},
 	}
 	if pricing := v.Get("account_pricing"); pricing.Len() > 0 {
 		r.AccountPrices = make(map[string][]Price, pricing.Len())

@@ -124,7 +124,8 @@ var installmentShape = object(
 	optional("topics", textsShape),
 	optional("special", object(
 		required("name", textShape),
-		optional("category", words("awards championship concert conference election festival gala holiday premiere product_launch reunion tribute")),
+		optional("category",
+			words("awards championship concert conference election festival gala holiday premiere product_launch reunion tribute")),
 	).With(each("starts ends", adcp.TimeShape)...)),
 	optional("guest_talent", array(object(
 		required("role", words("host guest creator cast narrator producer correspondent commentator analyst")),
@@ -169,7 +170,8 @@ var termsFields = []shape.Field{
 		required("landing_page", words("any retailer_site_only must_include_retailer")),
 		required("templates_available", flagShape),
 		optional("provenance_required", flagShape),
-		optional("provenance_requirements", object(each("require_digital_source_type require_disclosure_metadata require_embedded_provenance", flagShape)...)),
+		optional("provenance_requirements",
+			object(each("require_digital_source_type require_disclosure_metadata require_embedded_provenance", flagShape)...)),
 		optional("accepted_verifiers", list(object(
 			required("agent_url", adcp.HTTPSShape), optional("feature_id", textShape), optional("providers", set(textShape)),
 		).Closed())),

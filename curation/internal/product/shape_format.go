@@ -65,7 +65,8 @@ var connectionShape = object(
 		With(each("profile_url post_url", adcp.URLShape)...)),
 	optional("authorization_url", adcp.URLShape), optional("expires_at", adcp.TimeShape),
 ).With(each("provider connection_id authorization_instructions", textShape)...).Rule(func(v shape.Value) *shape.Fault {
-	if slices.Contains([]string{"missing", "pending", "expired", "revoked"}, v.Get("status").Text()) && !v.HasAny("provider", "authorization_url") {
+	unusable := slices.Contains([]string{"missing", "pending", "expired", "revoked"}, v.Get("status").Text())
+	if unusable && !v.HasAny("provider", "authorization_url") {
 		return shape.Faultf("", "needs provider or authorization_url")
 	}
 	return nil
@@ -160,7 +161,8 @@ var formatKindsShape = shape.Union("format_kind",
 			program_id destination_id app_id job_id`))), optional("item_production_model", words(producers)))),
 	kind("native_in_feed", params("title_max_chars body_text_max_chars cta_max_chars max_image_file_size_kb", "", "ssl_required",
 		ctaField, acceptanceField, optional("main_image_sizes", list(sizeShape)), optional("icon_size", sizeShape),
-		optional("image_formats", array(words("jpg jpeg png gif webp"))), optional("asset_source", words(producers+" publisher_owned_reference")))),
+		optional("image_formats", array(words("jpg jpeg png gif webp"))),
+		optional("asset_source", words(producers+" publisher_owned_reference")))),
 	kind("responsive_creative", params(`headline_max_chars long_headline_max_chars description_max_chars video_min_duration_ms
 		video_max_duration_ms business_name_max_chars asset_image_max_file_size_kb`, `headlines_min headlines_max
 		long_headlines_min long_headlines_max descriptions_min descriptions_max images_landscape_min images_landscape_max

@@ -75,7 +75,8 @@ var (
 	signalPriceShape = shape.Union("model",
 		shape.Case("cpm", signalPriceBase.With(required("cpm", measureShape))),
 		shape.Case("percent_of_media", signalPriceBase.With(required("percent", measureShape.Max(100)), optional("max_cpm", measureShape))),
-		shape.Case("flat_fee", signalPriceBase.With(required("amount", measureShape), required("period", words("monthly quarterly annual campaign")))),
+		shape.Case("flat_fee", signalPriceBase.With(required("amount", measureShape),
+			required("period", words("monthly quarterly annual campaign")))),
 		shape.Case("per_unit", signalPriceBase.With(required("unit", textShape), required("unit_price", measureShape))),
 		shape.Case("custom", signalPriceBase.With(
 			optional("currency", adcp.CurrencyShape), required("description", nameShape),

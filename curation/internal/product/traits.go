@@ -53,7 +53,9 @@ type Surface struct {
 }
 
 // plainMembers are those that readTraits does not look at.
-var plainMembers = strings.Fields("product_id name description channels format_ids delivery_type pricing_options exclusivity is_custom expires_at seller")
+var plainMembers = strings.Fields(
+	"product_id name description channels format_ids delivery_type pricing_options exclusivity is_custom expires_at seller",
+)
 
 // traitsOf gives products that differ only in their plain members one set of traits.
 func traitsOf(v shape.Value) *Traits {

@@ -36,7 +36,8 @@ func (c *Clerk) Update(tx *store.Tx, w work.Work, r *adcp.UpdateMediaBuy) (work.
 		c.Orders.Revise(tx, o, w.Principal, action, summary)
 	}
 	changed := o.Changed(b.before)
-	affected := slices.DeleteFunc(slices.Clone(o.Packages), func(p *orders.Package) bool { return p.Field == "" && !slices.Contains(changed, p) })
+	untouched := func(p *orders.Package) bool { return p.Field == "" && !slices.Contains(changed, p) }
+	affected := slices.DeleteFunc(slices.Clone(o.Packages), untouched)
 	body := store.Encode(struct {
 		reply
 		From     time.Time             `json:"implementation_date"`
@@ -45,9 +46,12 @@ func (c *Clerk) Update(tx *store.Tx, w work.Work, r *adcp.UpdateMediaBuy) (work.
 	return work.Answer{Note: cmp.Or(summary, "The order was already so."), Body: []byte(body)}, nil
 }
 
+// Change edits an order in place.
+type Change func(*orders.Order, orders.Clock) error
+
 // Amend changes one of a buyer's orders on the publisher's own authority: its capacity
 // follows, and no review rule applies. The caller stores the order that it returns.
-func (c *Clerk) Amend(tx *store.Tx, buyer accounts.Buyer, id string, change func(*orders.Order, orders.Clock) error) (*orders.Order, error) {
+func (c *Clerk) Amend(tx *store.Tx, buyer accounts.Buyer, id string, change Change) (*orders.Order, error) {
 	b, err := c.reopen(tx, work.Work{Buyer: buyer}, nil, id)
 	if err != nil {
 		return nil, err

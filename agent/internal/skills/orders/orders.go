@@ -1,0 +1,104 @@
+// Package orders is the skills with which a buyer places, changes and follows its orders.
+//
+// It must not price or book anything itself: curation does.
+package orders
+
+import (
+	"github.com/go-json-experiment/json"
+
+	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/call"
+	"github.com/avails/avails/agent/internal/runner"
+	"github.com/avails/avails/agent/internal/skills/accounts"
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/shape"
+	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/tasks"
+)
+
+// Create is the name of the skill that places an order.
+const Create = "create_media_buy"
+
+// Skills is what they work with.
+type Skills struct {
+	Curation *curation.Service
+	Runner   *runner.Runner
+}
+
+// All returns the skills.
+func (s Skills) All() []*call.Skill {
+	recipient := shape.Optional("invoice_recipient",
+		shape.Object().Describe("Who is invoiced, if not the account.").Rule(accounts.BusinessShape.CheckValue))
+	return []*call.Skill{{
+		Name: Create, Title: "Place an order", Role: auth.Buyer, Writes: true, Input: adcp.CreateMediaBuyShape.With(recipient),
+		Description: "Books inventory: a finalized proposal (proposal_id, total_budget, and io_acceptance if it has an insertion order), " +
+			"or a list of packages. An order that needs the publisher's approval answers with status submitted and a task_id to follow.",
+		Examples: []string{
+			`{"skill":"create_media_buy","input":{"idempotency_key":"…","account":{"account_id":"…"},"brand":{"domain":"brand.example"},` +
+				`"start_time":"asap","end_time":"2030-01-31T00:00:00Z","packages":[{"product_id":"…","pricing_option_id":"…","budget":5000}]}}`,
+		},
+		Continue: s.answerReviewer, Action: call.Does(s.create), Resume: resume(s.Curation.CreateOrder),
+	}, {
+		Name: "update_media_buy", Title: "Change an order", Role: auth.Buyer, Writes: true, Input: adcp.UpdateMediaBuyShape.With(recipient),
+		Description: "Pauses, resumes or cancels an order or its packages, changes budgets, bids, dates and targeting, or adds packages. " +
+			"Send only what changes. A larger budget may need the publisher's approval.",
+		Continue: s.answerReviewer, Action: call.Does(s.update), Resume: resume(s.Curation.UpdateOrder),
+	}, {
+		Name: "get_media_buys", Title: "List orders", Role: auth.Buyer, Input: adcp.GetMediaBuysShape,
+		Description: "Returns the caller's orders with their status and packages. " +
+			"Without media_buy_ids or status_filter it lists only the active ones.",
+		Action: call.Does(func(c *call.Call, r *adcp.GetMediaBuys) (call.Result, error) {
+			return call.Encoded(s.Curation.ListOrders(c.Ctx, c.Buyer, r))
+		}),
+	}, {
+		Name: "get_media_buy_delivery", Title: "Report delivery", Role: auth.Buyer, Input: adcp.GetDeliveryShape,
+		Description: "Returns the impressions, clicks and spend that the publisher's ad server has reported for the caller's orders, " +
+			"by package and by day.",
+		Action: call.Does(func(c *call.Call, r *adcp.GetDelivery) (call.Result, error) {
+			return call.Encoded(s.Curation.Delivery(c.Ctx, c.Buyer, r))
+		}),
+	}, {
+		Name: "provide_performance_feedback", Title: "Score an order's performance", Role: auth.Buyer, Writes: true, Input: adcp.FeedbackShape,
+		Description: "Tells the publisher how well an order or one of its packages performed over a period.",
+		Action: call.Does(func(c *call.Call, r *adcp.Feedback) (call.Result, error) {
+			return call.Encoded([]byte(`{"success":true}`), s.Curation.NoteFeedback(c.Tx, c.Buyer, r))
+		}),
+	}}
+}
+
+// create runs where the request arrived, even for a caller that does not wait, so that a refusal stores nothing.
+func (s Skills) create(c *call.Call, r *adcp.CreateMediaBuy) (call.Result, error) {
+	if refusal := adcp.NotOffered(c.Input); refusal != nil {
+		return call.Result{}, refusal
+	}
+	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.Curation.CreateOrder(c.Tx, w, r) })
+}
+
+// update runs where the request arrived, as create does.
+func (s Skills) update(c *call.Call, r *adcp.UpdateMediaBuy) (call.Result, error) {
+	// A cancellation ignores whatever is sent with it.
+	if refusal := adcp.NotOffered(c.Input); refusal != nil && !r.Canceled {
+		return call.Result{}, refusal
+	}
+	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.Curation.UpdateOrder(c.Tx, w, r) })
+}
+
+// answerReviewer continues a task only with words for its reviewer, since an order that waits is never amended.
+func (s Skills) answerReviewer(c *call.Call) (*tasks.Task, error) {
+	if !c.Input.Has("input") {
+		return nil, nil
+	}
+	return s.Runner.ContinueIfOnTask(c)
+}
+
+// resume runs an order or a change again, once a reviewer has approved it.
+func resume[R any](run func(*store.Tx, curation.Work, *R) (curation.Answer, error)) call.Resume {
+	return func(tx *store.Tx, w curation.Work, input []byte) (curation.Answer, error) {
+		request := new(R)
+		if err := json.Unmarshal(input, request); err != nil {
+			return curation.Answer{}, err
+		}
+		return run(tx, w, request)
+	}
+}
