@@ -1,5 +1,7 @@
 // Package adcp holds the wire types of the Ad Context Protocol 3.1 and the
 // checks that a request must pass before any skill sees it.
+//
+// It must not know what Avails sells, nor how anything is stored.
 package adcp
 
 import (

@@ -129,72 +129,56 @@ type Revision struct {
 	Summary  string    `json:"summary,omitempty"`
 }
 
-var (
-	// MediaBuyStatusShape lists the states of an order.
-	MediaBuyStatusShape = shape.Words("pending_creatives pending_start active paused completed rejected canceled")
+// MediaBuyStatusShape lists the states of an order.
+var MediaBuyStatusShape = shape.Words("pending_creatives pending_start active paused completed rejected canceled")
 
-	referenceShape = shape.String().MinLength(1).MaxLength(255)
-	budgetShape    = AmountShape.Max(1e11)
-	startShape     = shape.AnyOf(shape.Enum("asap"), TimeShape).Describe(`"asap", or a time that has not passed.`)
-	stopFields     = []shape.Field{
-		shape.Optional("paused", shape.Bool()),
-		shape.Optional("canceled", shape.Bool().Describe("true cancels for good.").Rule(func(v shape.Value) *shape.Fault {
-			if !v.Bool() {
-				return shape.Faultf("", "can only be true, since a cancellation is final")
-			}
-			return nil
-		})),
-		shape.Optional("cancellation_reason", shape.String().MaxLength(500)),
-	}
-	orderWriteShape = EnvelopeShape.With(
-		shape.Required("idempotency_key", IdempotencyKeyShape), shape.Required("account", AccountRefShape),
-		shape.Optional("push_notification_config", PushNotificationConfigShape),
-	)
-)
-
-// CreateMediaBuyShape states CreateMediaBuy.
-var CreateMediaBuyShape = orderWriteShape.With(
-	shape.Required("brand", BrandRefShape),
-	shape.Optional("advertiser_industry", referenceShape),
-	shape.Optional("proposal_id", referenceShape.Describe("A finalized proposal. Send it with total_budget, or send packages instead.")),
-	shape.Optional("total_budget", shape.Object(shape.Required("amount", budgetShape), shape.Required("currency", CurrencyShape)).Closed()),
-	shape.Optional("packages", shape.List(newPackageShape).MaxItems(MostPackages)),
-	shape.Required("start_time", startShape), shape.Required("end_time", TimeShape),
-	shape.Optional("paused", shape.Bool()),
-	shape.Optional("io_acceptance", shape.Object(
-		shape.Required("io_id", referenceShape), shape.Required("accepted_at", TimeShape),
-		shape.Required("signatory", shape.String().MinLength(1).MaxLength(250)), shape.Optional("signature_id", referenceShape),
-	).Describe("Required when the proposal has an insertion_order.")),
-	shape.Optional("po_number", shape.String().MaxLength(255)),
-	shape.Optional("agency_estimate_number", shape.String().MaxLength(100)),
-).NeedsAny("packages", "proposal_id").Needs("proposal_id", "total_budget").Excludes("proposal_id", "packages")
-
-// UpdateMediaBuyShape states UpdateMediaBuy.
-var UpdateMediaBuyShape = orderWriteShape.With(
-	shape.Required("media_buy_id", referenceShape),
-	shape.Optional("revision", shape.Integer().Min(1).Describe("Refuse the change unless the order is still at this revision.")),
-	shape.Optional("start_time", startShape), shape.Optional("end_time", TimeShape),
-	shape.Optional("packages", shape.List(packageUpdateShape).MaxItems(MostPackages)),
-	shape.Optional("new_packages", shape.List(newPackageShape).MaxItems(MostPackages)),
-).With(stopFields...)
-
-// notOffered are the members that promise something Avails does not do. Each is
-// refused, since one that was accepted and ignored would mislead the buyer.
-var notOffered = map[string]string{
-	"reporting_webhook": "poll get_media_buy_delivery", "artifact_webhook": "leave it out", "plan_id": "leave it out",
-	"creatives": "send creatives to the publisher's ad operations", "committed_metrics": "the product's reporting_capabilities apply",
-	"keyword_targets_add": "send the whole targeting_overlay", "keyword_targets_remove": "send the whole targeting_overlay",
-	"negative_keywords_add": "send the whole targeting_overlay", "negative_keywords_remove": "send the whole targeting_overlay",
-	"audience_include": "leave it out", "audience_exclude": "leave it out",
-	"signal_targeting": "leave it out", "signal_targeting_groups": "leave it out",
-	"axe_include_segment": "leave it out", "axe_exclude_segment": "leave it out",
-	"store_catchments": "use geo_postal_areas", "geo_proximity": "use geo_postal_areas",
+// OrderQuery picks some of a buyer's orders.
+type OrderQuery struct {
+	Account *AccountRef `json:"account"`
+	IDs     []string    `json:"media_buy_ids"`
+	// StatusFilter is one status, or a list of them.
+	StatusFilter jsontext.Value `json:"status_filter"`
 }
 
-// NotOffered refuses an order's request that asks for a part of AdCP which Avails lacks.
-func NotOffered(request shape.Value) *Error {
-	if fault := firstNotOffered(request); fault != nil {
-		return Errorf(UnsupportedFeature, "%s is not supported here; %s", fault.Field, fault.Message).At(fault.Field)
+// Statuses returns the filter as a list, which is empty when there is none.
+func (q OrderQuery) Statuses() []string {
+	if len(q.StatusFilter) == 0 {
+		return nil
 	}
-	return nil
+	filter := shape.ParseValid(string(q.StatusFilter))
+	if filter.Kind() == '"' {
+		return []string{filter.Text()}
+	}
+	return filter.Texts()
+}
+
+// GetMediaBuys lists orders.
+type GetMediaBuys struct {
+	OrderQuery
+	Snapshot   bool        `json:"include_snapshot"`
+	History    Int         `json:"include_history"`
+	Pagination PageRequest `json:"pagination"`
+}
+
+// GetDelivery asks what orders have delivered.
+type GetDelivery struct {
+	OrderQuery
+	StartDate   string `json:"start_date"`
+	EndDate     string `json:"end_date"`
+	Daily       bool   `json:"include_package_daily_breakdown"`
+	Granularity string `json:"time_granularity"`
+}
+
+// Feedback is a buyer's score for how an order performed.
+type Feedback struct {
+	OrderID    string  `json:"media_buy_id"`
+	PackageID  string  `json:"package_id,omitempty"`
+	CreativeID string  `json:"creative_id,omitempty"`
+	Index      Decimal `json:"performance_index"`
+	Metric     string  `json:"metric_type,omitempty"`
+	Source     string  `json:"feedback_source,omitempty"`
+	Period     struct {
+		Start time.Time `json:"start"`
+		End   time.Time `json:"end"`
+	} `json:"measurement_period"`
 }

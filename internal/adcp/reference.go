@@ -51,25 +51,6 @@ var AccountRefShape = shape.AnyOf(
 	).Closed(),
 ).Describe("The buyer's account: its account_id, or its brand and operator.")
 
-// FormatID names a creative format at the agent that defines it. The size and
-// length narrow a format that is a template.
-type FormatID struct {
-	AgentURL   string  `json:"agent_url"`
-	ID         string  `json:"id"`
-	Width      Int     `json:"width,omitzero"`
-	Height     Int     `json:"height,omitzero"`
-	DurationMS float64 `json:"duration_ms,omitzero"`
-}
-
-// FormatIDShape states FormatID.
-var FormatIDShape = shape.Object(
-	shape.Required("agent_url", URLShape),
-	shape.Required("id", TokenShape),
-	shape.Optional("width", shape.Integer().Min(1)),
-	shape.Optional("height", shape.Integer().Min(1)),
-	shape.Optional("duration_ms", shape.Number().Min(1)),
-).Needs("width", "height").Needs("height", "width")
-
 // PropertyListRef names a list of properties at a governance agent.
 type PropertyListRef struct {
 	AgentURL  string `json:"agent_url"`

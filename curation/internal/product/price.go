@@ -6,6 +6,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation/internal/product/schema"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
@@ -30,7 +31,7 @@ type Price struct {
 // ParsePrices checks and reads an array of pricing options.
 func ParsePrices(options jsontext.Value) ([]Price, *shape.Fault) {
 	compact := options.Clone()
-	if fault := pricesShape.Check(compact); fault != nil {
+	if fault := schema.Prices.Check(compact); fault != nil {
 		return nil, fault.Under("pricing_options")
 	}
 	_ = compact.Compact() // valid, as Check saw
@@ -98,7 +99,7 @@ func (p Price) scaled(factor decimal.Decimal) Price {
 			return nil
 		case "price_guidance":
 			return editing(func(percentile string) edit {
-				if slices.Contains(percentiles, percentile) {
+				if slices.Contains(schema.Percentiles, percentile) {
 					return scale
 				}
 				return keep

@@ -4,6 +4,8 @@
 // Unknown members and the spelling of numbers pass through. That includes the
 // "$schema" member of AdCP's example products, none of which has format_ids, a
 // seller key or an expiry: they declare format_options only.
+//
+// It must not know of the store, nor of what is held or booked.
 package product
 
 import (
@@ -16,6 +18,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/curation/internal/creative"
+	"github.com/avails/avails/curation/internal/product/schema"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
@@ -60,7 +63,7 @@ func Parse(doc []byte) (*Product, *shape.Fault) {
 	if v.Depth() > maxDepth {
 		return nil, shape.Faultf("", "is nested more than %d deep", maxDepth)
 	}
-	if fault := productShape.CheckValue(v); fault != nil {
+	if fault := schema.Product.CheckValue(v); fault != nil {
 		return nil, fault
 	}
 	return read(sellerLast(v)), nil

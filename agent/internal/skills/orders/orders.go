@@ -31,7 +31,7 @@ func (s Skills) All() []*call.Skill {
 	recipient := shape.Optional("invoice_recipient",
 		shape.Object().Describe("Who is invoiced, if not the account.").Rule(accounts.BusinessShape.CheckValue))
 	return []*call.Skill{{
-		Name: Create, Title: "Place an order", Role: auth.Buyer, Writes: true, Input: adcp.CreateMediaBuyShape.With(recipient),
+		Name: Create, Title: "Place an order", Role: auth.Buyer, Writes: true, Input: createShape.With(recipient),
 		Description: "Books inventory: a finalized proposal (proposal_id, total_budget, and io_acceptance if it has an insertion order), " +
 			"or a list of packages. An order that needs the publisher's approval answers with status submitted and a task_id to follow.",
 		Examples: []string{
@@ -40,26 +40,26 @@ func (s Skills) All() []*call.Skill {
 		},
 		Continue: s.answerReviewer, Action: call.Does(s.create), Resume: resume(s.Curation.CreateOrder),
 	}, {
-		Name: "update_media_buy", Title: "Change an order", Role: auth.Buyer, Writes: true, Input: adcp.UpdateMediaBuyShape.With(recipient),
+		Name: "update_media_buy", Title: "Change an order", Role: auth.Buyer, Writes: true, Input: updateShape.With(recipient),
 		Description: "Pauses, resumes or cancels an order or its packages, changes budgets, bids, dates and targeting, or adds packages. " +
 			"Send only what changes. A larger budget may need the publisher's approval.",
 		Continue: s.answerReviewer, Action: call.Does(s.update), Resume: resume(s.Curation.UpdateOrder),
 	}, {
-		Name: "get_media_buys", Title: "List orders", Role: auth.Buyer, Input: adcp.GetMediaBuysShape,
+		Name: "get_media_buys", Title: "List orders", Role: auth.Buyer, Input: listShape,
 		Description: "Returns the caller's orders with their status and packages. " +
 			"Without media_buy_ids or status_filter it lists only the active ones.",
 		Action: call.Does(func(c *call.Call, r *adcp.GetMediaBuys) (call.Result, error) {
 			return call.Encoded(s.Curation.ListOrders(c.Ctx, c.Buyer, r))
 		}),
 	}, {
-		Name: "get_media_buy_delivery", Title: "Report delivery", Role: auth.Buyer, Input: adcp.GetDeliveryShape,
+		Name: "get_media_buy_delivery", Title: "Report delivery", Role: auth.Buyer, Input: deliveryShape,
 		Description: "Returns the impressions, clicks and spend that the publisher's ad server has reported for the caller's orders, " +
 			"by package and by day.",
 		Action: call.Does(func(c *call.Call, r *adcp.GetDelivery) (call.Result, error) {
 			return call.Encoded(s.Curation.Delivery(c.Ctx, c.Buyer, r))
 		}),
 	}, {
-		Name: "provide_performance_feedback", Title: "Score an order's performance", Role: auth.Buyer, Writes: true, Input: adcp.FeedbackShape,
+		Name: "provide_performance_feedback", Title: "Score an order's performance", Role: auth.Buyer, Writes: true, Input: feedbackShape,
 		Description: "Tells the publisher how well an order or one of its packages performed over a period.",
 		Action: call.Does(func(c *call.Call, r *adcp.Feedback) (call.Result, error) {
 			return call.Encoded([]byte(`{"success":true}`), s.Curation.NoteFeedback(c.Tx, c.Buyer, r))
@@ -69,7 +69,7 @@ func (s Skills) All() []*call.Skill {
 
 // create runs where the request arrived, even for a caller that does not wait, so that a refusal stores nothing.
 func (s Skills) create(c *call.Call, r *adcp.CreateMediaBuy) (call.Result, error) {
-	if refusal := adcp.NotOffered(c.Input); refusal != nil {
+	if refusal := refuseUnoffered(c.Input); refusal != nil {
 		return call.Result{}, refusal
 	}
 	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.Curation.CreateOrder(c.Tx, w, r) })
@@ -78,7 +78,7 @@ func (s Skills) create(c *call.Call, r *adcp.CreateMediaBuy) (call.Result, error
 // update runs where the request arrived, as create does.
 func (s Skills) update(c *call.Call, r *adcp.UpdateMediaBuy) (call.Result, error) {
 	// A cancellation ignores whatever is sent with it.
-	if refusal := adcp.NotOffered(c.Input); refusal != nil && !r.Canceled {
+	if refusal := refuseUnoffered(c.Input); refusal != nil && !r.Canceled {
 		return call.Result{}, refusal
 	}
 	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.Curation.UpdateOrder(c.Tx, w, r) })

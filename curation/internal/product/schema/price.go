@@ -1,4 +1,4 @@
-package product
+package schema
 
 import (
 	"strconv"
@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	percentiles      = []string{"p25", "p50", "p75", "p90"}
+	Percentiles      = []string{"p25", "p50", "p75", "p90"}
 	adjustmentShape  = words("fee discount commission settlement")
 	demographicShape = words("nielsen barb agf oztam mediametrie custom")
 	currencyField    = required("currency", adcp.CurrencyShape)
@@ -31,7 +31,7 @@ var (
 			With(optional("price_guidance", object(each("p25 p50 p75 p90", amountShape)...)))
 	biddablePrice = quotedPrice.With(optional("max_bid", flagShape))
 
-	pricesShape = list(shape.Union("pricing_model",
+	Prices = list(shape.Union("pricing_model",
 		shape.Case("cpm", biddablePrice),
 		shape.Case("vcpm", biddablePrice),
 		shape.Case("cpc", biddablePrice),

@@ -1,4 +1,7 @@
-package product
+// Package schema states what a valid product is: AdCP's Product, with the publisher's own seller member.
+//
+// It only checks, and must not know how a product is kept or shown.
+package schema
 
 import (
 	"strings"
@@ -24,8 +27,8 @@ var (
 	metricIDField = required("metric_id", adcp.VendorMetricIDShape)
 )
 
-// productShape states AdCP's Product, and seller.
-var productShape = object(
+// Product states AdCP's Product, and seller.
+var Product = object(
 	required("product_id", nameShape),
 	required("name", textShape),
 	required("description", textShape),
@@ -40,7 +43,7 @@ var productShape = object(
 	optional("placements", list(placementShape)),
 	required("delivery_type", adcp.DeliveryTypeShape),
 	optional("exclusivity", adcp.ExclusivityShape),
-	required("pricing_options", pricesShape),
+	required("pricing_options", Prices),
 	optional("forecast", forecastShape),
 	required("reporting_capabilities", reportingShape),
 	optional("performance_standards", list(adcp.PerformanceStandardShape)),

@@ -1,4 +1,4 @@
-package product
+package schema
 
 import (
 	"github.com/avails/avails/internal/adcp"

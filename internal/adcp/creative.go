@@ -1,6 +1,59 @@
 package adcp
 
-import "github.com/avails/avails/internal/shape"
+import (
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/internal/shape"
+)
+
+// FormatID names a creative format at the agent that defines it. The size and
+// length narrow a format that is a template.
+type FormatID struct {
+	AgentURL   string  `json:"agent_url"`
+	ID         string  `json:"id"`
+	Width      Int     `json:"width,omitzero"`
+	Height     Int     `json:"height,omitzero"`
+	DurationMS float64 `json:"duration_ms,omitzero"`
+}
+
+// FormatIDShape states FormatID.
+var FormatIDShape = shape.Object(
+	shape.Required("agent_url", URLShape),
+	shape.Required("id", TokenShape),
+	shape.Optional("width", shape.Integer().Min(1)),
+	shape.Optional("height", shape.Integer().Min(1)),
+	shape.Optional("duration_ms", shape.Number().Min(1)),
+).Needs("width", "height").Needs("height", "width")
+
+// ListFormats asks for the creative formats that the products take.
+type ListFormats struct {
+	FormatIDs  []FormatID  `json:"format_ids,omitempty"`
+	AssetTypes []string    `json:"asset_types,omitempty"`
+	MinWidth   *Int        `json:"min_width"`
+	MaxWidth   *Int        `json:"max_width"`
+	MinHeight  *Int        `json:"min_height"`
+	MaxHeight  *Int        `json:"max_height"`
+	Responsive *bool       `json:"is_responsive"`
+	Name       string      `json:"name_search"`
+	Domain     string      `json:"publisher_domain"`
+	Pagination PageRequest `json:"pagination"`
+	// No format here states any of these, so none passes a filter on them.
+	WCAG        jsontext.Value `json:"wcag_level,omitzero"`
+	Positions   jsontext.Value `json:"disclosure_positions,omitzero"`
+	Persistence jsontext.Value `json:"disclosure_persistence,omitzero"`
+	Inputs      jsontext.Value `json:"input_format_ids,omitzero"`
+	Outputs     jsontext.Value `json:"output_format_ids,omitzero"`
+}
+
+// ListFormatsShape states ListFormats.
+var ListFormatsShape = EnvelopeShape.With(
+	shape.Optional("account", AccountRefShape),
+	shape.Optional("format_ids", shape.List(FormatIDShape)),
+	shape.Optional("asset_types",
+		shape.List(shape.Words("image video audio text markdown html css javascript vast daast url webhook brief catalog published_post"))),
+	shape.Optional("is_responsive", shape.Bool()), shape.Optional("name_search", shape.String()),
+	shape.Optional("publisher_domain", DomainShape), shape.Optional("pagination", PageRequestShape),
+).With(shape.Each("min_width max_width min_height max_height", shape.Integer())...)
 
 // ImageShape states an image asset: a product's card, or a brand's logo.
 var ImageShape = shape.Object(
