@@ -54,10 +54,10 @@ func (d *discovery) readAsks(tx *store.Tx, w Work, asks []curate.OpenAsk) (map[i
 	return read, tx.Context().Err()
 }
 
-func (d *discovery) readAsk(ctx context.Context, ask curate.OpenAsk) ([]brief.Change, error) {
-	stated, err := d.service.model.Changes(ctx, ask)
+func (d *discovery) readAsk(ctx context.Context, open curate.OpenAsk) ([]brief.Change, error) {
+	stated, err := d.service.model.Changes(ctx, open)
 	if err != nil {
 		return nil, err
 	}
-	return d.service.vocabulary.CheckStated(ask.Text, stated, ask.AskContext)
+	return d.service.vocabulary.CheckStated(open.Text, stated, open.AskContext)
 }

@@ -1,6 +1,11 @@
 package brief
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
+)
 
 func (b *Brief) readAges(ts tokens, i int) {
 	if ages := ts.agesAt(i); ages != "" {
@@ -14,7 +19,7 @@ func (ts tokens) agesAt(i int) string {
 	if !ts.is(i, number) || low < 13 || low > 75 {
 		return ""
 	}
-	if high := atoi(ts.text(i + 2)); grammar.rangeJoiner[ts.text(i+1)] && high > low && high < 100 {
+	if high := atoi(ts.text(i + 2)); grammar.RangeJoiner[ts.text(i+1)] && high > low && high < 100 {
 		return ts[i].text + "-" + ts[i+2].text
 	}
 	if ts.text(i+1) == "+" {
@@ -44,32 +49,32 @@ func (ts tokens) generationAt(i int) (subject string, next int) {
 
 func (ts tokens) bandAt(i int) (low, high, next int) {
 	before := ts.text(i - 1)
-	if stem, ok := strings.CutSuffix(ts.text(i), "ies"); ok && (grammar.possessives[before] || before == "late" || before == "early") {
-		decade := grammar.numbers[stem+"y"]
+	if stem, ok := strings.CutSuffix(ts.text(i), "ies"); ok && (grammar.Possessives[before] || before == "late" || before == "early") {
+		decade := grammar.Numbers[stem+"y"]
 		return decade, decade + 9*btoi(decade > 0), i + 1
 	}
 	low, next = ts.count(i)
 	plural := ts.text(next) == "s" && ts.glued(next)
-	if spelled := grammar.numbers[strings.TrimSuffix(ts.text(i), "s")]; low == 0 && spelled > 0 {
+	if spelled := grammar.Numbers[strings.TrimSuffix(ts.text(i), "s")]; low == 0 && spelled > 0 {
 		low, next, plural = spelled, i+1, true
 	}
-	if low == 0 || low > oldest || ts.is(i-1, number) || grammar.rangeJoiner[before] && ts.is(i-2, number) {
+	if low == 0 || low > oldest || ts.is(i-1, number) || grammar.RangeJoiner[before] && ts.is(i-2, number) {
 		return 0, 0, i
 	}
 	high = low
-	joined := ts.skip(next, grammar.rangeJoiner)
+	joined := ts.skip(next, grammar.RangeJoiner)
 	if far, after := ts.count(joined); joined > next && far > low && far <= oldest {
 		high, next = far, after
 	}
-	unit := next + btoi(ts.text(next) == "-")
+	unit := ts.past(next, "-")
 	yearsOld := strings.HasPrefix(ts.text(unit), "year") && ts.text(unit+1) == "olds"
-	aged := ts.signalsIn(i-2, i).has(sigAge)
+	aged := ts.signalsIn(i-2, i).Has(signal.Age)
 	switch {
 	case before == "under" && (plural || aged):
 		return low / 2, low, next
 	case (before == "over" || before == "past") && (plural || aged) || ts.text(next) == "+" && low >= 40:
 		return low, oldest, next
-	case yearsOld || aged && grammar.days[ts.text(next)] == 0 && ts.text(next) != "%" || high > low && plural:
+	case yearsOld || aged && grammar.Days[ts.text(next)] == 0 && ts.text(next) != "%" || high > low && plural:
 		return low, high, next
 	}
 	return 0, 0, i

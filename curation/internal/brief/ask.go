@@ -18,11 +18,16 @@ import (
 
 // These bound the work that one ask can cause.
 const (
-	maxChanges    = 12
-	maxClauses    = 36
-	longestClause = 40   // cues
-	longestAsk    = 2000 // bytes
+	maxChanges = 12
+	maxClauses = 36
+	longestAsk = 2000 // bytes
 )
+
+// longestClause is the most cues in a clause to which the rules are put.
+const longestClause = 40
+
+// mostKinds bounds the descriptions in one group, each of which is a search.
+const mostKinds = 12
 
 // AskContext is what an ask may refer to. All but Today may be missing.
 type AskContext struct {
@@ -51,8 +56,6 @@ type askReader struct {
 	ts     tokens
 	// cues are those of the whole ask, in which a pronoun looks for what it refers to.
 	cues []cue
-	// claims are those that stand so far.
-	claims []askClaim
 }
 
 // slashRange is "10/18-11/21", whose middle would otherwise be taken for one date.
@@ -60,16 +63,23 @@ var slashRange = regexp.MustCompile(`(\b\d\d?/\d\d?)-(\d\d?/\d\d?\b)`)
 
 var arrows = strings.NewReplacer("-->", " to ", "->", " to ", "=>", " to ", "→", " to ")
 
-func (v *Vocabulary) askReader(text string, c AskContext) *askReader {
-	c.Today = day(c.Today.Year(), int(c.Today.Month()), c.Today.Day())
-	text = arrows.Replace(text)
-	text = slashRange.ReplaceAllString(text, "$1 - $2")
-	return &askReader{AskContext: c, v: v, source: text, ts: tokenize(text, v.stem)}
+// readCues turns an ask into the cues that the rules see.
+func (v *Vocabulary) readCues(text string, c AskContext) *askReader {
+	r := v.tagCues(text, c)
+	cues := withoutOldFigures(r.cues)
+	cues = r.joinGroups(cues)
+	r.cues = r.joinPhrasalVerbs(cues)
+	return r
 }
 
-// Ask reads an ask that is about no plan in particular.
-func (v *Vocabulary) Ask(text string, today time.Time) []Change {
-	return v.ReadAsk(text, AskContext{Today: today})
+// tagCues gives each phrase of an ask its tag, and no more: no figure is silenced, and nothing is joined.
+func (v *Vocabulary) tagCues(text string, c AskContext) *askReader {
+	c.Today = dayOf(c.Today)
+	text = arrows.Replace(text)
+	text = slashRange.ReplaceAllString(text, "$1 - $2")
+	r := &askReader{AskContext: c, v: v, source: text, ts: tokenize(text, v.stem)}
+	r.cues = r.tag()
+	return r
 }
 
 // ReadAsk reads a refinement's ask. Politeness, praise and reasons yield no change,
@@ -80,16 +90,17 @@ func (v *Vocabulary) ReadAsk(text string, c AskContext) []Change {
 		end := strings.LastIndexAny(text[:longestAsk], ".;\n") + 1
 		return append(v.ReadAsk(text[:end], c), Change{Op: Unclear, Text: text[end:]})
 	}
-	r := v.askReader(text, c)
-	r.cues = r.read()
+	r := v.readCues(text, c)
 	clauses := r.clauses()
 	if len(clauses) > maxClauses {
 		clauses = append(clauses[:maxClauses], &clause{text: clauses[maxClauses].text, refused: true})
 	}
+	var claims []askClaim
 	for _, c := range clauses[:min(len(clauses), maxClauses)] {
-		r.claims = append(r.claims, c.account(r.match(c))...)
+		made := r.match(c, claims)
+		claims = append(claims, c.account(made)...)
 	}
-	changes := r.settle(clauses)
+	changes := r.settle(claims, clauses)
 	if len(changes) > maxChanges {
 		changes = append(changes[:maxChanges], Change{Op: Unclear, Text: changes[maxChanges].Text})
 	}

@@ -80,15 +80,15 @@ func (m *ruleMatch) size() (s Size, points bool) {
 
 func onGroup(c Change) askAction {
 	return func(m *ruleMatch) []askClaim {
-		change := c
-		change.Group = m.products(m.a, Group{})
-		if change.Group.IsZero() && change.Op == Drop && len(m.a) > 0 && m.a[0].is("ref") && !m.clause.tells() {
-			change.Group = m.lastSubject(m.a[0].from)
+		made := c
+		made.Group = m.products(m.a, Group{})
+		if made.Group.IsZero() && made.Op == Drop && len(m.a) > 0 && m.a[0].is("ref") && !m.clause.tells() {
+			made.Group = m.lastSubject(m.a[0].from)
 		}
-		if change.Group.IsZero() {
+		if made.Group.IsZero() {
 			return nil
 		}
-		return claimOf(change)
+		return claimOf(made)
 	}
 }
 

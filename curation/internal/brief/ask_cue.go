@@ -37,13 +37,6 @@ var (
 	})
 )
 
-// read returns the cues of the whole ask.
-func (r *askReader) read() []cue {
-	cues := withoutOldFigures(r.tag())
-	cues = r.joinGroups(cues)
-	return r.joinPhrasalVerbs(cues)
-}
-
 // tag gives each phrase its tag.
 func (r *askReader) tag() (cues []cue) {
 	names := r.productNames()
@@ -110,7 +103,7 @@ func (r *askReader) termAt(i int) cue {
 	p := r.v.phrases(r.ts[i:min(i+longestTerm, len(r.ts))])[0]
 	c := cue{tag: "word", from: i, to: i + p.to}
 	switch {
-	case p.role == roleMedium, p.role == roleDelivery, p.role == roleModel, isDigit(r.ts[i].text, 0):
+	case p.role == roleMedium, p.role == roleDelivery, p.role == roleModel, startsWithDigit(r.ts[i].text):
 		c.tag, c.kinds = "group", []string{r.written(c.from, c.to)}
 	case p.role == rolePlace:
 		c.tag, c.value = "topic", "place"

@@ -73,7 +73,7 @@ func (r *askReader) featureAt(i int) cue {
 // secondsAt reads "15s" or "15-second" as "15s".
 func (r *askReader) secondsAt(i int) (seconds string, next int) {
 	n, at := r.ts.count(i)
-	if tag, _, next := r.unitAt(at + btoi(r.ts.text(at) == "-")); n > 0 && tag == "seconds" {
+	if tag, _, next := r.unitAt(r.ts.past(at, "-")); n > 0 && tag == "seconds" {
 		return strconv.Itoa(n) + "s", next
 	}
 	return "", i
@@ -155,7 +155,7 @@ func (r *askReader) dateAt(i int) (c cue) {
 // slashDateAt reads "9/20" or "20/9", whichever way round is nearer to the plan's flight. It is no ratio or fraction if it is that near.
 func (r *askReader) slashDateAt(i int) (c cue) {
 	nearest := 60 * 24 * time.Hour
-	if r.ts.text(i+1) != "/" || r.ts.text(i+3) == "/" || r.ts.text(i+3) == "of" || r.ts.text(i-1) == "/" {
+	if r.ts.text(i+1) != "/" || r.ts.says(i+3, "/", "of") || r.ts.text(i-1) == "/" {
 		return c
 	}
 	a, b := atoi(r.ts.text(i)), atoi(r.ts.text(i+2))

@@ -147,7 +147,7 @@ func (r *askReader) groupOf(cues []cue) Group {
 	first, last := cues[0], cues[len(cues)-1]
 	text := strings.TrimSuffix(r.written(first.from, last.to), "'s")
 	if first.is("group") && len(cues) == 1 {
-		g := r.v.group(text, first.kinds, first.products)
+		g := r.group(text, first.kinds, first.products)
 		at := slices.IndexFunc(r.cues, func(c cue) bool { return c.from == first.from })
 		for i := range g.Kinds {
 			g.Kinds[i].Definite = cueAt(r.cues, at-1).is("the", "stop")
@@ -168,14 +168,14 @@ func (r *askReader) groupOf(cues []cue) Group {
 		}
 		productIDs = append(productIDs, c.products...)
 	}
-	return r.v.group(text, kinds, productIDs)
+	return r.group(text, kinds, productIDs)
 }
 
 // group returns the products with these ids, and those that any of the descriptions fits.
-func (v *Vocabulary) group(text string, descriptions, productIDs []string) Group {
+func (r *askReader) group(text string, descriptions, productIDs []string) Group {
 	g := Group{Text: text, ProductIDs: productIDs}
-	for _, description := range descriptions[:min(len(descriptions), maxChanges)] {
-		k := v.kind(description)
+	for _, description := range descriptions[:min(len(descriptions), mostKinds)] {
+		k := r.v.kind(description)
 		if len(k.Terms)+len(k.Features)+len(k.Media)+len(k.Models)+len(k.Places)+len(k.Not.Labels) > 0 || k.Delivery != "" {
 			g.Kinds = append(g.Kinds, k)
 		}
@@ -187,13 +187,12 @@ func (v *Vocabulary) kind(description string) Kind {
 	r := &askReader{v: v, source: description, ts: tokenize(description, v.stem)}
 	ps := v.phrases(r.ts)
 	negate(r.ts, ps) // only "non-" is left to do this, the other negations being cues
-	k := Kind{Brief: new(Brief)}
-	k.read(description, r.ts, ps)
+	k := Kind{Brief: readPhrases(description, r.ts, ps)}
 	for _, p := range ps {
 		term := Term{Key: p.key(r.ts), Label: r.written(p.from, p.to)}
 		if seconds, _ := r.secondsAt(p.from); seconds != "" {
 			k.Features = append(k.Features, Term{Key: seconds, Label: seconds})
-		} else if !p.negated && (p.format || p.role == roleQuality || p.role == roleContent && isDigit(term.Key, 0) && !p.known) {
+		} else if !p.negated && (p.format || p.role == roleQuality || p.role == roleContent && startsWithDigit(term.Key) && !p.known) {
 			k.Features = append(k.Features, term)
 		}
 	}

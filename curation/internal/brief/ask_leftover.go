@@ -119,8 +119,8 @@ func (l leftovers) qualified(c askClaim) bool {
 
 // reported: "we need evidence that the posters went up".
 func (l leftovers) reported(c askClaim) bool {
-	for i, cue := range l.cues {
-		if next := cueAt(l.cues, i+1); cue.is(unknownTags...) && next.is("ref") && !l.taken[i+1] && next.from < c.at {
+	for i, word := range l.cues {
+		if next := cueAt(l.cues, i+1); word.is(unknownTags...) && next.is("ref") && !l.taken[i+1] && next.from < c.at {
 			return !l.tells()
 		}
 	}

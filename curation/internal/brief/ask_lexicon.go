@@ -1,9 +1,12 @@
 package brief
 
 import (
+	_ "embed"
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 // askWording is one entry of words/ask_words.txt: a phrase, with its variants.
@@ -20,18 +23,24 @@ type wordingPlace struct {
 	optional bool
 }
 
+//go:embed words/ask_words.txt
+var wordList string
+
+//go:embed words/ask_units.txt
+var unitList string
+
 // askLexicon holds the phrases of asks, and askUnits the words around their numbers.
 var (
-	askLexicon = sync.OnceValue(func() map[string][]*askWording { return loadWordings("ask_words") })
-	askUnits   = sync.OnceValue(func() map[string][]*askWording { return loadWordings("ask_units") })
+	askLexicon = sync.OnceValue(func() map[string][]*askWording { return loadWordings(wordList) })
+	askUnits   = sync.OnceValue(func() map[string][]*askWording { return loadWordings(unitList) })
 )
 
 // loadWordings returns a file's wordings by their first word.
-func loadWordings(file string) map[string][]*askWording {
+func loadWordings(list string) map[string][]*askWording {
 	lexicon := map[string][]*askWording{}
-	for row := range rows(file) {
+	for row := range wordlist.Rows(list) {
 		tag, value, _ := strings.Cut(row[0], " ")
-		for _, entry := range phrases(row[1]) {
+		for _, entry := range wordlist.Phrases(row[1]) {
 			w := parseWording(entry)
 			w.tag, w.value = tag, value
 			for _, first := range w.firstWords() {

@@ -13,10 +13,13 @@ type ruleMatch struct {
 	cues   []cue
 	// a and b are the cues that the pattern marks so.
 	a, b []cue
+	// standing are the claims that the earlier clauses have made.
+	standing []askClaim
 }
 
 // match puts each rule in turn to what is left of a clause, and returns the claims in the order of the text.
-func (r *askReader) match(c *clause) (claims []askClaim) {
+// Standing are those of the earlier clauses.
+func (r *askReader) match(c *clause, standing []askClaim) (claims []askClaim) {
 	if len(c.cues) > longestClause {
 		return nil
 	}
@@ -35,7 +38,9 @@ func (r *askReader) match(c *clause) (claims []askClaim) {
 			if at[0] == at[1] {
 				continue
 			}
-			made := r.ruleMatch(c, rule, at).claims()
+			m := &ruleMatch{askReader: r, clause: c, rule: rule, standing: standing}
+			m.take(at)
+			made := m.claims()
 			for i := at[0]; i < at[1] && len(made) > 0; i++ {
 				letters[i], c.taken[i] = takenLetter, true
 			}
@@ -46,16 +51,20 @@ func (r *askReader) match(c *clause) (claims []askClaim) {
 	return claims
 }
 
-func (r *askReader) ruleMatch(c *clause, rule *askRule, at []int) *ruleMatch {
-	m := &ruleMatch{askReader: r, clause: c, rule: rule, cues: c.cues[at[0]:at[1]]}
-	for i, name := range rule.pattern.SubexpNames() {
-		if from, to := at[2*i], at[2*i+1]; name == "a" && from < to {
-			m.a = c.cues[from:to]
-		} else if name == "b" && from < to {
-			m.b = c.cues[from:to]
+// take notes the cues that the pattern matched, at these places in the clause.
+func (m *ruleMatch) take(at []int) {
+	cues := m.clause.cues
+	m.cues = cues[at[0]:at[1]]
+	for i, name := range m.rule.pattern.SubexpNames() {
+		from, to := at[2*i], at[2*i+1]
+		switch {
+		case from >= to:
+		case name == "a":
+			m.a = cues[from:to]
+		case name == "b":
+			m.b = cues[from:to]
 		}
 	}
-	return m
 }
 
 // claims runs the rule's action. There are none when the match makes no sense, as when a pronoun refers to nothing.

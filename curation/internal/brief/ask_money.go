@@ -5,21 +5,21 @@ import "github.com/shopspring/decimal"
 // total reads a change to the whole budget.
 func total(c Change) askAction {
 	return func(m *ruleMatch) []askClaim {
-		change := c
-		change.Size, _ = m.size()
+		made := c
+		made.Size, _ = m.size()
 		if bare, found := m.find("number"); found {
-			change.Size = Size{Amount: bare.size.Amount.Shift(3)} // "we've only got fifty"
+			made.Size = Size{Amount: bare.size.Amount.Shift(3)} // "we've only got fifty"
 		}
-		if sum, found := m.earlier("sum"); found && change.Size.IsZero() && m.has("add") {
-			change.Size = sum.size // "we have found $5k, which can be added to the order"
+		if sum, found := m.earlier("sum"); found && made.Size.IsZero() && m.has("add") {
+			made.Size = sum.size // "we have found $5k, which can be added to the order"
 		}
-		if change.Op == SetBudget && change.Sign == 0 && change.Size.Amount.Equal(m.Total) && m.clause.mood != request {
+		if made.Op == SetBudget && made.Sign == 0 && made.Size.Amount.Equal(m.Total) && m.clause.mood != request {
 			return []askClaim{{link: idle}} // "happy with the $60k"
 		}
-		if m.has("number") && m.Total.IsZero() || !m.clause.has("budget") && !m.plausible(change) {
+		if m.has("number") && m.Total.IsZero() || !m.clause.has("budget") && !m.plausible(made) {
 			return nil
 		}
-		return claimOf(change)
+		return claimOf(made)
 	}
 }
 

@@ -43,7 +43,7 @@ func contrasted(cues []cue, i int) bool {
 // linked reads a clause about products that leans on another claim.
 func linked(op Op, link claimLink) askAction {
 	return func(m *ruleMatch) []askClaim {
-		if len(m.cues) == 2 && m.cues[0].is("on") && len(m.askReader.claims) == 0 {
+		if len(m.cues) == 2 && m.cues[0].is("on") && len(m.standing) == 0 {
 			return nil // "on the podcast front, ..." only names a topic
 		}
 		claims := onGroup(Change{Op: op})(m)
@@ -59,12 +59,12 @@ func linked(op Op, link claimLink) askAction {
 func received(m *ruleMatch) []askClaim {
 	claims := linked(More, receives)(m)
 	_, figured := m.earlier(amountTags...)
-	explained := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.asks() && c.Op != Keep || c.Op == More })
+	explained := slices.ContainsFunc(m.standing, func(c askClaim) bool { return c.asks() && c.Op != Keep || c.Op == More })
 	if len(claims) == 0 || figured || explained || !m.has("freed", "ref") || m.has("some", "more") {
 		return claims
 	}
 	from := m.products(nil, claims[0].Group)
-	kept := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.Op == Keep && c.Group.overlaps(from) })
+	kept := slices.ContainsFunc(m.standing, func(c askClaim) bool { return c.Op == Keep && c.Group.overlaps(from) })
 	if from.IsZero() || kept {
 		return claims
 	}
@@ -87,7 +87,7 @@ func refusal(m *ruleMatch) []askClaim {
 
 // released reads "spread its money over the rest". All of their money leaves nothing for the products last named.
 func released(m *ruleMatch) []askClaim {
-	said := slices.ContainsFunc(m.askReader.claims, func(c askClaim) bool { return c.asks() && c.frees() })
+	said := slices.ContainsFunc(m.standing, func(c askClaim) bool { return c.asks() && c.frees() })
 	if g := m.products(nil, Group{}); m.clause.takesAll() && !said && !g.IsZero() {
 		return claimOf(Change{Op: Drop, Group: g})
 	}
@@ -113,7 +113,7 @@ func preference(m *ruleMatch) []askClaim {
 
 // lastClaim returns the latest claim of an earlier clause that is about some products.
 func (m *ruleMatch) lastClaim() (askClaim, bool) {
-	for _, c := range slices.Backward(m.askReader.claims) {
+	for _, c := range slices.Backward(m.standing) {
 		if !c.Group.IsZero() {
 			return c, true
 		}

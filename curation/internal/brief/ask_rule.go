@@ -1,6 +1,7 @@
 package brief
 
 import (
+	_ "embed"
 	"fmt"
 	"regexp"
 	"regexp/syntax"
@@ -8,6 +9,8 @@ import (
 	"strings"
 	"sync"
 	"unicode/utf8"
+
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 // askRule is one line of words/ask_rules.txt.
@@ -40,10 +43,13 @@ var (
 	patternParts = regexp.MustCompile(`<[ab] |[A-Za-z]+|[ />(]`)
 )
 
+//go:embed words/ask_rules.txt
+var ruleList string
+
 func loadAskRules() *askGrammar {
 	g := &askGrammar{letters: map[string]byte{}}
 	shorthands := map[string]string{}
-	for row := range rows("ask_rules") {
+	for row := range wordlist.Rows(ruleList) {
 		if name, pattern, defines := strings.Cut(row[0], " = "); defines {
 			shorthands[name] = "(?:" + g.translate(pattern, shorthands) + ")"
 			continue

@@ -7,8 +7,8 @@ import (
 )
 
 // settle weighs the claims of a whole ask against each other, and adds what was not understood.
-func (r *askReader) settle(clauses []*clause) (changes []Change) {
-	claims := withoutConditioned(r.claims, clauses)
+func (r *askReader) settle(made []askClaim, clauses []*clause) (changes []Change) {
+	claims := withoutConditioned(made, clauses)
 	claims = strongest(withoutHaggling(claims), clauses)
 	claims = followLinks(oneTotal(claims))
 	claims = append(claims, r.lacking(claims, clauses)...)
@@ -21,7 +21,7 @@ func (r *askReader) settle(clauses []*clause) (changes []Change) {
 		guessed := slices.ContainsFunc(claims, func(cl askClaim) bool {
 			return cl.clause == c && (cl.guess || cl.force == hint && cl.OfDates())
 		})
-		if c.refused || c.doubtful || guessed || r.passedOver(c, claims) {
+		if c.refused || c.doubtful || guessed || r.passedOver(c, made, claims) {
 			changes = append(changes, Change{Op: Unclear, Text: c.text, Partly: followed})
 		}
 	}
@@ -202,7 +202,8 @@ func separateChannels(changes []Change) {
 
 // passedOver reports whether a clause names products or a figure that no change is about.
 // That may be a reason, or a request in words that the rules lack, so it is reported.
-func (r *askReader) passedOver(c *clause, claims []askClaim) bool {
+// Made are the claims that the rules made, and claims those that stand.
+func (r *askReader) passedOver(c *clause, made, claims []askClaim) bool {
 	if c.aside || c.mood == reason {
 		return false
 	}
@@ -210,7 +211,7 @@ func (r *askReader) passedOver(c *clause, claims []askClaim) bool {
 		return true
 	}
 	// Praise may go unanswered, but not a complaint, a sum or a date.
-	if slices.ContainsFunc(r.claims, func(cl askClaim) bool {
+	if slices.ContainsFunc(made, func(cl askClaim) bool {
 		return cl.clause == c && cl.force != order && cl.Op != More && cl.link < acts && !covered(cl, claims)
 	}) {
 		return true

@@ -89,8 +89,7 @@ func (v *Vocabulary) CheckStated(text string, stated []StatedChange, c AskContex
 	if len(text) > longestAsk || len(stated) > maxChanges {
 		return nil, fmt.Errorf("an ask is read up to %d bytes and %d changes", longestAsk, maxChanges)
 	}
-	r := v.askReader(text, c)
-	r.cues = r.tag()
+	r := v.tagCues(text, c)
 	changes := make([]Change, len(stated))
 	for i, s := range stated {
 		var err error
@@ -152,7 +151,7 @@ func (r *askReader) statedGroup(g *Group, channels, productIDs, subjects []strin
 			return fmt.Errorf("the subject %.40q is not in the ask", subject)
 		}
 	}
-	*g = r.v.group("", subjects, productIDs)
+	*g = r.group("", subjects, productIDs)
 	if len(g.Kinds) < len(subjects) {
 		return errors.New("a subject describes no products")
 	}

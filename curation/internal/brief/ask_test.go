@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 var opNames = strings.Fields(`unclear keep add more less drop only shift share floor cap budget cap-budget cheaper dearer cap-price
@@ -133,7 +135,7 @@ func TestAsk(t *testing.T) {
 		"10% less":                                                  "budget - 10%",
 		"looks great, thanks":                                       "",
 	} {
-		if got := describeAll(NewVocabulary(nil).Ask(text, today)); got != want {
+		if got := describeAll(NewVocabulary(nil).ReadAsk(text, AskContext{Today: today})); got != want {
 			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
 	}
@@ -229,8 +231,8 @@ func TestAnyRunOfCuesIsReadWithinBounds(t *testing.T) {
 		{"20%", "$5k", "40", "70/30", "two weeks", "3 October", "the 9th", "Q4", "a third", "15s", "-"},
 	}
 	byTag := map[string][]string{}
-	for row := range rows("ask_words") {
-		for _, entry := range phrases(row[1]) {
+	for row := range wordlist.Rows(wordList) {
+		for _, entry := range wordlist.Phrases(row[1]) {
 			var words []string
 			for _, place := range parseWording(entry).places {
 				words = append(words, place.words[0])

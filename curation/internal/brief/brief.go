@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
 )
 
 // The objectives that a brief may state.
@@ -77,55 +79,59 @@ type heard struct {
 // Parse reads a brief. Today, in the publisher's calendar, anchors its dates.
 func (v *Vocabulary) Parse(text string, today time.Time) *Brief {
 	b := &Brief{Terms: make([]Term, 0, 32)}
-	parts := b.cut(v, text)
-	for i := range parts {
-		parts[i].takeSums()
-	}
-	budget := b.readBudget(parts)
-	b.settleDates(v, parts)
-	b.readSchedule(parts, day(today.Year(), int(today.Month()), today.Day()))
-	v.ruleAll(parts)
-	b.readPlaces(parts)
+	var parts []part
+	parts, b.Language = v.cut(text)
+
+	// Sums and dates are taken out first, so that their words mean nothing else.
+	spend := readSpend(parts)
+	b.Budget, b.MaxCPM = spend.Budget, spend.MaxCPM
+	b.noteUnread(spend.Unread...)
+	b.noteUnread(v.settleDates(parts, b.Language, b.Budget.Currency)...)
+	flight, rivals := readSchedule(parts, dayOf(today))
+	b.Flight = flight
+	b.noteUnread(rivals...)
+
+	v.ruleAll(parts, (*part).mayShare)
+	b.Places = readPlaces(parts)
 	g := gatherer{Brief: b}
 	for i := range parts {
 		g.read(&parts[i])
 	}
 	g.settle()
-	b.readSplit(parts, budget)
+
+	d, unread := readSplit(parts, campaign{Media: b.Media, Excluded: b.Not.Channels, Budget: b.Budget, Sum: spend.Sum})
+	b.adopt(d)
+	if unread != "" {
+		b.noteUnread(unread)
+	}
 	return b
 }
 
-// cut returns a text's parts, in English tokens.
-func (b *Brief) cut(v *Vocabulary, text string) []part {
+// cut returns a text's parts, in English tokens, and its language, which is empty when it is not known.
+func (v *Vocabulary) cut(text string) (parts []part, language string) {
 	lines := linesOf(text)
-	for i := range lines {
-		lines[i].ts = scan(lines[i].text, v.stem)
+	scanned := make([]tokens, 0, 16)
+	for _, l := range lines {
+		scanned = append(scanned, scan(l.text, v.stem))
 	}
-	g := v.glossaryFor(lines)
-	if b.Language = English; g != nil {
-		b.Language = g.language
-	} else if !couldBeEnglish(lines) {
-		b.Language = ""
+	language = v.toEnglish(scanned)
+	for i, ts := range scanned {
+		lines[i].ts = ts.withoutAbbreviationStops()
 	}
-	for i := range lines {
-		if g != nil {
-			lines[i].ts = v.translate(g, lines[i].ts)
-		}
-		lines[i].ts = lines[i].ts.withoutAbbreviationStops()
-	}
-	parts := v.partsOf(lines)
+	parts = v.partsOf(lines)
 	for i := range parts {
-		parts[i].translated, parts[i].amongMany = g != nil, len(parts) > 4
+		parts[i].translated = language != English && language != ""
+		parts[i].amongMany = len(parts) > 4
 	}
-	return parts
+	return parts, language
 }
 
 // withoutAbbreviationStops drops the stops that end no sentence, as in "approx. $5k" and "Sept. 3".
 func (ts tokens) withoutAbbreviationStops() tokens {
 	kept := ts[:0]
 	for i, t := range ts {
-		short := len(kept) > 0 && grammar.abbreviated[kept[len(kept)-1].text] && kept[len(kept)-1].to == t.from
-		if t.text != "." || !short || i+1 == len(ts) || ts[i+1].capital && grammar.months[kept[len(kept)-1].text] > 0 || ts.text(i-1) == "etc" {
+		short := len(kept) > 0 && grammar.Abbreviated[kept[len(kept)-1].text] && kept[len(kept)-1].to == t.from
+		if t.text != "." || !short || i+1 == len(ts) || ts[i+1].capital && grammar.Months[kept[len(kept)-1].text] > 0 || ts.text(i-1) == "etc" {
 			kept = append(kept, t)
 		}
 	}
@@ -134,32 +140,34 @@ func (ts tokens) withoutAbbreviationStops() tokens {
 
 // settleDates decides whether a date such as 3/4/2027 has the day first: by the text's
 // other dates, or else by its language, or else by the one side of the Atlantic that it names.
-func (b *Brief) settleDates(v *Vocabulary, parts []part) {
+// Currency is the budget's. It returns the dates that could still be read both ways.
+func (v *Vocabulary) settleDates(parts []part, language, currency string) (unread []string) {
 	var order dateOrder
 	dated := false
 	for i := range parts {
 		order |= parts[i].ts.dateOrder()
-		dated = dated || slices.ContainsFunc(parts[i].ts, func(t token) bool { return t.dateParts() != nil })
+		dated = dated || slices.ContainsFunc(parts[i].ts, token.isUnsettledDate)
 	}
 	if !dated {
-		return
+		return nil
 	}
 	if order == 0 {
-		order = b.usualOrder(v, parts)
+		order = v.usualOrder(parts, language, currency)
 	}
 	for i := range parts {
 		p := &parts[i]
 		p.ts.settleDates(order)
 		for at, t := range p.ts {
-			if t.dateParts() != nil && !p.section.only(inBackground|inPaperwork) {
-				b.noteUnread(p.quote(at, at+1))
+			if t.isUnsettledDate() && !p.section.only(inBackground|inPaperwork) {
+				unread = append(unread, p.quote(at, at+1))
 			}
 		}
 	}
+	return unread
 }
 
-func (b *Brief) usualOrder(v *Vocabulary, parts []part) (order dateOrder) {
-	if b.Language != English || b.Budget.Currency == "GBP" || b.Budget.Currency == "EUR" || b.Budget.Currency == "AUD" {
+func (v *Vocabulary) usualOrder(parts []part, language, currency string) (order dateOrder) {
+	if language != English || currency == "GBP" || currency == "EUR" || currency == "AUD" {
 		order = dayFirst
 	}
 	for i := range parts {
@@ -179,7 +187,8 @@ func (b *Brief) usualOrder(v *Vocabulary, parts []part) (order dateOrder) {
 }
 
 // ruleAll finds each part's phrases, and which of them are ruled out.
-func (v *Vocabulary) ruleAll(parts []part) {
+// MayShare tells whether a part could be dividing the budget, which makes a channel of any word that can be one.
+func (v *Vocabulary) ruleAll(parts []part, mayShare func(*part) bool) {
 	var previous, announcer *part
 	listing := false
 	for i := range parts {
@@ -191,7 +200,7 @@ func (v *Vocabulary) ruleAll(parts []part) {
 		if listing = listing && p.isFragment(announcer); listing {
 			p.section = inExclusions
 		}
-		p.shares = p.mayShare()
+		p.shares = mayShare(p)
 		v.promoteMedia(p)
 		p.demoteMedia()
 		p.rule(previous)
@@ -201,20 +210,23 @@ func (v *Vocabulary) ruleAll(parts []part) {
 	}
 }
 
-// read takes in a few phrases of an ask or a search.
-func (b *Brief) read(text string, ts tokens, ps []phrase) {
-	g := gatherer{Brief: b, brief: true}
+// readPhrases reads the few phrases of an ask or a search, which say whom and how to reach and nothing else.
+func readPhrases(text string, ts tokens, ps []phrase) *Brief {
+	g := gatherer{Brief: new(Brief), brief: true}
 	g.read(&part{source: text, ts: ts, ps: ps, section: inAudience | inChannels})
 	g.settle()
+	return g.Brief
 }
 
-func (b *Brief) noteUnread(text string) {
+func (b *Brief) noteUnread(texts ...string) {
 	const most, longest = 8, 160
-	if letters := []rune(text); len(letters) > longest {
-		text = string(letters[:longest]) + "…"
-	}
-	if len(b.Unread) < most {
-		b.Unread = appendNew(b.Unread, strings.ToValidUTF8(text, ""))
+	for _, text := range texts {
+		if letters := []rune(text); len(letters) > longest {
+			text = string(letters[:longest]) + "…"
+		}
+		if len(b.Unread) < most {
+			b.Unread = appendNew(b.Unread, strings.ToValidUTF8(text, ""))
+		}
 	}
 }
 

@@ -157,7 +157,7 @@ func FuzzParse(f *testing.F) {
 		if b.Channels().Has(b.Not.Channels) {
 			t.Errorf("%s is both wanted and excluded", b.Channels()&b.Not.Channels)
 		}
-		v.Ask(text, today)
+		v.ReadAsk(text, AskContext{Today: today})
 		v.Keywords(text)
 		v.NewReader().Read(text, func(key string, _ float32) { v.IsSubject(key) })
 	})

@@ -4,6 +4,9 @@ import (
 	"slices"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // sum is an amount of money that a brief states, or a range of them.
@@ -14,20 +17,30 @@ type sum struct {
 	likelihood int
 }
 
+// leastLikelihood is the likelihood from which a sum may be the budget.
 const leastLikelihood = 2
+
+// sumAt reads the amount or the range at a token, and what the words beside it say of it.
+func (ts tokens) sumAt(i int) (s sum, ok bool) {
+	low, ok := ts.amountAt(i)
+	if !ok {
+		return s, false
+	}
+	s.low, s.high = ts.rangeFrom(low)
+	s.surroundings = ts.around(s.low.from, s.high.to)
+	return s, true
+}
 
 // takeSums takes every sum out of a part, and judges each.
 func (p *part) takeSums() {
 	ts := p.ts
 	for i := 0; i < len(ts); i++ {
-		low, ok := ts.amountAt(i)
+		s, ok := ts.sumAt(i)
 		if !ok {
 			continue
 		}
-		var s sum
-		s.low, s.high = ts.rangeFrom(low)
-		s.surroundings = ts.around(s.low.from, s.high.to)
-		if i = s.high.to - 1; !p.isMoney(&s) {
+		i = s.high.to - 1
+		if !p.isMoney(&s) {
 			continue
 		}
 		s.likelihood = p.likelihoodOf(&s)
@@ -57,16 +70,16 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 	if s.rate != "" || s.other && s.high.currency == "" || !s.budget && value < 100 {
 		return 0
 	}
-	near := ts.nearest(s.low.from, s.to, sigSpend|sigOtherSum)
-	if near == sigSpend|sigOtherSum {
+	near := ts.nearest(s.low.from, s.to, signal.Spend|signal.OtherSum)
+	if near == signal.Spend|signal.OtherSum {
 		// "Media cost" is the longer phrase, and so is "operating budget".
-		near = either(s.budget, sigOtherSum, sigSpend)
+		near = either(s.budget, signal.OtherSum, signal.Spend)
 	}
 	from, to := ts.clause(s.low.from)
 	// "Sold from $3,200", "a $45,000 car" and "up to £7,500 a year in cover"
-	priceTag := ts.text(s.low.from-1) == "a" && ts.is(s.to, word) && !grammar.deal[ts.text(s.to)] && !ts[s.to].signals.has(sigSpend) ||
+	priceTag := ts.text(s.low.from-1) == "a" && ts.is(s.to, word) && !grammar.Package[ts.text(s.to)] && !ts[s.to].signals.Has(signal.Spend) ||
 		ts.text(s.low.from-1) == "from" && s.low.to == s.high.to
-	counted := s.high.currency == "" && ts.is(s.to, word) && !grammar.stop[ts[s.to].text] && !ts[s.to].signals.has(sigSpend)
+	counted := s.high.currency == "" && ts.is(s.to, word) && !grammar.Stop[ts[s.to].text] && !ts[s.to].signals.Has(signal.Spend)
 	alone := to-from <= s.high.to-s.low.from+1
 	terse := alone && !p.amongMany // "display banners, $100"
 	for _, reason := range [...]struct {
@@ -76,33 +89,33 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 		{true, 2},
 		{s.high.currency != "", 2},
 		{s.budget, 4},
-		{s.other && near != sigSpend && !p.section.has(inBudget) && !s.ceiling, -6},
-		{ts.signalsIn(s.to, s.to+1).has(sigForMedia), 4},
+		{s.other && near != signal.Spend && !p.section.has(inBudget) && !s.ceiling, -6},
+		{ts.signalsIn(s.to, s.to+1).Has(signal.ForMedia), 4},
 		{ts.isForThisBrief(from, s.low.from), 5},
-		{ts.signalsIn(from, s.low.from).has(sigAnywhere), -3}, // "our global budget"
+		{ts.signalsIn(from, s.low.from).Has(signal.Anywhere), -3}, // "our global budget"
 		{ts.lastOthers(0, s.low.from) && ts.text(s.low.from-1) != "us", -2},
 		{s.perDays == 365, -3},
 		{s.total, 2},
 		{p.isDivided(s), 4},
 		{s.ceiling && value >= 10_000 && !p.describesSelf(s.low.from) && ts.text(s.low.from-1) != "to", 4},
 		{p.section.has(inBudget), 5},
-		{near == sigSpend, 3},
+		{near == signal.Spend, 3},
 		{alone, 1},
-		{p.signals.has(sigFlight), 1},
-		{slices.ContainsFunc(ts, func(t token) bool { return t.kind == date || grammar.months[t.text] > 0 }) && !ts[s.low.from].aside, 3},
-		{near == sigOtherSum, -5},
-		{near == 0 && ts.signalsIn(0, from).has(sigOtherSum) && !p.signals.has(sigSpend), -2},
-		{s.budget && ts.signalsIn(from, to).has(sigOtherSum), -2},
+		{p.signals.Has(signal.Flight), 1},
+		{slices.ContainsFunc(ts, func(t token) bool { return t.kind == date || grammar.Months[t.text] > 0 }) && !ts[s.low.from].aside, 3},
+		{near == signal.OtherSum, -5},
+		{near == 0 && ts.signalsIn(0, from).Has(signal.OtherSum) && !p.signals.Has(signal.Spend), -2},
+		{s.budget && ts.signalsIn(from, to).Has(signal.OtherSum), -2},
 		{ts[s.low.from].aside, -4},
 		{p.section.only(inBackground | inPaperwork | inExclusions | inOffer | inAudience), -3},
-		{p.section.only(inBackground|inPaperwork|inExclusions|inOffer|inAudience) && near != sigSpend, -2},
+		{p.section.only(inBackground|inPaperwork|inExclusions|inOffer|inAudience) && near != signal.Spend, -2},
 		{priceTag, -3},
-		{ts.text(s.low.from-1) == "was" && !ts.signalsIn(from, s.low.from).has(sigSpend), -6}, // "$20k (was $30k)"
+		{ts.text(s.low.from-1) == "was" && !ts.signalsIn(from, s.low.from).Has(signal.Spend), -6}, // "$20k (was $30k)"
 		{counted, -5},
-		{!s.budget && value < 1000 && (near != sigSpend && ts.is(s.to, word) || value < 200 && !terse), -3},
+		{!s.budget && value < 1000 && (near != signal.Spend && ts.is(s.to, word) || value < 200 && !terse), -3},
 		{value < 200, -3},
-		{value >= 10_000_000 && !grammar.cheapUnits[s.high.currency], -4},
-		{value >= 200_000_000 && !grammar.cheapUnits[s.high.currency], -4},
+		{value >= 10_000_000 && !grammar.CheapUnits[s.high.currency], -4},
+		{value >= 200_000_000 && !grammar.CheapUnits[s.high.currency], -4},
 	} {
 		likelihood += btoi(reason.holds) * reason.weight
 	}
@@ -112,7 +125,7 @@ func (p *part) likelihoodOf(s *sum) (likelihood int) {
 // isForThisBrief reports whether the tokens from..to say "for this RFP", which sets a sum apart from wider budgets.
 func (ts tokens) isForThisBrief(from, to int) bool {
 	for i := from; i < to; i++ {
-		if ts[i].text == "this" && grammar.thisBrief[ts.text(i+1)] {
+		if ts[i].text == "this" && grammar.ThisBrief[ts.text(i+1)] {
 			return true
 		}
 	}
@@ -121,50 +134,70 @@ func (ts tokens) isForThisBrief(from, to int) bool {
 
 // isDivided spots the sum that opens "Of the $30,000, put half into podcasts".
 func (p *part) isDivided(s *sum) bool {
-	lead := p.ts.skipBack(s.low.from-1, grammar.leadsDivided)
+	lead := p.ts.skipBack(s.low.from-1, grammar.LeadsDivided)
 	opens := lead < p.label || p.ts.text(lead) == ":"
 	return opens && (p.ts.text(lead+1) == "of" || p.ts.text(lead+1) == "from" && p.translated)
 }
 
-// readBudget keeps the likeliest sum as the budget, and any limit on the CPM.
-func (b *Brief) readBudget(parts []part) (chosen *sum) {
+// spend is what a brief says of money.
+type spend struct {
+	Budget, MaxCPM Budget
+	// Sum is the one that Budget was read from, or nil.
+	Sum *sum
+	// Unread quotes the sums that may be the budget, when none was taken for it.
+	Unread []string
+}
+
+// readSpend takes the sums out of a brief. It keeps the likeliest as the budget, and any limit on the CPM.
+func readSpend(parts []part) (found spend) {
+	for i := range parts {
+		parts[i].takeSums()
+	}
 	favourTotals(parts)
 	for i := range parts {
 		p := &parts[i]
 		for j := range p.sums {
 			s := &p.sums[j]
 			if s.rate == "cpm" && !s.floor && !p.section.has(inBackground) && !p.ts[s.low.from].aside {
-				b.MaxCPM = Budget{Max: s.high.value, Currency: s.high.currency}
+				found.MaxCPM = Budget{Max: s.high.value, Currency: s.high.currency}
 			}
-			if len(parts) <= 2 && p.isOnlySum(parts, s) {
+			if p.isOnlySum(parts, s) {
 				s.likelihood = max(s.likelihood, leastLikelihood)
 				p.ts.take(s.high.to, s.to)
 			}
-			if s.likelihood >= leastLikelihood && (chosen == nil || s.beats(chosen, p.section == inBudget)) {
-				chosen = s
+			if s.likelihood >= leastLikelihood && (found.Sum == nil || s.beats(found.Sum, p.section == inBudget)) {
+				found.Sum = s
 			}
 		}
 	}
-	if chosen == nil {
-		b.noteDoubtfulSum(parts)
-		return nil
+	if found.Sum == nil {
+		found.Unread = doubtfulSums(parts)
+		return found
 	}
-	b.Budget = Budget{Min: chosen.low.value, Max: chosen.high.value, Currency: chosen.high.currency, PerDays: chosen.perDays}
-	if single := chosen.low.to == chosen.high.to; single && chosen.ceiling {
-		b.Budget.Min = decimal.Zero
-	} else if single && chosen.floor {
-		b.Budget.Max = decimal.Zero
+	found.Budget = budgetOf(parts, found.Sum)
+	return found
+}
+
+// budgetOf makes a budget of a sum. "Up to" and "at least" leave one end open.
+func budgetOf(parts []part, s *sum) Budget {
+	b := Budget{Min: s.low.value, Max: s.high.value, Currency: currencyOf(parts, s), PerDays: s.perDays}
+	switch {
+	case s.low.to != s.high.to: // a range
+	case s.ceiling:
+		b.Min = decimal.Zero
+	case s.floor:
+		b.Max = decimal.Zero
 	}
-	if b.Budget.Currency == "" || b.Budget.Currency == "$" {
-		b.Budget.Currency = currencyNear(parts, chosen)
-	}
-	return chosen
+	return b
 }
 
 // isOnlySum reports whether a sum is the only one of a very short brief, with nothing beside it to make it something else.
 // It is then the budget, whatever words stand further off: "Personal loans $20k".
 func (p *part) isOnlySum(parts []part, s *sum) bool {
 	const longest, least = 18, 500
+	if len(parts) > 2 {
+		return false
+	}
 	sums, length := 0, 0
 	for i := range parts {
 		sums, length = sums+len(parts[i].sums), length+len(parts[i].ts)
@@ -172,7 +205,7 @@ func (p *part) isOnlySum(parts []part, s *sum) bool {
 	ts, value := p.ts, s.high.value.IntPart()
 	sized := (value >= least || s.perDays > 0 && s.perDays <= 7 && value >= least/5) && value < 1_000_000
 	lead := ts.text(s.low.from - 1)
-	marked := s.rate != "" || s.other && lead != "with" || grammar.leadsPrice[lead] && !s.ceiling || ts[s.low.from].aside
+	marked := s.rate != "" || s.other && lead != "with" || grammar.LeadsPrice[lead] && !s.ceiling || ts[s.low.from].aside
 	return sums == 1 && length <= longest && s.high.currency != "" && sized && !marked && !p.section.only(inBackground|inPaperwork|inOffer)
 }
 
@@ -199,16 +232,17 @@ func favourTotals(parts []part) {
 	}
 }
 
-// noteDoubtfulSum tells a buyer whose budget may have been passed over.
-func (b *Brief) noteDoubtfulSum(parts []part) {
+// doubtfulSums quotes the sums that came near to being the budget, for a buyer whose own may have been passed over.
+func doubtfulSums(parts []part) (quotes []string) {
 	const doubtful = -3
 	for i := range parts {
 		for _, s := range parts[i].sums {
 			if s.likelihood >= doubtful && s.rate == "" && s.high.currency != "" && s.high.value.IntPart() >= 1000 {
-				b.noteUnread(parts[i].quote(s.low.from, s.high.to))
+				quotes = append(quotes, parts[i].quote(s.low.from, s.high.to))
 			}
 		}
 	}
+	return quotes
 }
 
 // beats reports whether a sum is likelier than an earlier one. Under a heading for the budget the first stands, and elsewhere the larger.
@@ -219,14 +253,17 @@ func (s *sum) beats(earlier *sum, underHeading bool) bool {
 	return !underHeading && s.high.value.GreaterThan(earlier.high.value)
 }
 
-// currencyNear finds the currency that "Budget (CAD): $40,000" and "All figures are in AUD" give a sum.
-func currencyNear(parts []part, s *sum) string {
+// currencyOf returns a sum's own currency, or else the one that "Budget (CAD): $40,000" and "All figures are in AUD" give it.
+func currencyOf(parts []part, s *sum) string {
+	if s.high.currency != "" && s.high.currency != "$" {
+		return s.high.currency
+	}
 	for i := range parts {
 		ts := parts[i].ts
 		for j, t := range ts {
-			code := grammar.currencies[t.text]
-			if grammar.currencies[ts.text(j+1)] == "$" && grammar.currencies[t.text+"$"] != "" && len(t.text) > 1 {
-				code = grammar.currencies[t.text+"$"]
+			code := grammar.Currencies[t.text]
+			if grammar.Currencies[ts.text(j+1)] == "$" && grammar.Currencies[t.text+"$"] != "" && len(t.text) > 1 {
+				code = grammar.Currencies[t.text+"$"]
 			}
 			fits := s.high.currency == "" || slices.Contains(Dollars, code)
 			if len(code) == 3 && !t.taken && fits && (t.upper || j < parts[i].label || ts.text(j-1) == "in") {

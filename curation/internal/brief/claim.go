@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // measure is the way in which a claim gives a share.
@@ -56,12 +59,22 @@ func (p *part) claims() (claims []claim) {
 	return claims
 }
 
+// sharesAt returns the figures at a token that could be percentages of a budget, in hundredths.
+func (ts tokens) sharesAt(i int) (shares []int64) {
+	for _, c := range ts.claimsAt(i) {
+		if c.measure == inPercent || c.measure == inNumbers {
+			shares = append(shares, c.value)
+		}
+	}
+	return shares
+}
+
 // claimsAt reads one claim, or the several of a ratio such as 3:1.
 func (ts tokens) claimsAt(i int) []claim {
 	if ts[i].taken {
 		return nil
 	}
-	if ts.is(i, word) && isDigit(ts[i].text, 0) {
+	if ts.is(i, word) && startsWithDigit(ts[i].text) {
 		return ts.ratioAt(i)
 	}
 	for _, read := range [...]func(tokens, int) (claim, bool){tokens.fractionAt, tokens.restAt, tokens.outOfAt, tokens.figureAt} {
@@ -94,13 +107,13 @@ func (ts tokens) fractionAt(i int) (claim, bool) {
 		return claim{from: i, to: i + 3, value: int64(n) * Whole / int64(parts)}, true
 	}
 	many, at := 1, i
-	if n := grammar.numbers[ts[i].text]; n > 0 {
+	if n := grammar.Numbers[ts[i].text]; n > 0 {
 		many, at = n, i+1
 	}
-	parts, after := grammar.fractions[ts.text(at)], ts.text(at+1)
-	ordinal := many == 1 && parts > 2 && ts.text(i-1) == "the" && (ts.is(at+1, number) || grammar.copula[after])
+	parts, after := grammar.Fractions[ts.text(at)], ts.text(at+1)
+	ordinal := many == 1 && parts > 2 && ts.text(i-1) == "the" && (ts.is(at+1, number) || grammar.Copula[after])
 	compares := after == "as" || after == "the" && ts.text(at+2) == "size"
-	if parts <= many || ordinal || compares || after == "party" || after == "term" || grammar.days[after] > 0 {
+	if parts <= many || ordinal || compares || after == "party" || after == "term" || grammar.Days[after] > 0 {
 		return claim{}, false
 	}
 	c := claim{from: i, to: at + 1, value: int64(many) * Whole / int64(parts)}
@@ -109,7 +122,7 @@ func (ts tokens) fractionAt(i int) (claim, bool) {
 
 func (ts tokens) restAt(i int) (claim, bool) {
 	c := claim{from: i, to: i, measure: theRest}
-	for c.to < len(ts) && ts[c.to].signals.has(sigRest) {
+	for c.to < len(ts) && ts[c.to].signals.Has(signal.Rest) {
 		c.to++
 	}
 	return c, c.to > i
@@ -117,12 +130,12 @@ func (ts tokens) restAt(i int) (claim, bool) {
 
 // outOfAt reads "four of every five dollars" and "one euro in four".
 func (ts tokens) outOfAt(i int) (claim, bool) {
-	n := cmp.Or(grammar.numbers[ts[i].text], atoi(ts[i].text))
-	money := grammar.currencies[ts.text(i+1)] != ""
-	next := i + 1 + btoi(money)
-	at := ts.skip(next, grammar.leadsWhole)
-	whole := cmp.Or(grammar.numbers[ts.text(at)], atoi(ts.text(at)))
-	if n == 0 || at == next || whole <= n || whole > 20 || !money && grammar.currencies[ts.text(at+1)] == "" {
+	n := cmp.Or(grammar.Numbers[ts[i].text], atoi(ts[i].text))
+	inCash := grammar.Currencies[ts.text(i+1)] != ""
+	next := i + 1 + btoi(inCash)
+	at := ts.skip(next, grammar.LeadsWhole)
+	whole := cmp.Or(grammar.Numbers[ts.text(at)], atoi(ts.text(at)))
+	if n == 0 || at == next || whole <= n || whole > 20 || !inCash && grammar.Currencies[ts.text(at+1)] == "" {
 		return claim{}, false
 	}
 	return claim{from: i, to: at + 1, value: int64(n) * Whole / int64(whole)}, true
@@ -140,7 +153,7 @@ func (ts tokens) figureAt(i int) (claim, bool) {
 		c.to++
 	case unit == "per" && ts.text(a.to+1) == "cent":
 		c.to += 2
-	case (unit == "cents" || unit == "pence" || unit == "p") && (grammar.leadsWhole[ts.text(a.to+1)] || ts.text(a.to+1) == "on"):
+	case (unit == "cents" || unit == "pence" || unit == "p") && (grammar.LeadsWhole[ts.text(a.to+1)] || ts.text(a.to+1) == "on"):
 		c.to++
 	case c.value < 100:
 		c.value *= 100
@@ -158,22 +171,22 @@ func (ts tokens) figureAt(i int) (claim, bool) {
 // counts reports whether the word after a number makes it a count of something: "40 stores", "30 second".
 func (ts tokens) counts(i int) bool {
 	text := ts.text(i + btoi(ts.text(i) == "-" && ts.is(i+1, word)))
-	if text == "+" || grammar.days[text] > 0 || strings.HasPrefix(text, "sec") || text == "s" || text == "times" {
+	if text == "+" || grammar.Days[text] > 0 || strings.HasPrefix(text, "sec") || text == "s" || text == "times" {
 		return true
 	}
 	t := ts[min(i, len(ts)-1)]
-	channel := grammar.ambiguous[t.form] || t.form == "podcast" || t.form == "banner" || t.form == "newsletter"
-	return ts.is(i, word) && strings.HasSuffix(text, "s") && !grammar.stop[text] && !t.signals.has(sigRatio|sigBuying) && !channel
+	channel := grammar.Ambiguous[t.form] || t.form == "podcast" || t.form == "banner" || t.form == "newsletter"
+	return ts.is(i, word) && strings.HasSuffix(text, "s") && !grammar.Stop[text] && !t.signals.Has(signal.Ratio|signal.Buying) && !channel
 }
 
 // describes reports whether a token could be an adjective, as in "5,000 new accounts".
 func (ts tokens) describes(i int) bool {
-	return ts.is(i, word) && !grammar.listJoiner[ts[i].text] && !grammar.leadsShare[ts[i].text]
+	return ts.is(i, word) && !grammar.ListJoiner[ts[i].text] && !grammar.LeadsShare[ts[i].text]
 }
 
 // isGoal tells "70% viewability" and "45% of our customers" from shares.
 func (ts tokens) isGoal(c claim) bool {
-	after := c.to < len(ts) && !ts.endsClause(c.to) && ts.signalsIn(c.to, c.to+1).has(sigMeasure)
-	before := ts.nearestBefore(c.from, sigMeasure) != 0 && ts.signalsIn(c.from-3, c.from).has(sigMeasure)
+	after := c.to < len(ts) && !ts.endsClause(c.to) && ts.signalsIn(c.to, c.to+1).Has(signal.Measure)
+	before := ts.nearestBefore(c.from, signal.Measure) != 0 && ts.signalsIn(c.from-3, c.from).Has(signal.Measure)
 	return after || before
 }

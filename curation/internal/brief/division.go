@@ -27,8 +27,8 @@ func (d division) whole() bool {
 }
 
 // division adds up some allotments. A channel keeps the first share that it is given.
-func (b *Brief) division(said []allotment, budget *sum) (d division) {
-	whole := b.wholeOf(said, budget, &d)
+func (b campaign) division(said []allotment) (d division) {
+	whole := b.wholeOf(said, &d)
 	var rest []Medium
 	d.left = Whole
 	even := false
@@ -37,7 +37,7 @@ func (b *Brief) division(said []allotment, budget *sum) (d division) {
 		for _, c := range s.claims {
 			medium := b.narrowed(c.medium, said)
 			switch {
-			case d.has(medium), c.sum != nil && c.sum == budget && d.total == nil && c.amount.Equal(whole) && len(said) > 1:
+			case d.has(medium), c.sum != nil && c.sum == b.Sum && d.total == nil && c.amount.Equal(whole) && len(said) > 1:
 			case c.measure == theRest:
 				rest, even = append(rest, medium), even || s.even
 			default:
@@ -67,7 +67,8 @@ func (d *division) has(m Medium) bool {
 }
 
 // wholeOf returns the sum of which sums of money are shares: the budget or, if that is only one of them, their total.
-func (b *Brief) wholeOf(said []allotment, budget *sum, d *division) decimal.Decimal {
+func (b campaign) wholeOf(said []allotment, d *division) decimal.Decimal {
+	budget := b.Sum
 	total, currency := decimal.Zero, ""
 	sums, others, hasBudget := 0, 0, budget == nil
 	for _, s := range said {
@@ -109,8 +110,8 @@ func (s allotment) percentOf(c claim, whole decimal.Decimal) int64 {
 }
 
 // narrowed leaves out of "video" the CTV that has a share of its own, or is ruled out.
-func (b *Brief) narrowed(m Medium, said []allotment) Medium {
-	taken := b.Not.Channels
+func (b campaign) narrowed(m Medium, said []allotment) Medium {
+	taken := b.Excluded
 	for _, s := range said {
 		for _, c := range s.claims {
 			if c.medium.Channels.Count() == 1 {
@@ -124,20 +125,29 @@ func (b *Brief) narrowed(m Medium, said []allotment) Medium {
 	return m
 }
 
+// settled drops the one portion of "$40,000 for podcasts", which names a channel and splits nothing.
+// The first portion of a whole division takes what rounding has left.
+func (d division) settled(b campaign) division {
+	switch {
+	case !d.whole():
+	case len(d.portions) == 1 && (len(b.Media) > 1 || d.priced):
+		d.portions = nil
+	default:
+		d.portions[0].Percent += d.left
+		d.left = 0
+	}
+	return d
+}
+
 // adopt makes a division the brief's split. A whole one also settles its channels.
 func (b *Brief) adopt(d division) {
 	if d.total != nil {
 		b.Budget = *d.total
 	}
-	// "$40,000 for podcasts" names a channel, and splits nothing.
-	if len(d.portions) == 0 || len(d.portions) == 1 && d.whole() && (len(b.Media) > 1 || d.priced) {
-		return
-	}
 	b.Split = d.portions
 	if !d.whole() {
 		return
 	}
-	b.Split[0].Percent += d.left
 	b.Media, b.OpenMedia = nil, false
 	for _, portion := range b.Split {
 		b.Media = append(b.Media, portion.Medium)

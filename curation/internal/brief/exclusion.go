@@ -3,6 +3,9 @@ package brief
 import (
 	"slices"
 	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // Exclusions are what a brief rules out.
@@ -61,14 +64,14 @@ func (g *gatherer) denySubject(p *part, at int, label string) bool {
 	first, last := p.item(at)
 	firmest, words := 0, 0
 	for _, other := range p.ps[first:last] {
-		if other.negated && p.ts.signalsIn(other.from, other.to)&^sigOtherSum == 0 || other.negated && other.firmness() > 1 {
+		if other.negated && p.ts.signalsIn(other.from, other.to)&^signal.OtherSum == 0 || other.negated && other.firmness() > 1 {
 			firmest, words = max(firmest, other.firmness()), words+1
 		}
 	}
 	switch firmness := ph.firmness(); {
-	case firmness < firmest, firmness <= 1 && p.ts[ph.from].signals&^sigOtherSum != 0:
+	case firmness < firmest, firmness <= 1 && p.ts[ph.from].signals&^signal.OtherSum != 0:
 		return false
-	case !ph.known && p.section != inExclusions && !p.signals.has(sigPlacement|sigShunning) && !p.isCurt(ph) && !g.brief:
+	case !ph.known && p.section != inExclusions && !p.signals.Has(signal.Placement|signal.Shunning) && !p.isCurt(ph) && !g.brief:
 		return false // "we cannot enrol anybody who lives abroad"
 	case firmness <= 1 && (words > 1 || ph.role == roleContent && (ph.known || len(label) < 4 || strings.HasSuffix(label, "ed"))):
 		// One word of several could rule out anything.
@@ -77,7 +80,7 @@ func (g *gatherer) denySubject(p *part, at int, label string) bool {
 		}
 		return false
 	}
-	listed := p.section == inExclusions || p.signals.has(sigPlacement|sigShunning) || g.brief
+	listed := p.section == inExclusions || p.signals.Has(signal.Placement|signal.Shunning) || g.brief
 	// "Articles on pregnancy loss" does not list pregnancy itself.
 	listed = listed && (ph.sensitive() || !p.modifies(at) || g.brief)
 	g.denied = append(g.denied, denial{ph, ph.key(p.ts), label, listed})
@@ -95,7 +98,7 @@ func (p *part) isCurt(ph phrase) bool {
 func (g *gatherer) denyNames(p *part) {
 	const longest = 6
 	first := slices.IndexFunc(p.ps, func(ph phrase) bool { return ph.negated || ph.muted && !ph.known || ph.role == roleExclude })
-	if first < 0 || p.section != inExclusions && !p.signals.has(sigShunning) && !p.rulesOut() && len(p.ts) > longestFragment {
+	if first < 0 || p.section != inExclusions && !p.signals.Has(signal.Shunning) && !p.rulesOut() && len(p.ts) > longestFragment {
 		return
 	}
 	start, _ := p.ts.clause(p.ps[first].from)
@@ -123,7 +126,7 @@ func (p phrase) firmness() int {
 func (p *part) item(at int) (first, last int) {
 	parts := func(i int) bool {
 		text := p.ts[p.ps[i].from].text
-		return p.ps[i].sense == fillerSense && (grammar.listJoiner[text] || grammar.clauseEnd[text] || text == ":")
+		return p.ps[i].isBlank() && (grammar.ListJoiner[text] || grammar.ClauseEnd[text] || text == ":")
 	}
 	for first = at; first > 0 && !parts(first-1); first-- {
 	}

@@ -3,6 +3,9 @@ package brief
 import (
 	"strings"
 	"time"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // Flight is when a brief wants to run, as days at midnight UTC, both ends
@@ -27,6 +30,9 @@ func day(year, month, d int) time.Time {
 	return time.Date(year, time.Month(month), d, 0, 0, 0, 0, time.UTC)
 }
 
+// dayOf returns the day that a time is on in its own zone, at midnight UTC.
+func dayOf(t time.Time) time.Time { return day(t.Year(), int(t.Month()), t.Day()) }
+
 func months(year, first, count int) span {
 	return span{start: day(year, first, 1), end: day(year, first+count, 0)}
 }
@@ -38,23 +44,23 @@ func isYear(text string) bool { return len(text) == 4 && atoi(text) >= 2000 && a
 func (ts tokens) notUntil(lead int) bool {
 	switch ts.text(lead) {
 	case "before", "until", "till":
-		return ts.denied(lead) && !grammar.end[ts.text(lead-1)]
+		return ts.denied(lead) && !grammar.End[ts.text(lead-1)]
 	case "by":
-		return grammar.start[ts.text(lead-1)]
+		return grammar.Start[ts.text(lead-1)]
 	}
 	return false
 }
 
 // notAfter reads "no later than" and "don't run past".
 func (ts tokens) notAfter(lead int) bool {
-	later := ts.text(lead) == "than" && ts.text(lead-1) == "later" && !grammar.start[ts.text(lead-3)]
-	return (later || ts.text(lead) == "past" || ts.text(lead) == "beyond" || ts.text(lead) == "after") && ts.denied(lead)
+	later := ts.text(lead) == "than" && ts.text(lead-1) == "later" && !grammar.Start[ts.text(lead-3)]
+	return (later || ts.says(lead, "past", "beyond", "after")) && ts.denied(lead)
 }
 
 // denied reports whether a negation stands just before a word.
 func (ts tokens) denied(i int) bool {
 	for at := i - 1; at >= i-2 && ts.is(at, word); at-- {
-		if grammar.avoid[ts[at].text] && (ts[at].text != "no" || ts.text(at+1) == "later") {
+		if grammar.Avoid[ts[at].text] && (ts[at].text != "no" || ts.text(at+1) == "later") {
 			return true
 		}
 	}
@@ -83,17 +89,17 @@ func (f Flight) within(period *span) Flight {
 // lengthAt reads "six weeks", "a 30-day" or "a fortnight", but not "a 30-day lookback".
 func (ts tokens) lengthAt(i int) (days, next int) {
 	n, next := ts.count(i)
-	if ts.text(i) == "a" && (ts.text(i-1) == "for" || ts.text(i-1) == "by" || ts.text(i+2) == "long") {
+	if ts.text(i) == "a" && (ts.says(i-1, "for", "by") || ts.text(i+2) == "long") {
 		n, next = 1, i+1
 	}
-	if ts.text(next) == "-" || ts.text(next) == "more" {
+	if ts.says(next, "-", "more") {
 		next++
 	}
-	unit := grammar.days[ts.text(next)]
-	if unit == 91 && ts.text(i-1) != "for" && ts.text(i-1) != "by" {
+	unit := grammar.Days[ts.text(next)]
+	if unit == 91 && !ts.says(i-1, "for", "by") {
 		return 0, i // "one quarter to audio" is a share
 	}
-	if n == 0 || n*unit > 1100 || !ts.is(next, word) || unit == 365 && n > 1 || grammar.notBudget[ts.text(next+1)] || ts.text(i-1) == "last" {
+	if n == 0 || n*unit > 1100 || !ts.is(next, word) || unit == 365 && n > 1 || grammar.NotBudget[ts.text(next+1)] || ts.text(i-1) == "last" {
 		return 0, i
 	}
 	return n * unit, next + 1
@@ -104,27 +110,27 @@ const underWay = 45
 
 // through joins "March to May", "March 1-15" and "Q2 and Q3" into one span.
 func (ts tokens) through(s span, today time.Time) (span, bool) {
-	for ts.text(s.to) == "," && !s.dated && grammar.months[ts.text(s.to+1)] == int(s.end.Month())%12+1 && grammar.months[ts.text(s.to-1)] > 0 &&
-		(ts.text(s.to+2) == "," || ts.text(s.to+2) == "and") {
+	for ts.text(s.to) == "," && !s.dated && grammar.Months[ts.text(s.to+1)] == int(s.end.Month())%12+1 && grammar.Months[ts.text(s.to-1)] > 0 &&
+		(ts.says(s.to+2, ",", "and")) {
 		s.end, s.to = day(s.end.Year(), int(s.end.Month())+2, 0), s.to+2 // "June, July and August"
 	}
 	at := s.to
-	if ts.text(at) == "," && (ts.text(at+1) == "and" && grammar.months[ts.text(s.to-1)] > 0 && grammar.months[ts.text(at+2)] > 0) {
+	if ts.text(at) == "," && (ts.text(at+1) == "and" && grammar.Months[ts.text(s.to-1)] > 0 && grammar.Months[ts.text(at+2)] > 0) {
 		at++
 	}
-	if ts.text(at) == "," && grammar.dateJoiner[ts.text(at+1)] && ts.text(at+1) != "and" {
+	if ts.text(at) == "," && grammar.DateJoiner[ts.text(at+1)] && ts.text(at+1) != "and" {
 		at++
 	}
-	for grammar.dateJoiner[ts.text(at)] {
+	for grammar.DateJoiner[ts.text(at)] {
 		at++
 	}
 	if at == s.to && !ts.is(at, word) {
 		return s, false
 	}
-	if ts.text(at-1) == "and" && s.start.Equal(s.end) && ts.signalsIn(at, at+2).has(sigEnd) {
+	if ts.text(at-1) == "and" && s.start.Equal(s.end) && ts.signalsIn(at, at+2).Has(signal.End) {
 		return s, false // "start on 1 May and end on 9 May" are two dates, each with its own words
 	}
-	far, ok := ts.spanAt(ts.skip(at, grammar.dateFiller), s.start)
+	far, ok := ts.spanAt(ts.skip(at, grammar.DateFiller), s.start)
 	if d, next := ts.dayAt(at); !ok && d >= s.start.Day() && s.start.Equal(s.end) {
 		far.end, far.to, ok = day(s.start.Year(), int(s.start.Month()), d), next, true
 		if year, after := ts.yearAt(next); year > 0 {
@@ -149,13 +155,13 @@ func (ts tokens) through(s span, today time.Time) (span, bool) {
 }
 
 func (ts tokens) dayAt(i int) (d, next int) {
-	tens := grammar.numbers[ts.text(i)]
-	if at := i + btoi(tens == 20 || tens == 30); grammar.ordinals[ts.text(at)] > 0 && ts.is(at, word) {
-		if before, after := grammar.months[ts.text(i-1)], grammar.months[ts.text(at+2)]; before > 0 || after > 0 && ts.text(at+1) == "of" {
-			return min(tens*(at-i)+grammar.ordinals[ts[at].text], 31), at + 1
+	tens := grammar.Numbers[ts.text(i)]
+	if at := i + btoi(tens == 20 || tens == 30); grammar.Ordinals[ts.text(at)] > 0 && ts.is(at, word) {
+		if before, after := grammar.Months[ts.text(i-1)], grammar.Months[ts.text(at+2)]; before > 0 || after > 0 && ts.text(at+1) == "of" {
+			return min(tens*(at-i)+grammar.Ordinals[ts[at].text], 31), at + 1
 		}
 	}
-	if d = atoi(ts.text(i)); !ts.is(i, number) || len(ts[i].text) > 2 || d < 1 || d > 31 || grammar.days[ts.text(i+1)] > 0 || ts.text(i+1) == "%" {
+	if d = atoi(ts.text(i)); !ts.is(i, number) || len(ts[i].text) > 2 || d < 1 || d > 31 || grammar.Days[ts.text(i+1)] > 0 || ts.text(i+1) == "%" {
 		return 0, i
 	}
 	if suffix := ts.text(i + 1); ts.glued(i+1) && len(suffix) == 2 && strings.Contains("st nd rd th", suffix) {
@@ -165,7 +171,7 @@ func (ts tokens) dayAt(i int) (d, next int) {
 }
 
 func (ts tokens) yearAt(i int) (year, next int) {
-	at := i + btoi(ts.text(i) == "," || ts.text(i) == "of")
+	at := ts.past(i, ",", "of")
 	if ts.is(at, number) && isYear(ts[at].text) {
 		return atoi(ts[at].text), at + 1
 	}
@@ -228,13 +234,13 @@ func (ts tokens) yearlyAt(i, year int) (s span, ok bool) {
 	}
 	for length := 3; length > 0; length-- {
 		name := ts.text(i)
-		if grammar.periods[name] == "" {
+		if grammar.Periods[name] == "" {
 			break
 		}
 		for j := 1; j < length; j++ {
 			name += "_" + ts.text(i+j)
 		}
-		if dates := grammar.periods[name]; len(dates) >= len("0101-1231") {
+		if dates := grammar.Periods[name]; len(dates) >= len("0101-1231") {
 			s = span{start: day(year, atoi(dates[:2]), atoi(dates[2:4])), end: day(year, atoi(dates[5:7]), atoi(dates[7:9]))}
 			if s.end.Before(s.start) {
 				s.end = s.end.AddDate(1, 0, 0)
@@ -245,11 +251,11 @@ func (ts tokens) yearlyAt(i, year int) (s span, ok bool) {
 	}
 	first, at := ts.dayAt(i)
 	last := first
-	if far, next := ts.dayAt(ts.skip(at+1, grammar.dateFiller)); first > 0 && far > first && grammar.dateJoiner[ts.text(at)] {
+	if far, next := ts.dayAt(ts.skip(at+1, grammar.DateFiller)); first > 0 && far > first && grammar.DateJoiner[ts.text(at)] {
 		last, at = far, next
 	}
 	at += btoi(first > 0 && ts.text(at) == "of")
-	month, to := grammar.months[ts.text(at)], at+1
+	month, to := grammar.Months[ts.text(at)], at+1
 	if month == 0 {
 		return s, false
 	}
@@ -260,8 +266,8 @@ func (ts tokens) yearlyAt(i, year int) (s span, ok bool) {
 		last = first
 	}
 	// "May" is a month only where a date belongs.
-	if year, _ := ts.yearAt(to); ts.text(at) == "may" && first == 0 && year == 0 && !grammar.dateLead[ts.text(at-1)] &&
-		grammar.months[ts.text(at-1)] == 0 && ts.is(to, word) && !grammar.dateJoiner[ts.text(to)] && !grammar.dateLead[ts.text(to)] && grammar.months[ts.text(to)] == 0 {
+	if year, _ := ts.yearAt(to); ts.text(at) == "may" && first == 0 && year == 0 && !grammar.DateLead[ts.text(at-1)] &&
+		grammar.Months[ts.text(at-1)] == 0 && ts.is(to, word) && !grammar.DateJoiner[ts.text(to)] && !grammar.DateLead[ts.text(to)] && grammar.Months[ts.text(to)] == 0 {
 		return s, false
 	}
 	s = months(year, month, 1)

@@ -3,6 +3,9 @@ package brief
 import (
 	"slices"
 	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // Passage is a sentence of a brief, without its sums, dates, exclusions and asides.
@@ -56,7 +59,7 @@ func (p *part) weight() (weight float32) {
 			weight = max(weight, of.weight)
 		}
 	}
-	if p.section.has(inProse|inObjective) && p.signals.has(sigAudience) {
+	if p.section.has(inProse|inObjective) && p.signals.Has(signal.Audience) {
 		weight = audienceWeight
 	}
 	if p.first && p.section == inProse {
@@ -67,7 +70,7 @@ func (p *part) weight() (weight float32) {
 		weight *= labelShare
 	}
 	// What a writer says first matters most, unless a later sentence turns to the audience.
-	for i := 0; i < min(p.nth, 4) && (!p.signals.has(sigAudience) || p.section.has(inAudience)); i++ {
+	for i := 0; i < min(p.nth, 4) && (!p.signals.Has(signal.Audience) || p.section.has(inAudience)); i++ {
 		weight *= laterShare
 	}
 	return weight
@@ -79,11 +82,11 @@ func (p *part) weightOf(ph phrase, weight float32) float32 {
 	if ts[ph.from].aside {
 		return min(weight, backgroundWeight)
 	}
-	if p.signals.has(sigSecondary | sigDetail) {
+	if p.signals.Has(signal.Secondary | signal.Detail) {
 		from, to := ts.clause(ph.from)
-		if said := ts.signalsIn(from, to); said.has(sigSecondary) {
+		if said := ts.signalsIn(from, to); said.Has(signal.Secondary) {
 			weight *= secondaryShare
-		} else if ts.signalsIn(from, ph.to).has(sigDetail) {
+		} else if ts.signalsIn(from, ph.to).Has(signal.Detail) {
 			weight *= detailShare
 		}
 	}
@@ -118,7 +121,7 @@ func (g *gatherer) read(p *part) {
 	g.denyNames(p)
 	g.Trade = g.Trade || p.label > 0
 	g.Strict = g.Strict || directs && p.insists()
-	if directs && p.signals.has(sigRequired) && (!understood || p.demandsTerms()) {
+	if directs && p.signals.Has(signal.Required) && (!understood || p.demandsTerms()) {
 		g.noteUnread(p.text())
 	}
 	if !g.brief && weight > 0 && len(g.Passages) < maxTerms {
@@ -141,22 +144,22 @@ func (g *gatherer) addPassage(p *part, weight float32) {
 func (p *part) onlyBuys() bool {
 	subject := slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleContent && ph.firmness() > 1 })
 	medium := slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleMedium })
-	return medium && !subject && !p.first && p.signals.has(sigBuying)
+	return medium && !subject && !p.first && p.signals.Has(signal.Buying)
 }
 
 // insists tells "only titles for pilots will do" from "households are no use to me".
 func (p *part) insists() bool {
-	if p.signals.has(sigTitles) && p.signals.has(sigNarrowly) && !p.signals.has(sigShunning) {
+	if p.signals.Has(signal.Titles) && p.signals.Has(signal.Narrowly) && !p.signals.Has(signal.Shunning) {
 		// "Newsletters and magazines only" is about channels, and "papers in other states are no use" about places.
-		return len(p.media()) < 2 && !slices.ContainsFunc(p.ts, func(t token) bool { return grammar.areas[t.form] })
+		return len(p.media()) < 2 && !slices.ContainsFunc(p.ts, func(t token) bool { return grammar.Areas[t.form] })
 	}
-	spoken := p.signals.has(sigPlacement|sigBuying|sigAudience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
-	return p.signals.has(sigStrictly) && spoken
+	spoken := p.signals.Has(signal.Placement|signal.Buying|signal.Audience) || !slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.muted })
+	return p.signals.Has(signal.Strictly) && spoken
 }
 
 // demandsTerms reports whether a requirement is about something other than where and when the ads run.
 func (p *part) demandsTerms() bool {
-	return !p.rulesOut() && len(p.sums) == 0 && !p.signals.has(sigStrictly|sigOthers) && !p.section.has(inAudience) &&
+	return !p.rulesOut() && len(p.sums) == 0 && !p.signals.Has(signal.Strictly|signal.Others) && !p.section.has(inAudience) &&
 		!slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleMedium || ph.role == rolePlace || p.ts[ph.from].taken })
 }
 
@@ -170,7 +173,7 @@ func (g *gatherer) direct(p *part, i int) {
 	case roleTrade:
 		g.Trade = true
 	case roleUnsold:
-		denied := ts.signalsIn(ph.from-3, ph.from).has(sigNegative | sigShunning)
+		denied := ts.signalsIn(ph.from-3, ph.from).Has(signal.Negative | signal.Shunning)
 		if !p.describesSelf(ph.from) && p.asksFor(i) && !denied && len(g.Unsold) < MaxTopics {
 			g.Unsold = appendNew(g.Unsold, label)
 		}
@@ -205,14 +208,14 @@ func (g *gatherer) direct(p *part, i int) {
 			return
 		}
 		g.addMedium(ph, label, i > 0 && ps[i-1].role == roleMedium && !ps[i-1].negated && !ps[i-1].muted)
-		if word := ts[ph.from]; grammar.roaming[word.text] && (i == 0 || ps[i-1].role != roleMedium) {
+		if word := ts[ph.from]; grammar.Roaming[word.text] && (i == 0 || ps[i-1].role != roleMedium) {
 			g.Formats = appendNew(g.Formats, word.stem)
 		}
 		g.OnlyMedia = g.OnlyMedia || p.isOnly(i)
-		g.OpenMedia = g.OpenMedia || p.signals.has(sigLoosely)
+		g.OpenMedia = g.OpenMedia || p.signals.Has(signal.Loosely)
 	case roleQuality:
 		// "Premium video" asks for something, and "premium headphones" does not.
-		named := i+1 < len(ps) && (ps[i+1].role == roleMedium || ts.signalsIn(ph.to, ph.to+1).has(sigPlacement))
+		named := i+1 < len(ps) && (ps[i+1].role == roleMedium || ts.signalsIn(ph.to, ph.to+1).Has(signal.Placement))
 		g.add(Term{Key: ph.term, Weight: qualityWeight, Label: label, Kind: Quality, Named: named})
 	}
 }
@@ -227,7 +230,7 @@ func (p *part) isOnly(i int) bool {
 // asksForCustom tells "a custom sports package" from "custom furniture".
 func (p *part) asksForCustom(i int) bool {
 	ph := p.ps[i]
-	if slices.ContainsFunc(p.ts[ph.to:min(ph.to+4, len(p.ts))], func(t token) bool { return grammar.deal[t.text] }) {
+	if slices.ContainsFunc(p.ts[ph.to:min(ph.to+4, len(p.ts))], func(t token) bool { return grammar.Package[t.text] }) {
 		return !p.describesSelf(ph.from)
 	}
 	return (i+1 == len(p.ps) || p.ps[i+1].role != roleContent) && !p.describesSelf(ph.from) && !p.section.has(inOffer) && !p.translated
@@ -235,7 +238,7 @@ func (p *part) asksForCustom(i int) bool {
 
 // runsOn reports whether what follows "running" makes it the campaign that runs.
 func (ts tokens) runsOn(i int) bool {
-	return i < len(ts) && (ts[i].taken || grammar.runsOn[ts[i].text]) || grammar.runsOn[ts.text(i-2)+"*"]
+	return i < len(ts) && (ts[i].taken || grammar.RunsOn[ts[i].text]) || grammar.RunsOn[ts.text(i-2)+"*"]
 }
 
 func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
@@ -248,13 +251,13 @@ func (g *gatherer) addContent(p *part, ph phrase, weight float32) {
 		}
 		g.note(ph, label, weight)
 		for i := ph.from; i < ph.to && ph.to > ph.from+1; i++ {
-			if ts.is(i, word) && !grammar.stop[ts[i].text] {
+			if ts.is(i, word) && !grammar.Stop[ts[i].text] {
 				g.add(Term{Key: ts[i].stem, Weight: partWeight * weight, Label: label, Kind: Quality})
 			}
 		}
-	case isDigit(label, 0):
+	case startsWithDigit(label):
 		g.add(Term{Key: ph.key(ts), Weight: formatWeight, Label: label, Kind: Quality, Named: true})
-	case !grammar.greeting[ts[ph.from].text] && ts[ph.from].signals == 0:
+	case !grammar.Greeting[ts[ph.from].text] && ts[ph.from].signals == 0:
 		if len(g.Unknown) < maxTerms && weight > backgroundWeight {
 			g.Unknown = append(g.Unknown, label)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/brief/grammar"
 	"github.com/avails/avails/curation/internal/knowledge"
 )
 
@@ -65,7 +66,7 @@ func (v *Vocabulary) loadKnowledge() {
 	for _, entry := range knowledge.Subjects() {
 		t := v.theme(entry.Names[0])
 		t.gloss, t.spoken, t.soft, t.number = entry.Gloss, entry.Spoken, entry.Soft, len(v.subjects)+1
-		t.blocked = grammar.sensitive[strings.ReplaceAll(t.name, " ", "_")]
+		t.blocked = grammar.Sensitive[strings.ReplaceAll(t.name, " ", "_")]
 		t.parents, t.neighbours = v.themesNamed(entry.Parents), v.themesNamed(entry.Neighbours)
 		for _, parent := range t.parents {
 			parent.children = append(parent.children, t)
@@ -73,7 +74,7 @@ func (v *Vocabulary) loadKnowledge() {
 		for _, name := range entry.Names {
 			s := v.define(name)
 			s.tie(link{t, 1, true})
-			s.vague = grammar.vague[name]
+			s.vague = grammar.Vague[name]
 		}
 		v.eachSense(entry.Words, entry.Foreign, func(s *sense, weight float32) { s.tie(link{t, weight, false}) })
 		v.subjects = append(v.subjects, t)

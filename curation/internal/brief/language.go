@@ -4,6 +4,9 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 // English is the language of the grammar, and of a text that shows no other.
@@ -17,16 +20,16 @@ var languages = []string{"de", "fr", "es", "it", "nl", "pt", "sv", "pl"}
 type glossary struct {
 	language string
 	// common are the words by which the language is recognised.
-	common set
+	common grammar.Set
 	book   phrasebook[tokens]
 }
 
 func (v *Vocabulary) loadGlossaries() {
 	for _, language := range languages {
-		g := &glossary{language: language, common: set{}}
+		g := &glossary{language: language, common: grammar.Set{}}
 		for row := range rows(language) {
 			if row[0] != "common" {
-				for _, phrase := range phrases(row[1]) {
+				for _, phrase := range wordlist.Phrases(row[1]) {
 					g.define(v, phrase, row[0])
 				}
 				continue
@@ -41,7 +44,7 @@ func (v *Vocabulary) loadGlossaries() {
 		for w := range g.common {
 			g.define(v, w, "the")
 		}
-		for w := range g.book.next {
+		for w := range g.book.firstWords() {
 			v.shared[w] = g.common[w] || len(w) > 4 || v.shared[w]
 		}
 		v.glossaries = append(v.glossaries, g)
@@ -55,22 +58,38 @@ func (g *glossary) define(v *Vocabulary, phrase, english string) {
 	}
 }
 
-// glossaryFor returns the glossary of the language that some lines are in, or nil for English.
-func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
+// toEnglish puts English words into the lines of one text, where it is in another language that has a glossary.
+// It returns the text's language, which is empty when it is not known.
+func (v *Vocabulary) toEnglish(lines []tokens) (language string) {
+	g := v.glossaryFor(lines...)
+	if g == nil && couldBeEnglish(lines) {
+		return English
+	}
+	if g == nil {
+		return ""
+	}
+	for i, ts := range lines {
+		lines[i] = v.translate(g, ts)
+	}
+	return g.language
+}
+
+// glossaryFor returns the glossary of the language that some texts are in, or nil for English.
+func (v *Vocabulary) glossaryFor(texts ...tokens) (best *glossary) {
 	english, known := 0, 0
 	votes := make([]int, len(v.glossaries))
-	for _, l := range lines {
-		for _, t := range l.ts {
+	for _, ts := range texts {
+		for _, t := range ts {
 			if t.kind != word || len(t.text) < 2 {
 				continue
 			}
 			if _, isEnglish := v.stems[t.text]; isEnglish {
 				// "Budget" and "in" are in several languages, so they count for none.
-				english += btoi(!v.shared[t.text]) * (1 + 2*btoi(grammar.stop[t.text]))
+				english += btoi(!v.shared[t.text]) * (1 + 2*btoi(grammar.Stop[t.text]))
 				continue
 			}
 			for i, g := range v.glossaries {
-				votes[i] += 2*btoi(g.common[t.text]) + btoi(g.book.next[t.text] != nil)
+				votes[i] += 2*btoi(g.common[t.text]) + btoi(g.book.hasFirstWord(t.text))
 			}
 			known += btoi(v.forms[foreignMark+uninflected(t.text)] != nil)
 		}
@@ -84,13 +103,13 @@ func (v *Vocabulary) glossaryFor(lines []line) (best *glossary) {
 }
 
 // couldBeEnglish reports whether a text has the small words that any English of its length has, and mostly English letters.
-func couldBeEnglish(lines []line) bool {
+func couldBeEnglish(texts []tokens) bool {
 	const long = 12
 	words, small, plain := 0, 0, 0
-	for _, l := range lines {
-		for _, t := range l.ts {
+	for _, ts := range texts {
+		for _, t := range ts {
 			if t.kind == word {
-				words, small, plain = words+1, small+btoi(grammar.stop[t.text] && len(t.text) > 1), plain+btoi(t.text[0] < utf8.RuneSelf)
+				words, small, plain = words+1, small+btoi(grammar.Stop[t.text] && len(t.text) > 1), plain+btoi(t.text[0] < utf8.RuneSelf)
 			}
 		}
 	}
@@ -104,7 +123,7 @@ func (v *Vocabulary) translate(g *glossary, ts tokens) tokens {
 		english, next := v.translateAt(g, ts, i)
 		if next == i {
 			t := ts[i]
-			t.foreign = t.kind == word && !isDigit(t.text, 0)
+			t.foreign = t.kind == word && !startsWithDigit(t.text)
 			if !ts.isOrdinalStop(i, g) {
 				out = append(out, t)
 			}
@@ -189,7 +208,7 @@ func (v *Vocabulary) splitCompound(g *glossary, w string) tokens {
 	}
 	meaning := func(piece string) tokens {
 		entry, _ := g.book.at(tokens{{text: piece}}, 0)
-		if entry != nil && !g.common[piece] && len(*entry) > 0 && !grammar.stop[(*entry)[0].text] {
+		if entry != nil && !g.common[piece] && len(*entry) > 0 && !grammar.Stop[(*entry)[0].text] {
 			return *entry
 		}
 		if t := (token{text: piece, form: singular(piece), stem: v.stem(piece)}); v.namesPlainly(t) {
@@ -220,7 +239,7 @@ func (ts tokens) isOrdinalStop(i int, g *glossary) bool {
 		return ts.is(i-1, word) && !ts.glued(i+1)
 	}
 	next, _ := g.book.at(ts, min(i+1, len(ts)))
-	follows := ts.text(i+1) == "-" || grammar.months[ts.text(i+1)] > 0 ||
-		next != nil && (grammar.months[next.text(0)] > 0 || grammar.dateJoiner[next.text(0)] || next.text(0) == "quarter")
+	follows := ts.text(i+1) == "-" || grammar.Months[ts.text(i+1)] > 0 ||
+		next != nil && (grammar.Months[next.text(0)] > 0 || grammar.DateJoiner[next.text(0)] || next.text(0) == "quarter")
 	return ts[i].text == "." && ts.is(i-1, number) && len(ts[i-1].text) <= 2 && follows
 }

@@ -112,7 +112,7 @@ func lineOf(raw string) (l line) {
 	if r, size := utf8.DecodeRuneInString(raw); strings.ContainsRune(bullets+crosses, r) && strings.HasPrefix(raw[size:], " ") {
 		raw, l.bullet, l.crossed = strings.TrimSpace(raw[size:]), true, strings.ContainsRune(crosses, r)
 	}
-	if strings.HasPrefix(raw, "[") || isDigit(raw, 0) {
+	if strings.HasPrefix(raw, "[") || startsWithDigit(raw) {
 		raw = speaker.ReplaceAllString(raw, "")
 	}
 	if comma := strings.IndexAny(raw, ",;"); comma > 0 && comma+1 < len(raw) && raw[comma+1] != ' ' {

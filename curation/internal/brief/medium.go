@@ -3,6 +3,9 @@ package brief
 import (
 	"slices"
 	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // mayShare reports whether a part has a percentage, a ratio or several figures, and is where a split could stand.
@@ -10,11 +13,11 @@ func (p *part) mayShare() bool {
 	if p.section.only(inBackground | inPaperwork | inExclusions | inOffer | inAudience) {
 		return false
 	}
-	if p.signals.has(sigRatio | sigEvenly) {
+	if p.signals.Has(signal.Ratio | signal.Evenly) {
 		return true
 	}
 	claims := p.claims()
-	return len(claims) > 1 && !p.signals.has(sigSelf) || len(claims) == 1 && claims[0].measure != inNumbers && claims[0].measure != inMoney
+	return len(claims) > 1 && !p.signals.Has(signal.Self) || len(claims) == 1 && claims[0].measure != inNumbers && claims[0].measure != inMoney
 }
 
 // promoteMedia finds the channel at the end of a subject's phrase, as in "local radio", where a part is about buying.
@@ -22,13 +25,13 @@ func (v *Vocabulary) promoteMedia(p *part) {
 	for i := 0; i < len(p.ps); i++ {
 		ph := p.ps[i]
 		beside := i > 0 && p.ps[i-1].role == roleMedium || i+1 < len(p.ps) && p.ps[i+1].role == roleMedium
-		s, next := v.sharers.at(p.ts, ph.from)
+		s, next := v.sharerAt(p.ts, ph.from)
 		free := ph.role != roleMedium && !beside && !p.ts[ph.from].taken
 		if s != nil && next >= ph.to && free && (p.shares || p.section == inChannels && p.amongMedia(i)) {
 			p.ps = slices.Replace(p.ps, i, p.phraseAt(next), phrase{sense: s, from: ph.from, to: next})
 			continue
 		}
-		last := v.forms[p.ts[ph.to-1].form]
+		last := v.senseOf(p.ts[ph.to-1])
 		if ph.role != roleContent || ph.to == ph.from+1 || last == nil || last.role != roleMedium || p.describesSelf(ph.from) {
 			continue
 		}
@@ -57,9 +60,9 @@ func (p *part) namesChannel(at int) bool {
 	if headed || p.shares && !p.describesSelf(ph.from) && (p.endsName(at) || !p.modifies(at)) {
 		return true
 	}
-	ambiguous := ph.to == ph.from+1 && grammar.ambiguous[ts[ph.from].form]
+	ambiguous := ph.to == ph.from+1 && grammar.Ambiguous[ts[ph.from].form]
 	ofTheTrade := at+1 < len(p.ps) && p.ps[at+1].role != roleContent && p.ps[at+1].role != roleFiller ||
-		ts.signalsIn(ph.to, ph.to+1).has(sigBuying|sigPlacement)
+		ts.signalsIn(ph.to, ph.to+1).Has(signal.Buying|signal.Placement)
 	before, after := ts.text(ph.from-1), ts.text(ph.to)
 	from, to := ts.clause(ph.from)
 	denied := at > 0 && (p.ps[at-1].role == roleNot || p.ps[at-1].role == roleExclude)
@@ -67,37 +70,37 @@ func (p *part) namesChannel(at int) bool {
 	switch {
 	case denied && (at+1 == len(p.ps) || !p.ps[at+1].known || p.ps[at+1].role != roleContent):
 		return true
-	case ambiguous && first.text != first.form && grammar.alsoVerbs[first.form] && first.form != "screen" && first.form != "email":
+	case ambiguous && first.text != first.form && grammar.AlsoVerbs[first.form] && first.form != "screen" && first.form != "email":
 		return false // displays, prints, searches
-	case ambiguous && grammar.alsoVerbs[first.text] && grammar.leadsVerb[before] && (grammar.determiner[after] || after == "the" ||
+	case ambiguous && grammar.AlsoVerbs[first.text] && grammar.LeadsVerb[before] && (grammar.Determiner[after] || after == "the" ||
 		after == "for" || after == "this" || after == "us" || after == "me" || ts.is(ph.to, number) && ts.text(ph.to+1) != "%"):
 		return false
 	case ambiguous && p.modifies(at):
 		return false
 	case ofTheTrade && !p.section.only(inOffer):
 		return true
-	case grammar.possessives[before] && !p.signals.has(sigNegative), ambiguous && p.hasDeterminer(at):
+	case grammar.Possessives[before] && !p.signals.Has(signal.Negative), ambiguous && p.hasDeterminer(at):
 		return false
 	case p.section.only(inAudience | inOffer | inTitle):
-		return !p.section.has(inOffer) && !ambiguous || ts.signalsIn(from, to).has(sigNegative)
+		return !p.section.has(inOffer) && !ambiguous || ts.signalsIn(from, to).Has(signal.Negative)
 	}
-	return !p.describesSelf(ph.from) || !ts.signalsIn(from, ph.from).has(sigSelf) && !ambiguous || p.amongMedia(at)
+	return !p.describesSelf(ph.from) || !ts.signalsIn(from, ph.from).Has(signal.Self) && !ambiguous || p.amongMedia(at)
 }
 
 // asksFor tells a request for a channel from a sentence that only has one in it: "she trusts a friend more than a billboard".
 func (p *part) asksFor(at int) bool {
 	ts, ph := p.ts, p.ps[at]
 	from, to := ts.clause(ph.from)
-	bought := ts.signalsIn(ph.from-2, ph.to+1).has(sigBuying) || ts.text(ph.from-1) == "with"
+	bought := ts.signalsIn(ph.from-2, ph.to+1).Has(signal.Buying) || ts.text(ph.from-1) == "with"
 	switch {
 	case p.section.has(inChannels), p.shares, to-from <= ph.to-ph.from+2:
 		return true
-	case ts.signalsIn(max(from, ph.from-5), min(to, ph.to+2)).has(sigDetail):
+	case ts.signalsIn(max(from, ph.from-5), min(to, ph.to+2)).Has(signal.Detail):
 		return false
 	case ts.lastOthers(0, ph.from) && !bought && !p.amongMedia(at):
-		return p.first && (ts.text(ph.from-1) == "on" || ts.text(ph.from-1) == "in")
+		return p.first && ts.says(ph.from-1, "on", "in")
 	}
-	aboutBuying := p.signals.has(sigBuying | sigSpend | sigLoosely | sigFlight | sigRequired)
+	aboutBuying := p.signals.Has(signal.Buying | signal.Spend | signal.Loosely | signal.Flight | signal.Required)
 	return !p.amongMany || p.first || aboutBuying || p.amongMedia(at) || len(ts) <= longestFragment+2
 }
 
@@ -112,16 +115,16 @@ func (p *part) modifies(at int) bool {
 		return false
 	}
 	next := p.ts[p.ps[at+1].from]
-	verb := grammar.copula[next.text] || strings.HasSuffix(next.text, "ed") || strings.HasSuffix(next.text, "ly") || next.foreign
-	return !verb && !next.signals.has(sigBuying|sigPlacement|sigNegative|sigLikewise|sigLoosely|sigRest|sigEvenly) && !isDigit(next.text, 0) &&
-		grammar.fractions[next.text] == 0 && grammar.numbers[next.text] == 0 && !p.amongMedia(at)
+	verb := grammar.Copula[next.text] || strings.HasSuffix(next.text, "ed") || strings.HasSuffix(next.text, "ly") || next.foreign
+	return !verb && !next.signals.Has(signal.Buying|signal.Placement|signal.Negative|signal.Likewise|signal.Loosely|signal.Rest|signal.Evenly) && !startsWithDigit(next.text) &&
+		grammar.Fractions[next.text] == 0 && grammar.Numbers[next.text] == 0 && !p.amongMedia(at)
 }
 
 // hasDeterminer reports whether a phrase ends a noun phrase such as "a colour display".
 func (p *part) hasDeterminer(at int) bool {
-	for at--; at >= 0 && p.ps[at].role == roleContent && grammar.fractions[p.ts[p.ps[at].from].text] == 0; at-- {
+	for at--; at >= 0 && p.ps[at].role == roleContent && grammar.Fractions[p.ts[p.ps[at].from].text] == 0; at-- {
 	}
-	return at >= 0 && !p.translated && p.ps[at].to == p.ps[at].from+1 && grammar.determiner[p.ts[p.ps[at].from].text]
+	return at >= 0 && !p.translated && p.ps[at].to == p.ps[at].from+1 && grammar.Determiner[p.ts[p.ps[at].from].text]
 }
 
 // amongMedia reports whether a phrase is in a list with another channel.
@@ -131,7 +134,7 @@ func (p *part) amongMedia(at int) bool {
 		if other < 0 || other >= len(p.ps) || p.ps[other].role != roleMedium {
 			continue
 		}
-		if text := p.ts[p.ps[joiner].from].text; text == "," || grammar.listJoiner[text] {
+		if text := p.ts[p.ps[joiner].from].text; text == "," || grammar.ListJoiner[text] {
 			return true
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
 )
 
 // Budget is what a brief means to spend. One figure sets both ends; "up to"
@@ -56,10 +58,10 @@ func (ts tokens) count(i int) (n, next int) {
 		return atoi(ts[i].text), i + 1
 	}
 	for ; ts.is(i, word); i++ {
-		if ts[i].text == "and" && n >= 100 && n%100 == 0 && grammar.numbers[ts.text(i+1)] > 0 {
+		if ts[i].text == "and" && n >= 100 && n%100 == 0 && grammar.Numbers[ts.text(i+1)] > 0 {
 			continue
 		}
-		switch more := grammar.numbers[ts[i].text]; {
+		switch more := grammar.Numbers[ts[i].text]; {
 		case ts[i].text == "hundred" && n > 0 && n < 10:
 			n *= 100
 		case more > 0 && (n == 0 || n%100 == 0 || n%10 == 0 && n%100 >= 20 && more < 10):
@@ -81,27 +83,27 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 		a.value, a.to, ok = decimal.New(25, -2), i+3, true
 	case ts.text(i) == "half" && ts.text(i+1) == "a" && ts.text(i+2) == "million":
 		a.value, a.to, ok = decimal.New(5, -1), i+2, true
-	case ts.text(i) == "a" && ts.text(i+1) == "hundred" && ts.text(i+2) == "and" && grammar.numbers[ts.text(i+3)] > 0:
+	case ts.text(i) == "a" && ts.text(i+1) == "hundred" && ts.text(i+2) == "and" && grammar.Numbers[ts.text(i+3)] > 0:
 		n, next := ts.count(i + 3)
 		a.value, a.to, ok = decimal.NewFromInt(int64(100+n)), next, true
-	case ts.text(i) == "a" && len(ts.text(i+1)) > 2 && grammar.scales[ts.text(i+1)] > 0:
+	case ts.text(i) == "a" && len(ts.text(i+1)) > 2 && grammar.Scales[ts.text(i+1)] > 0:
 		a.value, ok = decimal.New(1, 0), true
-	case grammar.numbers[ts.text(i)] > 0:
+	case grammar.Numbers[ts.text(i)] > 0:
 		n, next := ts.count(i)
 		a.value, a.to, ok = decimal.NewFromInt(int64(n)), next, n > 0
 	}
 	if !ok {
 		return a, false
 	}
-	for ; grammar.scales[ts.text(a.to)] > 0 && a.scale < 1000; a.to++ {
-		a.scale *= grammar.scales[ts.text(a.to)]
+	for ; grammar.Scales[ts.text(a.to)] > 0 && a.scale < 1000; a.to++ {
+		a.scale *= grammar.Scales[ts.text(a.to)]
 	}
 	if a.scale > 1 {
 		a.value = a.value.Mul(decimal.NewFromInt(int64(a.scale)))
 	}
-	if a.currency = grammar.currencies[ts.text(i-1)]; a.currency != "" && !ts[i-1].taken {
+	if a.currency = grammar.Currencies[ts.text(i-1)]; a.currency != "" && !ts[i-1].taken {
 		a.from--
-		if dollar := cmp.Or(grammar.currencies[ts.text(i-2)+"$"], grammar.currencies[ts.text(i-2)]); a.currency == "$" && dollar != "" && (ts.glued(i-1) || len(ts.text(i-2)) == 3) {
+		if dollar := cmp.Or(grammar.Currencies[ts.text(i-2)+"$"], grammar.Currencies[ts.text(i-2)]); a.currency == "$" && dollar != "" && (ts.glued(i-1) || len(ts.text(i-2)) == 3) {
 			a.currency, a.from = dollar, a.from-1
 		}
 	} else {
@@ -112,21 +114,21 @@ func (ts tokens) amountAt(i int) (a amount, ok bool) {
 	if ts.is(a.to+1, number) && (bare || ts.glued(a.to+1)) {
 		return a, a.fits()
 	}
-	if bracketed := cmp.Or(grammar.currencies[ts.text(a.to+1)], grammar.currencies[ts.text(a.to+1)+"$"]); ts.text(a.to) == "(" && ts.text(a.to+2) == ")" && bracketed != "" {
+	if bracketed := cmp.Or(grammar.Currencies[ts.text(a.to+1)], grammar.Currencies[ts.text(a.to+1)+"$"]); ts.text(a.to) == "(" && ts.text(a.to+2) == ")" && bracketed != "" {
 		a.currency, a.to = bracketed, a.to+3
-	} else if dollar := grammar.currencies[ts.text(a.to)+ts.text(a.to+1)]; dollar != "" && ts.is(a.to+1, word) && (ts.text(a.to) == "$" || len(ts.text(a.to)) > 3) {
+	} else if dollar := grammar.Currencies[ts.text(a.to)+ts.text(a.to+1)]; dollar != "" && ts.is(a.to+1, word) && (ts.text(a.to) == "$" || len(ts.text(a.to)) > 3) {
 		a.currency, a.to = dollar, a.to+2 // "Swiss francs", or "$ CA" as Canada writes it
-	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.currencies[ts.text(a.to+1)] == "$" {
+	} else if dollar := grammar.Currencies[ts.text(a.to)+"$"]; dollar != "" && grammar.Currencies[ts.text(a.to+1)] == "$" {
 		a.currency, a.to = dollar, a.to+2
-	} else if dollar := grammar.currencies[ts.text(a.to)+"$"]; len(ts.text(a.to)) > 6 && dollar != "" && a.value.IntPart() >= 1000 && ts.endsSum(a.to+1) {
+	} else if dollar := grammar.Currencies[ts.text(a.to)+"$"]; len(ts.text(a.to)) > 6 && dollar != "" && a.value.IntPart() >= 1000 && ts.endsSum(a.to+1) {
 		a.currency, a.to = dollar, a.to+1 // "$26,000 Canadian"
-	} else if after := grammar.currencies[ts.text(a.to)]; after != "" && (a.currency == "" || a.currency == "$" && ts.is(a.to, word)) {
+	} else if after := grammar.Currencies[ts.text(a.to)]; after != "" && (a.currency == "" || a.currency == "$" && ts.is(a.to, word)) {
 		a.currency, a.to = after, a.to+1
 	}
 	return a, a.fits()
 }
 
-func (ts tokens) endsSum(i int) bool { return !ts.is(i, word) || grammar.stop[ts[i].text] }
+func (ts tokens) endsSum(i int) bool { return !ts.is(i, word) || grammar.Stop[ts[i].text] }
 
 func (a amount) fits() bool {
 	return a.value.IsPositive() && a.value.NumDigits()+int(a.value.Exponent()) <= maxDigits
@@ -136,11 +138,11 @@ func (a amount) fits() bool {
 // scale and currency with the near end.
 func (ts tokens) rangeFrom(low amount) (amount, amount) {
 	joiner := ts.text(low.to)
-	if !grammar.rangeJoiner[joiner] || joiner == "and" && ts.text(low.from-1) != "between" {
+	if !grammar.RangeJoiner[joiner] || joiner == "and" && ts.text(low.from-1) != "between" {
 		return low, low
 	}
 	at := low.to + 1
-	if grammar.currencies[ts.text(at)] != "" {
+	if grammar.Currencies[ts.text(at)] != "" {
 		at++
 	}
 	high, ok := ts.amountAt(at)
@@ -168,28 +170,28 @@ type surroundings struct {
 func (ts tokens) around(from, to int) (c surroundings) {
 	c.to = to
 	note := func(text string) bool {
-		c.budget, c.other = c.budget || grammar.budget[text], c.other || grammar.notBudget[text]
+		c.budget, c.other = c.budget || grammar.Budget[text], c.other || grammar.NotBudget[text]
 		c.total = c.total || text == "total" || text == "overall"
-		if grammar.rate[text] {
+		if grammar.Rate[text] {
 			c.rate = text
 		}
 		return c.budget || c.other || c.rate != ""
 	}
 	for i := from - 1; i >= max(from-6, 0) && !ts[i].taken; i-- {
 		text := ts[i].text
-		negated := ts.text(i-1) == "no" || ts.text(i-1) == "not"
-		c.ceiling = c.ceiling || grammar.ceiling[text] && !negated || grammar.floor[text] && negated
-		c.floor = c.floor || grammar.floor[text] && !negated || grammar.ceiling[text] && negated
-		if grammar.rate[text] && ts.is(i-1, number) || i > 0 && ts[i-1].taken && grammar.rate[text] {
+		negated := ts.says(i-1, "no", "not")
+		c.ceiling = c.ceiling || grammar.Ceiling[text] && !negated || grammar.Floor[text] && negated
+		c.floor = c.floor || grammar.Floor[text] && !negated || grammar.Ceiling[text] && negated
+		if grammar.Rate[text] && ts.is(i-1, number) || i > 0 && ts[i-1].taken && grammar.Rate[text] {
 			break // it belongs to the sum before
 		}
 		if note(text) {
 			note(ts.text(i - 1)) // "household income", "total budget"
-			c.perDays = grammar.days[ts.text(i-1)+"*"]
+			c.perDays = grammar.Days[ts.text(i-1)+"*"]
 			break
 		}
-		if !grammar.moneyFiller[text] && !grammar.ceiling[text] && !grammar.floor[text] {
-			c.perDays = grammar.days[text+"*"]
+		if !grammar.MoneyFiller[text] && !grammar.Ceiling[text] && !grammar.Floor[text] {
+			c.perDays = grammar.Days[text+"*"]
 			break
 		}
 	}
@@ -198,19 +200,19 @@ func (ts tokens) around(from, to int) (c surroundings) {
 	}
 	switch next := ts.text(to); {
 	case next == "per" || next == "a" || next == "/" || next == "each":
-		if days := grammar.days[ts.text(to+1)]; days > 0 {
+		if days := grammar.Days[ts.text(to+1)]; days > 0 {
 			c.perDays, c.to = days, to+2
 		} else if next != "a" {
 			if c.rate = "unit"; ts.text(to+1) == "thousand" || ts.text(to+1) == "mille" {
 				c.rate = "cpm"
 			}
 		}
-	case grammar.days[next+"*"] > 0:
-		c.perDays = grammar.days[next+"*"]
-	case !c.budget && !note(next) && ts.is(to, word) && (!grammar.stop[next] || next == "in" || next == "to"):
+	case grammar.Days[next+"*"] > 0:
+		c.perDays = grammar.Days[next+"*"]
+	case !c.budget && !note(next) && ts.is(to, word) && (!grammar.Stop[next] || next == "in" || next == "to"):
 		note(ts.text(to + 1)) // "$100k household income"
 	}
-	c.ceiling = c.ceiling || ts.text(to) == "max" || ts.text(to) == "maximum"
+	c.ceiling = c.ceiling || ts.says(to, "max", "maximum")
 	if c.budget && c.rate == "" {
 		c.other = false
 	}

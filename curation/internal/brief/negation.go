@@ -1,5 +1,10 @@
 package brief
 
+import (
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
+)
+
 // negate marks the phrases that a text rules out: "no news or politics",
 // "anything but display", "gambling is off limits".
 func negate(ts tokens, ps []phrase) {
@@ -28,7 +33,7 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 				continue // "no news podcasts" rules out news, not podcasts
 			}
 			// A word that the vocabulary lacks, as in "not sit next to news", does not end the search for an object.
-			p.negated, named = true, named || p.known && !ts[p.from].signals.has(sigPlacement) || !knownFollows(ts, ps[i+1:])
+			p.negated, named = true, named || p.known && !ts[p.from].signals.Has(signal.Placement) || !knownFollows(ts, ps[i+1:])
 			if prefix {
 				return i + 1
 			}
@@ -36,8 +41,8 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 		case named && (text == "," || text == "or" || text == "and") && repeatsLead(ts, p.to):
 			named = false // "aimed at children, at students, or at parents"
 		case text == "." || text == ")" || p.role == roleOnly || ts[p.from].taken,
-			named && (grammar.scopeEnd[text] || grammar.scopeTurn[text] || p.role == roleNot || p.role == roleExclude),
-			text == "," && !grammar.listJoiner[ts.text(p.to)] && (!named || !listGoesOn(ts, ps[i+1:], ps[at].role == roleExclude, ps[i-1].role)),
+			named && (grammar.ScopeEnd[text] || grammar.ScopeTurn[text] || p.role == roleNot || p.role == roleExclude),
+			text == "," && !grammar.ListJoiner[ts.text(p.to)] && (!named || !listGoesOn(ts, ps[i+1:], ps[at].role == roleExclude, ps[i-1].role)),
 			text == "," && ts.text(p.to) == "and" && !listGoesOn(ts, ps[i+2:], false, ps[i-1].role),
 			text == "and" && named && turns(ts, ps[i+1:]):
 			return i
@@ -48,13 +53,13 @@ func negateAfter(ts tokens, ps []phrase, at int) int {
 
 // repeatsLead reports whether an item of a list starts as its first did.
 func repeatsLead(ts tokens, i int) bool {
-	return grammar.listLeads[ts.text(i+btoi(grammar.listJoiner[ts.text(i)]))] && !ts.is(i+1, number) && ts.text(i+1) != "least"
+	return grammar.ListLeads[ts.text(i+btoi(grammar.ListJoiner[ts.text(i)]))] && !ts.is(i+1, number) && ts.text(i+1) != "least"
 }
 
 // knownFollows reports whether a clause goes on to name something that the vocabulary knows.
 func knownFollows(ts tokens, rest []phrase) bool {
 	for _, p := range rest {
-		if ts.endsClause(p.from) || ts[p.from].taken || ts[p.from].text == "for" && !ts[p.from].signals.has(sigPlacement) {
+		if ts.endsClause(p.from) || ts[p.from].taken || ts[p.from].text == "for" && !ts[p.from].signals.Has(signal.Placement) {
 			return false
 		}
 		if p.known && p.names() {
@@ -71,7 +76,7 @@ func listGoesOn(ts tokens, rest []phrase, listing bool, before role) bool {
 	for _, p := range rest {
 		text := ts[p.from].text
 		switch {
-		case grammar.listJoiner[text] && p.role == roleFiller:
+		case grammar.ListJoiner[text] && p.role == roleFiller:
 			return listing || text != "and" || rest[0].role == before && !turns(ts, rest)
 		case text == "," && length > 0:
 			if listing || before == roleContent && rest[0].role == before && length == 1 {
@@ -80,7 +85,7 @@ func listGoesOn(ts tokens, rest []phrase, listing bool, before role) bool {
 			length = 0
 		case text == "." || text == ")":
 			return listing || before == roleContent && rest[0].role == before && length == 1
-		case grammar.scopeTurn[text] || p.role == roleOnly || p.role == roleNot || !ts.is(p.from, word) || p.role == rolePlace && before != rolePlace:
+		case grammar.ScopeTurn[text] || p.role == roleOnly || p.role == roleNot || !ts.is(p.from, word) || p.role == rolePlace && before != rolePlace:
 			return false
 		default:
 			if length++; length > longestItem {

@@ -19,6 +19,9 @@ const (
 	monthFirst
 )
 
+// isUnsettledDate reports whether a token is a date such as 3/4/2027, which has yet to be put in order.
+func (t token) isUnsettledDate() bool { return t.dateParts() != nil }
+
 func (t token) dateParts() []string {
 	if t.kind != date {
 		return nil

@@ -1,6 +1,11 @@
 package brief
 
 import (
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
+	"github.com/avails/avails/curation/internal/brief/wordlist"
+
+	_ "embed"
 	"slices"
 	"strings"
 )
@@ -43,7 +48,7 @@ type part struct {
 	section section
 	// label is how many of the tokens are its label.
 	label   int
-	signals signal
+	signals signal.Set
 	// line counts the lines before its own, and nth the sentences before it in that line.
 	line, nth int
 	bullet    bool
@@ -66,9 +71,12 @@ type heading struct {
 	whole   section // for when the phrase is the whole heading
 }
 
+//go:embed words/headings.txt
+var headingList string
+
 var headingBook = func() (book phrasebook[heading]) {
-	for row := range rows("headings") {
-		for _, phrase := range phrases(row[1]) {
+	for row := range wordlist.Rows(headingList) {
+		for _, phrase := range wordlist.Phrases(row[1]) {
 			phrase, whole := strings.CutPrefix(phrase, "=")
 			if h := book.add(phrase); whole {
 				h.whole = sectionNames[row[0]]
@@ -85,7 +93,7 @@ func sectionOf(ts tokens) (all section) {
 	var best section
 	longest := 0
 	for i := 0; i <= len(ts); i++ {
-		if i == len(ts) || grammar.listJoiner[ts[i].text] || ts[i].text == "," {
+		if i == len(ts) || grammar.ListJoiner[ts[i].text] || ts[i].text == "," {
 			all, best, longest = all|best, 0, 0
 			continue
 		}
@@ -167,7 +175,7 @@ func (l line) signsOff() bool {
 	if len(l.ts) == 0 || len(l.ts) > 4 {
 		return false
 	}
-	return slices.Clone(l.ts).mark().has(sigPaperwork) && !slices.ContainsFunc(l.ts, func(t token) bool { return t.kind == number }) ||
+	return slices.Clone(l.ts).mark().Has(signal.Paperwork) && !slices.ContainsFunc(l.ts, func(t token) bool { return t.kind == number }) ||
 		l.ts[0].text == "best" && len(l.ts) <= 2
 }
 
@@ -178,9 +186,9 @@ func (l line) isSignature() bool {
 	if !l.opens || l.bullet || len(l.ts) > longest || comma < 0 || comma == len(l.ts)-1 {
 		return false
 	}
-	named := !slices.ContainsFunc(l.ts[comma+1:], func(t token) bool { return t.upper || !t.capital && !grammar.stop[t.text] })
+	named := !slices.ContainsFunc(l.ts[comma+1:], func(t token) bool { return t.upper || !t.capital && !grammar.Stop[t.text] })
 	plain := !slices.ContainsFunc(l.ts, func(t token) bool { return t.kind != word && t.text != "," })
-	return named && plain && !slices.Clone(l.ts).mark().has(sigNegative|sigShunning|sigMarket)
+	return named && plain && !slices.Clone(l.ts).mark().Has(signal.Negative|signal.Shunning|signal.Market)
 }
 
 // headingOf returns the section that a line starts, if it is a heading.
@@ -224,7 +232,7 @@ func (o *outline) add(l line, number int, inherited section) {
 		}
 		end = ts.nextLabel(end)
 		p := part{source: l.text, ts: ts[:end:end], section: current, line: number, nth: nth, bullet: l.bullet, first: len(o.parts) == 0}
-		if ts = ts[end:]; ts.text(0) == "." || ts.text(0) == "," || ts.text(0) == "-" {
+		if ts = ts[end:]; ts.text(0) == "." || ts.says(0, ",", "-") {
 			ts = ts[1:]
 		}
 		if len(p.ts) == 0 {
@@ -319,24 +327,24 @@ func under(heading, label section, bullet bool) section {
 
 // isSought tells the goal "grow revenue" from a word about the company's size.
 func (ts tokens) isSought(i int) bool {
-	return grammar.seeks[ts.text(i-1)] || grammar.seeks[ts.text(i-2)]
+	return grammar.Seeks[ts.text(i-1)] || grammar.Seeks[ts.text(i-2)]
 }
 
 // setAside marks the clauses of background and of paperwork in a sentence that may say anything.
 func (p *part) setAside() {
-	if !p.signals.has(sigBackground | sigPaperwork) {
+	if !p.signals.Has(signal.Background | signal.Paperwork) {
 		return
 	}
 	for i := p.label; i < len(p.ts); i++ {
-		if !p.ts[i].signals.has(sigBackground|sigPaperwork) || p.ts.isSought(i) {
+		if !p.ts[i].signals.Has(signal.Background|signal.Paperwork) || p.ts.isSought(i) {
 			continue
 		}
 		from, to := p.ts.clause(i)
-		if p.ts[i].signals.has(sigBackground) && p.ts.signalsIn(from, i).has(sigSelf|sigAudience) {
+		if p.ts[i].signals.Has(signal.Background) && p.ts.signalsIn(from, i).Has(signal.Self|signal.Audience) {
 			from = i // "a credit union with $1bn in assets"
 		}
 		for j := max(from, p.label); j < to; j++ {
-			if j > i && p.ts[j].text == "and" && p.ts.signalsIn(j, to).has(sigAudience) {
+			if j > i && p.ts[j].text == "and" && p.ts.signalsIn(j, to).Has(signal.Audience) {
 				break
 			}
 			p.ts[j].aside = true

@@ -3,6 +3,10 @@ package brief
 import (
 	"slices"
 	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 // Place is a country or several, a region, or a city.
@@ -36,11 +40,11 @@ func (p *Place) narrow() bool {
 func (v *Vocabulary) loadPlaces() {
 	named := map[string]*Place{}
 	for row := range rows("places") {
-		names := phrases(row[1])
+		names := wordlist.Phrases(row[1])
 		place := &Place{Name: names[0]}
 		for code := range strings.FieldsSeq(row[0]) {
 			switch country, _, regional := strings.Cut(code, "-"); {
-			case isDigit(code, 0):
+			case startsWithDigit(code):
 				place.Metro = code
 			case regional:
 				place.Countries, place.Regions = []string{country}, append(place.Regions, code)
@@ -78,7 +82,7 @@ func (v *Vocabulary) definePlace(name string, place *Place) *sense {
 	s := v.define(name)
 	s.role, s.place, s.demonym = rolePlace, place, demonym
 	s.upper = s.upper && name != "UK"
-	s.proper = grammar.everyday[name]
+	s.proper = grammar.Everyday[name]
 	return s
 }
 
@@ -88,8 +92,8 @@ func (v *Vocabulary) nameCodes(p *part) {
 		return
 	}
 	for i, ph := range p.ps {
-		if t := p.ts[ph.from]; t.upper && ph.to == ph.from+1 && ph.from >= p.label && v.byCode[t.text] != nil && ph.role != rolePlace {
-			p.ps[i].sense = v.byCode[t.text]
+		if t := p.ts[ph.from]; t.upper && ph.to == ph.from+1 && ph.from >= p.label && v.country(t.text) != nil && ph.role != rolePlace {
+			p.ps[i].sense = v.country(t.text)
 		}
 	}
 }
@@ -100,8 +104,8 @@ func (v *Vocabulary) nameStates(p *part) {
 		code, town := p.ts[p.ps[i].from], p.ps[i-2]
 		name := p.ts[town.to-1]
 		named := name.capital && !name.upper && town.from > p.label && town.role != rolePlace && town.role != roleMedium
-		if code.upper && named && !p.ps[i].known && p.ts.text(town.to) == "," && code.text != "ok" && v.states[code.text] != nil {
-			p.ps[i].sense = v.states[code.text]
+		if code.upper && named && !p.ps[i].known && p.ts.text(town.to) == "," && code.text != "ok" && v.state(code.text) != nil {
+			p.ps[i].sense = v.state(code.text)
 		}
 	}
 }
@@ -111,12 +115,12 @@ func (p *part) isMarket(at int) bool {
 	place, ts := p.ps[at], p.ts
 	lead := p.leadOf(at)
 	switch after := ts.text(place.to); {
-	case place.demonym && !p.namesPeople(place), ts.signalsIn(lead, lead+1).has(sigOrigin | sigDestination):
+	case place.demonym && !p.namesPeople(place), ts.signalsIn(lead, lead+1).Has(signal.Origin | signal.Destination):
 		return false
 	case after == "tourism", after == "time", after == "made", after == "language", after == "speaking":
 		return false
 	}
-	return ts.text(place.to) != "based" || ts.signalsIn(0, place.from).has(sigAudience)
+	return ts.text(place.to) != "based" || ts.signalsIn(0, place.from).Has(signal.Audience)
 }
 
 // leadOf returns the token before a place, or before the list that it is in.
@@ -127,7 +131,7 @@ func (p *part) leadOf(at int) int {
 			first = i
 		}
 	}
-	return p.ts.skipBack(p.ps[first].from-1, grammar.leadsPlace)
+	return p.ts.skipBack(p.ps[first].from-1, grammar.LeadsPlace)
 }
 
 // lastOfList returns the last place of the list that a place is in.
@@ -142,7 +146,7 @@ func (p *part) lastOfList(at int) int {
 
 func (p *part) continuesPlaces(i int) bool {
 	ph := p.ps[i]
-	return ph.role == rolePlace || ph.sense == fillerSense && grammar.joinsPlaces[p.ts[ph.from].text] || p.ts.inRemark(ph.from)
+	return ph.role == rolePlace || ph.isBlank() && grammar.JoinsPlaces[p.ts[ph.from].text] || p.ts.inRemark(ph.from)
 }
 
 // inRemark reports whether a token is in brackets round a word or two, as in "Spain (first) and the UK", or is one of them.
@@ -166,14 +170,14 @@ func (p *part) likelihoodOfPlace(at int) (likelihood int) {
 	if ts.text(to) == "," && ts.text(to+1) == "but" {
 		to = len(ts)
 	}
-	led := ts.signalsIn(lead-1, lead+1).has(sigMarket)
+	led := ts.signalsIn(lead-1, lead+1).Has(signal.Market)
 	subject := lead < max(from, p.label) || ts.text(lead) == "our"
 	after := p.ps[p.lastOfList(at)].to
-	alone := ts.signalsIn(after, after+1).has(sigMarket)
+	alone := ts.signalsIn(after, after+1).Has(signal.Market)
 	denied := slices.ContainsFunc(p.ps[p.phraseAt(from):at], func(ph phrase) bool { return ph.role == roleNot }) &&
-		!ts.signalsIn(from, lead+1).has(sigOthers|sigAudience)
-	deferred := !alone && (subject && ts.signalsIn(place.to, to).has(sigElsewhere|sigNegative) || denied)
-	earned := len(p.sums) > 0 && !p.signals.has(sigFlight|sigAudience) &&
+		!ts.signalsIn(from, lead+1).Has(signal.Others|signal.Audience)
+	deferred := !alone && (subject && ts.signalsIn(place.to, to).Has(signal.Elsewhere|signal.Negative) || denied)
+	earned := len(p.sums) > 0 && !p.signals.Has(signal.Flight|signal.Audience) &&
 		!slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood >= leastLikelihood })
 	dated := slices.ContainsFunc(ts, func(t token) bool { return t.taken })
 	for _, reason := range [...]struct {
@@ -182,11 +186,11 @@ func (p *part) likelihoodOfPlace(at int) (likelihood int) {
 	}{
 		{p.section.has(inPlaces), 4},
 		{p.section.has(inPlaces) && p.nth > 0 && p.label == 0, -2},
-		{alone || ts.signalsIn(0, 1).has(sigMarket), 3},
+		{alone || ts.signalsIn(0, 1).Has(signal.Market), 3},
 		{led, 2},
-		{(dated || p.signals.has(sigFlight)) && !p.describesSelf(place.from) && !earned && !ts[place.from].aside, 2},
+		{(dated || p.signals.Has(signal.Flight)) && !p.describesSelf(place.from) && !earned && !ts[place.from].aside, 2},
 		{earned, -2},
-		{p.section.has(inAudience) || ts.signalsIn(0, place.from).has(sigAudience), 2},
+		{p.section.has(inAudience) || ts.signalsIn(0, place.from).Has(signal.Audience), 2},
 		{p.section.has(inAudience) && p.nth > 0, -1},
 		{p.isListOfPlaces(), 2},
 		{place.demonym, -1},
@@ -212,9 +216,9 @@ func (p *part) isListOfPlaces() bool {
 // describesSelf reports whether, at a token, the advertiser is still saying what it is and not yet whom it wants.
 func (p *part) describesSelf(i int) bool {
 	for ; i >= 0; i-- {
-		if found := p.ts[i].signals; found.has(sigAudience | sigFlight | sigMarket) {
+		if found := p.ts[i].signals; found.Has(signal.Audience | signal.Flight | signal.Market) {
 			return false
-		} else if found.has(sigSelf) {
+		} else if found.Has(signal.Self) {
 			return true
 		}
 	}
@@ -228,17 +232,17 @@ func (p *part) namesPeople(adjective phrase) bool {
 		return true
 	}
 	if p.translated {
-		return p.ts.signalsIn(0, len(ts)).has(sigAudience) && !p.describesSelf(adjective.from)
+		return p.ts.signalsIn(0, len(ts)).Has(signal.Audience) && !p.describesSelf(adjective.from)
 	}
 	for i := adjective.to; i < adjective.to+3 && ts.is(i, word); i++ {
 		text := ts[i].text
-		if ts[i].signals.has(sigFlight | sigSpend) {
+		if ts[i].signals.Has(signal.Flight | signal.Spend) {
 			return true
 		}
-		if grammar.people[text] || slices.ContainsFunc(peopleEndings, func(ending string) bool { return strings.HasSuffix(text, ending) }) {
-			return !p.describesSelf(adjective.from) || grammar.people[text]
+		if grammar.People[text] || slices.ContainsFunc(peopleEndings, func(ending string) bool { return strings.HasSuffix(text, ending) }) {
+			return !p.describesSelf(adjective.from) || grammar.People[text]
 		}
-		if grammar.stop[text] && text != "and" {
+		if grammar.Stop[text] && text != "and" {
 			break
 		}
 	}
@@ -253,8 +257,8 @@ const (
 	firmPlace  = 0
 )
 
-// readPlaces keeps the likeliest places, and any city or region inside them.
-func (b *Brief) readPlaces(parts []part) {
+// readPlaces returns the likeliest places, and any city or region inside them.
+func readPlaces(parts []part) (places []*Place) {
 	type named struct {
 		*Place
 		likelihood int
@@ -263,7 +267,7 @@ func (b *Brief) readPlaces(parts []part) {
 	best, anywhere := leastPlace, false
 	for i := range parts {
 		p := &parts[i]
-		anywhere = anywhere || p.signals.has(sigAnywhere) && !p.section.has(inBackground|inPaperwork)
+		anywhere = anywhere || p.signals.Has(signal.Anywhere) && !p.section.has(inBackground|inPaperwork)
 		for at, ph := range p.ps {
 			if ph.role != rolePlace || ph.from < p.label || ph.negated || ph.muted || !p.isMarket(at) || len(found) == maxPlaces {
 				continue
@@ -274,27 +278,31 @@ func (b *Brief) readPlaces(parts []part) {
 		}
 	}
 	if best < firmPlace && anywhere {
-		return
+		return nil
 	}
 	for _, n := range found {
 		if n.likelihood >= best-1 {
-			b.Places = appendNew(b.Places, n.Place)
+			places = appendNew(places, n.Place)
 		}
 	}
-	countries := b.Countries()
+	countries := countriesOf(places)
 	for _, n := range found {
 		if n.Local() && slices.Contains(countries, n.Countries[0]) && n.likelihood > leastPlace {
-			b.Places = appendNew(b.Places, n.Place)
+			places = appendNew(places, n.Place)
 		}
 	}
+	return places
 }
 
 // maxPlaces bounds the work of weighing each way of selling against them.
 const maxPlaces = 64
 
 // Countries returns the ISO codes of the countries in which the ads are to run.
-func (b *Brief) Countries() (codes []string) {
-	for _, place := range b.Places {
+func (b *Brief) Countries() []string { return countriesOf(b.Places) }
+
+// countriesOf returns the ISO codes of the countries that some places are in.
+func countriesOf(places []*Place) (codes []string) {
+	for _, place := range places {
 		for _, code := range place.Countries {
 			codes = appendNew(codes, code)
 		}

@@ -1,5 +1,7 @@
 package brief
 
+import "github.com/avails/avails/curation/internal/brief/grammar"
+
 // Reader turns products' text into the terms that briefs look for. It remembers
 // stems, so it is for one goroutine and one pass over an inventory.
 type Reader struct {
@@ -38,7 +40,7 @@ type Named struct {
 // firm word weighs about 1. What the text denies, as in "no news content", is left out.
 func (r *Reader) Read(text string, found func(key string, weight float32)) (named Named) {
 	ts := scan(text, r.stem)
-	if g := r.v.glossaryFor([]line{{ts: ts}}); g != nil {
+	if g := r.v.glossaryFor(ts); g != nil {
 		ts = r.v.translate(g, ts)
 	}
 	ts.mark()
@@ -63,7 +65,7 @@ func (r *Reader) Read(text string, found func(key string, weight float32)) (name
 			named.Places = appendNew(named.Places, p.place)
 		}
 		for i := p.from; i < p.to && p.to > p.from+1 && p.role != roleFiller; i++ {
-			if ts.is(i, word) && !grammar.stop[ts[i].text] {
+			if ts.is(i, word) && !grammar.Stop[ts[i].text] {
 				found(ts[i].stem, partShare)
 			}
 		}
@@ -87,11 +89,10 @@ func (r *Reader) Read(text string, found func(key string, weight float32)) (name
 
 // Keywords reads a catalog search, in which every word counts, the trade's too.
 func (v *Vocabulary) Keywords(query string) *Brief {
-	b := new(Brief)
 	ts := tokenize(query, v.stem)
 	ps := v.phrases(ts)
 	negate(ts, ps)
-	b.read(query, ts, ps)
+	b := readPhrases(query, ts, ps)
 	for _, p := range ps {
 		if !p.negated && (p.names() || p.role == roleTrade || ts.is(p.from, number)) && len(p.themes)+len(p.kinds) == 0 {
 			b.add(Term{Key: p.key(ts), Weight: unknownWeight, Kind: Unknown})

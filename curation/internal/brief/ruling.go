@@ -1,6 +1,11 @@
 package brief
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
+)
 
 // rule decides, for each thing that a part names, whether it is wanted, ruled out, or neither.
 // Previous is the part before, or nil.
@@ -9,14 +14,14 @@ func (p *part) rule(previous *part) {
 		p.ruleOutAll()
 		return
 	}
-	denies := p.signals.has(sigShunning | sigNegative)
+	denies := p.signals.Has(signal.Shunning | signal.Negative)
 	if p.section.only(inBackground|inPaperwork) && (p.section.has(inBackground) || p.label > 0 || !denies) {
 		return
 	}
 	for i := 0; i < len(p.ps); i++ {
 		ph := p.ps[i]
 		switch {
-		case ph.from < p.label, ph.role == roleFiller && ph.to > ph.from+1, p.ts[ph.from].signals.has(sigAllowed):
+		case ph.from < p.label, ph.role == roleFiller && ph.to > ph.from+1, p.ts[ph.from].signals.Has(signal.Allowed):
 		case (ph.role == roleUnwanted || p.isVerdict(i)) && p.ruleOutBefore(i, previous):
 			i = p.phraseAt(p.ruleOutLikewise(ph.to)) - 1
 		case ph.role == roleNot || ph.role == roleExclude:
@@ -27,7 +32,7 @@ func (p *part) rule(previous *part) {
 	}
 	p.ruleOutShunned()
 	p.passOverOthers()
-	if previous != nil && previous.rulesOut() && p.signals.has(sigLikewise) && !p.rulesOut() && len(p.ts) <= longestFragment {
+	if previous != nil && previous.rulesOut() && p.signals.Has(signal.Likewise) && !p.rulesOut() && len(p.ts) <= longestFragment {
 		p.ruleOutLikewise(-1)
 	}
 }
@@ -38,9 +43,9 @@ func (p *part) passOverOthers() {
 	for i := p.label; i < len(ts); i++ {
 		from, to := i, i
 		switch {
-		case ts[i].text == "not" && grammar.addressing[ts.text(i+1)]:
+		case ts[i].text == "not" && grammar.Addressing[ts.text(i+1)]:
 			_, to = ts.clause(i)
-		case ts[i].text == "handled" && ts[i].signals.has(sigDismissive):
+		case ts[i].text == "handled" && ts[i].signals.Has(signal.Dismissive):
 			from, _ = ts.clause(i)
 		default:
 			continue
@@ -57,10 +62,10 @@ func (p *part) passOverOthers() {
 // "we see what the bookies do to families, so none of that". It is rare to speak of one in such a sentence and want it.
 func (p *part) ruleOutShunned() {
 	ts := p.ts
-	denies := p.signals.has(sigNegative | sigShunning)
+	denies := p.signals.Has(signal.Negative | signal.Shunning)
 	// Late in a long brief, a bare "News of any sort." is no wish, whatever the heading above it means.
-	bare := p.amongMany && p.line > 1 && p.section == inProse && !p.signals.has(sigAudience|sigAllowed|sigOthers|sigSelf|sigLoosely) &&
-		(p.signals.has(sigPlacement) || len(ts) <= longestFragment)
+	bare := p.amongMany && p.line > 1 && p.section == inProse && !p.signals.Has(signal.Audience|signal.Allowed|signal.Others|signal.Self|signal.Loosely) &&
+		(p.signals.Has(signal.Placement) || len(ts) <= longestFragment)
 	if !denies && !bare || p.section.only(inOffer) {
 		return
 	}
@@ -73,21 +78,21 @@ func (p *part) ruleOutShunned() {
 		lead := ts.signalsIn(from, ph.from)
 		if !ph.sensitive() {
 			// Any subject is shunned if the ads are not to stand beside it.
-			beside := ts.nearestBefore(ph.from, sigBeside|sigAudience) == sigBeside && lead.has(sigNegative|sigShunning)
-			ph.negated = beside && !ts.lastOthers(from, ph.from) || beside && ts.signalsIn(ph.to, to).has(sigPlacement)
+			beside := ts.nearestBefore(ph.from, signal.Beside|signal.Audience) == signal.Beside && lead.Has(signal.Negative|signal.Shunning)
+			ph.negated = beside && !ts.lastOthers(from, ph.from) || beside && ts.signalsIn(ph.to, to).Has(signal.Placement)
 			ph.muted = ph.muted && !ph.negated
 			continue
 		}
 		said := ts.signalsIn(from, to)
-		placed := ts.signalsIn(ph.from-3, ph.to+2).has(sigPlacement)
-		spoken := said.has(sigNegative | sigShunning)
-		allowed := said.has(sigAllowed) || p.signals.has(sigAllowed) && !p.signals.has(sigShunning)
+		placed := ts.signalsIn(ph.from-3, ph.to+2).Has(signal.Placement)
+		spoken := said.Has(signal.Negative | signal.Shunning)
+		allowed := said.Has(signal.Allowed) || p.signals.Has(signal.Allowed) && !p.signals.Has(signal.Shunning)
 		switch {
 		case allowed && !spoken, p.describesSelf(ph.from) && !placed:
-		case lead.has(sigAudience) && !lead.has(sigNegative|sigShunning) && (!placed || !spoken):
-		case ph.aboutPeople() && !placed && !said.has(sigShunning):
-		case ts.lastOthers(from, ph.from) && !placed && !said.has(sigShunning):
-		case p.first && !spoken && !ts.signalsIn(0, ph.from).has(sigNegative|sigShunning):
+		case lead.Has(signal.Audience) && !lead.Has(signal.Negative|signal.Shunning) && (!placed || !spoken):
+		case ph.aboutPeople() && !placed && !said.Has(signal.Shunning):
+		case ts.lastOthers(from, ph.from) && !placed && !said.Has(signal.Shunning):
+		case p.first && !spoken && !ts.signalsIn(0, ph.from).Has(signal.Negative|signal.Shunning):
 		default:
 			ph.negated, ph.muted = true, false
 		}
@@ -104,15 +109,15 @@ func (p *part) rulesOut() bool {
 // announces reports whether a part says that a list of exclusions follows: "Here is where we can't be seen."
 func (p *part) announces() bool {
 	excludes := slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.role == roleExclude })
-	denies := excludes || p.signals.has(sigNegative) && p.signals.has(sigPlacement)
+	denies := excludes || p.signals.Has(signal.Negative) && p.signals.Has(signal.Placement)
 	return denies && !p.rulesOut() && !p.section.only(inBackground|inPaperwork) || p.section == inExclusions && p.label > 0
 }
 
 // isFragment reports whether a part could be an item of such a list.
 func (p *part) isFragment(announcer *part) bool {
-	says := slices.ContainsFunc(p.ts, func(t token) bool { return t.taken || grammar.copula[t.text] })
+	says := slices.ContainsFunc(p.ts, func(t token) bool { return t.taken || grammar.Copula[t.text] })
 	bulleted := p.bullet && !announcer.bullet && announcer.ts.text(len(announcer.ts)-1) == ":"
-	bare := len(p.ts) <= longestFragment && !says && !p.signals.has(sigBuying|sigAudience)
+	bare := len(p.ts) <= longestFragment && !says && !p.signals.Has(signal.Buying|signal.Audience)
 	return p.label == 0 && (bulleted || bare && slices.ContainsFunc(p.ps, func(ph phrase) bool { return ph.sensitive() }))
 }
 
@@ -132,11 +137,11 @@ func (p *part) ruleOutAll() {
 	}
 	// A whole sentence that denies nothing is a reason, of which only the usual suspects are meant.
 	listed := slices.ContainsFunc(p.ts, func(t token) bool { return t.text == "," })
-	reason := !p.signals.has(sigNegative|sigShunning) && p.nth > 0 && len(p.ts) > longestFragment && !listed
+	reason := !p.signals.Has(signal.Negative|signal.Shunning) && p.nth > 0 && len(p.ts) > longestFragment && !listed
 	for from := p.label; from < len(p.ts); {
 		_, to := p.ts.clause(from)
 		said := p.ts.signalsIn(from, to)
-		allowed := said.has(sigAllowed) && !said.has(sigNegative) || p.ts.text(from) == "except" || p.ts.text(from-1) == "because"
+		allowed := said.Has(signal.Allowed) && !said.Has(signal.Negative) || p.ts.text(from) == "except" || p.ts.text(from-1) == "because"
 		if !allowed {
 			p.ruleOut(max(first, p.phraseAt(from)), p.phraseAt(to), func(ph phrase) bool { return !reason || ph.sensitive() })
 		}
@@ -165,7 +170,7 @@ func (p *part) ruleOut(from, to int, passes func(phrase) bool) (known bool) {
 		if ph.role == roleMedium && p.ts.text(ph.to) == "only" {
 			continue
 		}
-		ph.negated = passes(*ph) && !qualified && !qualifies && !grammar.describesAdvertiser[p.ts.text(ph.to)]
+		ph.negated = passes(*ph) && !qualified && !qualifies && !grammar.DescribesAdvertiser[p.ts.text(ph.to)]
 		ph.muted, known = !ph.negated, known || ph.negated && ph.known
 	}
 	return known
@@ -185,16 +190,16 @@ func (p *part) weighDenial(at, end int) {
 	from, to := ts.clause(cue.from)
 	from, last := max(from, min(p.label, cue.from)), p.ps[end-1].to
 	text := ts[cue.from].text
-	wanting := ts.signalsIn(cue.to, min(cue.to+2, last)).has(sigBuying)
-	placed := ts.signalsIn(cue.from, last).has(sigPlacement) || ts.signalsIn(from, cue.from).has(sigPlacement)
-	if ts.text(from-1) == "but" && !placed && ts.signalsIn(from, cue.from).has(sigAudience) {
+	wanting := ts.signalsIn(cue.to, min(cue.to+2, last)).Has(signal.Buying)
+	placed := ts.signalsIn(cue.from, last).Has(signal.Placement) || ts.signalsIn(from, cue.from).Has(signal.Placement)
+	if ts.text(from-1) == "but" && !placed && ts.signalsIn(from, cue.from).Has(signal.Audience) {
 		from = 0 // "they have insurance but want to avoid the cost"
 	}
 	others := ts.lastOthers(from, cue.from) && (!placed || !wanting) && (cue.role != roleExclude || ts.text(cue.from-1) != "that")
 	compares := text == "rather" || text == "instead" || text == "as"
-	verb := slices.ContainsFunc(ts[cue.to:max(to, cue.to)], func(t token) bool { return grammar.copula[t.text] })
+	verb := slices.ContainsFunc(ts[cue.to:max(to, cue.to)], func(t token) bool { return grammar.Copula[t.text] })
 	leads := cue.from-from <= 1 && !p.describesSelf(cue.from) && !verb
-	leads = leads && text != "not" && text != "non" && text != "nothing" && text != "never" && !ts.signalsIn(0, from).has(sigOthers|sigSelf)
+	leads = leads && text != "not" && text != "non" && text != "nothing" && text != "never" && !ts.signalsIn(0, from).Has(signal.Others|signal.Self)
 	firm := cue.role == roleExclude || placed || wanting || leads
 	shared := slices.ContainsFunc(ts[cue.to:last], func(t token) bool { return t.text == "%" })
 	for i := at + 1; i < end; i++ {
@@ -221,7 +226,7 @@ func (ts tokens) lastOthers(from, to int) bool {
 		switch text := ts[i].text; {
 		case text == "we" || text == "i" || text == "us" || text == "please" || text == "ads":
 			return false
-		case ts[i].signals.has(sigOthers):
+		case ts[i].signals.Has(signal.Others):
 			return true
 		}
 	}

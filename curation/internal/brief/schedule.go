@@ -3,6 +3,9 @@ package brief
 import (
 	"slices"
 	"time"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // dateUse is what a text does with a date.
@@ -40,7 +43,7 @@ func (ts tokens) takeDates(today time.Time, judge func(*mention)) (found []menti
 		var m mention
 		if days, next := ts.lengthAt(i); days > 0 {
 			m = mention{span: span{from: i, to: next}, use: asLength, days: days}
-			if grammar.days[ts.text(next-1)] == 30 {
+			if grammar.Days[ts.text(next-1)] == 30 {
 				m.months = days / 30
 			}
 		} else if s, ok := ts.spanAt(i, today); ok {
@@ -61,15 +64,15 @@ func (ts tokens) takeDates(today time.Time, judge func(*mention)) (found []menti
 
 func (ts tokens) mentionOf(s span, ranged bool) mention {
 	lead := s.from - 1
-	for grammar.dateFiller[ts.text(lead)] && !grammar.end[ts.text(lead)] {
+	for grammar.DateFiller[ts.text(lead)] && !grammar.End[ts.text(lead)] {
 		lead--
 	}
-	oneDay, said := s.start.Equal(s.end), ts.nearestBefore(s.from, sigStart|sigEnd)
+	oneDay, said := s.start.Equal(s.end), ts.nearestBefore(s.from, signal.Start|signal.End)
 	m := mention{span: s, use: asPeriod}
 	switch {
 	case ts.text(s.from-1) == "last", ts.text(s.from-1) == "every":
 		m.use = asHistory
-	case grammar.avoid[ts.text(lead)]:
+	case grammar.Avoid[ts.text(lead)]:
 		m.use = asAvoided
 	case ranged || !oneDay && ts.is(s.from, number):
 		m.use = asRange
@@ -79,9 +82,9 @@ func (ts tokens) mentionOf(s span, ranged bool) mention {
 		m.use = asStart
 	case ts.text(lead) == "before":
 		m.use, m.end = asEnd, s.start.AddDate(0, 0, -1)
-	case grammar.end[ts.text(lead)] && (oneDay || !ts.spansWhole(lead)), ts.notAfter(lead), oneDay && said == sigEnd:
+	case grammar.End[ts.text(lead)] && (oneDay || !ts.spansWhole(lead)), ts.notAfter(lead), oneDay && said == signal.End:
 		m.use = asEnd
-	case grammar.start[ts.text(lead)] && (oneDay || ts.text(s.from-1) != "in"), oneDay && said == sigStart:
+	case grammar.Start[ts.text(lead)] && (oneDay || ts.text(s.from-1) != "in"), oneDay && said == signal.Start:
 		m.use = asStart
 	case oneDay && ts.text(s.from-1) != "on":
 		m.use = asDay
@@ -91,7 +94,7 @@ func (ts tokens) mentionOf(s span, ranged bool) mention {
 
 // spansWhole tells "all through March" from "from now through March".
 func (ts tokens) spansWhole(lead int) bool {
-	return ts.text(lead) == "through" && (ts.text(lead-1) == "all" || ts.text(lead-1) == "right")
+	return ts.text(lead) == "through" && ts.says(lead-1, "all", "right")
 }
 
 // flightOf makes one flight of some mentions. The first dates are the flight, and later ones detail.
@@ -138,31 +141,31 @@ func (f Flight) inOneYear(start, end *span) Flight {
 // judgeDate weighs all that speaks for and against a date's being the flight. A deadline or an event is under 0.
 func (p *part) judgeDate(m *mention) {
 	ts := p.ts
-	near := ts.nearest(m.from, m.to, sigFlight|sigEvent)
+	near := ts.nearest(m.from, m.to, signal.Flight|signal.Event)
 	if near == 0 && m.from > 0 {
-		near = ts[:m.from].lastSignal(sigFlight | sigEvent)
-		if near == sigEvent && p.outweighsEarlierEvent(m) {
+		near = ts[:m.from].lastSignal(signal.Flight | signal.Event)
+		if near == signal.Event && p.outweighsEarlierEvent(m) {
 			near = 0
 		}
 	}
-	if near == sigEvent && p.isAboutTheCampaign(m.from) {
-		near = sigFlight
+	if near == signal.Event && p.isAboutTheCampaign(m.from) {
+		near = signal.Flight
 	}
-	firmRange := near != sigEvent && m.use == asRange && m.dated
+	firmRange := near != signal.Event && m.use == asRange && m.dated
 	m.follows = m.use == asEnd && ts.refersToADay(m.from)
 	for _, reason := range [...]struct {
 		holds  bool
 		weight int
 	}{
 		{p.section.has(inFlight), 4},
-		{near.has(sigFlight), 3},
-		{near == sigEvent && m.use == asRange, -3},
-		{near == sigEvent && m.use != asRange, -14},
+		{near.Has(signal.Flight), 3},
+		{near == signal.Event && m.use == asRange, -3},
+		{near == signal.Event && m.use != asRange, -14},
 		{m.use == asRange, 3},
 		{m.use == asStart || m.use == asEnd, 2},
 		{m.use == asSeason, -1},
 		{m.dated, 2},
-		{m.use == asSeason && near != sigEvent && p.section.has(inProse|inFlight|inTitle), 1},
+		{m.use == asSeason && near != signal.Event && p.section.has(inProse|inFlight|inTitle), 1},
 		{m.use == asLength && near == 0 && !p.section.has(inFlight) && p.isInPassing(m), -1},
 		{slices.ContainsFunc(p.sums, func(s sum) bool { return s.likelihood > leastLikelihood+1 }), 2},
 		{ts[m.from].aside, -10},
@@ -186,15 +189,15 @@ func (p *part) outweighsEarlierEvent(m *mention) bool {
 
 // isAboutTheCampaign tells "the campaign opens on" from "the store opens on", at the token of the date.
 func (p *part) isAboutTheCampaign(date int) bool {
-	verb := slices.IndexFunc(p.ts[:date], func(t token) bool { return t.signals.has(sigEvent) })
-	another := verb >= 0 && p.ts.signalsIn(verb+1, date).has(sigEvent)
-	return verb > 0 && !another && p.ts[verb].signals.has(sigStart|sigEnd) && grammar.campaignWords[p.ts.text(verb-1)]
+	verb := slices.IndexFunc(p.ts[:date], func(t token) bool { return t.signals.Has(signal.Event) })
+	another := verb >= 0 && p.ts.signalsIn(verb+1, date).Has(signal.Event)
+	return verb > 0 && !another && p.ts[verb].signals.Has(signal.Start|signal.End) && grammar.Campaign[p.ts.text(verb-1)]
 }
 
 // refersToADay spots the "from then" of "from then to October 12", at the token of the date.
 func (ts tokens) refersToADay(date int) bool {
 	for i := max(date-5, 0); i < date; i++ {
-		if ts.text(i) == "from" && (ts.text(i+1) == "then" || ts.text(i+1) == "that" && (ts.text(i+2) == "day" || ts.text(i+2) == "date")) {
+		if ts.text(i) == "from" && (ts.text(i+1) == "then" || ts.text(i+1) == "that" && ts.says(i+2, "day", "date")) {
 			return true
 		}
 	}
@@ -209,10 +212,10 @@ func (p *part) isInPassing(m *mention) bool {
 // standsAlone reports whether some tokens are most of their clause, or lead to a date.
 func (p *part) standsAlone(from, to int) bool {
 	first, last := p.ts.clause(from)
-	return last-first <= to-from+2 || grammar.dateLead[p.ts.text(to)]
+	return last-first <= to-from+2 || grammar.DateLead[p.ts.text(to)]
 }
 
-func (ts tokens) lastSignal(among signal) signal {
+func (ts tokens) lastSignal(among signal.Set) signal.Set {
 	for i := len(ts) - 1; i >= 0; i-- {
 		if found := ts[i].signals & among; found != 0 {
 			return found
@@ -221,22 +224,9 @@ func (ts tokens) lastSignal(among signal) signal {
 	return 0
 }
 
-// readSchedule takes the dates out of a brief, and keeps those of the flight.
-func (b *Brief) readSchedule(parts []part, today time.Time) {
-	var mentions []mention
-	for i := range parts {
-		mentions = append(mentions, parts[i].ts.takeDates(today, parts[i].judgeDate)...)
-	}
-	for i, m := range mentions {
-		if i > 0 && m.follows {
-			mentions[i-1].use, mentions[i-1].likelihood = asStart, m.likelihood
-		}
-	}
-	mentions = slices.DeleteFunc(mentions, func(m mention) bool { return m.likelihood < 0 })
-	// A date that has passed is the flight only when the text has no other.
-	if slices.ContainsFunc(mentions, func(m mention) bool { return m.use <= asEnd && m.use != asSeason && !m.end.Before(today) }) {
-		mentions = slices.DeleteFunc(mentions, func(m mention) bool { return m.use <= asEnd && m.end.Before(today) })
-	}
+// readSchedule takes the dates out of a brief, and returns its flight. Rivals quotes the other ranges that were as likely.
+func readSchedule(parts []part, today time.Time) (f Flight, rivals []string) {
+	mentions := flightMentions(parts, today)
 	// The likeliest start leads. An end or a length from elsewhere may complete it.
 	best := -1
 	for i, m := range mentions {
@@ -254,22 +244,51 @@ func (b *Brief) readSchedule(parts []part, today time.Time) {
 		case m.use > asStart, m.use == asDay && i == best+1:
 			ends = append(ends, m)
 		case m.use == asRange && m.likelihood == mentions[best].likelihood:
-			b.noteUnread(m.quote)
+			rivals = append(rivals, m.quote)
 		}
 	}
-	slices.SortStableFunc(ends, func(x, y mention) int { return y.likelihood - x.likelihood })
-	if at := slices.IndexFunc(ends, func(m mention) bool { return m.use == asLength }); at >= 0 {
-		length := ends[at]
-		ends = append(slices.DeleteFunc(ends, func(m mention) bool { return m.use == asLength }), length)
+	ends = likeliestFirst(ends)
+	f, avoided := flightOf(append(kept, ends...))
+	inMonths := slices.IndexFunc(ends, func(m mention) bool { return m.months > 0 })
+	if inMonths >= 0 && f.Days > 0 && !f.Start.IsZero() {
+		f = Flight{Start: f.Start, End: f.Start.AddDate(0, ends[inMonths].months, -1)}
 	}
-	var avoided *span
-	b.Flight, avoided = flightOf(append(kept, ends...))
-	if at := slices.IndexFunc(ends, func(m mention) bool { return m.months > 0 }); at >= 0 && b.Flight.Days > 0 && !b.Flight.Start.IsZero() {
-		b.Flight = Flight{Start: b.Flight.Start, End: b.Flight.Start.AddDate(0, ends[at].months, -1)}
-	}
-	if f := &b.Flight; avoided != nil && f.Start.IsZero() && f.End.IsZero() && avoided.start.Before(today.AddDate(0, 1, f.Days)) {
+	undated := f.Start.IsZero() && f.End.IsZero()
+	if undated && avoided != nil && avoided.start.Before(today.AddDate(0, 1, f.Days)) {
 		f.Start = avoided.end.AddDate(0, 0, 1) // a flight from now would run into it
 	}
+	return f, rivals
+}
+
+// flightMentions takes the dates out of a brief, and returns those that may be about its flight.
+func flightMentions(parts []part, today time.Time) (mentions []mention) {
+	for i := range parts {
+		p := &parts[i]
+		mentions = append(mentions, p.ts.takeDates(today, func(m *mention) { p.judgeDate(m) })...)
+	}
+	for i, m := range mentions {
+		if i > 0 && m.follows {
+			mentions[i-1].use, mentions[i-1].likelihood = asStart, m.likelihood
+		}
+	}
+	mentions = slices.DeleteFunc(mentions, func(m mention) bool { return m.likelihood < 0 })
+	// A date that has passed is the flight only when the text has no other.
+	if slices.ContainsFunc(mentions, func(m mention) bool { return m.use <= asEnd && m.use != asSeason && !m.end.Before(today) }) {
+		mentions = slices.DeleteFunc(mentions, func(m mention) bool { return m.use <= asEnd && m.end.Before(today) })
+	}
+	return mentions
+}
+
+// likeliestFirst orders the mentions that may complete a flight. Of the lengths it keeps only the likeliest, which comes last.
+func likeliestFirst(ends []mention) []mention {
+	slices.SortStableFunc(ends, func(x, y mention) int { return y.likelihood - x.likelihood })
+	isLength := func(m mention) bool { return m.use == asLength }
+	at := slices.IndexFunc(ends, isLength)
+	if at < 0 {
+		return ends
+	}
+	length := ends[at]
+	return append(slices.DeleteFunc(ends, isLength), length)
 }
 
 // rank orders the mentions that could start a flight. Any date is firmer than a season.

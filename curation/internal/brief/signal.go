@@ -1,63 +1,13 @@
 package brief
 
-import "strings"
+import (
+	"iter"
+	"maps"
+	"strings"
 
-// signal is a set of things that small phrases tell of the words around them.
-type signal uint64
-
-// The signals. words/signals.txt has their phrases.
-const (
-	sigBackground signal = 1 << iota // the clause is about the company's past or size
-	sigPaperwork                     // the clause is about answering the brief
-	sigSelf                          // the advertiser describes itself or its product
-	sigAudience                      // whom the campaign is for follows
-	sigSecondary                     // an audience that matters less
-	sigOthers                        // the clause is about other people than the buyer
-	sigBuying                        // the clause is about buying media
-	sigPlacement                     // it is about where ads appear
-	sigFlight                        // a date near it is the campaign's
-	sigEvent                         // a date near it is something else's
-	sigStart
-	sigEnd
-	sigSpend    // a sum near it is the budget
-	sigOtherSum // a sum near it is something else
-	sigMeasure  // a percentage near it is a goal, and no share
-	sigRest     // what is left of a split
-	sigEvenly
-	sigDismissive // these people are not the audience
-	sigDifference // the figure before it is a gap between two shares
-	sigRatio      // the numbers near it are parts of a whole
-	sigLoosely    // the channels named are a preference
-	sigStrictly   // nothing but an exact fit will do
-	sigNegative   // a verdict against something
-	sigLikewise   // the same verdict goes for this
-	sigAnywhere
-	sigMarket      // a place near it is where the ads run
-	sigOrigin      // the place that follows is where the advertiser is
-	sigDestination // the place that follows is what is advertised
-	sigElsewhere   // the place near it is left to someone else, or to another time
-	sigShunning    // the buyer keeps away from something, in whatever words
-	sigForMedia    // the sum before it is for this campaign
-	sigAge
-	sigBeside   // the content that follows is what the ads would stand beside
-	sigTitles   // publications
-	sigNarrowly // with sigTitles, the same as sigStrictly
-	sigRequired
-	sigAllowed // a verdict for something
-	sigDetail  // what it is sold with, and not what it is
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
-
-var signalNames = map[string]signal{
-	"background": sigBackground, "paperwork": sigPaperwork, "self": sigSelf, "audience": sigAudience, "secondary": sigSecondary,
-	"others": sigOthers, "buying": sigBuying, "placement": sigPlacement, "flight": sigFlight, "event": sigEvent, "start": sigStart,
-	"end": sigEnd, "spend": sigSpend, "other sum": sigOtherSum, "measure": sigMeasure, "rest": sigRest, "evenly": sigEvenly,
-	"loosely": sigLoosely, "strictly": sigStrictly, "negative": sigNegative, "likewise": sigLikewise, "anywhere": sigAnywhere,
-	"market": sigMarket, "origin": sigOrigin, "destination": sigDestination, "required": sigRequired, "detail": sigDetail,
-	"allowed": sigAllowed, "age": sigAge, "dismissive": sigDismissive, "difference": sigDifference, "ratio": sigRatio, "beside": sigBeside,
-	"titles": sigTitles, "narrowly": sigNarrowly, "for media": sigForMedia, "elsewhere": sigElsewhere, "shunning": sigShunning,
-}
-
-func (s signal) has(some signal) bool { return s&some != 0 }
 
 // phrasebook finds phrases, as they are written, in a run of tokens.
 type phrasebook[T any] struct {
@@ -68,8 +18,11 @@ type phrasebook[T any] struct {
 // add returns the entry of a phrase, which it makes if it is new.
 func (b *phrasebook[T]) add(phrase string) *T {
 	for _, t := range scan(phrase, strings.Clone) {
+		if b.next == nil {
+			b.next = map[string]*phrasebook[T]{}
+		}
 		if b.next[t.text] == nil {
-			put(&b.next, t.text, new(phrasebook[T]))
+			b.next[t.text] = new(phrasebook[T])
 		}
 		b = b.next[t.text]
 	}
@@ -92,21 +45,21 @@ func (b *phrasebook[T]) at(ts tokens, i int) (entry *T, next int) {
 	return entry, next
 }
 
-var signalBook = func() (book phrasebook[signal]) {
-	for row := range rows("signals") {
-		found, known := signalNames[row[0]]
-		if !known {
-			panic("words/signals.txt has no signal named " + row[0])
-		}
-		for _, phrase := range phrases(row[1]) {
-			*book.add(phrase) |= found
-		}
+// firstWords yields the words with which a phrase starts.
+func (b *phrasebook[T]) firstWords() iter.Seq[string] { return maps.Keys(b.next) }
+
+// hasFirstWord reports whether some phrase starts with a word.
+func (b *phrasebook[T]) hasFirstWord(w string) bool { return b.next[w] != nil }
+
+var signalBook = func() (book phrasebook[signal.Set]) {
+	for phrase, given := range signal.Phrases() {
+		*book.add(phrase) |= given
 	}
 	return book
 }()
 
 // mark gives each token the signals of the phrases that it is in, and returns them all.
-func (ts tokens) mark() (all signal) {
+func (ts tokens) mark() (all signal.Set) {
 	for i := range ts {
 		book := &signalBook
 		for j := i; j < len(ts) && book.next[ts[j].text] != nil; j++ {
@@ -119,8 +72,8 @@ func (ts tokens) mark() (all signal) {
 		}
 	}
 	for i := range ts {
-		if ts[i].signals.has(sigAllowed) {
-			ts[i].signals &^= sigNegative | sigShunning // "no objection"
+		if ts[i].signals.Has(signal.Allowed) {
+			ts[i].signals &^= signal.Negative | signal.Shunning // "no objection"
 		}
 		all |= ts[i].signals
 	}
@@ -128,7 +81,7 @@ func (ts tokens) mark() (all signal) {
 }
 
 // signalsIn returns the signals of the tokens from..to.
-func (ts tokens) signalsIn(from, to int) (all signal) {
+func (ts tokens) signalsIn(from, to int) (all signal.Set) {
 	for i := max(from, 0); i < min(to, len(ts)); i++ {
 		all |= ts[i].signals
 	}
@@ -137,7 +90,7 @@ func (ts tokens) signalsIn(from, to int) (all signal) {
 
 // endsClause reports whether a token parts two clauses. The marks inside a date or a range do not.
 func (ts tokens) endsClause(i int) bool {
-	if ts[i].taken || !grammar.clauseEnd[ts[i].text] && ts[i].text != "." {
+	if ts[i].taken || !grammar.ClauseEnd[ts[i].text] && ts[i].text != "." {
 		return false
 	}
 	betweenFigures := ts.is(i-1, number) && ts.is(i+1, number)
@@ -155,7 +108,7 @@ func (ts tokens) clause(i int) (from, to int) {
 
 // nearest returns whichever of some signals stands closest before the tokens from..to in
 // their clause, or else closest after them. It looks past no other sum or date.
-func (ts tokens) nearest(from, to int, among signal) signal {
+func (ts tokens) nearest(from, to int, among signal.Set) signal.Set {
 	if found := ts.nearestBefore(from, among); found != 0 {
 		return found
 	}
@@ -167,7 +120,7 @@ func (ts tokens) nearest(from, to int, among signal) signal {
 	return 0
 }
 
-func (ts tokens) nearestBefore(from int, among signal) signal {
+func (ts tokens) nearestBefore(from int, among signal.Set) signal.Set {
 	for i := from - 1; i >= 0 && !ts.endsClause(i) && !ts[i].taken; i-- {
 		if found := ts[i].signals & among; found != 0 {
 			return found

@@ -5,6 +5,9 @@ import (
 	"strings"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // Portion is the part of a budget that a brief gives to a medium.
@@ -24,8 +27,17 @@ type allotment struct {
 	quote  string
 }
 
-// readSplit keeps the shares that a brief gives its channels. Sums for channels with no total beside them make the budget.
-func (b *Brief) readSplit(parts []part, budget *sum) {
+// campaign is what the rest of a brief has said, against which its shares are read.
+type campaign struct {
+	Media    []Medium
+	Excluded Channels
+	Budget   Budget
+	// Sum is the one that Budget was read from, or nil.
+	Sum *sum
+}
+
+// readSplit returns the shares that a brief gives its channels, or else quotes a sentence that seemed to give some.
+func readSplit(parts []part, b campaign) (d division, unread string) {
 	const most = 24
 	var said []allotment
 	var earlier []phrase
@@ -37,7 +49,7 @@ func (b *Brief) readSplit(parts []part, budget *sum) {
 		}
 		media := p.media()
 		// Channels that have had their shares lend themselves only to a curt correction, such as "make that 70/30".
-		s := p.allotment(media, either(allotted && len(p.ts) > longestFragment, nil, earlier), budget)
+		s := p.allotment(media, either(allotted && len(p.ts) > longestFragment, nil, earlier), b.Sum)
 		if len(s.claims) > 0 {
 			said = append(said, s)
 		}
@@ -50,19 +62,18 @@ func (b *Brief) readSplit(parts []part, budget *sum) {
 	}
 	// The last sentences that make a whole stand, since a writer who gives two splits has corrected the first.
 	for from := len(said) - 1; from >= 0; from-- {
-		if d := b.division(said[from:], budget); d.whole() && (from == 0 || !d.inferred && !said[from].ofRest) {
-			b.adopt(d)
-			return
+		if d := b.division(said[from:]); d.whole() && (from == 0 || !d.inferred && !said[from].ofRest) {
+			return d.settled(b), ""
 		}
 	}
-	switch d := b.division(said, budget); {
+	d = b.division(said)
+	switch {
 	case len(d.portions) > 0 && d.left >= 0 && !d.numbered:
-		b.adopt(d)
+		return d.settled(b), ""
 	case len(d.portions) > 1:
-		b.noteUnread(said[len(said)-1].quote)
-	case doubtful != "":
-		b.noteUnread(doubtful)
+		return division{}, said[len(said)-1].quote
 	}
+	return division{}, doubtful
 }
 
 // media returns the channels that a part asks for. "CTV video", and "cinema, on the big screen", are each one.
@@ -89,7 +100,7 @@ func (p phrase) isOneWith(next phrase, ts tokens) bool {
 		return true
 	}
 	figure := slices.ContainsFunc(ts[p.to:next.from], func(t token) bool {
-		return t.kind == number || t.taken || grammar.fractions[t.text] > 0 || t.signals.has(sigRest)
+		return t.kind == number || t.taken || grammar.Fractions[t.text] > 0 || t.signals.Has(signal.Rest)
 	})
 	exact := p.medium.Channels.Count() == 1 && next.medium.Channels.Count() == 1
 	listed := slices.ContainsFunc(ts[p.to:next.from], func(t token) bool { return t.text == "," || t.text == "and" })
@@ -101,9 +112,9 @@ func (p *part) allotment(media, earlier []phrase, budget *sum) allotment {
 	if len(media) == 0 && !p.shares {
 		return allotment{}
 	}
-	s := allotment{ratio: p.signals.has(sigRatio), even: p.signals.has(sigEvenly), quote: p.text()}
+	s := allotment{ratio: p.signals.Has(signal.Ratio), even: p.signals.Has(signal.Evenly), quote: p.text()}
 	claims := p.claims()
-	if slices.ContainsFunc(claims, func(c claim) bool { return p.ts.signalsIn(c.to, c.to+2).has(sigDifference) }) {
+	if slices.ContainsFunc(claims, func(c claim) bool { return p.ts.signalsIn(c.to, c.to+2).Has(signal.Difference) }) {
 		return allotment{} // "ten points more than" is no share
 	}
 	if len(claims) == 1 && claims[0].measure == inMoney && claims[0].sum == nil {
@@ -170,7 +181,7 @@ func (p *part) withoutFavoured(media []phrase) (listed []phrase, favoured Channe
 		return media, 0
 	}
 	last := media[2]
-	lead := p.ts.text(p.ts.skipBack(last.from-1, grammar.leadsFavoured))
+	lead := p.ts.text(p.ts.skipBack(last.from-1, grammar.LeadsFavoured))
 	if !strings.HasPrefix(lead, "favo") && !strings.HasPrefix(lead, "toward") {
 		return media, 0
 	}
@@ -212,10 +223,10 @@ func (p *part) compares(media []phrase, claims []claim) []claim {
 		case text == "half" && (ts.text(i+1) == "as" || ts.text(i+2) == "size" || ts.text(i+1) == "what"):
 			parts[1], found = 200, true
 		case text == "half" && ts.text(i+1) == "times":
-			parts[0], found = int64(max(grammar.numbers[ts.text(i-3)], 1))*100+50, true
+			parts[0], found = int64(max(grammar.Numbers[ts.text(i-3)], 1))*100+50, true
 		case n > 0 && n < 20 && ts.text(next) == "times":
 			parts[0], found = int64(n)*100, true
-		case text == "for" && (ts.text(i+1) == "every" || ts.text(i+1) == "each"):
+		case text == "for" && ts.says(i+1, "every", "each"):
 			numbers := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.measure != inNumbers })
 			for at, c := range numbers[:min(len(numbers), 2)] {
 				parts[either(len(numbers) > 1, at, btoi(c.from >= media[0].to))] = c.value
@@ -248,10 +259,10 @@ func (p *part) attach(claims []claim, media []phrase) (attached []claim) {
 			last, whole := len(group)-1, ph.medium.Channels
 			return last > 1 && whole.Count() > 1 && whole == group[last].medium.Channels|group[last-1].medium.Channels
 		})
-		each := p.ts.text(c.to) == "each" || p.ts.text(c.to) == "apiece" || p.ts.text(c.from-1) == "each" || p.ts.text(c.from-2) == "each"
+		each := p.ts.says(c.to, "each", "apiece") || p.ts.text(c.from-1) == "each" || p.ts.text(c.from-2) == "each"
 		switch {
 		case len(group) == 0:
-		case each || c.measure == theRest || p.signals.has(sigEvenly):
+		case each || c.measure == theRest || p.signals.Has(signal.Evenly):
 			if !each {
 				c.value, c.amount = c.value/int64(len(group)), c.amount.Div(decimal.NewFromInt(int64(len(group))))
 			}
@@ -282,7 +293,7 @@ func (p *part) claimOf(ph phrase, claims []claim, claimsLead bool) int {
 	switch {
 	case near(before) != near(after):
 		return either(near(before), before, after)
-	case near(before), p.signals.has(sigEvenly) && before >= 0 && after < 0:
+	case near(before), p.signals.Has(signal.Evenly) && before >= 0 && after < 0:
 		return either(claimsLead || after < 0, before, after)
 	case claimsLead && before >= 0 && claims[before].measure == theRest,
 		!claimsLead && after >= 0 && p.ts.text(claims[after].to) == "each":

@@ -175,7 +175,7 @@ func (b *Brief) amendSplit(a *attested, stated map[string]float64) {
 	if len(b.Split) > 0 {
 		return
 	}
-	var split []Portion
+	var portions []Portion
 	var channels Channels
 	var total int64
 	unattested := 0
@@ -185,14 +185,14 @@ func (b *Brief) amendSplit(a *attested, stated map[string]float64) {
 			return
 		}
 		portion := Portion{Medium{Label: one.String(), Channels: one}, int64(math.Round(percent * 100))}
-		split = append(split, portion)
+		portions = append(portions, portion)
 		channels |= one
 		total += portion.Percent
 		unattested += btoi(!a.hasShare(portion.Percent, b.Budget, len(stated)))
 	}
-	isRest := unattested == 1 && len(split) > 1 && total == Whole
+	isRest := unattested == 1 && len(portions) > 1 && total == Whole
 	if total <= Whole && (unattested == 0 || isRest) {
-		b.Split = split
+		b.Split = portions
 		b.addChannels(channels)
 	}
 }

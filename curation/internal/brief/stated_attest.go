@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/shopspring/decimal"
+
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 // attested is every figure, date and country that a text has, whatever it is there for.
@@ -30,10 +32,10 @@ const (
 
 func (v *Vocabulary) attest(text string, today time.Time) *attested {
 	a := new(attested)
-	parts := new(Brief).cut(v, text)
+	parts, _ := v.cut(text)
 	for i := range parts {
 		p := &parts[i]
-		a.evenly = a.evenly || p.signals.has(sigEvenly)
+		a.evenly = a.evenly || p.signals.Has(signal.Evenly)
 		a.noteFigures(parts, p.ts)
 		for _, order := range [...]dateOrder{dayFirst, monthFirst} {
 			a.noteDates(slices.Clone(p.ts), order, today)
@@ -49,31 +51,23 @@ func (v *Vocabulary) attest(text string, today time.Time) *attested {
 
 func (a *attested) noteFigures(parts []part, ts tokens) {
 	for i := range ts {
-		for _, share := range ts.claimsAt(i) {
-			if share.measure == inPercent || share.measure == inNumbers {
-				a.shares = appendNew(a.shares, share.value)
-			}
+		for _, share := range ts.sharesAt(i) {
+			a.shares = appendNew(a.shares, share)
 		}
 		if ts.is(i, number) {
 			a.numbers = append(a.numbers, atoi(ts[i].text))
 		}
 	}
 	for i := 0; i < len(ts) && len(a.sums) < mostAttested; i++ {
-		low, ok := ts.amountAt(i)
+		s, ok := ts.sumAt(i)
 		if !ok {
 			continue
 		}
-		var s sum
-		s.low, s.high = ts.rangeFrom(low)
 		i = s.high.to - 1
 		if s.high.value.IntPart() < leastBudget || s.high.currency == "" && isYear(ts.text(i)) {
 			continue
 		}
-		found := Budget{Min: s.low.value, Max: s.high.value, Currency: s.high.currency, PerDays: ts.around(s.low.from, s.high.to).perDays}
-		if found.Currency == "" || found.Currency == "$" {
-			found.Currency = currencyNear(parts, &s)
-		}
-		a.sums = append(a.sums, found)
+		a.sums = append(a.sums, Budget{Min: s.low.value, Max: s.high.value, Currency: currencyOf(parts, &s), PerDays: s.perDays})
 	}
 }
 

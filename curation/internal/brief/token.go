@@ -1,12 +1,16 @@
 package brief
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/kljensen/snowball/english"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
 type tokenKind uint8
@@ -24,7 +28,7 @@ type token struct {
 	form       string // the same in the singular
 	stem       string
 	from, to   int // its bytes in the source
-	signals    signal
+	signals    signal.Set
 	kind       tokenKind
 	upper      bool // written in capitals, which tells US from us
 	capital    bool // starts with a capital
@@ -49,6 +53,17 @@ func (ts tokens) is(i int, kind tokenKind) bool {
 	return i >= 0 && i < len(ts) && ts[i].kind == kind && !ts[i].taken
 }
 
+// says reports whether token i is one of some words or marks.
+func (ts tokens) says(i int, texts ...string) bool { return slices.Contains(texts, ts.text(i)) }
+
+// past returns the index after token i if that is one of some words or marks, and otherwise i.
+func (ts tokens) past(i int, texts ...string) int {
+	if ts.says(i, texts...) {
+		return i + 1
+	}
+	return i
+}
+
 // glued reports whether token i follows the one before it without a space.
 func (ts tokens) glued(i int) bool { return i > 0 && i < len(ts) && ts[i-1].to == ts[i].from }
 
@@ -59,7 +74,7 @@ func (ts tokens) take(from, to int) {
 }
 
 // skip returns the first index from i whose token is not in the set.
-func (ts tokens) skip(i int, words set) int {
+func (ts tokens) skip(i int, words grammar.Set) int {
 	for words[ts.text(i)] {
 		i++
 	}
@@ -67,7 +82,7 @@ func (ts tokens) skip(i int, words set) int {
 }
 
 // skipBack returns the last index up to i whose token is not in the set.
-func (ts tokens) skipBack(i int, words set) int {
+func (ts tokens) skipBack(i int, words grammar.Set) int {
 	for words[ts.text(i)] {
 		i--
 	}
@@ -185,7 +200,7 @@ func scanWord(s string, from int) int {
 	i := from
 	for i < len(s) {
 		r, size := utf8.DecodeRuneInString(s[i:])
-		apostrophe := (r == '\'' || r == '’') && isLetter(s, i+size) && !grammar.elided[strings.ToLower(s[from:i])]
+		apostrophe := (r == '\'' || r == '’') && isLetter(s, i+size) && !grammar.Elided[strings.ToLower(s[from:i])]
 		digit := isDigit(s, i) && scanDigits(s, i) == i+1
 		if !unicode.IsLetter(r) && !unicode.Is(unicode.Mn, r) && !apostrophe && !digit {
 			break
@@ -217,7 +232,7 @@ var ligatures = strings.NewReplacer("ß", "ss", "œ", "oe", "Œ", "oe")
 
 // singular returns the form that a noun shares with its plural. It need not be a word: "movie" gives "movy".
 func singular(w string) string {
-	if len(w) <= 3 || grammar.unstemmed[w] && strings.HasSuffix(w, "s") || strings.HasSuffix(w, "ss") {
+	if len(w) <= 3 || grammar.Unstemmed[w] && strings.HasSuffix(w, "s") || strings.HasSuffix(w, "ss") {
 		return w
 	}
 	w = strings.TrimSuffix(w, "s")
@@ -236,7 +251,7 @@ func singular(w string) string {
 const maxStemmed = 32
 
 func snowball(w string) string {
-	if len(w) <= 2 || len(w) > maxStemmed || grammar.unstemmed[w] {
+	if len(w) <= 2 || len(w) > maxStemmed || grammar.Unstemmed[w] {
 		return w
 	}
 	return english.Stem(w, true)

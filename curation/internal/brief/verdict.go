@@ -1,20 +1,25 @@
 package brief
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/signal"
+)
 
 // isVerdict reports whether a phrase speaks against what came before it: "radio is out", "podcasts aren't for us".
 func (p *part) isVerdict(at int) bool {
 	ph, ts := p.ps[at], p.ts
-	if !ts[ph.from].signals.has(sigNegative) && ph.role != roleExclude || ph.role == roleMedium || ts[ph.from].taken {
+	if !ts[ph.from].signals.Has(signal.Negative) && ph.role != roleExclude || ph.role == roleMedium || ts[ph.from].taken {
 		return false
 	}
 	from, to := ts.clause(ph.from)
 	text := ts[ph.from].text
-	verb := grammar.copula[text] || slices.ContainsFunc(ts[from:ph.from], func(t token) bool { return grammar.copula[t.text] })
+	verb := grammar.Copula[text] || slices.ContainsFunc(ts[from:ph.from], func(t token) bool { return grammar.Copula[t.text] })
 	if text == "out" || text == "off" {
 		dated := ph.to < len(ts) && ts[ph.to].taken || ph.to+1 < len(ts) && ts[ph.to+1].taken
-		lead := ts.text(ts.skipBack(ph.from-1, grammar.adverb))
-		judges := grammar.copula[lead] && lead != "comes" && lead != "goes" || grammar.leadsOut[lead] || grammar.refersBack[lead]
+		lead := ts.text(ts.skipBack(ph.from-1, grammar.Adverb))
+		judges := grammar.Copula[lead] && lead != "comes" && lead != "goes" || grammar.LeadsOut[lead] || grammar.RefersBack[lead]
 		return judges && !dated && ts.text(ph.to) != "there"
 	}
 	if ph.role != roleNot && ph.role != roleExclude {
@@ -27,10 +32,10 @@ func (p *part) isVerdict(at int) bool {
 	if (text == "not" || text == "no") && !verb && midClause && !p.translated || text == "without" && ph.to < to {
 		return false
 	}
-	if ts.text(ph.from-1) == "and" || ts.text(ph.from-1) == "or" {
+	if ts.says(ph.from-1, "and", "or") {
 		return false // "in the UK and not at home"
 	}
-	directly := grammar.copula[text] || grammar.copula[ts.text(ph.from-1)]
+	directly := grammar.Copula[text] || grammar.Copula[ts.text(ph.from-1)]
 	if ph.role == roleExclude {
 		return !object && ph.from > from
 	}
@@ -43,11 +48,11 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 	from, to := ts.clause(verdict.from)
 	from = max(from, p.label)
 	lead := ts.signalsIn(from, verdict.from)
-	if lead.has(sigOthers) && !lead.has(sigPlacement) && !grammar.refersBack[ts.text(verdict.from-1)] {
+	if lead.Has(signal.Others) && !lead.Has(signal.Placement) && !grammar.RefersBack[ts.text(verdict.from-1)] {
 		return false
 	}
 	said := ts.signalsIn(verdict.from, to)
-	mild := said.has(sigRequired|sigLoosely) && verdict.role != roleUnwanted && !said.has(sigLikewise)
+	mild := said.Has(signal.Required|signal.Loosely) && verdict.role != roleUnwanted && !said.Has(signal.Likewise)
 	if slices.ContainsFunc(p.ps[p.phraseAt(from):at], func(ph phrase) bool { return ph.known && ph.names() }) {
 		from = p.listStart(from)
 		placed := verdict.role == roleUnwanted || verdict.role == roleExclude || p.namesPlacement(from, verdict.from)
@@ -57,7 +62,7 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 			return !mild && (ph.role == roleMedium || ph.role == rolePlace && !ph.demonym || content)
 		})
 		// "Households are no use to us" passes over households, and "runners can't find shoes" still wants runners.
-		if said.has(sigDismissive) {
+		if said.Has(signal.Dismissive) {
 			p.passOver(p.phraseAt(from), at)
 		} else if !ruled && verdict.role != roleUnwanted {
 			p.restore(p.phraseAt(from), at)
@@ -67,20 +72,20 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 	// With no subject of its own, as in "leave that off" and "- no thanks", it is about what was named last.
 	// In "sports video, not clickbait" it has an object, though not a known one.
 	object := slices.ContainsFunc(p.ps[at+1:max(p.phraseAt(to), at+1)], func(ph phrase) bool {
-		return ph.names() && ts[ph.from].signals == 0 && !grammar.completesVerdict[ts[ph.from].text]
+		return ph.names() && ts[ph.from].signals == 0 && !grammar.CompletesVerdict[ts[ph.from].text]
 	})
 	curt := to-from <= 3 && !object
 	around := ts[max(from, verdict.from-3):min(to, verdict.to+4)]
-	pronoun := slices.ContainsFunc(around, func(t token) bool { return grammar.refersBack[t.text] })
+	pronoun := slices.ContainsFunc(around, func(t token) bool { return grammar.RefersBack[t.text] })
 	if mild || !curt && verdict.role != roleUnwanted && !pronoun {
 		return false
 	}
 	about, end := p, p.phraseAt(from)
-	follows := previous != nil && previous.line >= p.line-1 && !previous.signals.has(sigAudience|sigSpend)
+	follows := previous != nil && previous.line >= p.line-1 && !previous.signals.Has(signal.Audience|signal.Spend)
 	if follows && !p.hasSensitive(0, end) && len(ts) <= longestFragment+2 {
 		about, end = previous, len(previous.ps)
 	}
-	placed := curt && about.signals.has(sigPlacement)
+	placed := curt && about.signals.Has(signal.Placement)
 	passes := func(ph phrase) bool { return ph.role == roleMedium || curt && ph.sensitive() || placed }
 	return about.hasSensitive(0, end) && about.ruleOutKeeping(end, passes)
 }
@@ -88,11 +93,11 @@ func (p *part) ruleOutBefore(at int, previous *part) bool {
 // namesPlacement reports whether the tokens from..to name a kind of content: "gardening titles", "anything about dieting".
 func (p *part) namesPlacement(from, to int) bool {
 	ts := p.ts
-	if ts.signalsIn(from, from+1).has(sigPlacement) {
+	if ts.signalsIn(from, from+1).Has(signal.Placement) {
 		return true
 	}
 	return slices.ContainsFunc(p.ps[p.phraseAt(from):p.phraseAt(to)], func(ph phrase) bool {
-		return ph.role == roleContent && ph.known && ts.signalsIn(ph.to, ph.to+1).has(sigPlacement)
+		return ph.role == roleContent && ph.known && ts.signalsIn(ph.to, ph.to+1).Has(signal.Placement)
 	})
 }
 
@@ -113,13 +118,13 @@ func (p *part) restore(from, to int) {
 func (p *part) listStart(from int) int {
 	ts := p.ts
 	_, end := ts.clause(from)
-	listed := slices.ContainsFunc(ts[from:end], func(t token) bool { return grammar.listJoiner[t.text] })
+	listed := slices.ContainsFunc(ts[from:end], func(t token) bool { return grammar.ListJoiner[t.text] })
 	for listed && from-2 >= p.label && ts.text(from-1) == "," {
 		earlier, _ := ts.clause(from - 2)
 		earlier = max(earlier, p.label)
 		item := ts[earlier : from-1]
-		says := slices.ContainsFunc(item, func(t token) bool { return t.taken || grammar.copula[t.text] })
-		if says || item.signalsIn(0, len(item)).has(sigSpend|sigSelf|sigAllowed) {
+		says := slices.ContainsFunc(item, func(t token) bool { return t.taken || grammar.Copula[t.text] })
+		if says || item.signalsIn(0, len(item)).Has(signal.Spend|signal.Self|signal.Allowed) {
 			break
 		}
 		if from = earlier; len(item) > 4 {
@@ -136,22 +141,22 @@ func (p *part) ruleOutLikewise(after int) (end int) {
 		_, end = ts.clause(after - 1)
 		// "Radio is out and so is print": the "so" starts a clause.
 		p.ruleOut(p.phraseAt(after), p.phraseAt(end), func(ph phrase) bool {
-			return ts.signalsIn(after, ph.to+2).has(sigLikewise) && ph.role == roleMedium
+			return ts.signalsIn(after, ph.to+2).Has(signal.Likewise) && ph.role == roleMedium
 		})
 		from = end
 	}
 	for listing := false; from < len(ts); from = end {
 		_, end = ts.clause(min(from+btoi(ts.endsClause(from)), len(ts)-1))
 		said := ts.signalsIn(from, end)
-		verb := slices.ContainsFunc(ts[from:end], func(t token) bool { return grammar.copula[t.text] && !t.signals.has(sigLikewise) })
-		turns := said.has(sigAllowed|sigAudience) || ts.text(from) == "but" || verb && !said.has(sigNegative)
-		if turns || !said.has(sigLikewise) && !listing && end-from > 2 {
+		verb := slices.ContainsFunc(ts[from:end], func(t token) bool { return grammar.Copula[t.text] && !t.signals.Has(signal.Likewise) })
+		turns := said.Has(signal.Allowed|signal.Audience) || ts.text(from) == "but" || verb && !said.Has(signal.Negative)
+		if turns || !said.Has(signal.Likewise) && !listing && end-from > 2 {
 			return from
 		}
-		if !said.has(sigLikewise) && !listing && p.hasSensitive(p.phraseAt(from), p.phraseAt(end)) {
+		if !said.Has(signal.Likewise) && !listing && p.hasSensitive(p.phraseAt(from), p.phraseAt(end)) {
 			return from
 		}
-		listing = listing || said.has(sigLikewise)
+		listing = listing || said.Has(signal.Likewise)
 		p.ruleOut(p.phraseAt(from), p.phraseAt(end), func(ph phrase) bool { return ph.role == roleMedium || ph.sensitive() })
 	}
 	return len(ts)

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/avails/avails/curation/internal/brief/grammar"
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 // role is what a phrase does in a sentence, apart from what it names.
@@ -58,7 +61,7 @@ type Vocabulary struct {
 	senses map[string]*sense // by stems, for the other inflections
 	byCode map[string]*sense // countries, by ISO 3166-1 in lower case
 	states map[string]*sense // the states of the US, by their postal codes in lower case
-	starts set               // the keys of both with which a longer phrase starts
+	starts grammar.Set       // the keys of both with which a longer phrase starts
 	stems  map[string]string // spares the stemmer, which is slow, every known word
 	themes map[string]*theme
 	// subjects and kinds are the planner's knowledge, in the order of its tables.
@@ -68,7 +71,7 @@ type Vocabulary struct {
 	// sharers are the words that name a channel only where a budget is divided, as "press" does.
 	sharers phrasebook[sense]
 	// shared are the English words that another language has too.
-	shared set
+	shared grammar.Set
 }
 
 var builtIn = sync.OnceValue(load)
@@ -89,10 +92,10 @@ func NewVocabulary(extra map[string][]string) *Vocabulary {
 
 func load() *Vocabulary {
 	v := &Vocabulary{
-		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: set{}, shared: set{}, byCode: map[string]*sense{},
+		forms: map[string]*sense{}, senses: map[string]*sense{}, starts: grammar.Set{}, shared: grammar.Set{}, byCode: map[string]*sense{},
 		states: map[string]*sense{}, stems: map[string]string{}, themes: map[string]*theme{},
 	}
-	for w := range grammar.stop {
+	for w := range grammar.Stop {
 		v.learnStem(w)
 	}
 	v.loadKnowledge()
@@ -100,20 +103,20 @@ func load() *Vocabulary {
 	for row := range rows("channels") {
 		medium := Medium{Label: row[0], Channels: ChannelsOf(strings.Fields(row[1])...), Near: ChannelsOf(strings.Fields(row[2])...)}
 		for column, cell := range row[3:5] {
-			for _, phrase := range phrases(cell) {
+			for _, phrase := range wordlist.Phrases(cell) {
 				s := v.define(phrase)
 				s.role, s.medium, s.format = roleMedium, medium, column == 1
 			}
 		}
 		for _, cell := range row[5:] {
-			for _, phrase := range phrases(cell) {
+			for _, phrase := range wordlist.Phrases(cell) {
 				*v.sharers.add(phrase) = sense{term: phrase, role: roleMedium, medium: medium, known: true}
 			}
 		}
 	}
 	for row := range rows("trade") {
 		name, value, _ := strings.Cut(row[0], " ")
-		for _, phrase := range phrases(row[1]) {
+		for _, phrase := range wordlist.Phrases(row[1]) {
 			s := v.define(phrase)
 			s.role, s.value = roles[name], value
 		}
@@ -216,7 +219,7 @@ func (v *Vocabulary) phrases(ts tokens) []phrase {
 	found := make([]phrase, 0, len(ts))
 	for i := 0; i < len(ts); {
 		p := phrase{sense: fillerSense, from: i, to: i + 1}
-		if ts.is(i, word) && len(ts[i].text) > 1 && !grammar.stop[ts[i].text] {
+		if ts.is(i, word) && len(ts[i].text) > 1 && !grammar.Stop[ts[i].text] {
 			p.sense = unknownSense
 		}
 		if ts[i].kind != mark || ts[i].taken {
@@ -258,7 +261,7 @@ func (v *Vocabulary) standsAlone(s *sense, ts tokens, i int) bool {
 	case s.role == roleContent && strings.HasSuffix(t.text, "ed") && v.stems[t.text] == "":
 		return false
 	case s.upper:
-		return t.upper || s.role == rolePlace && (ts.text(i-1) == "the" || ts.text(i-1) == "in" || ts.text(i+1) == "only")
+		return t.upper || s.role == rolePlace && (ts.says(i-1, "the", "in") || ts.text(i+1) == "only")
 	case s.role == rolePlace && !s.demonym && v.stems[t.text] == "" && !t.possessive:
 		return false // "Lago" is not the singular of Lagos
 	case s.proper:
@@ -267,7 +270,7 @@ func (v *Vocabulary) standsAlone(s *sense, ts tokens, i int) bool {
 		// The German "Gift" and the French "pain" are not the English ones, while longer words mostly are.
 		return s.role == roleMedium || s.role == rolePlace || s.role == roleModel || len(t.text) >= 6 || t.upper
 	}
-	return s.role != roleContent || !grammar.stop[ts[i].text]
+	return s.role != roleContent || !grammar.Stop[ts[i].text]
 }
 
 func (p phrase) key(ts tokens) string {
@@ -279,3 +282,18 @@ func (p phrase) key(ts tokens) string {
 	}
 	return ts[p.from].stem
 }
+
+// senseOf returns what a token means by itself, or nil.
+func (v *Vocabulary) senseOf(t token) *sense { return v.forms[t.form] }
+
+// sharerAt reads a phrase that names a channel only where a budget is divided, as "press" does. The sense is nil when there is none.
+func (v *Vocabulary) sharerAt(ts tokens, i int) (s *sense, next int) { return v.sharers.at(ts, i) }
+
+// country returns the country with an ISO 3166-1 code in lower case, or nil.
+func (v *Vocabulary) country(code string) *sense { return v.byCode[code] }
+
+// state returns the state of the US with a postal code in lower case, or nil.
+func (v *Vocabulary) state(code string) *sense { return v.states[code] }
+
+// isBlank reports whether a phrase is a mark, a figure or a small word that the vocabulary has nothing on.
+func (p phrase) isBlank() bool { return p.sense == fillerSense }

@@ -21,9 +21,9 @@ type demand struct {
 
 // demands resolves an ask's changes. Near holds the products that the buyer has before them.
 func (f *refiner) demands(changes []brief.Change, near []Pick) (demands []*demand) {
-	for _, change := range changes {
-		losing := slices.Contains([]brief.Op{brief.Drop, brief.Less, brief.Shift, brief.Cap, brief.Keep, brief.Only}, change.Op)
-		d := &demand{Change: change, group: f.meant(change.Group, near, losing), to: f.meant(change.To, near, false)}
+	for _, c := range changes {
+		losing := slices.Contains([]brief.Op{brief.Drop, brief.Less, brief.Shift, brief.Cap, brief.Keep, brief.Only}, c.Op)
+		d := &demand{Change: c, group: f.meant(c.Group, near, losing), to: f.meant(c.To, near, false)}
 		if d.group.blank && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
 			d.Op = brief.Unclear
 		}

@@ -212,15 +212,15 @@ func TestWordsLeftOverDecideTheStatus(t *testing.T) {
 }
 
 func TestStatedChangesTakeThePlaceOfTheBuiltInReading(t *testing.T) {
-	const ask = "Der Fernseher soll 40 % bekommen"
+	const text = "Der Fernseher soll 40 % bekommen"
 	m := demoMarket(t)
 	drafts := firstDraft(m)
 	stated := []brief.StatedChange{{Op: "share", Channels: []string{"ctv"}, Percent: 40}}
-	changes, err := m.Vocabulary.CheckStated(ask, stated, m.AskContext(ask, drafts["p"]))
+	changes, err := m.Vocabulary.CheckStated(text, stated, m.AskContext(text, drafts["p"]))
 	if err != nil {
 		t.Fatal(err)
 	}
-	out, _ := RefineWith(m, entries("proposal p include "+ask), drafts, map[int][]brief.Change{0: changes})
+	out, _ := RefineWith(m, entries("proposal p include "+text), drafts, map[int][]brief.Change{0: changes})
 	if got := spent(out.Drafts[0].Draft, "_ctv"); got != 20_000 || out.Applied[0].Status != adcp.RefinementDone {
 		t.Errorf("CTV has %d; %+v", got, out.Applied[0])
 	}

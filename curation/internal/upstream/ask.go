@@ -47,13 +47,13 @@ type askAnswer struct {
 }
 
 // Changes asks the model what an ask asks for. They are at least one, and have not been checked against the ask.
-func (m *Model) Changes(ctx context.Context, ask curate.OpenAsk) ([]brief.StatedChange, error) {
-	question := askQuestion{Ask: ask.Text, Today: ask.Today.Format(time.DateOnly)}
-	if ask.Currency != "" {
-		question.Plan = &askPlan{adcp.Dec(ask.Total), ask.Currency, ask.Start.Format(time.DateOnly), ask.End.Format(time.DateOnly)}
+func (m *Model) Changes(ctx context.Context, open curate.OpenAsk) ([]brief.StatedChange, error) {
+	question := askQuestion{Ask: open.Text, Today: open.Today.Format(time.DateOnly)}
+	if open.Currency != "" {
+		question.Plan = &askPlan{adcp.Dec(open.Total), open.Currency, open.Start.Format(time.DateOnly), open.End.Format(time.DateOnly)}
 	}
-	for _, p := range ask.Products {
-		question.Products = append(question.Products, askProduct{p.ID, p.Name, ask.ChannelsOf[p.ID], p.Shown})
+	for _, p := range open.Products {
+		question.Products = append(question.Products, askProduct{p.ID, p.Name, open.ChannelsOf[p.ID], p.Shown})
 	}
 	var ops, meanings []string
 	for _, op := range brief.StatedOps {
