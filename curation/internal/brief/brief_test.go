@@ -1,141 +1,94 @@
-package brief
+package brief_test
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
-	"time"
+
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/testing/brieftest"
 )
 
-var today = time.Date(2027, 1, 11, 0, 0, 0, 0, time.UTC)
-
-func parse(text string) *Brief { return NewVocabulary(nil).Parse(text, today) }
-
-func check(t *testing.T, cases map[string]string, describe func(*Brief) string) {
-	t.Helper()
-	for text, want := range cases {
-		if got := describe(parse(text)); got != want {
-			t.Errorf("%q: got %q, want %q", text, got, want)
+func TestWhatIsWantedComesFromWhoBuysWhat(t *testing.T) {
+	for text, theme := range map[string]string{
+		"an annuity": "seniors", "a new sportsbook": "sports", "wireless headphones": "music", "Hundefutter für Welpen und die Familie": "dogs",
+		brieftest.Tender: "retirement planning",
+	} {
+		if !brieftest.HasTheme(brieftest.Parse(text), theme) {
+			t.Errorf("%.40q does not want %s", text, theme)
 		}
+	}
+	if b := brieftest.Parse(brieftest.Tender); brieftest.HasTheme(b, "gambling") || brieftest.HasTheme(b, "crime") {
+		t.Error("the block list is wanted")
 	}
 }
 
-func TestBudget(t *testing.T) {
-	check(t, map[string]string{
-		"Q2 flight, $50K budget. Adults 25-54": "$ 50000-50000", "€1.2m": "EUR 1200000-1200000",
-		"between 20 and 30 thousand pounds": "GBP 20000-30000", "$20-30k": "$ 20000-30000",
-		"from £5,000 to £7,500": "GBP 5000-7500", "USD50000": "USD 50000-50000", "A$80k": "AUD 80000-80000",
-		"1.200.000 EUR": "EUR 1200000-1200000", "50 000 €": "EUR 50000-50000", "budget: 25000": " 25000-25000",
-		"fifty thousand dollars": "$ 50000-50000", "half a million euros": "EUR 500000-500000", "$40k CAD": "CAD 40000-40000",
-		"up to $10k": "$ 0-10000", "no more than $10k": "$ 0-10000", "at least 5 grand to spend": " 5000-0",
-		"$10k a month": "$ 10000-10000 per 30", "monthly budget of $8,000": "$ 8000-8000 per 30", "¥3,000,000": "JPY 3000000-3000000",
-		"display banners, $100": "$ 100-100", "podcasts, €150": "EUR 150-150", "shoes, $120, for runners. $20k": "$ 20000-20000",
-		"Sports display, $500 a day for 30 days": "$ 500-500 per 1", "Food, $10k per month for 3 months": "$ 10000-10000 per 30",
-		"Sports, $2,000 per week": "$ 2000-2000 per 7", "Sports display, $120k a year": "$ 120000-120000 per 365", "$800 for two weeks": "$ 800-800",
-		"Drive sales with $20k": "$ 20000-20000", "Personal loans $20k": "$ 20000-20000", "Grow revenue with $50k in display": "$ 50000-50000",
-		"Ads for a mortgage lender $18k": "$ 18000-18000", "Sports, $20k (was $30k)": "$ 20000-20000",
-		"Personal loans of $20k": "", "a $900 laptop": "", "revenue $800k": "", "meal plans at $150 a week": "",
-		"Target CPA $35": "", "a $150 CPA": "", "household income over $100k": "", "$150k+ HHI": "", "people earning $200,000": "",
-		"2 million impressions": "", "5k runners": "", "4K video in 2027": "", "$200 per lead": "", "a $999 laptop, $30k to spend": "$ 30000-30000",
-		"HHI $250k+, budget $40k": "$ 40000-40000", "CPM under $20, $15k": "$ 15000-15000", "$99999999999999999999": "",
-		"March 2027 $20k": "$ 20000-20000", "adults 25-54 USD 20,000": "USD 20000-20000", "5000 EUR 1 March": "EUR 5000-5000",
-		"last year we spent $500k; now $50k": "$ 50000-50000", "a $45,000 car, $20k": "$ 20000-20000", "a $45k campaign": "$ 45000-45000",
-		"$30k for video and $20k for podcasts": "$ 50000-50000", "$50k for the launch, $20k on video": "$ 50000-50000", "$5k for": "$ 5000-5000",
-	}, func(b *Brief) string {
-		if b.Budget.IsZero() {
-			return ""
-		}
-		return strings.TrimSuffix(fmt.Sprintf("%s %s-%s per %d", b.Budget.Currency, b.Budget.Min, b.Budget.Max, b.Budget.PerDays), " per 0")
-	})
+func TestAGenerationDoesNotOutweighTheSubject(t *testing.T) {
+	weight := func(text string) float32 {
+		terms := brieftest.Parse(text).Terms
+		return terms[slices.IndexFunc(terms, func(t brief.Term) bool { return t.Key == "#hiking" })].Weight
+	}
+	if alone, beside := weight("hiking"), weight("hiking for young professionals"); beside < 0.9*alone {
+		t.Errorf("hiking weighs %f alone, and %f beside an audience", alone, beside)
+	}
 }
 
-func TestFlight(t *testing.T) {
-	check(t, map[string]string{
-		"3/1/2027 - 4/15/2027": "2027-03-01 2027-04-15", "1/3/2027 to 15/4/2027": "2027-03-01 2027-04-15", "1.3.2027-5.4.2027": "2027-03-01 2027-04-05",
-		"3/1/2027 to 4/5/2027": "", "13/1/2027 to 4/15/2027": "", "from 2/30/2027": "",
-		"Q2": "2027-04-01 2027-06-30", "Q1 2028": "2028-01-01 2028-03-31", "Q2-Q3": "2027-04-01 2027-09-30", "Q1": "2027-01-01 2027-03-31",
-		"March 1–15": "2027-03-01 2027-03-15", "1-15 March": "2027-03-01 2027-03-15", "March 1st to April 15th, 2028": "2028-03-01 2028-04-15",
-		"six weeks from May": "2027-05-01 42d", "two weeks in May": "2027-05-01 14d", "a 30-day flight": "30d", "in June": "2027-06-01 2027-06-30",
-		"November through February": "2027-11-01 2028-02-29", "2027-03-01 to 2027-03-09": "2027-03-01 2027-03-09", "starting Feb 3": "2027-02-03",
-		"end on May 15": "2027-05-15", "next month": "2027-02-01 2027-02-28", "until March 31": "2027-03-31", "this summer": "2027-06-01 2027-08-31", "January 5-20": "2027-01-05 2027-01-20",
-		"summer sale, running April 2-9": "2027-04-02 2027-04-09", "between May 3 and May 20": "2027-05-03 2027-05-20", "second quarter": "2027-04-01 2027-06-30",
-		"last March we ran display; now June": "2027-06-01 2027-06-30", "not in January": "2027-02-01", "not in June": "", "Q2, except May": "2027-04-01 2027-06-30",
-		"not before March": "2027-03-01", "we can't start until March 3": "2027-03-03", "live by March 3": "2027-03-03",
-		"from March 3, no later than May 5": "2027-03-03 2027-05-05", "from March 3, and don't run past May 5": "2027-03-03 2027-05-05",
-		"we may want video": "", "adults 25-54": "", "a 30-day lookback": "", "3 per day": "", "30 second spots": "",
-	}, func(b *Brief) string {
-		var parts []string
-		for _, d := range []time.Time{b.Flight.Start, b.Flight.End} {
-			if !d.IsZero() {
-				parts = append(parts, d.Format(time.DateOnly))
-			}
-		}
-		if b.Flight.Days > 0 {
-			parts = append(parts, fmt.Sprintf("%dd", b.Flight.Days))
-		}
-		return strings.Join(parts, " ")
-	})
+func TestPeopleWhoAreNotTheAudienceArePassedOver(t *testing.T) {
+	brieftest.Check(t, map[string]string{
+		"Software for plumbers. Homeowners are wasted money.":           "#homeowners",
+		"Butter for home bakers. We are not addressing nurses.":         "#nurses",
+		"Saws for hobbyists. Architects are handled by another agency.": "#architects",
+		"Shoes. Runners can't find a good pair.":                        "",
+	}, func(b *brief.Brief) string { return strings.Join(b.Not.Passed, " ") })
 }
 
-func TestChannels(t *testing.T) {
-	check(t, map[string]string{
-		"pre-roll": "online video", "OTT": "CTV", "billboards": "digital out-of-home and out-of-home", "host-read": "podcast",
-		"sponsored listings": "retail media", "video and display": "display, online video and CTV", "podcast pre-roll": "podcast",
-		"social video": "social", "CTV video": "CTV", "video but no CTV": "online video", "video games": "", "outdoor lifestyle": "",
-		"outdoor advertising": "digital out-of-home and out-of-home", "no display, video only": "online video and CTV",
-	}, func(b *Brief) string { return b.Channels().String() })
+func TestOnlyAnExactFit(t *testing.T) {
+	brieftest.Check(t, map[string]string{
+		"Only titles for pilots will do.": "true", "Newsletters and magazines only.": "false", "Sports fans, anywhere.": "false",
+		"Papers in other states are no use to us.": "false",
+	}, func(b *brief.Brief) string { return fmt.Sprint(b.Strict) })
 }
 
-func TestExclusions(t *testing.T) {
-	check(t, map[string]string{
-		"no news": "news", "anything but display": "display", "sports, but no news, politics or crime": "news|politics|crime",
-		"no display, video only": "display", "no display for sports fans": "display", "avoid gambling and alcohol. Sports": "gambling|alcohol",
-		"we don't want ads next to news": "news", "politics is off limits": "politics", "exclude news, gaming, podcasts": "news|gaming|podcasts",
-		"non-news video": "news", "no news, $50k, parents": "news", "CTV rather than display": "display", "no news podcasts": "news",
-		"no news, sports fans in Canada": "news", "no more than $5k on display": "", "not only video": "", "non-skippable video": "",
-		"excl. display": "display", "w/o display": "display", "Exclusions: display, email": "display|email", "display didn't work": "display",
-		"we've never tried podcasts": "",
-	}, func(b *Brief) string { return strings.Join(b.Not.Labels, "|") })
+func TestWhatMatteredAndWasNotUnderstoodIsQuoted(t *testing.T) {
+	brieftest.Check(t, map[string]string{
+		"Cars, on CTV. We must be measured by Nielsen C7.": "We must be measured by Nielsen C7",
+		"Cars, from 3/4/2027.":                             "3/4/2027",
+		"Cars, on CTV, in May.":                            "",
+	}, func(b *brief.Brief) string { return strings.Join(b.Unread, "|") })
 }
 
-func TestPlaces(t *testing.T) {
-	check(t, map[string]string{
-		"US and Canada": "US CA", "in the U.S.": "US", "help us reach parents": "", "uk": "GB", "French consumers": "FR", "French wine": "",
-		"trips to Japan for Australians": "AU", "NYC commuters": "US", "DACH": "DE AT CH", "München or Munich": "DE",
-	}, func(b *Brief) string {
-		var codes []string
-		for _, p := range b.Places {
-			codes = append(codes, p.Countries...)
-		}
-		return strings.Join(codes, " ")
-	})
+func TestAModelsLikenessAddsAThemeAndIsMarkedAsAGuess(t *testing.T) {
+	v := lexicon.NewVocabulary(nil)
+	entries := v.Entries()
+	likeness := make([]float32, len(entries))
+	likeness[slices.IndexFunc(entries, func(e lexicon.Entry) bool { return slices.Index(e.Keys, "#needlecraft") == 0 })] = 0.5
+	first := brief.Parse(v, "A longarm for the spare room", brieftest.Today)
+	again := brief.Reconsidered(v, first, likeness)
+	at := slices.IndexFunc(again.Terms, func(t brief.Term) bool { return t.Key == "#needlecraft" })
+	if at < 0 || !again.Terms[at].Guessed || !slices.Contains(again.Guessed, "needlecraft") {
+		t.Errorf("got %+v", again.Terms)
+	}
+	if brieftest.HasTheme(first, "needlecraft") {
+		t.Error("the first reading was changed")
+	}
+	if brieftest.HasTheme(brief.Reconsidered(v, brief.Parse(v, "A longarm. No needlecraft sites.", brieftest.Today), likeness), "needlecraft") {
+		t.Error("a guess brought back what the brief rules out")
+	}
 }
 
 func TestIntent(t *testing.T) {
-	check(t, map[string]string{
+	brieftest.Check(t, map[string]string{
 		"a bespoke package": "custom", "custom sponsorship": "custom", "custom audiences": "", "we sell custom furniture": "", "a custom sports package": "custom", "nothing custom": "", "for our customers": "",
 		"brand awareness": "awareness", "drive sales on a CPC": "conversion cpc", "guaranteed only": "guaranteed only", "non-guaranteed": "non_guaranteed",
 		"no auctions": "guaranteed only", "A card with no personal guarantee": "",
-	}, func(b *Brief) string {
+	}, func(b *brief.Brief) string {
 		words := slices.Concat([]string{map[bool]string{true: "custom"}[b.Custom], b.Objective}, b.Models, []string{b.Delivery, map[bool]string{true: "only"}[b.OnlyDelivery]})
 		return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 	})
-}
-
-func TestPublishersVocabulary(t *testing.T) {
-	v := NewVocabulary(map[string][]string{"Gogglebox": {"ctv"}, "kabaddi": {"raiders", "sports"}})
-	if got := v.Parse("gogglebox", today).Channels(); got != ChannelsOf("ctv") {
-		t.Errorf("a term related to a channel names %q", got)
-	}
-	for text, key := range map[string]string{"raiders": "#kabaddi", "kabaddi": "#sports"} {
-		if !slices.ContainsFunc(v.Parse(text, today).Terms, func(t Term) bool { return t.Key == key }) {
-			t.Errorf("%q does not find %s", text, key)
-		}
-	}
-	if len(parse("kabaddi").Topics) > 0 {
-		t.Error("an addition changed the built-in vocabulary")
-	}
 }
 
 func FuzzParse(f *testing.F) {
@@ -145,10 +98,10 @@ func FuzzParse(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	v := NewVocabulary(nil)
+	v := lexicon.NewVocabulary(nil)
 	f.Fuzz(func(t *testing.T, text string) {
-		b := v.Parse(text, today)
-		if len(b.Terms) > maxTerms || len(b.Topics) > MaxTopics || b.Budget.Min.IsNegative() || b.Budget.Max.IsPositive() && b.Budget.Max.LessThan(b.Budget.Min) {
+		b := brief.Parse(v, text, brieftest.Today)
+		if len(b.Terms) > brief.MaxTerms || len(b.Topics) > brief.MaxTopics || b.Budget.Min.IsNegative() || b.Budget.Max.IsPositive() && b.Budget.Max.LessThan(b.Budget.Min) {
 			t.Errorf("out of bounds: %+v", b)
 		}
 		if f := b.Flight; !f.End.IsZero() && f.End.Before(f.Start) || f.Days < 0 {
@@ -157,8 +110,8 @@ func FuzzParse(f *testing.F) {
 		if b.Channels().Has(b.Not.Channels) {
 			t.Errorf("%s is both wanted and excluded", b.Channels()&b.Not.Channels)
 		}
-		v.ReadAsk(text, AskContext{Today: today})
-		v.Keywords(text)
+		ask.Read(v, text, change.Context{Today: brieftest.Today})
+		brief.Keywords(v, text)
 		v.NewReader().Read(text, func(key string, _ float32) { v.IsSubject(key) })
 	})
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
 
 // interests is the evidence that a text gives of themes, and of kinds of advertiser and audience.
@@ -14,8 +16,8 @@ type interests struct {
 
 // clue is all the evidence for one theme or one kind.
 type clue struct {
-	theme  *theme
-	kind   *kind
+	theme  *lexicon.Theme
+	kind   *lexicon.Kind
 	weight float32
 	// best is the phrase that said most, as an index of words.
 	best       int
@@ -25,23 +27,13 @@ type clue struct {
 
 // wording is a phrase of the text that gave some evidence.
 type wording struct {
-	sense  *sense
+	sense  *lexicon.Sense
 	label  string
 	weight float32
 	topics uint8
 	// firm says that it is more than a hint.
 	firm bool
 }
-
-// What a phrase says, where one firm word says 1.
-const (
-	inflectedShare = 0.5 // a word in another form than the vocabulary's
-	vagueShare     = 0.5 // a word with an everyday sense too
-	repeatShare    = 0.4 // a phrase that was said before
-	phraseBonus    = 2.2 // a phrase of several words
-	// A phrase that n entries share says 1/n^ambiguity of each.
-	ambiguity = 0.4
-)
 
 // How much of a clue's weight a theme takes.
 const (
@@ -63,49 +55,22 @@ const (
 	sureness = 3
 )
 
-func pow(x, y float32) float32 { return float32(math.Pow(float64(x), float64(y))) }
-
-// evidence yields what a phrase says of each theme and kind that has it. A long phrase says
-// more than a word, and a word that many entries share says less of each.
-func (p phrase) evidence(ofTheme func(l link, weight float32), ofKind func(k *kind, weight float32)) {
-	weight := float32(1)
-	if p.inflected {
-		weight = inflectedShare
-	}
-	if p.vague {
-		weight *= vagueShare
-	}
-	if p.to > p.from+1 {
-		weight *= phraseBonus
-	}
-	for _, l := range p.themes {
-		if l.names {
-			ofTheme(l, weight)
-		} else {
-			ofTheme(l, weight*l.weight/pow(float32(len(p.themes)), ambiguity))
-		}
-	}
-	for _, l := range p.kinds {
-		ofKind(l.kind, weight*l.weight/pow(float32(len(p.kinds)), ambiguity))
-	}
-}
-
-func (in *interests) note(p phrase, label string, weight float32) {
-	at := slices.IndexFunc(in.words, func(w wording) bool { return w.sense == p.sense })
+func (in *interests) note(p lexicon.Phrase, label string, weight float32) {
+	at := slices.IndexFunc(in.words, func(w wording) bool { return w.sense == p.Sense })
 	if at >= 0 {
 		old := in.words[at].weight
 		in.words[at].weight = max(old, weight)
-		weight = max(weight-old, 0) + repeatShare*min(old, weight)
+		weight = max(weight-old, 0) + lexicon.RepeatShare*min(old, weight)
 	} else if at = len(in.words); at < maxTerms {
-		in.words = append(in.words, wording{sense: p.sense, label: label, weight: weight})
+		in.words = append(in.words, wording{sense: p.Sense, label: label, weight: weight})
 	} else {
 		return
 	}
-	p.evidence(func(l link, share float32) {
-		in.words[at].firm = in.words[at].firm || l.weight == 1 && !l.theme.soft
-		in.count(clue{theme: l.theme}, weight*share, at)
-	}, func(k *kind, share float32) {
-		in.words[at].firm = in.words[at].firm || slices.Contains(p.kinds, kindLink{k, 1})
+	p.Evidence(func(l lexicon.Link, share float32) {
+		in.words[at].firm = in.words[at].firm || l.Weight == 1 && !l.Theme.Soft
+		in.count(clue{theme: l.Theme}, weight*share, at)
+	}, func(k *lexicon.Kind, share float32) {
+		in.words[at].firm = in.words[at].firm || slices.Contains(p.Kinds, lexicon.KindLink{Kind: k, Weight: 1})
 		in.count(clue{kind: k}, weight*share, at)
 	})
 }
@@ -123,13 +88,13 @@ func (in *interests) count(of clue, weight float32, word int) {
 
 // need is how much a brief wants a theme, and the weightiest reason for it.
 type need struct {
-	theme        *theme
+	theme        *lexicon.Theme
 	weight, most float32
 	term         Term
 }
 
 // isQuality reports whether a theme is only a preference, as "millennials" is where the brief names it.
-func (n need) isQuality() bool { return n.theme.soft && n.term.Kind != Suited }
+func (n need) isQuality() bool { return n.theme.Soft && n.term.Kind != Suited }
 
 // settle gives the brief its topics, and a term for each word and each theme that it wants.
 func (in *interests) settle(b *Brief) {
@@ -142,7 +107,7 @@ func (in *interests) settle(b *Brief) {
 	for _, n := range needs[:min(len(needs), maxThemes)] {
 		// One firm word is enough to be sure of, and a hint is not.
 		sure := 1 - float32(math.Exp(float64(-sureness*needs[lead].weight)))
-		if n.term.Weight = sure * pow(min(n.weight/needs[lead].weight, 1), flatten); n.isQuality() {
+		if n.term.Weight = sure * lexicon.Pow(min(n.weight/needs[lead].weight, 1), flatten); n.isQuality() {
 			n.term.Kind, n.term.Topics, n.term.Weight = Quality, 0, min(n.term.Weight, qualityWeight)
 		}
 		b.add(n.term)
@@ -152,9 +117,9 @@ func (in *interests) settle(b *Brief) {
 			continue // a guess
 		}
 		if w.firm {
-			b.add(Term{Key: w.sense.term, Weight: writtenWeight * w.weight, Label: w.label, Kind: Written, Topics: w.topics})
+			b.add(Term{Key: w.sense.Term, Weight: writtenWeight * w.weight, Label: w.label, Kind: Written, Topics: w.topics})
 		} else {
-			b.add(Term{Key: w.sense.term, Weight: qualityWeight * w.weight, Label: w.label, Kind: Quality})
+			b.add(Term{Key: w.sense.Term, Weight: qualityWeight * w.weight, Label: w.label, Kind: Quality})
 		}
 	}
 }
@@ -167,7 +132,7 @@ func (in *interests) chooseTopics(b *Brief) {
 	for i := range in.clues {
 		c := &in.clues[i]
 		w := &in.words[c.best]
-		if !w.firm || c.theme != nil && c.theme.soft {
+		if !w.firm || c.theme != nil && c.theme.Soft {
 			continue
 		}
 		if at := slices.Index(b.Topics, w.label); at >= 0 {
@@ -186,15 +151,15 @@ func (in *interests) chooseTopics(b *Brief) {
 // needs adds up what each clue says of each theme.
 func (in *interests) needs() (needs []need) {
 	for _, c := range in.clues {
-		weight := pow(c.weight, concavity)
-		want := func(themes []*theme, share float32, term Term) {
+		weight := lexicon.Pow(c.weight, concavity)
+		want := func(themes []*lexicon.Theme, share float32, term Term) {
 			for _, t := range themes {
 				at := slices.IndexFunc(needs, func(n need) bool { return n.theme == t })
 				if at < 0 {
 					at, needs = len(needs), append(needs, need{theme: t})
 				}
 				n, own := &needs[at], term.Own && in.words[c.best].firm
-				term.Key, term.Label, term.Topics, term.Own = t.key, in.words[c.best].label, c.topics, own
+				term.Key, term.Label, term.Topics, term.Own = t.Key, in.words[c.best].label, c.topics, own
 				term.Guessed = in.words[c.best].sense == nil
 				if n.weight += weight * share; !n.term.Own && (own || weight*share > n.most) {
 					n.most, n.term = weight*share, term
@@ -202,32 +167,32 @@ func (in *interests) needs() (needs []need) {
 			}
 		}
 		if c.theme != nil {
-			want([]*theme{c.theme}, 1, Term{Kind: Related, Own: true})
-			want(c.theme.parents, parentWeight, Term{Kind: Related, Wider: true})
-			want(c.theme.neighbours, neighbourWeight, Term{Kind: Nearby})
+			want([]*lexicon.Theme{c.theme}, 1, Term{Kind: Related, Own: true})
+			want(c.theme.Parents, parentWeight, Term{Kind: Related, Wider: true})
+			want(c.theme.Neighbours, neighbourWeight, Term{Kind: Nearby})
 			continue
 		}
-		if c.kind.audience {
+		if c.kind.Audience {
 			weight *= audienceKindShare
 		}
 		for grade, share := range [...]float32{idealWeight, goodWeight, okWeight} {
-			want(c.kind.suits[grade], share, Term{Kind: Suited, Suits: c.kind.name})
+			want(c.kind.Suits[grade], share, Term{Kind: Suited, Suits: c.kind.Name})
 		}
 	}
 	return needs
 }
 
 // wants reports whether the text's own words ask for a theme, or for a part of it, as one of their main subjects.
-func (in *interests) wants(t *theme) bool {
+func (in *interests) wants(t *lexicon.Theme) bool {
 	const main = 0.5
 	return slices.ContainsFunc(in.clues, func(c clue) bool {
-		ideal := c.kind != nil && c.kind.suits[0][0].isPartOf(t)
-		return (ideal || c.theme != nil && c.theme.isPartOf(t)) && c.weight >= main*in.clues[0].weight && in.words[c.best].firm
+		ideal := c.kind != nil && c.kind.Suits[0][0].IsPartOf(t)
+		return (ideal || c.theme != nil && c.theme.IsPartOf(t)) && c.weight >= main*in.clues[0].weight && in.words[c.best].firm
 	})
 }
 
 // wantsPartOf reports whether what the text wants most lies within a theme: "pharmacists, not general health readers".
-func (in *interests) wantsPartOf(t *theme) bool {
+func (in *interests) wantsPartOf(t *lexicon.Theme) bool {
 	leading := in.clues[:min(len(in.clues), 3)]
-	return slices.ContainsFunc(leading, func(c clue) bool { return c.theme != nil && c.theme != t && c.theme.isPartOf(t) })
+	return slices.ContainsFunc(leading, func(c clue) bool { return c.theme != nil && c.theme != t && c.theme.IsPartOf(t) })
 }

@@ -4,33 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
-
-// Entry is a subject or a kind of the planner's knowledge, as an embedding model reads it.
-type Entry struct {
-	Text string
-	// Keys are a subject's own theme and then its parents. A kind has none.
-	Keys []string
-}
-
-// Entries returns the planner's knowledge as texts: the subjects, and then the kinds.
-func (v *Vocabulary) Entries() []Entry {
-	const examples = 5
-	entries := make([]Entry, 0, len(v.subjects)+len(v.kinds))
-	for _, t := range v.subjects {
-		keys := []string{t.key}
-		for _, parent := range t.parents {
-			keys = append(keys, parent.key)
-		}
-		entries = append(entries, Entry{t.gloss, keys})
-	}
-	for _, k := range v.kinds {
-		firm := slices.DeleteFunc(slices.Clone(k.phrases), func(phrase string) bool { return phrase[0] == '~' })
-		entries = append(entries, Entry{Text: k.name + ": " + strings.Join(firm[:min(len(firm), examples)], ", ")})
-	}
-	return entries
-}
 
 // A hunch is evidence for an entry that only its likeness to the brief gives. It rises to hunchWorth as the likeness goes
 // from hunchFloor to hunchFull, and falls by e for each hunchFall by which another entry is liker.
@@ -55,16 +31,16 @@ func ramp(x, from, to float32) float32 { return min(max((x-from)/(to-from), 0), 
 // Reconsidered returns the brief as it reads once an embedding model has said how like each
 // of the Entries it is. The likest count as if the brief had named them, and a word whose
 // entry is quite unlike the brief, as "deck" is in "the slide deck", counts for less.
-func (v *Vocabulary) Reconsidered(b *Brief, likeness []float32) *Brief {
+func Reconsidered(v *lexicon.Vocabulary, b *Brief, likeness []float32) *Brief {
 	in := interests{words: slices.Clone(b.heard.words), clues: slices.Clone(b.heard.clues)}
 	for i := range in.words {
 		in.words[i].topics = 0
 	}
 	top := slices.Max(likeness)
 	for i := range in.clues {
-		if c := &in.clues[i]; v.entryOf(c) >= 0 {
+		if c := &in.clues[i]; entryOf(v, c) >= 0 {
 			c.topics = 0
-			c.weight *= doubted + (1-doubted)*ramp(likeness[v.entryOf(c)], 0, confirmed)
+			c.weight *= doubted + (1-doubted)*ramp(likeness[entryOf(v, c)], 0, confirmed)
 		}
 	}
 	const most = 12
@@ -76,7 +52,7 @@ func (v *Vocabulary) Reconsidered(b *Brief, likeness []float32) *Brief {
 	for _, at := range order[:most] {
 		weight := hunchWorth * ramp(likeness[at], hunchFloor, hunchFull) * float32(math.Exp(float64((likeness[at]-top)/hunchFall)))
 		if weight > leastHunch {
-			in.guess(v.clueOf(at), weight)
+			in.guess(clueOf(v, at), weight)
 		}
 	}
 	again := *b
@@ -100,22 +76,22 @@ func (c clue) same(other clue) bool { return c.theme == other.theme && c.kind ==
 
 func (c clue) name() string {
 	if c.theme != nil {
-		return c.theme.name
+		return c.theme.Name
 	}
-	return c.kind.name
+	return c.kind.Name
 }
 
 // entryOf returns a clue's place among the Entries, or -1 for a theme of the publisher's own.
-func (v *Vocabulary) entryOf(c *clue) int {
+func entryOf(v *lexicon.Vocabulary, c *clue) int {
 	if c.kind != nil {
-		return len(v.subjects) + c.kind.number
+		return len(v.Subjects) + c.kind.Number
 	}
-	return c.theme.number - 1
+	return c.theme.Number - 1
 }
 
-func (v *Vocabulary) clueOf(entry int) clue {
-	if entry < len(v.subjects) {
-		return clue{theme: v.subjects[entry]}
+func clueOf(v *lexicon.Vocabulary, entry int) clue {
+	if entry < len(v.Subjects) {
+		return clue{theme: v.Subjects[entry]}
 	}
-	return clue{kind: v.kinds[entry-len(v.subjects)]}
+	return clue{kind: v.Kinds[entry-len(v.Subjects)]}
 }

@@ -9,6 +9,12 @@ import (
 
 	"golang.org/x/text/currency"
 	"golang.org/x/text/language"
+
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/brief/money"
+	"github.com/avails/avails/curation/internal/brief/outline"
+	"github.com/avails/avails/curation/internal/brief/split"
 )
 
 // Stated is a brief as a language model says that it reads. Any member may be missing, or wrong.
@@ -34,16 +40,16 @@ const (
 
 // Amend returns a copy of a text's reading, with each member of a model's reading that the text bears out.
 // What was ruled out stays so.
-func (v *Vocabulary) Amend(read *Brief, text string, s Stated, today time.Time) *Brief {
+func Amend(v *lexicon.Vocabulary, read *Brief, text string, s Stated, today time.Time) *Brief {
 	b := *read
-	a := v.attest(text, today)
+	a := attest(v, text, today)
 	b.amendFlight(a, s, today)
 	b.amendBudget(a, s)
 	for _, phrase := range shortPhrases(s.Excluded) {
-		b.exclude(v.Parse("Exclusions: "+phrase, today).Not)
+		b.exclude(Parse(v, "Exclusions: "+phrase, today).Not)
 	}
 	b.amendPlaces(a, s.Countries)
-	b.amendMedia(ChannelsOf(s.Channels...))
+	b.amendMedia(channel.Of(s.Channels...))
 	b.amendSplit(a, s.Split)
 	if wanted := quotations(text, s.Wanted); len(wanted) > 0 {
 		b.Topics = wanted[:min(len(wanted), MaxTopics)]
@@ -93,7 +99,7 @@ func (b *Brief) amendBudget(a *attested, s Stated) {
 		return
 	}
 	// The same sum stays as it was read, with its range, its ceiling or its period.
-	if !b.Budget.comesTo(found.Max, b.Flight) {
+	if !comesTo(b.Budget, found.Max, b.Flight) {
 		b.Budget = found
 	}
 	if unit, err := currency.ParseISO(s.Currency); err == nil && b.Budget.Currency == "" {
@@ -124,7 +130,7 @@ func union[T comparable](list, more []T) []T {
 // amendPlaces takes the model's countries. Where places were read already, it takes only countries that the text names.
 func (b *Brief) amendPlaces(a *attested, stated []string) {
 	var codes []string
-	for _, code := range stated[:min(len(stated), maxPlaces)] {
+	for _, code := range stated[:min(len(stated), outline.MaxPlaces)] {
 		region, err := language.ParseRegion(code)
 		if err != nil || !region.Canonicalize().IsCountry() {
 			continue
@@ -136,18 +142,18 @@ func (b *Brief) amendPlaces(a *attested, stated []string) {
 	if len(codes) == 0 {
 		return
 	}
-	b.Places = slices.DeleteFunc(slices.Clone(b.Places), func(p *Place) bool {
+	b.Places = slices.DeleteFunc(slices.Clone(b.Places), func(p *lexicon.Place) bool {
 		return slices.ContainsFunc(p.Countries, func(code string) bool { return !slices.Contains(codes, code) })
 	})
 	for _, code := range codes {
 		if !slices.Contains(b.Countries(), code) {
-			b.Places = append(b.Places, &Place{Name: code, Countries: []string{code}})
+			b.Places = append(b.Places, &lexicon.Place{Name: code, Countries: []string{code}})
 		}
 	}
 }
 
 // amendMedia takes the model's channels, unless the brief has a split or takes only the channels that were read.
-func (b *Brief) amendMedia(stated Channels) {
+func (b *Brief) amendMedia(stated channel.Set) {
 	stated &^= b.Not.Channels
 	if stated == 0 || b.OnlyMedia || len(b.Split) > 0 {
 		return
@@ -157,16 +163,16 @@ func (b *Brief) amendMedia(stated Channels) {
 }
 
 // keepMedia forgets the media that have none of some channels, and a split that names one.
-func (b *Brief) keepMedia(channels Channels) {
-	b.Media = slices.DeleteFunc(slices.Clone(b.Media), func(m Medium) bool { return !m.Channels.Has(channels) })
-	if slices.ContainsFunc(b.Split, func(p Portion) bool { return !p.Channels.Has(channels) }) {
+func (b *Brief) keepMedia(channels channel.Set) {
+	b.Media = slices.DeleteFunc(slices.Clone(b.Media), func(m channel.Medium) bool { return !m.Channels.Has(channels) })
+	if slices.ContainsFunc(b.Split, func(p split.Portion) bool { return !p.Channels.Has(channels) }) {
 		b.Split = nil
 	}
 }
 
-func (b *Brief) addChannels(channels Channels) {
+func (b *Brief) addChannels(channels channel.Set) {
 	for one := range (channels &^ b.Channels()).Each() {
-		b.Media = append(slices.Clip(b.Media), Medium{Label: one.String(), Channels: one})
+		b.Media = append(slices.Clip(b.Media), channel.Medium{Label: one.String(), Channels: one})
 	}
 }
 
@@ -175,24 +181,31 @@ func (b *Brief) amendSplit(a *attested, stated map[string]float64) {
 	if len(b.Split) > 0 {
 		return
 	}
-	var portions []Portion
-	var channels Channels
+	var portions []split.Portion
+	var channels channel.Set
 	var total int64
 	unattested := 0
 	for _, id := range slices.Sorted(maps.Keys(stated)) {
-		one, percent := ChannelsOf(id), stated[id]
+		one, percent := channel.Of(id), stated[id]
 		if one == 0 || one.Has(b.Not.Channels) || b.OnlyMedia && !one.Has(b.Channels()) || percent <= 0 || percent > 100 {
 			return
 		}
-		portion := Portion{Medium{Label: one.String(), Channels: one}, int64(math.Round(percent * 100))}
+		portion := split.Portion{Medium: channel.Medium{Label: one.String(), Channels: one}, Percent: int64(math.Round(percent * 100))}
 		portions = append(portions, portion)
 		channels |= one
 		total += portion.Percent
 		unattested += btoi(!a.hasShare(portion.Percent, b.Budget, len(stated)))
 	}
-	isRest := unattested == 1 && len(portions) > 1 && total == Whole
-	if total <= Whole && (unattested == 0 || isRest) {
+	isRest := unattested == 1 && len(portions) > 1 && total == money.Whole
+	if total <= money.Whole && (unattested == 0 || isRest) {
 		b.Split = portions
 		b.addChannels(channels)
 	}
+}
+
+func btoi(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }

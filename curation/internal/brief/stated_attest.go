@@ -6,12 +6,19 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation/internal/brief/calendar"
+	"github.com/avails/avails/curation/internal/brief/facts"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/brief/money"
+	"github.com/avails/avails/curation/internal/brief/outline"
 	"github.com/avails/avails/curation/internal/brief/signal"
+	"github.com/avails/avails/curation/internal/brief/split"
+	"github.com/avails/avails/curation/internal/brief/token"
 )
 
 // attested is every figure, date and country that a text has, whatever it is there for.
 type attested struct {
-	sums []Budget
+	sums []money.Budget
 	// shares are in hundredths of a percent. Evenly says that the text has words for equal ones.
 	shares []int64
 	evenly bool
@@ -30,55 +37,55 @@ const (
 	mostAttested = 64
 )
 
-func (v *Vocabulary) attest(text string, today time.Time) *attested {
+func attest(v *lexicon.Vocabulary, text string, today time.Time) *attested {
 	a := new(attested)
-	parts, _ := v.cut(text)
+	parts, _ := outline.Cut(v, text)
 	for i := range parts {
 		p := &parts[i]
-		a.evenly = a.evenly || p.signals.Has(signal.Evenly)
-		a.noteFigures(parts, p.ts)
-		for _, order := range [...]dateOrder{dayFirst, monthFirst} {
-			a.noteDates(slices.Clone(p.ts), order, today)
+		a.evenly = a.evenly || p.Signals.Has(signal.Evenly)
+		a.noteFigures(parts, p.Tokens)
+		for _, order := range [...]token.DateOrder{token.DayFirst, token.MonthFirst} {
+			a.noteDates(slices.Clone(p.Tokens), order, today)
 		}
-		for _, ph := range v.phrases(p.ts) {
-			if ph.role == rolePlace {
-				a.countries = union(a.countries, ph.place.Countries)
+		for _, ph := range v.Phrases(p.Tokens) {
+			if ph.Role == lexicon.RolePlace {
+				a.countries = union(a.countries, ph.Place.Countries)
 			}
 		}
 	}
 	return a
 }
 
-func (a *attested) noteFigures(parts []part, ts tokens) {
+func (a *attested) noteFigures(parts []outline.Part, ts token.Tokens) {
 	for i := range ts {
-		for _, share := range ts.sharesAt(i) {
+		for _, share := range split.SharesAt(ts, i) {
 			a.shares = appendNew(a.shares, share)
 		}
-		if ts.is(i, number) {
-			a.numbers = append(a.numbers, atoi(ts[i].text))
+		if ts.Is(i, token.Number) {
+			a.numbers = append(a.numbers, token.Atoi(ts[i].Text))
 		}
 	}
 	for i := 0; i < len(ts) && len(a.sums) < mostAttested; i++ {
-		s, ok := ts.sumAt(i)
+		s, ok := money.SumAt(ts, i)
 		if !ok {
 			continue
 		}
-		i = s.high.to - 1
-		if s.high.value.IntPart() < leastBudget || s.high.currency == "" && isYear(ts.text(i)) {
+		i = s.High.To - 1
+		if s.High.Value.IntPart() < leastBudget || s.High.Currency == "" && token.IsYear(ts.Text(i)) {
 			continue
 		}
-		a.sums = append(a.sums, Budget{Min: s.low.value, Max: s.high.value, Currency: currencyOf(parts, &s), PerDays: s.perDays})
+		a.sums = append(a.sums, money.Budget{Min: s.Low.Value, Max: s.High.Value, Currency: facts.CurrencyOf(parts, &s), PerDays: s.PerDays})
 	}
 }
 
 // noteDates changes the tokens.
-func (a *attested) noteDates(ts tokens, order dateOrder, today time.Time) {
-	ts.settleDates(order)
-	for _, m := range ts.takeDates(today, nil) {
-		if m.use != asLength {
-			a.days = append(a.days, m.start, m.end)
+func (a *attested) noteDates(ts token.Tokens, order token.DateOrder, today time.Time) {
+	ts.SettleDates(order)
+	for _, m := range calendar.TakeDates(ts, today, nil) {
+		if m.Use != calendar.AsLength {
+			a.days = append(a.days, m.Start, m.End)
 		} else if len(a.lengths) < mostAttested {
-			a.lengths = appendNew(a.lengths, m.days)
+			a.lengths = appendNew(a.lengths, m.Days)
 		}
 	}
 }
@@ -100,27 +107,27 @@ func (a *attested) hasDay(d time.Time) bool {
 }
 
 // budget returns a total that is one of the text's sums, or two of them together.
-func (a *attested) budget(stated float64, f Flight) (Budget, bool) {
+func (a *attested) budget(stated float64, f calendar.Flight) (money.Budget, bool) {
 	total := decimal.NewFromFloat(stated)
 	for _, s := range a.sums {
-		if s.comesTo(total, f) {
-			return Budget{Min: total, Max: total, Currency: s.Currency}, true
+		if comesTo(s, total, f) {
+			return money.Budget{Min: total, Max: total, Currency: s.Currency}, true
 		}
 	}
 	for i, s := range a.sums {
 		for _, other := range a.sums[:i] {
 			if s.Currency != "" && s.Currency == other.Currency && s.Max.Add(other.Max).Equal(total) {
-				return Budget{Min: total, Max: total, Currency: s.Currency}, true
+				return money.Budget{Min: total, Max: total, Currency: s.Currency}, true
 			}
 		}
 	}
-	return Budget{}, false
+	return money.Budget{}, false
 }
 
 // comesTo reports whether a total is an end or the middle of the budget, alone or once for each period of a flight.
-func (b Budget) comesTo(total decimal.Decimal, f Flight) bool {
+func comesTo(b money.Budget, total decimal.Decimal, f calendar.Flight) bool {
 	periods := int64(1)
-	if days := f.length(); b.PerDays > 0 && days > 0 {
+	if days := f.Length(); b.PerDays > 0 && days > 0 {
 		periods = int64(max((days+b.PerDays/2)/b.PerDays, 1))
 	}
 	figures := []decimal.Decimal{b.Min, b.Max}
@@ -132,20 +139,12 @@ func (b Budget) comesTo(total decimal.Decimal, f Flight) bool {
 	})
 }
 
-// length is in days, and 0 when it is not known.
-func (f Flight) length() int {
-	if f.Start.IsZero() || f.End.IsZero() {
-		return f.Days
-	}
-	return int(f.End.Sub(f.Start).Hours()/24) + 1
-}
-
 // hasShare reports whether the text gives a share of a budget: as such, as a sum, or as one of so many equal ones.
-func (a *attested) hasShare(percent int64, of Budget, among int) bool {
+func (a *attested) hasShare(percent int64, of money.Budget, among int) bool {
 	const rounding = 70 // 33 for a third, 66 for two
 	shares := slices.Clone(a.shares)
 	if a.evenly {
-		shares = append(shares, Whole/int64(among))
+		shares = append(shares, money.Whole/int64(among))
 	}
 	for _, s := range a.sums {
 		if s.Max.LessThan(of.Max) {

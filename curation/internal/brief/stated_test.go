@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
 
 func statedFacts(b *brief.Brief) string {
@@ -24,7 +25,7 @@ func statedFacts(b *brief.Brief) string {
 
 func TestAModelsReadingCountsOnlyWhereTheTextBearsItOut(t *testing.T) {
 	const unchanged = ""
-	vocabulary, now := brief.NewVocabulary(nil), time.Date(2027, 1, 10, 0, 0, 0, 0, time.UTC)
+	vocabulary, now := lexicon.NewVocabulary(nil), time.Date(2027, 1, 10, 0, 0, 0, 0, time.UTC)
 	for _, c := range []struct{ text, stated, want string }{
 		{"Budget €90k. Of that you get €20k.", `{"budget":20000,"currency":"USD"}`, "budget=20000-20000EUR;"},
 		{"Budget €90k.", `{"budget":900000}`, unchanged},
@@ -67,12 +68,12 @@ func TestAModelsReadingCountsOnlyWhereTheTextBearsItOut(t *testing.T) {
 		if err := json.Unmarshal([]byte(c.stated), &stated); err != nil {
 			t.Fatal(err)
 		}
-		read := vocabulary.Parse(c.text, now)
-		got, before := statedFacts(vocabulary.Amend(read, c.text, stated, now)), statedFacts(read)
+		read := brief.Parse(vocabulary, c.text, now)
+		got, before := statedFacts(brief.Amend(vocabulary, read, c.text, stated, now)), statedFacts(read)
 		if c.want == unchanged && got != before || !strings.Contains(got, c.want) {
 			t.Errorf("%q with %s:\n got %s\n was %s\nwant %q", c.text, c.stated, got, before, c.want)
 		}
-		if !reflect.DeepEqual(read, vocabulary.Parse(c.text, now)) {
+		if !reflect.DeepEqual(read, brief.Parse(vocabulary, c.text, now)) {
 			t.Errorf("%q with %s: the built-in reading was changed in place", c.text, c.stated)
 		}
 	}

@@ -5,7 +5,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
@@ -16,24 +17,24 @@ const (
 )
 
 // AskContext returns what an ask about a proposal may refer to. The draft may be zero.
-func (m *Market) AskContext(ask string, d plan.Draft) brief.AskContext {
-	c := brief.AskContext{Today: m.today(), Total: d.Budget.Decimal}
+func (m *Market) AskContext(ask string, d plan.Draft) change.Context {
+	c := change.Context{Today: m.today(), Total: d.Budget.Decimal}
 	c.Start, c.End = d.Flight.Dates()
 	for _, line := range d.Lines {
-		c.Products = withName(c.Products, brief.ProductName{ID: line.ProductID, Name: line.ProductName, Shown: true})
+		c.Products = withName(c.Products, change.ProductName{ID: line.ProductID, Name: line.ProductName, Shown: true})
 		if position, visible := m.Find(line.ProductID); visible {
 			c.Channels |= m.Index.Channels(position)
 		}
 	}
 	for _, position := range slices.Concat(m.spelledOut(ask), m.mentioned(ask)) {
 		p := m.Product(position)
-		c.Products = withName(c.Products, brief.ProductName{ID: p.ID, Name: p.Name})
+		c.Products = withName(c.Products, change.ProductName{ID: p.ID, Name: p.Name})
 	}
 	return c
 }
 
-func withName(names []brief.ProductName, name brief.ProductName) []brief.ProductName {
-	at := slices.IndexFunc(names, func(old brief.ProductName) bool { return old.ID == name.ID })
+func withName(names []change.ProductName, name change.ProductName) []change.ProductName {
+	at := slices.IndexFunc(names, func(old change.ProductName) bool { return old.ID == name.ID })
 	if at < 0 {
 		return append(names, name)
 	}
@@ -95,7 +96,7 @@ func (m *Market) mentioned(ask string) (positions []int) {
 }
 
 // read returns the changes that an entry's ask asks for. An ask that names no proposal is about the call's first.
-func (f *refiner) read(entry int, drafts map[string]plan.Draft, near []Pick) []brief.Change {
+func (f *refiner) read(entry int, drafts map[string]plan.Draft, near []Pick) []change.Change {
 	r := f.request.Refine[entry]
 	if strings.TrimSpace(r.Ask) == "" {
 		return nil
@@ -108,7 +109,7 @@ func (f *refiner) read(entry int, drafts map[string]plan.Draft, near []Pick) []b
 	f.searches++
 	c := f.AskContext(either(f.searches <= maxSearches, r.Ask, ""), d)
 	for _, pick := range near {
-		c.Products = withName(c.Products, brief.ProductName{ID: pick.Product.ID, Name: pick.Product.Name, Shown: true})
+		c.Products = withName(c.Products, change.ProductName{ID: pick.Product.ID, Name: pick.Product.Name, Shown: true})
 	}
-	return f.Vocabulary.ReadAsk(r.Ask, c)
+	return ask.Read(f.Vocabulary, r.Ask, c)
 }

@@ -4,7 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -13,9 +14,9 @@ import (
 const maxOpenAsks = 8
 
 // builtInOnly are the changes that a model is not asked about: those about prices, and those that it has no way to state.
-var builtInOnly = []brief.Op{
-	brief.Discount, brief.CapPrice, brief.Dearer, brief.CapBudget, brief.These, brief.AddThese, brief.Combine,
-	brief.Standard, brief.Capping, brief.SameChannel, brief.OtherChannel,
+var builtInOnly = []change.Op{
+	change.Discount, change.CapPrice, change.Dearer, change.CapBudget, change.These, change.AddThese, change.Combine,
+	change.Standard, change.Capping, change.SameChannel, change.OtherChannel,
 }
 
 // OpenAsk is an ask that a language model may read.
@@ -23,7 +24,7 @@ type OpenAsk struct {
 	// Entry is its place in the request's refine.
 	Entry int
 	Text  string
-	brief.AskContext
+	change.Context
 	// Currency is that of its plan, and empty when the call has none.
 	Currency string
 	// ChannelsOf has the channels of the products that it may refer to, by id.
@@ -41,10 +42,10 @@ func OpenAsks(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft
 			break
 		}
 		tried++
-		ask := m.openAsk(r, i, drafts)
-		builtIn := m.Vocabulary.ReadAsk(ask.Text, ask.AskContext)
-		if !slices.ContainsFunc(builtIn, func(c brief.Change) bool { return slices.Contains(builtInOnly, c.Op) }) {
-			asks = append(asks, ask)
+		open := m.openAsk(r, i, drafts)
+		builtIn := ask.Read(m.Vocabulary, open.Text, open.Context)
+		if !slices.ContainsFunc(builtIn, func(c change.Change) bool { return slices.Contains(builtInOnly, c.Op) }) {
+			asks = append(asks, open)
 		}
 	}
 	return asks
@@ -59,10 +60,10 @@ func (m *Market) openAsk(r *adcp.GetProductsRequest, entry int, drafts map[strin
 			d, named = drafts[r.Refine[i].ProposalID]
 		}
 	}
-	ask := OpenAsk{Entry: entry, Text: text, AskContext: m.AskContext(text, d), Currency: d.Currency, ChannelsOf: map[string][]string{}}
+	ask := OpenAsk{Entry: entry, Text: text, Context: m.AskContext(text, d), Currency: d.Currency, ChannelsOf: map[string][]string{}}
 	for _, other := range r.Refine {
 		if position, visible := m.Find(other.ProductID); visible && m.allows(position) && other.Action != adcp.ActionOmit {
-			ask.Products = withName(ask.Products, brief.ProductName{ID: other.ProductID, Name: m.Product(position).Name, Shown: true})
+			ask.Products = withName(ask.Products, change.ProductName{ID: other.ProductID, Name: m.Product(position).Name, Shown: true})
 		}
 	}
 	for _, p := range ask.Products {

@@ -9,7 +9,10 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -47,7 +50,7 @@ type Inquiry struct {
 
 // Read reads a request's brief.
 func Read(m Market, r *adcp.GetProductsRequest) *Inquiry {
-	q := &Inquiry{market: &m, request: r, read: m.Vocabulary.Parse(r.Brief, m.today())}
+	q := &Inquiry{market: &m, request: r, read: brief.Parse(m.Vocabulary, r.Brief, m.today())}
 	q.settle()
 	return q
 }
@@ -73,7 +76,7 @@ func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
 	if err != nil {
 		return err
 	}
-	again := q.market.Vocabulary.Reconsidered(q.read, found.Entries)
+	again := brief.Reconsidered(q.market.Vocabulary, q.read, found.Entries)
 	if len(again.Topics) == 0 {
 		// The models know of no subject in it, so they count only if some product is plainly like it.
 		if !q.market.hasAlike(found) {
@@ -163,7 +166,7 @@ func (w *want) grade(m *Market, chosen []choice) {
 	for _, c := range inMedia(m, w, chosen) {
 		best = max(best, c.match.Score())
 	}
-	broad := slices.ContainsFunc(w.Terms, func(t brief.Term) bool { return t.Key == brief.Broad })
+	broad := slices.ContainsFunc(w.Terms, func(t brief.Term) bool { return t.Key == lexicon.Broad })
 	if len(w.Topics) == 0 && !broad || best == 0 {
 		return
 	}
@@ -201,13 +204,13 @@ func (m *Market) unsuitable(w *want, chosen []choice) string {
 		return ""
 	}
 	var best float32
-	var channels brief.Channels
+	var channels channel.Set
 	broadAsAsked := false
 	for _, c := range chosen {
 		best, channels = max(best, c.match.Text), channels|c.match.Channels
 		broadAsAsked = broadAsAsked || c.match.General && c.match.Channels.Has(w.Channels())
 	}
-	near := slices.ContainsFunc(w.Media, func(medium brief.Medium) bool { return channels.Has(medium.Channels | medium.Near) })
+	near := slices.ContainsFunc(w.Media, func(medium channel.Medium) bool { return channels.Has(medium.Channels | medium.Near) })
 	switch {
 	case len(w.Media) > 0 && !w.OpenMedia && !near:
 		return "nothing suitable is on sale in " + w.Channels().String()
@@ -243,9 +246,9 @@ func (m *Market) whyNothing(w *want, explained bool) string {
 	case !m.stocked():
 		return "no product passes the filters"
 	case len(w.Topics) > 0 && !explained:
-		return strings.TrimSpace("no product suits "+quoted(w.Topics[:min(len(w.Topics), 3)]...)+" "+brief.List(limits)) + "; try a wider brief"
+		return strings.TrimSpace("no product suits "+quoted(w.Topics[:min(len(w.Topics), 3)]...)+" "+prose.List(limits)) + "; try a wider brief"
 	case len(limits) > 0:
-		return "nothing fits " + brief.List(limits) + "; try a wider brief"
+		return "nothing fits " + prose.List(limits) + "; try a wider brief"
 	case explained:
 		return "try a wider brief, or list everything with buying_mode wholesale"
 	}

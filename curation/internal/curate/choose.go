@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
 )
@@ -59,8 +60,8 @@ type chooser struct {
 	notes    []string
 
 	topics   uint8
-	channels brief.Channels
-	repeats  [brief.ChannelCount + 1]int
+	channels channel.Set
+	repeats  [channel.Count + 1]int
 }
 
 // choose returns up to limit products for a brief, best first, and notes on what it could not find.
@@ -90,7 +91,7 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 		c.favourCheap()
 	}
 	media := c.mediaOnSale()
-	var asked brief.Channels
+	var asked channel.Set
 	for _, medium := range media {
 		asked |= medium.Channels
 	}
@@ -117,7 +118,7 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 }
 
 // weighChannels favours the channels that were asked for, and in them the inventory that suits any advertiser.
-func (c *chooser) weighChannels(asked brief.Channels) {
+func (c *chooser) weighChannels(asked channel.Set) {
 	for i := range c.matches {
 		switch m := &c.matches[i]; {
 		case asked == 0:
@@ -139,8 +140,8 @@ func (c *chooser) countOnTopic() (n int) {
 }
 
 // mediaOnSale returns the media asked for, with the nearest channels in place of any that has no products.
-func (c *chooser) mediaOnSale() (media []brief.Medium) {
-	var sold brief.Channels
+func (c *chooser) mediaOnSale() (media []channel.Medium) {
+	var sold channel.Set
 	for _, m := range c.matches {
 		sold |= m.Channels
 	}
@@ -149,7 +150,7 @@ func (c *chooser) mediaOnSale() (media []brief.Medium) {
 		case medium.Channels.Has(sold):
 			media = append(media, medium)
 		case near != 0 && !c.OnlyMedia:
-			media = append(media, brief.Medium{Label: near.String(), Channels: near})
+			media = append(media, channel.Medium{Label: near.String(), Channels: near})
 			c.notes = append(c.notes, "no "+medium.Label+" is on sale for this request; the nearest is "+near.String())
 		default:
 			c.notes = append(c.notes, "no "+medium.Label+" is on sale for this request")
@@ -176,7 +177,7 @@ func (c *chooser) favourCheap() {
 	}
 }
 
-func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(rank.Match) bool) {
+func (c *chooser) fillOnTopic(media []channel.Medium, limit int, eligible func(rank.Match) bool) {
 	// A product that meets several topics sets no higher a bar than one that meets a single topic well.
 	var top float32
 	for _, m := range c.matches {
@@ -191,7 +192,7 @@ func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(ran
 }
 
 // fillUntargeted serves a brief with no topic: general inventory first, in varied channels.
-func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match) bool) {
+func (c *chooser) fillUntargeted(media []channel.Medium, eligible func(rank.Match) bool) {
 	limit, decay := min(c.limit, max(8, len(media))), float32(0.6)
 	if len(media) > 0 || c.Objective != "" || c.Thrifty || len(c.Models)+len(c.Places) > 0 {
 		decay = 0.93
@@ -210,7 +211,7 @@ func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match)
 
 // fill adds the best eligible matches. One that brings a new topic or medium
 // gains, and each product already chosen in its channel makes it worth decay as much.
-func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible func(rank.Match) bool) {
+func (c *chooser) fill(media []channel.Medium, limit int, decay float32, eligible func(rank.Match) bool) {
 	pool := make([]int, 0, len(c.matches))
 	for i, m := range c.matches {
 		if !c.used[i] && len(c.chosen) < limit && eligible(m) {
@@ -218,13 +219,13 @@ func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible 
 		}
 	}
 	for len(c.chosen) < limit {
-		var lacking brief.Channels
+		var lacking channel.Set
 		for _, medium := range media {
 			if !c.channels.Has(medium.Channels) {
 				lacking |= medium.Channels
 			}
 		}
-		var worth [brief.ChannelCount + 1]float32
+		var worth [channel.Count + 1]float32
 		for channel, n := range c.repeats {
 			for worth[channel] = 1; n > 0; n-- {
 				worth[channel] *= decay
@@ -266,7 +267,7 @@ func (c *chooser) take(i int) {
 
 // addStandIns gives each medium that is still missing its best product: a general one,
 // or else one near the topic, or else any. The last is only done beside real matches.
-func (c *chooser) addStandIns(media []brief.Medium) {
+func (c *chooser) addStandIns(media []channel.Medium) {
 	matched := len(c.chosen) > 0
 	for _, medium := range media {
 		before := len(c.chosen)
@@ -303,7 +304,7 @@ func (c *chooser) addRoom() {
 					room = min(room+s.most, plan.Unlimited)
 				}
 			}
-			if room >= plan.Share(currency.Floor(budget), portion.Percent, brief.Whole) {
+			if room >= plan.Share(currency.Floor(budget), portion.Percent, money.Whole) {
 				break
 			}
 			c.fill(nil, len(c.chosen)+1, 1, inMedium)

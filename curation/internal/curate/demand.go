@@ -5,14 +5,17 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
 )
 
 // demand is a change with its groups resolved.
 type demand struct {
-	brief.Change
+	change.Change
 	group, to *group
 	// passes is set for a change that rules products out. What says which it keeps.
 	passes test
@@ -20,12 +23,12 @@ type demand struct {
 }
 
 // demands resolves an ask's changes. Near holds the products that the buyer has before them.
-func (f *refiner) demands(changes []brief.Change, near []Pick) (demands []*demand) {
+func (f *refiner) demands(changes []change.Change, near []Pick) (demands []*demand) {
 	for _, c := range changes {
-		losing := slices.Contains([]brief.Op{brief.Drop, brief.Less, brief.Shift, brief.Cap, brief.Keep, brief.Only}, c.Op)
+		losing := slices.Contains([]change.Op{change.Drop, change.Less, change.Shift, change.Cap, change.Keep, change.Only}, c.Op)
 		d := &demand{Change: c, group: f.meant(c.Group, near, losing), to: f.meant(c.To, near, false)}
-		if d.group.blank && d.Op != brief.Cheaper && d.Op != brief.Discount || d.to.blank {
-			d.Op = brief.Unclear
+		if d.group.blank && d.Op != change.Cheaper && d.Op != change.Discount || d.to.blank {
+			d.Op = change.Unclear
 		}
 		f.setRule(d)
 		demands = append(demands, d)
@@ -35,19 +38,19 @@ func (f *refiner) demands(changes []brief.Change, near []Pick) (demands []*deman
 
 // meant resolves a group as the buyer means it. Where the words before a channel fit nothing, as in "the station screens",
 // they are taken for the buyer's own name for it, and are reported as ignored. Losing says that the group is to lose budget.
-func (f *refiner) meant(described brief.Group, near []Pick, losing bool) *group {
+func (f *refiner) meant(described change.Group, near []Pick, losing bool) *group {
 	var loosened []string
 	described.Kinds = slices.Clone(described.Kinds)
 	for i, k := range described.Kinds {
 		if len(k.Media) == 0 || len(k.Terms) == 0 || len(k.Places) > 0 {
 			continue
 		}
-		one := f.group(brief.Group{Kinds: []brief.Kind{k}})
+		one := f.group(change.Group{Kinds: []change.Kind{k}})
 		if slices.ContainsFunc(near, func(p Pick) bool { return one.has(p.Position) }) {
 			continue
 		}
 		if losing && k.Definite || !losing && !f.describesAny(one) {
-			described.Kinds[i], loosened = brief.Kind{Brief: &brief.Brief{Media: k.Media}}, slices.Concat(loosened, k.Topics, k.Unknown)
+			described.Kinds[i], loosened = change.Kind{Brief: &brief.Brief{Media: k.Media}}, slices.Concat(loosened, k.Topics, k.Unknown)
 		}
 	}
 	g := f.group(described)
@@ -58,13 +61,13 @@ func (f *refiner) meant(described brief.Group, near []Pick, losing bool) *group 
 // describesAny reports whether a group's subjects are those of any product on sale. If not, the buyer's
 // word for them may differ from the publisher's.
 func (f *refiner) describesAny(g *group) bool {
-	if !slices.ContainsFunc(g.Kinds, func(k brief.Kind) bool { return len(k.Topics)+len(k.Unknown) > 0 }) {
+	if !slices.ContainsFunc(g.Kinds, func(k change.Kind) bool { return len(k.Topics)+len(k.Unknown) > 0 }) {
 		return true
 	}
 	if f.searches++; f.searches > maxSearches {
 		return false
 	}
-	return slices.ContainsFunc(g.Kinds, func(k brief.Kind) bool {
+	return slices.ContainsFunc(g.Kinds, func(k change.Kind) bool {
 		return len(f.Index.Candidates(rank.Query{Brief: k.Brief}, f.Allowed, g.has)) > 0
 	})
 }
@@ -72,9 +75,9 @@ func (f *refiner) describesAny(g *group) bool {
 // setRule gives a demand that rules products out its test.
 func (m *Market) setRule(d *demand) {
 	switch d.Op {
-	case brief.Only:
+	case change.Only:
 		d.passes, d.what = d.group.has, quoted(d.Group.Text)
-	case brief.Drop:
+	case change.Drop:
 		d.passes, d.what = d.group.has.not(), "free of "+quoted(d.Group.Text)
 		if len(d.Group.ProductIDs) == 0 && !slices.ContainsFunc(d.Group.Kinds, moreThanPlaces) {
 			// As in a brief, leaving out a place rules out only what is sold nowhere else.
@@ -84,7 +87,7 @@ func (m *Market) setRule(d *demand) {
 			}
 			d.passes, d.what = func(position int) bool { return m.Index.Admits(q, position) }, "sold outside "+quoted(d.Group.Text)
 		}
-	case brief.CapPrice:
+	case change.CapPrice:
 		c := plan.CurrencyOf(cmp.Or(m.currency(d.Size.Currency), m.Currency))
 		limit := c.Floor(d.Size.Amount)
 		d.what = "at or under a CPM of " + c.Format(limit)
@@ -95,35 +98,35 @@ func (m *Market) setRule(d *demand) {
 			cost := cheapest(m.Product(position), c)
 			return cost > 0 && cost <= plan.Share(limit, priced, 1000)
 		}
-	case brief.Standard:
+	case change.Standard:
 		d.what = "sold with a " + strings.ReplaceAll(d.Metric, "_", " ") + " standard"
 		if d.Size.Percent > 0 {
-			d.what += " of " + percent(d.Size.Percent, brief.Whole) + " or more"
+			d.what += " of " + percent(d.Size.Percent, money.Whole) + " or more"
 		}
 		d.passes = func(position int) bool {
 			for _, s := range m.Product(position).Standards {
-				if s.Metric == d.Metric && int64(s.Threshold*brief.Whole+0.5) >= d.Size.Percent {
+				if s.Metric == d.Metric && int64(s.Threshold*money.Whole+0.5) >= d.Size.Percent {
 					return true
 				}
 			}
 			return false
 		}
-	case brief.Capping:
+	case change.Capping:
 		d.what = "described as frequency capped"
-		d.passes = func(position int) bool { return m.Index.Has(position, brief.FrequencyCap) }
+		d.passes = func(position int) bool { return m.Index.Has(position, lexicon.FrequencyCap) }
 	}
 }
 
-func moreThanPlaces(k brief.Kind) bool { return len(k.Places) == 0 || len(k.Media)+len(k.Topics) > 0 }
+func moreThanPlaces(k change.Kind) bool { return len(k.Places) == 0 || len(k.Media)+len(k.Topics) > 0 }
 
 // unwanted returns the test for products that the demands would not have added.
 func unwanted(demands []*demand) test {
 	var tests []test
 	for _, d := range demands {
 		switch {
-		case d.passes != nil && d.Op != brief.Capping:
+		case d.passes != nil && d.Op != change.Capping:
 			tests = append(tests, d.passes.not())
-		case d.Op == brief.Less || d.Op == brief.Shift:
+		case d.Op == change.Less || d.Op == change.Shift:
 			tests = append(tests, func(position int) bool { return d.group.has(position) && !d.to.has(position) })
 		}
 	}

@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 )
 
 // direct follows one request-level demand: in the list of products, and in each proposal that the call names.
@@ -13,7 +16,7 @@ func (f *refiner) direct(entry int, d *demand) {
 	listed := f.directList(d)
 	planned := false
 	for _, e := range f.editors {
-		if e.from != "" && d.Op != brief.Unclear && !f.needsDraft(d) && (d.Op != brief.More || !d.Group.IsZero()) {
+		if e.from != "" && d.Op != change.Unclear && !f.needsDraft(d) && (d.Op != change.More || !d.Group.IsZero()) {
 			f.judge(entry, e.queue(d))
 			planned = true
 		}
@@ -29,10 +32,10 @@ const nameTheProposal = "a refine call stands alone, so add an entry for the pro
 func (f *refiner) directList(d *demand) verdict {
 	before := f.known()
 	switch d.Op {
-	case brief.Add, brief.More, brief.Share, brief.Floor:
+	case change.Add, change.More, change.Share, change.Floor:
 		added := f.offer(f.context, d.group, f.fresh())
 		return func() outcome { return f.judgeOffer(d, d.group, added) }
-	case brief.Shift:
+	case change.Shift:
 		added := f.offer(f.context, d.to, f.fresh())
 		return func() outcome {
 			o := f.judgeOffer(d, d.to, added)
@@ -41,33 +44,33 @@ func (f *refiner) directList(d *demand) verdict {
 			}
 			return o
 		}
-	case brief.Less:
+	case change.Less:
 		return func() outcome { return f.judgeLess(d, before) }
-	case brief.Only, brief.Drop, brief.CapPrice, brief.Standard, brief.Capping:
-		if d.Op != brief.Drop && !slices.ContainsFunc(before, func(p Pick) bool { return d.passes(p.Position) }) {
+	case change.Only, change.Drop, change.CapPrice, change.Standard, change.Capping:
+		if d.Op != change.Drop && !slices.ContainsFunc(before, func(p Pick) bool { return d.passes(p.Position) }) {
 			f.offer(f.context, d.group, d.passes)
 		}
 		return func() outcome { return f.judgeRule(d) }
-	case brief.Cheaper, brief.Dearer:
+	case change.Cheaper, change.Dearer:
 		return settled(f.offerByPrice(d, before))
-	case brief.OtherChannel, brief.SameChannel:
-		var channels brief.Channels
+	case change.OtherChannel, change.SameChannel:
+		var channels channel.Set
 		for _, pick := range before {
 			channels |= f.Index.Channels(pick.Position)
 		}
 		fresh := f.fresh()
 		added := f.offer(f.context, d.group, func(position int) bool {
-			return fresh(position) && f.Index.Channels(position).Has(channels) == (d.Op == brief.SameChannel)
+			return fresh(position) && f.Index.Channels(position).Has(channels) == (d.Op == change.SameChannel)
 		})
 		return settled(graded(len(added) > 0, false, "added "+namesOf(added), "no other product fits"))
-	case brief.Keep, brief.These, brief.AddThese:
+	case change.Keep, change.These, change.AddThese:
 		return func() outcome {
 			kept := slices.ContainsFunc(f.known(), func(p Pick) bool { return d.Group.IsZero() || d.group.has(p.Position) })
 			return graded(kept, false, "", "a refine call stands alone, so add an entry for each product to keep")
 		}
-	case brief.Discount:
+	case change.Discount:
 		return settled(unable(noDiscount))
-	case brief.Unclear:
+	case change.Unclear:
 		return settled(d.unclear())
 	}
 	return settled(unable(nameTheProposal))
@@ -87,7 +90,7 @@ func (f *refiner) offer(context *want, g *group, accept test) []Pick {
 // fillEmpty gives a direction such as "no display" something to apply to.
 func (f *refiner) fillEmpty(direction []*demand) {
 	if len(f.known()) == 0 && slices.ContainsFunc(direction, func(d *demand) bool {
-		return d.Op == brief.Drop || d.Op == brief.Less || d.Op == brief.Combine || d.Op == brief.Cap || d.Op == brief.SetBudget && d.Sign == 0
+		return d.Op == change.Drop || d.Op == change.Less || d.Op == change.Combine || d.Op == change.Cap || d.Op == change.SetBudget && d.Sign == 0
 	}) {
 		f.offer(f.context, new(group), f.fresh())
 	}
@@ -98,14 +101,14 @@ func (f *refiner) judgeOffer(d *demand, g *group, added []Pick) (o outcome) {
 	switch {
 	case len(added) > 0:
 		o = applied("added " + namesOf(added))
-	case had && d.Op == brief.Add:
+	case had && d.Op == change.Add:
 		o = applied("the selection already has " + quoted(g.Text))
 	case had || g.IsZero():
 		o = unable("every such product is in the selection already")
 	default:
 		o = unable("no product for this request is " + quoted(g.Text))
 	}
-	if !d.Size.IsZero() && (!d.Size.Relative || d.Size.Percent != brief.Whole) {
+	if !d.Size.IsZero() && (!d.Size.Relative || d.Size.Percent != money.Whole) {
 		o.add(unable("no budget was moved: " + nameTheProposal))
 	}
 	return o
@@ -117,13 +120,13 @@ func (f *refiner) judgeLess(d *demand, before []Pick) outcome {
 	switch {
 	case d.Group.IsZero():
 		return unable("omit the products that are not wanted")
-	case !d.Size.IsZero() && d.Op == brief.Less:
+	case !d.Size.IsZero() && d.Op == change.Less:
 		return unable(nameTheProposal)
 	case len(left) == 0:
 		return graded(len(after) > 0, false, "the selection has no "+quoted(d.Group.Text), "nothing else is on sale for this request")
 	}
 	stays := namesOf(left) + " stayed, because the call includes it"
-	if diluted := len(after) > len(before) || len(after) > len(f.pinned); diluted && d.Op == brief.Less {
+	if diluted := len(after) > len(before) || len(after) > len(f.pinned); diluted && d.Op == change.Less {
 		return applied("no more "+quoted(d.Group.Text)+" was added", stays)
 	}
 	return unable(stays)
@@ -154,7 +157,7 @@ func (f *refiner) offerByPrice(d *demand, have []Pick) outcome {
 			costs, sum = append(costs, cost), sum+cost
 		}
 	}
-	cheaper := d.Op == brief.Cheaper
+	cheaper := d.Op == change.Cheaper
 	bars := []int64{either(cheaper, plan.Unlimited, 0)}
 	if len(costs) > 0 {
 		bars = []int64{either(cheaper, slices.Min(costs), slices.Max(costs)), sum / int64(len(costs))}
@@ -187,5 +190,5 @@ func namesOf(picks []Pick) string {
 	if len(picks) > maxPicks {
 		names = append(names, "others")
 	}
-	return brief.List(names)
+	return prose.List(names)
 }

@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
@@ -20,23 +21,23 @@ const (
 
 // apply makes one change to the proposal.
 func (e *editor) apply(d *demand) verdict {
-	if _, ok := e.amount(d.Size, 0); !ok && d.Op != brief.CapPrice {
+	if _, ok := e.amount(d.Size, 0); !ok && d.Op != change.CapPrice {
 		return settled(unable("the proposal is in " + e.currency.Code + ", and there is no rate from " + e.Market.currency(d.Size.Currency)))
 	}
 	switch d.Op {
-	case brief.SetBudget, brief.CapBudget:
+	case change.SetBudget, change.CapBudget:
 		return e.resize(d)
-	case brief.Reschedule, brief.Delay, brief.MoveStart, brief.MoveEnd, brief.SameLength:
+	case change.Reschedule, change.Delay, change.MoveStart, change.MoveEnd, change.SameLength:
 		return e.reschedule(d)
-	case brief.Only, brief.Drop, brief.CapPrice, brief.Standard, brief.Capping:
+	case change.Only, change.Drop, change.CapPrice, change.Standard, change.Capping:
 		return e.restrict(d)
-	case brief.These, brief.AddThese, brief.Combine:
+	case change.These, change.AddThese, change.Combine:
 		return e.useIncluded(d)
-	case brief.Add, brief.More, brief.Less:
+	case change.Add, change.More, change.Less:
 		return e.tilt(d)
-	case brief.Shift:
+	case change.Shift:
 		return e.shift(d)
-	case brief.Share, brief.Floor, brief.Cap:
+	case change.Share, change.Floor, change.Cap:
 		target, _ := e.amount(d.Size, e.total)
 		if d.Group.IsZero() {
 			return e.capEach(target)
@@ -45,13 +46,13 @@ func (e *editor) apply(d *demand) verdict {
 			target, _ := e.amount(d.Size, e.total)
 			return target
 		})
-	case brief.Extra:
-		return e.bound(d.group, brief.Share, func() int64 { return e.first.sum(d.group.has) + e.total - e.first.total() })
-	case brief.Cheaper, brief.Dearer:
+	case change.Extra:
+		return e.bound(d.group, change.Share, func() int64 { return e.first.sum(d.group.has) + e.total - e.first.total() })
+	case change.Cheaper, change.Dearer:
 		return e.reprice(d)
-	case brief.Even:
+	case change.Even:
 		return e.even()
-	case brief.OtherChannel:
+	case change.OtherChannel:
 		channels := e.mix.channels()
 		other := &group{has: func(position int) bool { return !e.Index.Channels(position).Has(channels) }}
 		e.raise(other, e.part(step))
@@ -59,8 +60,8 @@ func (e *editor) apply(d *demand) verdict {
 			added := "added " + (e.mix.channels() &^ channels).String()
 			return graded(e.mix.sum(other.has) > 0, false, added, "no product in another channel can be planned")
 		}
-	case brief.Keep, brief.SameChannel:
-		if !d.Group.IsZero() && d.Bound != brief.Unclear && (d.Bound == brief.Cap || e.first.sum(d.group.has) > 0) {
+	case change.Keep, change.SameChannel:
+		if !d.Group.IsZero() && d.Bound != change.Unclear && (d.Bound == change.Cap || e.first.sum(d.group.has) > 0) {
 			return e.bound(d.group, d.Bound, func() int64 { return e.first.sum(d.group.has) })
 		}
 		return func() outcome {
@@ -69,25 +70,25 @@ func (e *editor) apply(d *demand) verdict {
 			}
 			return graded(e.mix.sum(d.group.has) > 0, false, "", "the proposal has no "+quoted(d.Group.Text))
 		}
-	case brief.Discount:
+	case change.Discount:
 		return settled(unable(noDiscount))
 	}
 	return settled(d.unclear())
 }
 
 // part returns hundredths of a percent of the total.
-func (e *editor) part(percent int64) int64 { return plan.Share(e.total, percent, brief.Whole) }
+func (e *editor) part(percent int64) int64 { return plan.Share(e.total, percent, money.Whole) }
 
 // amount returns a size in minor units. Own is the budget that a relative size is a share of.
-func (e *editor) amount(s brief.Size, own int64) (int64, bool) {
+func (e *editor) amount(s change.Size, own int64) (int64, bool) {
 	switch {
 	case s.Percent > 0 && s.Relative:
-		return plan.Share(own, s.Percent, brief.Whole), true
+		return plan.Share(own, s.Percent, money.Whole), true
 	case s.Percent > 0 || s.IsZero():
 		return e.part(s.Percent), true
 	}
 	from := e.currency.Code
-	if s.Currency != "" && (s.Currency != "$" || !slices.Contains(brief.Dollars, from)) {
+	if s.Currency != "" && (s.Currency != "$" || !slices.Contains(money.Dollars, from)) {
 		from = e.Market.currency(s.Currency)
 	}
 	amount, ok := e.convert(s.Amount, from, e.currency.Code)
@@ -95,7 +96,7 @@ func (e *editor) amount(s brief.Size, own int64) (int64, bool) {
 }
 
 // share returns a group's part of a mix, in hundredths of a percent.
-func (x mix) share(t test) int64 { return plan.Share(x.sum(t), brief.Whole, x.total()) }
+func (x mix) share(t test) int64 { return plan.Share(x.sum(t), money.Whole, x.total()) }
 
 // moved says how a group's share has changed since the first mix.
 func (e *editor) moved(g *group) string {
@@ -111,13 +112,13 @@ func (e *editor) near(a, b int64) bool { return max(a-b, b-a) <= e.part(toleranc
 func (e *editor) resize(d *demand) verdict {
 	before := e.total
 	target, _ := e.amount(d.Size, before)
-	if thirds := (3*d.Size.Percent + 2) / brief.Whole; thirds > 0 && 3*d.Size.Percent-thirds*brief.Whole <= 2 {
+	if thirds := (3*d.Size.Percent + 2) / money.Whole; thirds > 0 && 3*d.Size.Percent-thirds*money.Whole <= 2 {
 		target = plan.Share(before, thirds, 3) // 33.33% would leave odd dollars
 	}
 	switch {
-	case d.Op == brief.CapBudget || d.Bound == brief.Cap:
+	case d.Op == change.CapBudget || d.Bound == change.Cap:
 		target = min(target, before)
-	case d.Bound == brief.Floor:
+	case d.Bound == change.Floor:
 		target = max(target, before)
 	case d.Sign != 0:
 		target = min(before+int64(d.Sign)*cmp.Or(target, e.part(nudge)), plan.Unlimited)
@@ -134,7 +135,7 @@ func (e *editor) resize(d *demand) verdict {
 	lost := had.where(func(s *slot) bool { return !e.mix.has(s.Position) })
 	return func() outcome {
 		total := e.mix.total()
-		met := total == target || d.Op == brief.CapBudget && total < target
+		met := total == target || d.Op == change.CapBudget && total < target
 		o := graded(met, total != before || e.from == "", "the total is "+e.currency.Format(total), shortfall)
 		if len(lost) > 0 {
 			o.add(outcome{notes: []string{"that no longer reaches the minimum spend of " + lost.names()}})
@@ -149,8 +150,8 @@ func (e *editor) restrict(d *demand) verdict {
 	fails := test(func(position int) bool {
 		return !d.passes(position) && !slices.ContainsFunc(e.pinned, func(p Pick) bool { return p.Position == position })
 	})
-	if d.Op != brief.Capping {
-		g := either(d.Op == brief.Only, d.group, new(group))
+	if d.Op != change.Capping {
+		g := either(d.Op == change.Only, d.group, new(group))
 		e.move(e.total, fails, g, fails.not(), true)
 	}
 	least, _ := e.want.budgetLimits(e.currency)
@@ -158,9 +159,9 @@ func (e *editor) restrict(d *demand) verdict {
 		e.mix = had
 	}
 	shrunk := e.mix.total() < e.total
-	unknown := d.Op == brief.Drop && had.sum(d.group.has) == 0 && !e.describesAny(d.group)
-	definite := slices.ContainsFunc(d.Group.Kinds, func(k brief.Kind) bool { return k.Definite && len(k.Terms) > 0 })
-	missed := d.Op == brief.Drop && definite && e.first.sum(d.group.has) == 0
+	unknown := d.Op == change.Drop && had.sum(d.group.has) == 0 && !e.describesAny(d.group)
+	definite := slices.ContainsFunc(d.Group.Kinds, func(k change.Kind) bool { return k.Definite && len(k.Terms) > 0 })
+	missed := d.Op == change.Drop && definite && e.first.sum(d.group.has) == 0
 	e.total = e.mix.total()
 	return func() outcome {
 		failing := e.mix.where(func(s *slot) bool { return !d.passes(s.Position) })
@@ -184,7 +185,7 @@ func (e *editor) restrict(d *demand) verdict {
 
 // useIncluded makes the proposal of the call's included products, or adds them to it.
 func (e *editor) useIncluded(d *demand) verdict {
-	if d.Op == brief.Combine {
+	if d.Op == change.Combine {
 		return func() outcome {
 			o := applied("a proposal combines " + e.mix.names())
 			if e.from == "" {
@@ -198,7 +199,7 @@ func (e *editor) useIncluded(d *demand) verdict {
 		return settled(unable("the call includes no products; add an entry for each one meant"))
 	}
 	had := e.mix
-	if d.Op == brief.These {
+	if d.Op == change.These {
 		e.mix = had.where(func(s *slot) bool {
 			return slices.ContainsFunc(e.pinned, func(p Pick) bool { return p.Position == s.Position })
 		})
@@ -216,7 +217,7 @@ func (e *editor) useIncluded(d *demand) verdict {
 	}
 	whole := e.mix.total() == e.total
 	e.total = e.mix.total()
-	if d.Op == brief.These {
+	if d.Op == change.These {
 		included := e.mix
 		e.shunned = func(position int) bool { return !included.has(position) }
 	}

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/calendar"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
@@ -45,8 +47,8 @@ func (f *refiner) open(id string, d plan.Draft) *editor {
 	filters, today := &f.request.Filters, plan.FlightOf(f.today(), f.today()).Start
 	if filters.StartDate != "" || filters.EndDate != "" || d.Flight.Start < today {
 		start, end := d.Flight.Dates()
-		if e.want.Flight = (brief.Flight{Start: start, End: end, Days: d.Flight.Days()}); d.Flight.End < today {
-			e.want.Flight = brief.Flight{Days: d.Flight.Days()}
+		if e.want.Flight = (calendar.Flight{Start: start, End: end, Days: d.Flight.Days()}); d.Flight.End < today {
+			e.want.Flight = calendar.Flight{Days: d.Flight.Days()}
 		}
 		e.want.settleFlight(f.today())
 		if e.flight = e.want.flight; e.flight != d.Flight && e.flight.Start != "" {
@@ -140,10 +142,10 @@ func (e *editor) queue(d *demand) verdict {
 
 // unexpressed reports what a demand asks of the lines that choosing products does not give.
 func (e *editor) unexpressed(d *demand) (o outcome) {
-	g := either(d.Op == brief.Shift, d.to, d.group)
-	wanted := slices.Contains([]brief.Op{brief.Add, brief.More, brief.Only, brief.Shift, brief.Share, brief.Floor}, d.Op)
+	g := either(d.Op == change.Shift, d.to, d.group)
+	wanted := slices.Contains([]change.Op{change.Add, change.More, change.Only, change.Shift, change.Share, change.Floor}, d.Op)
 	for _, k := range g.Kinds {
-		if len(k.Places) > 0 && (d.Op == brief.Only || d.Op == brief.Drop || d.Op == brief.Add) {
+		if len(k.Places) > 0 && (d.Op == change.Only || d.Op == change.Drop || d.Op == change.Add) {
 			o.add(unable("products were chosen by where they are sold, but a proposal does not confine their delivery to a place"))
 		}
 		if slices.ContainsFunc(k.Terms, isTargeting) {
@@ -170,17 +172,17 @@ const noPlan = "no proposal can be made of these products, at this budget and on
 // only to fall or rise, so that what falls pays for what rises. Floors and caps come last, so that they hold.
 func stage(d *demand) int {
 	switch {
-	case d.OfDates(), d.Op == brief.SetBudget, d.Op == brief.CapBudget:
+	case d.OfDates(), d.Op == change.SetBudget, d.Op == change.CapBudget:
 		return 0
-	case d.passes != nil, d.Op == brief.These, d.Op == brief.AddThese:
+	case d.passes != nil, d.Op == change.These, d.Op == change.AddThese:
 		return 1
-	case d.Op == brief.Keep && d.Bound == brief.Share, d.Op == brief.Share, d.Op == brief.Extra:
+	case d.Op == change.Keep && d.Bound == change.Share, d.Op == change.Share, d.Op == change.Extra:
 		return 2
-	case d.Op == brief.Less, d.Op == brief.Shift:
+	case d.Op == change.Less, d.Op == change.Shift:
 		return 3
-	case d.Op == brief.Floor, d.Op == brief.Keep:
+	case d.Op == change.Floor, d.Op == change.Keep:
 		return 5
-	case d.Op == brief.Cap:
+	case d.Op == change.Cap:
 		return 6
 	}
 	return 4
@@ -221,9 +223,9 @@ func (e *editor) reserve() {
 	for _, q := range e.queued {
 		switch {
 		case q.Group.IsZero():
-		case q.Op == brief.More, q.Op == brief.Keep && q.Bound == brief.Floor:
+		case q.Op == change.More, q.Op == change.Keep && q.Bound == change.Floor:
 			e.raised = append(e.raised, q.group.has)
-		case q.Op == brief.Less, q.Op == brief.Keep && q.Bound == brief.Cap:
+		case q.Op == change.Less, q.Op == change.Keep && q.Bound == change.Cap:
 			e.lowered = append(e.lowered, q.group.has)
 		}
 	}
@@ -273,7 +275,7 @@ func (e *editor) revised() Revised {
 	}
 	var asked []string
 	for _, q := range e.queued {
-		if q.Op != brief.Unclear && !slices.Contains(asked, q.Text) {
+		if q.Op != change.Unclear && !slices.Contains(asked, q.Text) {
 			asked = append(asked, q.Text)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/prose"
 )
 
 // Grade is a language model's word on one product.
@@ -61,7 +62,7 @@ func (s *Shortlist) Select(grades []Grade, stated brief.Stated) Selection {
 
 func (q *Inquiry) amended(stated brief.Stated) *Inquiry {
 	amended := *q
-	amended.read = q.market.Vocabulary.Amend(q.read, q.request.Brief, stated, q.market.today())
+	amended.read = brief.Amend(q.market.Vocabulary, q.read, q.request.Brief, stated, q.market.today())
 	amended.settle()
 	return &amended
 }
@@ -109,7 +110,7 @@ func (w *want) mediaLacking(chosen []choice) string {
 	if len(lacking) == 0 {
 		return ""
 	}
-	return "nothing suitable is on sale in " + brief.List(lacking)
+	return "nothing suitable is on sale in " + prose.List(lacking)
 }
 
 // Reordered follows a ranking without fits, as far as it names the picks. It adds and drops none.

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
@@ -22,7 +23,7 @@ func anyOf(tests []test) test {
 
 // group is the products that an ask describes.
 type group struct {
-	brief.Group
+	change.Group
 	has test
 	// named are the products that it gives by id or by name.
 	named []int
@@ -33,7 +34,7 @@ type group struct {
 }
 
 // group resolves a description.
-func (m *Market) group(g brief.Group) *group {
+func (m *Market) group(g change.Group) *group {
 	resolved := &group{Group: g}
 	var tests []test
 	for _, id := range g.ProductIDs {
@@ -53,7 +54,7 @@ func (m *Market) group(g brief.Group) *group {
 }
 
 // kind returns the test for all that a description says, or nil when it says nothing that can be tested.
-func (m *Market) kind(k brief.Kind) (t test, ignored []string) {
+func (m *Market) kind(k change.Kind) (t test, ignored []string) {
 	var tests []test
 	if channels := k.Channels(); channels != 0 {
 		tests = append(tests, func(position int) bool { return m.Index.Channels(position).Has(channels) })
@@ -144,7 +145,7 @@ func (m *Market) find(context *want, g *group, n int, accept test) (found []Pick
 	}
 	kinds := g.Kinds
 	if g.IsZero() {
-		kinds = []brief.Kind{{Brief: new(brief.Brief)}}
+		kinds = []change.Kind{{Brief: new(brief.Brief)}}
 	}
 	for _, k := range kinds {
 		is, _ := m.kind(k)
@@ -167,7 +168,7 @@ func (m *Market) find(context *want, g *group, n int, accept test) (found []Pick
 }
 
 // narrowed returns a search for one kind of product, which the context only orders and confines.
-func (w *want) narrowed(k brief.Kind) *want {
+func (w *want) narrowed(k change.Kind) *want {
 	narrow, b := *w, *k.Brief
 	narrow.Brief, narrow.Within = &b, k.Channels()
 	b.Terms, b.Trade, b.Thrifty = slices.Clone(b.Terms), true, w.Thrifty

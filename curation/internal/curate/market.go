@@ -11,9 +11,11 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 	"github.com/shopspring/decimal"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/prose"
 	"github.com/avails/avails/curation/internal/rank"
 )
 
@@ -32,7 +34,7 @@ type Market struct {
 	Currency string
 	// Rates are units of each currency for one of Currency. They only ever convert a budget.
 	Rates      map[string]decimal.Decimal
-	Vocabulary *brief.Vocabulary
+	Vocabulary *lexicon.Vocabulary
 }
 
 // Room is what is left of a product on the days of a flight. A hold needs
@@ -72,7 +74,7 @@ func (m *Market) currency(named string) string {
 	switch {
 	case named != "$":
 		return named
-	case slices.Contains(brief.Dollars, m.Currency):
+	case slices.Contains(money.Dollars, m.Currency):
 		return m.Currency
 	}
 	return "USD"
@@ -130,7 +132,7 @@ func quoted(words ...string) string {
 		}
 		list = append(list, `"`+strings.ToValidUTF8(w, "")+`"`)
 	}
-	return brief.List(list)
+	return prose.List(list)
 }
 
 func either[T any](first bool, a, b T) T {

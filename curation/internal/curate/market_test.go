@@ -9,7 +9,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/rank"
@@ -20,7 +20,7 @@ var now = time.Date(2027, 1, 11, 15, 0, 0, 0, time.UTC)
 
 // marketOf returns the products as a caller without an account sees them, with nothing held.
 func marketOf(products []*product.Product) Market {
-	v, allowed, positions := brief.NewVocabulary(nil), roaring.New(), map[string]int{}
+	v, allowed, positions := lexicon.NewVocabulary(nil), roaring.New(), map[string]int{}
 	for i, p := range products {
 		if p.VisibleTo("") {
 			allowed.AddInt(i)

@@ -5,15 +5,17 @@ import (
 	"strings"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/prose"
 )
 
 // slot is a product's place in a plan that is being worked out. Its money is in minor units.
 type slot struct {
 	Pick
 	line        plan.Line
-	channels    brief.Channels
+	channels    channel.Set
 	least, most int64
 	// cost is that of priced impressions, or 0 when it is unknown.
 	cost int64
@@ -174,7 +176,7 @@ func (x mix) distance(other mix) int64 {
 	return 100 - shared
 }
 
-func (x mix) channels() (c brief.Channels) {
+func (x mix) channels() (c channel.Set) {
 	for i := range x {
 		c |= x[i].channels
 	}
@@ -186,7 +188,7 @@ func (x mix) names() string {
 	for i := range x {
 		names[i] = x[i].line.ProductName
 	}
-	return brief.List(names)
+	return prose.List(names)
 }
 
 // draft writes the mix into d, the largest line first.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask/change"
 )
 
 // recruit finds products of a group to take an amount, those that the call includes first.
@@ -83,7 +83,7 @@ func (e *editor) lower(from test, amount int64) {
 	takes := anyOf(slices.Concat(e.lowered, e.fixed)).not()
 	var wanted []test
 	for _, q := range e.queued {
-		if q.Op == brief.More && q.Size.IsZero() && !q.Group.IsZero() {
+		if q.Op == change.More && q.Size.IsZero() && !q.Group.IsZero() {
 			wanted = append(wanted, q.group.has)
 		}
 	}

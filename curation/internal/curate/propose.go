@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 	"github.com/avails/avails/internal/adcp"
 )
 
@@ -235,17 +237,17 @@ func (p *planner) compose(how strategy) mix {
 }
 
 // leading leaves out the weak matches, except where one is the best that a medium has.
-func (x mix) leading(media []brief.Medium) mix {
-	var seen brief.Channels
+func (x mix) leading(media []channel.Medium) mix {
+	var seen channel.Set
 	return x.where(func(s *slot) bool {
-		first := slices.ContainsFunc(media, func(m brief.Medium) bool { return s.channels.Has(m.Channels) && !seen.Has(m.Channels) })
+		first := slices.ContainsFunc(media, func(m channel.Medium) bool { return s.channels.Has(m.Channels) && !seen.Has(m.Channels) })
 		seen |= s.channels
 		return first || s.reaches(spareFit)
 	})
 }
 
 // fill spends a budget on the best of each medium, then on good fits up to size, and on others while it needs the room.
-func (ordered mix) fill(budget int64, size int, media []brief.Medium) mix {
+func (ordered mix) fill(budget int64, size int, media []channel.Medium) mix {
 	x, left := make(mix, 0, len(ordered)), budget
 	add := func(s *slot) {
 		// A whole-day price may not crowd out better products.
@@ -302,7 +304,7 @@ func (p *planner) alignment(x mix) string {
 		}
 	}
 	if len(missing) > 0 {
-		parts = append(parts, "it has no "+brief.List(missing)+
+		parts = append(parts, "it has no "+prose.List(missing)+
 			": none that suits could be planned at this budget, in this currency and on these dates")
 	}
 	parts = append(parts, p.splitKept(x))

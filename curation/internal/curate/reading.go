@@ -9,7 +9,9 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 	"github.com/avails/avails/internal/adcp"
 )
 
@@ -87,7 +89,7 @@ func (r *Reading) Sentence() string {
 	add(r.StartDate != "" && r.EndDate != "", "from "+r.StartDate+" to "+r.EndDate)
 	add(r.StartDate != "" && r.EndDate == "", "from "+r.StartDate)
 	add(r.StartDate == "" && r.EndDate != "", "until "+r.EndDate)
-	add(len(r.Countries) > 0, "in "+brief.List(r.Countries)+either(len(r.Places) > 0, " ("+brief.List(r.Places)+")", ""))
+	add(len(r.Countries) > 0, "in "+prose.List(r.Countries)+either(len(r.Places) > 0, " ("+prose.List(r.Places)+")", ""))
 	add(len(r.Channels) > 0, "on "+r.media())
 	add(len(r.Excluded) > 0, "without "+quoted(r.Excluded...))
 	return sentences(
@@ -99,9 +101,9 @@ func (r *Reading) Sentence() string {
 func (r *Reading) media() string {
 	labels := slices.Clone(r.Channels)
 	for i, id := range labels {
-		if labels[i] = brief.ChannelsOf(id).String(); r.Split[id].IsPositive() {
+		if labels[i] = channel.Of(id).String(); r.Split[id].IsPositive() {
 			labels[i] += " (" + r.Split[id].String() + "%)"
 		}
 	}
-	return brief.List(labels)
+	return prose.List(labels)
 }

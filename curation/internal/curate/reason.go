@@ -6,7 +6,10 @@ import (
 	"strings"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/prose"
 )
 
 // reason says why a product was chosen, from the terms and facts that counted.
@@ -33,7 +36,7 @@ func (m *Market) reason(w *want, c *choice) string {
 func (m *Market) channelFit(w *want, c *choice, alone bool) string {
 	const lead = "its channel is "
 	channels := c.match.Channels
-	near := slices.IndexFunc(w.Media, func(medium brief.Medium) bool { return medium.Near.Has(channels) })
+	near := slices.IndexFunc(w.Media, func(medium channel.Medium) bool { return medium.Near.Has(channels) })
 	switch {
 	case channels == 0:
 	case channels.Has(w.Channels()):
@@ -89,7 +92,7 @@ func (m *Market) grounds(w *want, c *choice) string {
 }
 
 // said puts a ground in words. It quotes only what the buyer wrote.
-func (g ground) said(v *brief.Vocabulary) string {
+func (g ground) said(v *lexicon.Vocabulary) string {
 	if !g.IsTheme() {
 		return "its description has " + quoted(g.Label) + ", as the brief does"
 	}
@@ -132,9 +135,9 @@ func (m *Market) saleFacts(w *want, position int, p *product.Product) string {
 		}
 	}
 	if len(towns) > 0 {
-		facts = append(facts, "local to "+brief.List(towns))
+		facts = append(facts, "local to "+prose.List(towns))
 	} else if len(places) > 0 {
-		facts = append(facts, "sold in "+brief.List(places))
+		facts = append(facts, "sold in "+prose.List(places))
 	}
 	if w.Delivery == p.DeliveryType {
 		facts = append(facts, strings.ReplaceAll(p.DeliveryType, "_", "-"))

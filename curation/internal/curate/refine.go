@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/brief"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
@@ -66,7 +67,7 @@ func Refine(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) 
 
 // RefineWith is Refine for a call some of whose asks have been read already, as by Vocabulary.CheckStated.
 // Read holds their changes by the entry's index, and the built-in reader reads the others.
-func RefineWith(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft, read map[int][]brief.Change) (Refined, *adcp.Error) {
+func RefineWith(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft, read map[int][]change.Change) (Refined, *adcp.Error) {
 	f := &refiner{Market: &m, request: r, omitted: map[int]bool{}, verdicts: make([][]verdict, len(r.Refine))}
 	if refusal := f.gather(drafts); refusal != nil {
 		return Refined{}, refusal
@@ -142,7 +143,7 @@ func (f *refiner) gather(drafts map[string]plan.Draft) *adcp.Error {
 		for _, pick := range f.pinned[:min(len(f.pinned), maxPicks)] {
 			subjects = append(subjects, subjectOf(pick.Product))
 		}
-		f.context.Terms = append(f.context.Terms, f.Vocabulary.Parse(strings.Join(subjects, ". "), f.today()).Terms...)
+		f.context.Terms = append(f.context.Terms, brief.Parse(f.Vocabulary, strings.Join(subjects, ". "), f.today()).Terms...)
 	}
 	for i, entry := range f.request.Refine {
 		if entry.Scope == adcp.ScopeProposal && entry.Action != adcp.ActionOmit {
@@ -266,11 +267,11 @@ func (f *refiner) draftIfWanted(asks [][]*demand) {
 func (f *refiner) needsDraft(d *demand) bool {
 	named := slices.ContainsFunc(f.editors, func(e *editor) bool { return e.from != "" })
 	switch d.Op {
-	case brief.Combine:
+	case change.Combine:
 		return !named || len(f.pinned) > 0
-	case brief.SetBudget, brief.Reschedule:
+	case change.SetBudget, change.Reschedule:
 		return !named && d.Sign == 0
-	case brief.CapBudget, brief.Share, brief.Floor, brief.Cap, brief.Even:
+	case change.CapBudget, change.Share, change.Floor, change.Cap, change.Even:
 		return !named
 	}
 	return false

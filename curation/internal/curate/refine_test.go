@@ -8,7 +8,8 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -215,12 +216,12 @@ func TestStatedChangesTakeThePlaceOfTheBuiltInReading(t *testing.T) {
 	const text = "Der Fernseher soll 40 % bekommen"
 	m := demoMarket(t)
 	drafts := firstDraft(m)
-	stated := []brief.StatedChange{{Op: "share", Channels: []string{"ctv"}, Percent: 40}}
-	changes, err := m.Vocabulary.CheckStated(text, stated, m.AskContext(text, drafts["p"]))
+	stated := []ask.StatedChange{{Op: "share", Channels: []string{"ctv"}, Percent: 40}}
+	changes, err := ask.CheckStated(m.Vocabulary, text, stated, m.AskContext(text, drafts["p"]))
 	if err != nil {
 		t.Fatal(err)
 	}
-	out, _ := RefineWith(m, entries("proposal p include "+text), drafts, map[int][]brief.Change{0: changes})
+	out, _ := RefineWith(m, entries("proposal p include "+text), drafts, map[int][]change.Change{0: changes})
 	if got := spent(out.Drafts[0].Draft, "_ctv"); got != 20_000 || out.Applied[0].Status != adcp.RefinementDone {
 		t.Errorf("CTV has %d; %+v", got, out.Applied[0])
 	}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
@@ -13,18 +13,18 @@ import (
 func (e *editor) askedDates() (start, end time.Time) {
 	oldStart, oldEnd := e.flight.Dates()
 	var length *demand
-	sameLength, delayed := false, brief.Change{}
+	sameLength, delayed := false, change.Change{}
 	for _, q := range e.queued {
 		switch {
-		case q.Op == brief.Delay:
+		case q.Op == change.Delay:
 			delayed = q.Change
-		case q.Op == brief.SameLength:
+		case q.Op == change.SameLength:
 			sameLength = true
-		case q.Op == brief.MoveStart && (q.Sign != 0 || start.IsZero()):
+		case q.Op == change.MoveStart && (q.Sign != 0 || start.IsZero()):
 			start = q.Moved(oldStart)
-		case q.Op == brief.MoveEnd && (q.Sign != 0 || end.IsZero()), q.Op == brief.Reschedule && q.Sign != 0:
+		case q.Op == change.MoveEnd && (q.Sign != 0 || end.IsZero()), q.Op == change.Reschedule && q.Sign != 0:
 			end = q.MovedEnd(oldEnd)
-		case q.Op == brief.Reschedule:
+		case q.Op == change.Reschedule:
 			start, end = cmp.Or(q.Flight.Start, start), cmp.Or(q.Flight.End, end)
 			length = either(q.Flight.Days > 0, q.demand, length)
 		}
@@ -52,7 +52,7 @@ func (e *editor) askedDates() (start, end time.Time) {
 // reschedule answers every demand about dates at once.
 func (e *editor) reschedule(d *demand) verdict {
 	if e.rescheduled == nil {
-		e.rescheduled = e.moveFlight(d.Op == brief.Delay)
+		e.rescheduled = e.moveFlight(d.Op == change.Delay)
 	}
 	return e.rescheduled
 }

@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
@@ -20,13 +21,13 @@ func (e *editor) tilt(d *demand) verdict {
 	amount, _ := e.amount(d.Size, own)
 	now := e.mix.sum(g.has)
 	switch {
-	case d.Op == brief.Add:
+	case d.Op == change.Add:
 		for _, k := range g.split(e.Market) {
 			e.introduce(k, cmp.Or(amount, e.part(step)))
 		}
-	case d.Op == brief.More && amount > 0:
+	case d.Op == change.More && amount > 0:
 		e.raise(g, own+amount-now)
-	case d.Op == brief.More:
+	case d.Op == change.More:
 		// Each thing listed gets its part, unless another demand has given it some already.
 		members := g.split(e.Market)
 		for _, k := range members {
@@ -43,25 +44,25 @@ func (e *editor) tilt(d *demand) verdict {
 	return func() outcome {
 		before, after := e.first.share(g.has), e.mix.share(g.has)
 		switch {
-		case d.Op == brief.Add:
+		case d.Op == change.Add:
 			all := !slices.ContainsFunc(g.split(e.Market), func(k *group) bool { return e.mix.sum(k.has) == 0 })
 			if all && e.mix.distance(e.first) <= int64(len(e.mix)) {
 				return applied("the proposal has " + quoted(g.Text) + " already, and there is no more to add")
 			}
 			return graded(all, after > before, e.moved(g), "not all of "+quoted(g.Text)+canBePlanned)
-		case d.Op == brief.Less && before == 0:
+		case d.Op == change.Less && before == 0:
 			return unable("the proposal has no " + quoted(g.Text))
-		case d.Op == brief.More && before == brief.Whole:
+		case d.Op == change.More && before == money.Whole:
 			return unable(quoted(g.Text) + " has the whole budget already")
-		case d.Op == brief.More && after == 0:
+		case d.Op == change.More && after == 0:
 			return unable("no " + quoted(g.Text) + canBePlanned)
 		}
 		target, rightWay := own+amount, after > before
-		if d.Op == brief.Less {
+		if d.Op == change.Less {
 			target, rightWay = own-amount, after < before
 		}
-		if lead := e.mix.sum(g.has) - e.mix.sum(d.to.has); !d.To.IsZero() && (lead == 0 || lead > 0 != (d.Op == brief.More)) {
-			way := either(d.Op == brief.More, "more", "less")
+		if lead := e.mix.sum(g.has) - e.mix.sum(d.to.has); !d.To.IsZero() && (lead == 0 || lead > 0 != (d.Op == change.More)) {
+			way := either(d.Op == change.More, "more", "less")
 			return graded(false, rightWay, e.moved(g), "that is not "+way+" than "+quoted(d.To.Text)+" has; ask for a share")
 		}
 		return graded(rightWay && (amount == 0 || e.near(e.mix.sum(g.has), target)), rightWay, e.moved(g), limits)
@@ -115,15 +116,15 @@ func (g *group) split(m *Market) (groups []*group) {
 // recount answers "more products" and "fewer products".
 func (e *editor) recount(d *demand) verdict {
 	had := e.mix
-	if d.Op == brief.Less && len(had) > 1 {
+	if d.Op == change.Less && len(had) > 1 {
 		smallest := slices.MinFunc(had, func(a, b slot) int { return cmp.Compare(a.amount, b.amount) })
 		e.move(smallest.amount, func(position int) bool { return position == smallest.Position }, new(group),
 			func(position int) bool { return position != smallest.Position && had.has(position) }, false)
-	} else if d.Op != brief.Less {
+	} else if d.Op != change.Less {
 		e.raise(&group{has: func(position int) bool { return !had.has(position) }}, e.part(step))
 	}
 	return func() outcome {
-		done := len(e.mix) != len(e.first) && len(e.mix) < len(e.first) == (d.Op == brief.Less)
+		done := len(e.mix) != len(e.first) && len(e.mix) < len(e.first) == (d.Op == change.Less)
 		return graded(done, false, "the proposal is made of "+e.mix.names(), limits)
 	}
 }
@@ -164,26 +165,26 @@ func (e *editor) shift(d *demand) verdict {
 }
 
 // bound sets a group's budget, or a floor or a cap on it.
-func (e *editor) bound(g *group, op brief.Op, aim func() int64) verdict {
+func (e *editor) bound(g *group, op change.Op, aim func() int64) verdict {
 	target := aim()
 	switch now := e.mix.sum(g.has); {
-	case now < target && op != brief.Cap:
+	case now < target && op != change.Cap:
 		e.raise(g, target-now)
-	case now > target && op != brief.Floor:
+	case now > target && op != change.Floor:
 		e.lower(g.has, now-target)
 	}
-	if op == brief.Share {
+	if op == change.Share {
 		e.fixed = append(e.fixed, g.has)
 	}
-	if op != brief.Cap {
+	if op != change.Cap {
 		e.raised = append(e.raised, g.has)
 	}
-	if op != brief.Floor {
+	if op != change.Floor {
 		e.lowered = append(e.lowered, g.has)
 	}
 	return func() outcome {
 		got, target := e.mix.sum(g.has), aim()
-		met := map[brief.Op]bool{brief.Share: e.near(got, target), brief.Floor: got >= target, brief.Cap: got <= target}[op]
+		met := map[change.Op]bool{change.Share: e.near(got, target), change.Floor: got >= target, change.Cap: got <= target}[op]
 		was := plan.Share(e.total, e.first.sum(g.has), e.first.total())
 		return graded(met, max(got-target, target-got) < max(was-target, target-was), e.moved(g), limits)
 	}
@@ -226,7 +227,7 @@ func (x mix) cpm(t test) int64 {
 
 // reprice moves half the budget of the lines on one side of the average price to the other side.
 func (e *editor) reprice(d *demand) verdict {
-	cheaper, within := d.Op == brief.Cheaper, d.group.has
+	cheaper, within := d.Op == change.Cheaper, d.group.has
 	if d.Group.IsZero() || d.group.blank {
 		within = func(int) bool { return true }
 	}

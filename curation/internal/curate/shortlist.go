@@ -6,7 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/rank"
 )
@@ -32,7 +32,7 @@ func (q *Inquiry) Shortlist(builtIn Selection) *Shortlist {
 	// Prices have no say yet, since the model may correct the budget.
 	unpriced := *q.want
 	unpriced.Brief = new(*q.want.Brief)
-	unpriced.ceiling, unpriced.MaxCPM = decimal.Zero, brief.Budget{}
+	unpriced.ceiling, unpriced.MaxCPM = decimal.Zero, money.Budget{}
 	matches := m.bestMatches(&unpriced, maxShortlist)
 
 	s := &Shortlist{inquiry: q, builtIn: builtIn}

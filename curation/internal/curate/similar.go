@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -37,11 +39,11 @@ func (f *refiner) judgeProduct(pick Pick, d *demand) outcome {
 	switch {
 	case d.passes != nil:
 		return graded(d.passes(pick.Position), false, "it is "+d.what, "it is not "+d.what)
-	case d.Op == brief.Keep:
+	case d.Op == change.Keep:
 		return applied()
-	case d.Op == brief.Cheaper || d.Op == brief.Discount:
+	case d.Op == change.Cheaper || d.Op == change.Discount:
 		return unable(noDiscount)
-	case d.Op != brief.Add && d.Op != brief.More || d.Group.IsZero():
+	case d.Op != change.Add && d.Op != change.More || d.Group.IsZero():
 		return d.unclear()
 	case d.group.has(pick.Position):
 		return applied("it already offers " + quoted(d.Group.Text))
@@ -60,17 +62,17 @@ func (f *refiner) judgeProduct(pick Pick, d *demand) outcome {
 // budgetProduct takes an ask about one product's budget or dates to the call's
 // proposals, or to a new one of that product alone. It reports whether it was such an ask.
 func (f *refiner) budgetProduct(entry int, pick Pick, d *demand) bool {
-	ops := map[brief.Op]brief.Op{
-		brief.SetBudget: [...]brief.Op{brief.Less, brief.Share, brief.More}[d.Sign+1],
-		brief.CapBudget: brief.Cap, brief.Cap: brief.Cap, brief.Reschedule: brief.Reschedule,
+	ops := map[change.Op]change.Op{
+		change.SetBudget: [...]change.Op{change.Less, change.Share, change.More}[d.Sign+1],
+		change.CapBudget: change.Cap, change.Cap: change.Cap, change.Reschedule: change.Reschedule,
 	}
 	op, ok := ops[d.Op]
 	if !ok || !d.Group.IsZero() {
 		return false
 	}
 	scoped := *d
-	scoped.Op, scoped.Size.Relative = op, op == brief.More || op == brief.Less
-	scoped.Group = brief.Group{Text: pick.Product.Name, ProductIDs: []string{pick.Product.ID}}
+	scoped.Op, scoped.Size.Relative = op, op == change.More || op == change.Less
+	scoped.Group = change.Group{Text: pick.Product.Name, ProductIDs: []string{pick.Product.ID}}
 	scoped.group = f.group(scoped.Group)
 	named := false
 	for _, e := range f.editors {
@@ -81,7 +83,7 @@ func (f *refiner) budgetProduct(entry int, pick Pick, d *demand) bool {
 	}
 	switch {
 	case named:
-	case d.Sign != 0 || d.Op == brief.Cap:
+	case d.Sign != 0 || d.Op == change.Cap:
 		f.judge(entry, settled(unable(nameTheProposal)))
 	default:
 		e := f.start([]Pick{pick}, f.context)
@@ -95,7 +97,7 @@ func (f *refiner) budgetProduct(entry int, pick Pick, d *demand) bool {
 func (f *refiner) similar(to Pick, demands []*demand) (o outcome) {
 	w := f.want(subjectOf(to.Product), f.request)
 	w.Media, w.Places, w.Not, w.Delivery, w.Trade = nil, nil, brief.Exclusions{}, "", true
-	w.Custom, w.Thrifty, w.Objective, w.Models, w.MaxCPM = false, false, "", nil, brief.Budget{}
+	w.Custom, w.Thrifty, w.Objective, w.Models, w.MaxCPM = false, false, "", nil, money.Budget{}
 	channels := f.Index.Channels(to.Position)
 	sameChannel := test(func(position int) bool { return f.Index.Channels(position).Has(channels) })
 	conditions := []test{f.fresh().not(), func(position int) bool { return f.omitted[position] }, f.barred, unwanted(demands)}
@@ -103,25 +105,25 @@ func (f *refiner) similar(to Pick, demands []*demand) (o outcome) {
 	for _, d := range demands {
 		var must test
 		switch d.Op {
-		case brief.Add, brief.More, brief.Only, brief.Shift:
-			if g := either(d.Op == brief.Shift, d.to, d.group); !g.IsZero() && !g.blank {
+		case change.Add, change.More, change.Only, change.Shift:
+			if g := either(d.Op == change.Shift, d.to, d.group); !g.IsZero() && !g.blank {
 				must, steered = g.has, true
 				w.steer(g)
 			}
-		case brief.SameChannel:
+		case change.SameChannel:
 			must = sameChannel
-		case brief.OtherChannel:
+		case change.OtherChannel:
 			must, steered = sameChannel.not(), true
-		case brief.Cheaper, brief.Dearer:
+		case change.Cheaper, change.Dearer:
 			c := plan.CurrencyOf(cmp.Or(w.Currency, to.Product.Prices[0].Currency))
 			bar := cheapest(to.Product, c)
 			must = func(position int) bool {
 				cost := cheapest(f.Product(position), c)
-				return cost > 0 && cost != bar && cost < bar == (d.Op == brief.Cheaper) && (d.Group.IsZero() || d.group.has(position))
+				return cost > 0 && cost != bar && cost < bar == (d.Op == change.Cheaper) && (d.Group.IsZero() || d.group.has(position))
 			}
-		case brief.Capping:
+		case change.Capping:
 			must = d.passes
-		case brief.Keep, brief.Less, brief.Drop, brief.CapPrice, brief.Standard:
+		case change.Keep, change.Less, change.Drop, change.CapPrice, change.Standard:
 		default:
 			o.add(d.unclear())
 		}
@@ -173,7 +175,7 @@ func (w *want) steer(g *group) {
 			w.lean(&old)
 		}
 	}
-	if slices.ContainsFunc(g.Kinds, func(k brief.Kind) bool { return k.Channels() == 0 }) {
+	if slices.ContainsFunc(g.Kinds, func(k change.Kind) bool { return k.Channels() == 0 }) {
 		w.Within = 0
 	}
 }

@@ -3,8 +3,10 @@ package curate
 import (
 	"slices"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/money"
+	"github.com/avails/avails/curation/internal/brief/split"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 )
 
 // composeSplit gives each medium the share that the brief states, and any rest to the other products.
@@ -14,7 +16,7 @@ func (p *planner) composeSplit(ordered mix, size int) mix {
 	pools, percents := p.pools(ordered)
 	total := p.total
 	for i, pool := range pools {
-		if most := plan.Share(pool.capacity(), brief.Whole, percents[i]); most >= p.total/4 {
+		if most := plan.Share(pool.capacity(), money.Whole, percents[i]); most >= p.total/4 {
 			total = min(total, most)
 		}
 	}
@@ -34,7 +36,7 @@ func (p *planner) composeSplit(ordered mix, size int) mix {
 
 // pools returns the products that may take each share, and those shares.
 func (p *planner) pools(ordered mix) (pools []mix, percents []int64) {
-	left, rest := int64(brief.Whole), ordered
+	left, rest := int64(money.Whole), ordered
 	for _, portion := range p.Split {
 		pool := rest.where(func(s *slot) bool { return s.channels.Has(portion.Channels) })
 		rest = rest.where(func(s *slot) bool { return !s.channels.Has(portion.Channels) })
@@ -53,17 +55,17 @@ func (p *planner) splitKept(x mix) string {
 	const leeway = 100 // one point
 	var stated []string
 	for _, portion := range p.Split {
-		stated = append(stated, percent(portion.Percent, brief.Whole)+" "+portion.Label)
+		stated = append(stated, percent(portion.Percent, money.Whole)+" "+portion.Label)
 	}
-	missed := slices.ContainsFunc(p.Split, func(portion brief.Portion) bool {
-		share := plan.Share(x.where(func(s *slot) bool { return s.channels.Has(portion.Channels) }).total(), brief.Whole, x.total())
+	missed := slices.ContainsFunc(p.Split, func(portion split.Portion) bool {
+		share := plan.Share(x.where(func(s *slot) bool { return s.channels.Has(portion.Channels) }).total(), money.Whole, x.total())
 		return share < portion.Percent-leeway || share > portion.Percent+leeway
 	})
 	switch {
 	case len(stated) == 0:
 		return ""
 	case missed:
-		return "what is on sale could not take the stated split of " + brief.List(stated)
+		return "what is on sale could not take the stated split of " + prose.List(stated)
 	}
-	return "it was drafted to the stated split of " + brief.List(stated)
+	return "it was drafted to the stated split of " + prose.List(stated)
 }

@@ -9,6 +9,10 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/calendar"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/brief/split"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/rank"
@@ -42,7 +46,7 @@ type want struct {
 }
 
 func (m *Market) want(text string, r *adcp.GetProductsRequest) *want {
-	return m.wantOf(m.Vocabulary.Parse(text, m.today()), r)
+	return m.wantOf(brief.Parse(m.Vocabulary, text, m.today()), r)
 }
 
 // wantOf leaves the reading as it is, and changes a copy.
@@ -59,7 +63,7 @@ func (m *Market) wantOf(read *brief.Brief, r *adcp.GetProductsRequest) *want {
 	w.settleBudget(m)
 	w.promoteUnknown(m)
 	if hints := hintsOf(r); hints != "" && len(w.Topics) == 0 {
-		w.lean(m.Vocabulary.Parse(hints, m.today()))
+		w.lean(brief.Parse(m.Vocabulary, hints, m.today()))
 	}
 	return w
 }
@@ -92,7 +96,7 @@ func inMedia[S ~[]P, P interface{ position() int }](m *Market, w *want, picks S)
 	if asked := slices.DeleteFunc(slices.Clone(picks), func(p P) bool { return !w.asksFor(m, p.position()) }); len(asked) > 0 {
 		return asked
 	}
-	var nearest brief.Channels
+	var nearest channel.Set
 	for _, medium := range w.Media {
 		nearest |= medium.Near
 	}
@@ -103,7 +107,7 @@ func inMedia[S ~[]P, P interface{ position() int }](m *Market, w *want, picks S)
 }
 
 // online are the channels that share formats.
-var online = brief.ChannelsOf("display", "social", "email", "gaming", "retail_media")
+var online = channel.Of("display", "social", "email", "gaming", "retail_media")
 
 // hintsOf returns what a request says of the advertiser outside its brief.
 func hintsOf(r *adcp.GetProductsRequest) string {
@@ -146,18 +150,18 @@ func (w *want) promoteUnknown(m *Market) {
 // yieldToFilters forgets whatever the text says that a filter decides.
 func (w *want) yieldToFilters() {
 	f := w.filters
-	if channels := brief.ChannelsOf(f.Channels...); channels != 0 {
+	if channels := channel.Of(f.Channels...); channels != 0 {
 		if channels&^w.Not.Channels == 0 {
 			w.Not.Channels = 0
 		}
-		w.Media = slices.DeleteFunc(w.Media, func(m brief.Medium) bool { return !m.Channels.Has(channels) })
-		if slices.ContainsFunc(w.Split, func(p brief.Portion) bool { return !p.Channels.Has(channels) }) {
+		w.Media = slices.DeleteFunc(w.Media, func(m channel.Medium) bool { return !m.Channels.Has(channels) })
+		if slices.ContainsFunc(w.Split, func(p split.Portion) bool { return !p.Channels.Has(channels) }) {
 			w.Split, w.caveats = nil, append(w.caveats, "the filters rule out a channel of the stated split, so it was not followed")
 		}
 	}
 	if len(f.Countries)+len(f.Regions)+len(f.Metros)+len(f.PostalAreas)+len(f.GeoProximity) > 0 {
 		w.Not.Places = nil
-		w.Places = slices.DeleteFunc(w.Places, func(p *brief.Place) bool {
+		w.Places = slices.DeleteFunc(w.Places, func(p *lexicon.Place) bool {
 			return len(f.Regions)+len(f.Metros)+len(f.PostalAreas)+len(f.GeoProximity) > 0 ||
 				slices.ContainsFunc(f.Countries, func(c string) bool { return !slices.Contains(p.Countries, c) })
 		})
@@ -173,7 +177,7 @@ func (w *want) settleFlight(today time.Time) {
 		f.End = f.Start.AddDate(0, 0, f.Days-1)
 	}
 	if w.passed = !f.End.IsZero() && f.End.Before(today); w.passed {
-		f = brief.Flight{Days: either(f.Start.IsZero(), 0, plan.FlightOf(f.Start, f.End).Days())}
+		f = calendar.Flight{Days: either(f.Start.IsZero(), 0, plan.FlightOf(f.Start, f.End).Days())}
 	}
 	start, end := plan.Flight{Start: w.filters.StartDate, End: w.filters.EndDate}.Dates()
 	if w.dated = !f.IsZero() && !w.passed || !start.IsZero() || !end.IsZero(); !end.IsZero() && end.Before(today) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/meaning"
 	"github.com/avails/avails/curation/internal/product"
 )
@@ -33,7 +33,7 @@ func textOf(p *product.Product) string {
 }
 
 // Texts returns all that an atlas of some products needs embedded, the most needed first.
-func Texts(products []*product.Product, v *brief.Vocabulary) (texts []string) {
+func Texts(products []*product.Product, v *lexicon.Vocabulary) (texts []string) {
 	for _, entry := range v.Entries() {
 		texts = append(texts, entry.Text)
 	}
@@ -130,8 +130,8 @@ const (
 )
 
 // subjectsOf returns the subjects that a product is most like, and their parents. It is never nil.
-func (a *Atlas) subjectsOf(position int, entries []brief.Entry) []finding {
-	subjects := slices.IndexFunc(entries, func(e brief.Entry) bool { return len(e.Keys) == 0 })
+func (a *Atlas) subjectsOf(position int, entries []lexicon.Entry) []finding {
+	subjects := slices.IndexFunc(entries, func(e lexicon.Entry) bool { return len(e.Keys) == 0 })
 	likeness := make([]float32, subjects)
 	for i, share := range shares(a.charts, true) {
 		c := a.charts[i]

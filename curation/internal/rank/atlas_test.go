@@ -14,6 +14,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/meaning"
 	"github.com/avails/avails/curation/internal/product"
 )
@@ -59,19 +60,19 @@ func rolling() []*product.Product {
 
 func ranked(t *testing.T, products []*product.Product, allowed *roaring.Bitmap, text string) []Match {
 	t.Helper()
-	v := brief.NewVocabulary(nil)
+	v := lexicon.NewVocabulary(nil)
 	atlas := new(Surveyor).Atlas(Build(products, v), products, []meaning.Space{new(wordBag)})
-	b := v.Parse(text, time.Time{})
+	b := brief.Parse(v, text, time.Time{})
 	found, err := atlas.Read(t.Context(), b)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return atlas.Index.Candidates(Query{Brief: v.Reconsidered(b, found.Entries), Meaning: found}, allowed, nil)
+	return atlas.Index.Candidates(Query{Brief: brief.Reconsidered(v, b, found.Entries), Meaning: found}, allowed, nil)
 }
 
 func TestAModelFindsWhatNoWordDoes(t *testing.T) {
-	v := brief.NewVocabulary(nil)
-	if byWords := Build(rolling(), v).Candidates(Query{Brief: v.Parse("zorbing", time.Time{})}, nil, nil); byWords[0].Text > 0 {
+	v := lexicon.NewVocabulary(nil)
+	if byWords := Build(rolling(), v).Candidates(Query{Brief: brief.Parse(v, "zorbing", time.Time{})}, nil, nil); byWords[0].Text > 0 {
 		t.Fatalf("the words alone found %+v", byWords[0])
 	}
 	if matches := ranked(t, rolling(), nil, "zorbing"); matches[0].Position != 1 || matches[0].Text < 0.5 {
@@ -102,11 +103,11 @@ func TestHiddenProductsDoNotShapeARanking(t *testing.T) {
 }
 
 func TestAnAtlasIsMadeFromTheVectorsThatThereAre(t *testing.T) {
-	products, v := rolling(), brief.NewVocabulary(nil)
+	products, v := rolling(), lexicon.NewVocabulary(nil)
 	index, model, surveyor := Build(products, v), &wordBag{lacks: v.Entries()[5].Text}, new(Surveyor)
 	atlas := func() *Atlas { return surveyor.Atlas(index, products, []meaning.Space{model}) }
 	likeness := func() float32 {
-		found, err := atlas().Read(t.Context(), v.Parse("zorbing", time.Time{}))
+		found, err := atlas().Read(t.Context(), brief.Parse(v, "zorbing", time.Time{}))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -123,15 +124,15 @@ func TestAnAtlasIsMadeFromTheVectorsThatThereAre(t *testing.T) {
 		t.Errorf("once it has a vector, its likeness is %f", likeness())
 	}
 	model.fails = errors.New("down")
-	if _, err := atlas().Read(t.Context(), v.Parse("zorbing", time.Time{})); !errors.Is(err, model.fails) {
+	if _, err := atlas().Read(t.Context(), brief.Parse(v, "zorbing", time.Time{})); !errors.Is(err, model.fails) {
 		t.Errorf("a model that fails gave %v", err)
 	}
 }
 
 func TestProductsMadeForPeopleWhoArePassedOverAreLeftOut(t *testing.T) {
-	v := brief.NewVocabulary(nil)
+	v := lexicon.NewVocabulary(nil)
 	x := Build([]*product.Product{item("Ward", "For nurses.", "display", "nurses"), item("Oven", "Baking.", "display", "baking")}, v)
-	matches := x.Candidates(Query{Brief: v.Parse("Baking. We are not addressing nurses.", time.Time{})}, nil, nil)
+	matches := x.Candidates(Query{Brief: brief.Parse(v, "Baking. We are not addressing nurses.", time.Time{})}, nil, nil)
 	if len(matches) != 1 || matches[0].Position != 1 {
 		t.Errorf("got %+v", matches)
 	}

@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/product"
 )
 
@@ -37,7 +38,7 @@ const (
 )
 
 // Build indexes the products.
-func Build(products []*product.Product, v *brief.Vocabulary) *Index {
+func Build(products []*product.Product, v *lexicon.Vocabulary) *Index {
 	b := builder{
 		Index:   &Index{vocabulary: v, terms: map[string]uint32{}, profileOf: make([]uint32, len(products))},
 		reader:  v.NewReader(),
@@ -78,7 +79,7 @@ func Build(products []*product.Product, v *brief.Vocabulary) *Index {
 
 type builder struct {
 	*Index
-	reader *brief.Reader
+	reader *lexicon.Reader
 	// read spares reading again the sentences that a rate card repeats.
 	read               map[string]reading
 	profile            map[string]uint32
@@ -91,7 +92,7 @@ type builder struct {
 
 type reading struct {
 	terms []weighted
-	named brief.Named
+	named lexicon.Named
 }
 
 type weighted struct {
@@ -119,10 +120,10 @@ func (b *builder) add(position uint32, p *product.Product) {
 		b.mark(videoFormat)
 	}
 	// A guide to Paris is not sold in Paris.
-	towns = slices.DeleteFunc(towns, func(town *brief.Place) bool { return !slices.Contains(p.Seller.Countries, town.Countries[0]) })
+	towns = slices.DeleteFunc(towns, func(town *lexicon.Place) bool { return !slices.Contains(p.Seller.Countries, town.Countries[0]) })
 	b.mark(nameKey(p.Name))
 	f := b.post(position)
-	f.channels, f.towns = cmp.Or(brief.ChannelsOf(p.Channels...), named.Channels, formats.Channels), towns
+	f.channels, f.towns = cmp.Or(channel.Of(p.Channels...), named.Channels, formats.Channels), towns
 	f.general = f.broad || f.general && len(p.Seller.Topics) == 0
 	b.file(position, p, f)
 }
@@ -143,7 +144,7 @@ func (b *builder) post(position uint32) (f profile) {
 			most = max(most, b.weights[t])
 		}
 	}
-	if broad, known := b.terms[brief.Broad]; known {
+	if broad, known := b.terms[lexicon.Broad]; known {
 		f.broad = b.weights[broad] > 0 && b.weights[broad] >= most/2
 	}
 	about := false
@@ -171,7 +172,7 @@ func themeWeight(evidence, most float32) float32 {
 }
 
 // field reads one text of a product. Evidence for a theme adds up.
-func (b *builder) field(text string, in field, share float32) brief.Named {
+func (b *builder) field(text string, in field, share float32) lexicon.Named {
 	r, ok := b.read[text]
 	if !ok {
 		r.named = b.reader.Read(text, func(key string, w float32) {

@@ -3,7 +3,7 @@ package rank
 import (
 	"math"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/meaning"
 )
 
@@ -29,7 +29,7 @@ type probe struct {
 }
 
 // chartOf returns nil until the model has embedded every entry.
-func chartOf(space meaning.Space, entries []brief.Entry) *chart {
+func chartOf(space meaning.Space, entries []lexicon.Entry) *chart {
 	c := &chart{Space: space}
 	for _, entry := range entries {
 		v := space.Stored(entry.Text)

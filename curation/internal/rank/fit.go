@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
 
 // Query is a brief, with the preferences that come from outside its text.
@@ -12,9 +14,9 @@ type Query struct {
 	// Currency is the one that the buyer would rather pay in.
 	Currency string
 	// Within, when it is not empty, rules out products in none of these channels.
-	Within brief.Channels
+	Within channel.Set
 	// Prefer, when it is not empty, favours products in these channels.
-	Prefer brief.Channels
+	Prefer channel.Set
 	// Meaning is what embedding models make of the brief. It may be nil.
 	Meaning *Meaning
 }
@@ -41,12 +43,12 @@ const (
 
 var (
 	// objectiveChannels are where a planner starts for each objective.
-	objectiveChannels = map[string]brief.Channels{
-		brief.Awareness: brief.ChannelsOf("ctv", "olv", "linear_tv", "dooh", "ooh", "streaming_audio", "radio",
+	objectiveChannels = map[string]channel.Set{
+		brief.Awareness: channel.Of("ctv", "olv", "linear_tv", "dooh", "ooh", "streaming_audio", "radio",
 			"podcast", "cinema", "display", "social", "print", "influencer"),
-		brief.Consideration: brief.ChannelsOf("display", "olv", "social", "search", "email", "podcast", "influencer",
+		brief.Consideration: channel.Of("display", "olv", "social", "search", "email", "podcast", "influencer",
 			"retail_media", "gaming", "ctv", "sponsored_intelligence"),
-		brief.Conversion: brief.ChannelsOf("search", "retail_media", "affiliate", "social", "email", "sponsored_intelligence"),
+		brief.Conversion: channel.Of("search", "retail_media", "affiliate", "social", "email", "sponsored_intelligence"),
 	}
 	outcomeModels = []string{"cpc", "cpa"}
 )
@@ -56,7 +58,7 @@ func (q Query) fit(f *profile) float32 {
 	if f.channels.Has(q.Not.Channels) || q.Within != 0 && !f.channels.Has(q.Within) || len(q.Not.Models) > 0 && !q.canPay(f) {
 		return 0
 	}
-	if f.broad && slices.Contains(q.Not.Keys, brief.Broad) {
+	if f.broad && slices.Contains(q.Not.Keys, lexicon.Broad) {
 		return 0
 	}
 	fit := q.placeFit(f)
@@ -121,14 +123,14 @@ func (q Query) localGain(f *profile) float32 {
 	if !f.local() && len(f.towns) == 0 || !slices.ContainsFunc(q.Places, f.serves) {
 		return 0
 	}
-	if slices.ContainsFunc(q.Places, func(place *brief.Place) bool { return !place.Local() }) {
+	if slices.ContainsFunc(q.Places, func(place *lexicon.Place) bool { return !place.Local() }) {
 		return nearbyGain
 	}
 	return localGain
 }
 
 // serves reports whether a product is made for a local place.
-func (f *profile) serves(place *brief.Place) bool {
+func (f *profile) serves(place *lexicon.Place) bool {
 	if f.local() {
 		return place.Local() && f.inside(place)
 	}
@@ -161,7 +163,7 @@ func homeOf(profiles []profile, hidden []bool) (home string) {
 
 func (f *profile) local() bool { return len(f.regions)+len(f.metros) > 0 }
 
-func (f *profile) covers(place *brief.Place) float32 {
+func (f *profile) covers(place *lexicon.Place) float32 {
 	local := len(place.Regions) > 0
 	switch {
 	case len(f.countries) > 0 && !overlap(f.countries, place.Countries):
@@ -188,7 +190,7 @@ func (f *profile) covers(place *brief.Place) float32 {
 }
 
 // inside goes by metro where both have one, so that Los Angeles is not San Francisco.
-func (f *profile) inside(place *brief.Place) bool {
+func (f *profile) inside(place *lexicon.Place) bool {
 	const dma = "nielsen_dma "
 	hasDMA := false
 	for _, metro := range f.metros {
@@ -202,7 +204,7 @@ func (f *profile) inside(place *brief.Place) bool {
 }
 
 // confinedTo reports whether a product cannot be bought without buying the place.
-func (f *profile) confinedTo(place *brief.Place) bool {
+func (f *profile) confinedTo(place *lexicon.Place) bool {
 	if len(place.Regions) > 0 {
 		return f.local() && f.inside(place)
 	}
@@ -220,7 +222,7 @@ func (x *Index) Admits(q Query, position int) bool {
 }
 
 // Covers reports whether a product says that it is sold in a place, and whether only thereabouts.
-func (x *Index) Covers(position int, place *brief.Place) (covers, local bool) {
+func (x *Index) Covers(position int, place *lexicon.Place) (covers, local bool) {
 	f := &x.profiles[x.profileOf[position]]
 	return f.covers(place) == 1, f.local() || len(f.towns) > 0
 }

@@ -7,13 +7,14 @@ import (
 
 	"github.com/RoaringBitmap/roaring/v2"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
 
 // Index is the text of an inventory. It never changes, and is safe for
 // concurrent use. A product's position is its place in the slice it was built from.
 type Index struct {
-	vocabulary *brief.Vocabulary
+	vocabulary *lexicon.Vocabulary
 	terms      map[string]uint32
 	// The postings of term t are postings[starts[t]:starts[t+1]], by position.
 	starts   []uint32
@@ -49,7 +50,7 @@ func (p posting) weight() uint32   { return uint32(p & fullWeight) }
 // profile is how and where a product is sold.
 type profile struct {
 	key        string
-	channels   brief.Channels
+	channels   channel.Set
 	guaranteed bool
 	// general is inventory with no subject of its own, such as run of network.
 	// Broad is the part of it that says so.
@@ -61,7 +62,7 @@ type profile struct {
 	models, currencies         []string
 	countries, regions, metros []string
 	// towns are the cities and regions that its text says it is in.
-	towns     []*brief.Place
+	towns     []*lexicon.Place
 	positions []uint32
 }
 
@@ -69,7 +70,7 @@ type profile struct {
 func (x *Index) Len() int { return len(x.profileOf) }
 
 // Channels returns a product's channels, which its name suggests when it declares none.
-func (x *Index) Channels(position int) brief.Channels {
+func (x *Index) Channels(position int) channel.Set {
 	return x.profiles[x.profileOf[position]].channels
 }
 

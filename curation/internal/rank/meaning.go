@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
 
 // Meaning is what embedding models make of one brief.
@@ -52,7 +53,7 @@ func (a *Atlas) Read(ctx context.Context, b *brief.Brief) (*Meaning, error) {
 		return nil, err
 	}
 	m := &Meaning{Entries: make([]float32, len(a.charts[0].entries)), products: make([]float32, a.Index.Len()), Lead: passages[0]}
-	for i, share := range shares(a.charts, b.Language == brief.English) {
+	for i, share := range shares(a.charts, b.Language == lexicon.English) {
 		probes[i].measure(a.charts[i].entries, share, m.Entries)
 		probes[i].measure(a.products[i], share, m.products)
 	}

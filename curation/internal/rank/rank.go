@@ -10,6 +10,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
 )
 
 // Match is a product that may suit a brief.
@@ -21,7 +22,7 @@ type Match struct {
 	Fit float32
 	// Topics has a bit for each of the brief's topics that it meets.
 	Topics   uint8
-	Channels brief.Channels
+	Channels channel.Set
 	// General is inventory with no subject of its own, such as run of network.
 	General bool
 	// Sensitive is inventory about something that many buyers keep away from.
@@ -97,7 +98,7 @@ type scratch struct {
 	tallies   []tally
 	touched   []uint32
 	weighings []weighing
-	shelves   [(brief.ChannelCount + 1) * shelvesPerChannel]shelf
+	shelves   [(channel.Count + 1) * shelvesPerChannel]shelf
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -305,7 +306,7 @@ const idealSuit = 0.75
 // Search returns every allowed product that matches a catalog query, best
 // first. A nil allowed allows all.
 func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
-	q := Query{Brief: x.vocabulary.Keywords(query)}
+	q := Query{Brief: brief.Keywords(x.vocabulary, query)}
 	s := x.begin(q)
 	defer s.end()
 	for _, t := range q.Terms {

@@ -11,6 +11,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/product"
 )
 
@@ -27,7 +28,7 @@ func TestSearch(t *testing.T) {
 		item("Ridgeline spots", "Before our films.", "ctv", "hiking"),
 		item("Gym package 42", "Screens in clubs. No news content.", "dooh", "fitness"),
 		item("Morning report", "The headlines.", "podcast", "news"),
-	}, brief.NewVocabulary(nil))
+	}, lexicon.NewVocabulary(nil))
 	for query, want := range map[string][]int{
 		"hikers": {1, 0}, "ridgeline": {1}, "OTT": {1}, "workout": {2}, "package 42": {2}, "news": {3},
 		"hiking, no display": {1}, "anything but news": {0, 1, 2}, "zebra": {}, "": {},
@@ -44,8 +45,8 @@ func TestSearch(t *testing.T) {
 func TestManyVariantsDoNotCrowdOutAnotherChannelOrTopic(t *testing.T) {
 	products := slices.Repeat([]*product.Product{item("Sports", "Sports.", "display", "sports")}, 500)
 	products = append(products, item("Spots", "Some sports.", "ctv"), item("Banners", "Some travel.", "display"))
-	v := brief.NewVocabulary(nil)
-	matches := Build(products, v).Candidates(Query{Brief: v.Parse("sports and travel", time.Time{})}, nil, nil)
+	v := lexicon.NewVocabulary(nil)
+	matches := Build(products, v).Candidates(Query{Brief: brief.Parse(v, "sports and travel", time.Time{})}, nil, nil)
 	others := slices.DeleteFunc(slices.Clone(matches), func(m Match) bool { return m.Position < 500 })
 	if len(matches) != shelfSize+2 || len(others) != 2 {
 		t.Errorf("got %+v", matches)
@@ -71,7 +72,7 @@ func TestSameText(t *testing.T) {
 }
 
 func TestRepricedEqualsAFreshBuild(t *testing.T) {
-	random, v := rand.New(rand.NewPCG(1, 2)), brief.NewVocabulary(nil)
+	random, v := rand.New(rand.NewPCG(1, 2)), lexicon.NewVocabulary(nil)
 	var products []*product.Product
 	for i := range 12 {
 		products = append(products, item("A", "B", []string{"ctv", "display"}[i%2], "news"))

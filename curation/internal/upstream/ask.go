@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask"
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -43,11 +43,11 @@ type askProduct struct {
 }
 
 type askAnswer struct {
-	Changes []brief.StatedChange `json:"changes"`
+	Changes []ask.StatedChange `json:"changes"`
 }
 
 // Changes asks the model what an ask asks for. They are at least one, and have not been checked against the ask.
-func (m *Model) Changes(ctx context.Context, open curate.OpenAsk) ([]brief.StatedChange, error) {
+func (m *Model) Changes(ctx context.Context, open curate.OpenAsk) ([]ask.StatedChange, error) {
 	question := askQuestion{Ask: open.Text, Today: open.Today.Format(time.DateOnly)}
 	if open.Currency != "" {
 		question.Plan = &askPlan{adcp.Dec(open.Total), open.Currency, open.Start.Format(time.DateOnly), open.End.Format(time.DateOnly)}
@@ -56,7 +56,7 @@ func (m *Model) Changes(ctx context.Context, open curate.OpenAsk) ([]brief.State
 		question.Products = append(question.Products, askProduct{p.ID, p.Name, open.ChannelsOf[p.ID], p.Shown})
 	}
 	var ops, meanings []string
-	for _, op := range brief.StatedOps {
+	for _, op := range ask.StatedOps {
 		ops = append(ops, op.Name)
 		meanings = append(meanings, "- "+op.Name+": "+op.Meaning)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
@@ -25,7 +26,7 @@ var (
 	//go:embed grade_schema.json
 	gradeSchema string
 
-	channelIDs = brief.Channels(1<<brief.ChannelCount - 1).IDs()
+	channelIDs = channel.Set(1<<channel.Count - 1).IDs()
 )
 
 // These keep a hundred candidates inside a small model's context, and a reason to a few lines.

@@ -12,7 +12,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
@@ -42,7 +42,7 @@ func inventoryOf(t *testing.T, currency string, docs []jsontext.Value) inventory
 			positions[p.ID], products = len(products), append(products, p)
 		}
 	}
-	v := brief.NewVocabulary(nil)
+	v := lexicon.NewVocabulary(nil)
 	return inventory{products, curate.Market{
 		Index: rank.Build(products, v), Vocabulary: v, Allowed: allowed, Currency: currency,
 		Now: time.Date(2027, 1, 11, 12, 0, 0, 0, time.UTC), Zone: time.UTC,
