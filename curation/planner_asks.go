@@ -6,7 +6,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
@@ -23,21 +24,21 @@ func (d *discovery) openAsks(market curate.Market, drafts map[string]plan.Draft)
 
 // readAsks has the model read some asks, all at once. It returns the changes that check out, by entry,
 // and leaves the other asks to the built-in reader.
-func (d *discovery) readAsks(tx *store.Tx, w Work, asks []curate.OpenAsk) (map[int][]brief.Change, error) {
+func (d *discovery) readAsks(tx *store.Tx, w Work, asks []curate.OpenAsk) (map[int][]change.Change, error) {
 	if len(asks) == 0 {
 		return nil, nil
 	}
-	read, failures := store.Once(tx, "changes", func() (map[int][]brief.Change, error) {
+	read, failures := store.Once(tx, "changes", func() (map[int][]change.Change, error) {
 		w.Progress(10, "Reading "+count(len(asks), "ask")+".")
 		calls, cancel := d.inTime(tx.Context(), w)
 		defer cancel()
-		changes, failures := make([][]brief.Change, len(asks)), make([]error, len(asks))
+		changes, failures := make([][]change.Change, len(asks)), make([]error, len(asks))
 		var group sync.WaitGroup
 		for i, ask := range asks {
 			group.Go(func() { changes[i], failures[i] = d.readAsk(calls, ask) })
 		}
 		group.Wait()
-		read := map[int][]brief.Change{}
+		read := map[int][]change.Change{}
 		for i, ask := range asks {
 			if failures[i] == nil {
 				read[ask.Entry] = changes[i]
@@ -54,10 +55,10 @@ func (d *discovery) readAsks(tx *store.Tx, w Work, asks []curate.OpenAsk) (map[i
 	return read, tx.Context().Err()
 }
 
-func (d *discovery) readAsk(ctx context.Context, open curate.OpenAsk) ([]brief.Change, error) {
+func (d *discovery) readAsk(ctx context.Context, open curate.OpenAsk) ([]change.Change, error) {
 	stated, err := d.service.model.Changes(ctx, open)
 	if err != nil {
 		return nil, err
 	}
-	return d.service.vocabulary.CheckStated(open.Text, stated, open.AskContext)
+	return ask.CheckStated(d.service.vocabulary, open.Text, stated, open.Context)
 }

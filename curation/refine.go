@@ -6,7 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/plan"
@@ -143,7 +144,7 @@ func (d *discovery) present(tx *store.Tx, proposals []*proposal, status, note st
 		if p.Stage == stageBooked {
 			applied.Notes = "Already booked, as " + p.Order + "."
 		}
-		if p.held() && len(d.service.vocabulary.ReadAsk(d.request.Refine[i].Ask, brief.AskContext{Today: d.now})) > 0 {
+		if p.held() && len(ask.Read(d.service.vocabulary, d.request.Refine[i].Ask, change.Context{Today: d.now})) > 0 {
 			applied.Status = adcp.RefinementPartial
 			applied.Notes += " The ask was not followed: a finalize takes the proposal as it stands."
 		}

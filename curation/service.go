@@ -13,7 +13,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/shopspring/decimal"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
 	"github.com/avails/avails/curation/internal/rank"
@@ -41,7 +41,7 @@ type Options struct {
 type Service struct {
 	db         *store.DB
 	config     *config.Config
-	vocabulary *brief.Vocabulary
+	vocabulary *lexicon.Vocabulary
 	inventory  *inventory.Inventory
 	accounts   *store.Mirror[*directory]
 	ledger     *store.Mirror[map[string]*ledger.Row]
@@ -62,7 +62,7 @@ type Service struct {
 func Open(ctx context.Context, o Options) (s *Service, err error) {
 	settings := o.Config.Curation
 	s = &Service{
-		db: o.DB, config: o.Config, vocabulary: brief.NewVocabulary(settings.Vocabulary),
+		db: o.DB, config: o.Config, vocabulary: lexicon.NewVocabulary(settings.Vocabulary),
 		brands: upstream.NewBrands(o.Guarded, o.DB.Now), lists: upstream.NewPropertyLists(o.Guarded, o.DB.Now),
 	}
 	for _, source := range settings.LiveSources {

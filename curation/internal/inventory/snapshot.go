@@ -17,7 +17,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 	"go.uber.org/zap"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/rank"
@@ -58,14 +58,14 @@ type Snapshot struct {
 type Inventory struct {
 	*store.Mirror[*Snapshot]
 	db         *store.DB
-	vocabulary *brief.Vocabulary
+	vocabulary *lexicon.Vocabulary
 	logLength  int
 	// written saves the replica that stores a large import from parsing it again.
 	written atomic.Pointer[[]*product.Product]
 }
 
 // Open loads the inventory.
-func Open(ctx context.Context, db *store.DB, vocabulary *brief.Vocabulary, logLength int) (inv *Inventory, err error) {
+func Open(ctx context.Context, db *store.DB, vocabulary *lexicon.Vocabulary, logLength int) (inv *Inventory, err error) {
 	inv = &Inventory{db: db, vocabulary: vocabulary, logLength: logLength}
 	inv.Mirror, err = store.NewMirror(ctx, db, store.Inventory, inv.apply)
 	if err != nil {
@@ -170,7 +170,7 @@ func merge(products []*product.Product, changed map[string]*product.Product) []*
 }
 
 // patch reuses the old indexes, which it can unless positions shift.
-func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, vocabulary *brief.Vocabulary) bool {
+func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, vocabulary *lexicon.Vocabulary) bool {
 	if old.Filters == nil {
 		return false
 	}
@@ -196,7 +196,7 @@ func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, voc
 	return true
 }
 
-func (s *Snapshot) build(products []*product.Product, vocabulary *brief.Vocabulary) {
+func (s *Snapshot) build(products []*product.Product, vocabulary *lexicon.Vocabulary) {
 	s.Products, s.hashes = products, make([]uint64, len(products))
 	var text sync.WaitGroup
 	text.Go(func() { s.Text = rank.Build(products, vocabulary) })
