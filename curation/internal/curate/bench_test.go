@@ -1,4 +1,4 @@
-package curate
+package curate_test
 
 import (
 	"fmt"
@@ -6,8 +6,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/rank"
+	"github.com/avails/avails/curation/internal/testing/markettest"
 	"github.com/avails/avails/internal/adcp"
 )
 
@@ -20,16 +23,16 @@ func rateCard(tb testing.TB, n int) []*product.Product {
 	products := make([]*product.Product, n)
 	for i := range products {
 		topic, channel, country, audience := topics[i%len(topics)], channels[i%len(channels)], countries[i%len(countries)], audiences[i%len(audiences)]
-		products[i] = made(tb, object{
+		products[i] = markettest.Product(tb, markettest.Object{
 			"product_id": fmt.Sprint("bench_", i), "name": fmt.Sprint(topic, " ", channel, " package ", i), "channels": []string{channel},
 			"description": fmt.Sprintf("%s inventory beside %s coverage, reaching %s in %s. ", channel, topic, audience, country) +
 				strings.Repeat("Bought direct, with independent measurement, frequency capping and a daily report. ", 6),
 			"delivery_type": []string{"non_guaranteed", "guaranteed"}[i%2],
-			"pricing_options": []object{
+			"pricing_options": []markettest.Object{
 				{"pricing_option_id": "fixed", "pricing_model": "cpm", "currency": "USD", "fixed_price": 5 + i%40},
 				{"pricing_option_id": "floor", "pricing_model": "cpm", "currency": []string{"EUR", "USD", "USD"}[i%3], "floor_price": 2 + i%9},
 			},
-			"seller": object{"countries": []string{country}, "topics": []string{topic}, "audiences": []string{audience}, "capacity_per_day": 50_000 * (1 + i%17)},
+			"seller": markettest.Object{"countries": []string{country}, "topics": []string{topic}, "audiences": []string{audience}, "capacity_per_day": 50_000 * (1 + i%17)},
 		})
 	}
 	return products
@@ -39,7 +42,7 @@ func rateCard(tb testing.TB, n int) []*product.Product {
 func BenchmarkBrief(b *testing.B) {
 	for _, n := range []int{10_000, 100_000} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
-			m := marketOf(rateCard(b, n))
+			m := markettest.Of(rateCard(b, n))
 			runtime.GC()
 			for _, c := range [...]struct{ name, brief string }{
 				{"topics", "Premium video and display on sports and outdoor lifestyle. Q2 flight, $50K budget. Adults 25-54, US."},
@@ -50,7 +53,7 @@ func BenchmarkBrief(b *testing.B) {
 					r := &adcp.GetProductsRequest{Brief: c.brief}
 					b.ReportAllocs()
 					for b.Loop() {
-						if len(Propose(m, r, Brief(m, r))) == 0 {
+						if len(propose.Drafts(m, r, curate.Brief(m, r))) == 0 {
 							b.Fatal("no proposal")
 						}
 					}
@@ -62,7 +65,7 @@ func BenchmarkBrief(b *testing.B) {
 
 func BenchmarkIndex(b *testing.B) {
 	products := rateCard(b, 10_000)
-	m := marketOf(products)
+	m := markettest.Of(products)
 	for b.Loop() {
 		rank.Build(products, m.Vocabulary)
 	}

@@ -7,16 +7,17 @@ import (
 	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 	"github.com/avails/avails/curation/internal/rank"
 )
 
 const (
-	// maxPicks is as many products as a planner reads, and enoughPicks as few
+	// MaxPicks is as many products as a planner reads, and enoughPicks as few
 	// as are worth sending before weaker matches are let in.
-	maxPicks    = 10
-	enoughPicks = 3
-	// telling is the text score of a format, or of a rare word in a description.
-	telling = 0.1
+	MaxPicks    = 10
+	EnoughPicks = 3
+	// Telling is the text score of a format, or of a rare word in a description.
+	Telling = 0.1
 )
 
 const (
@@ -38,10 +39,10 @@ const (
 	newMedium   = 1.2
 )
 
-// choice is a pick, with how it was found.
-type choice struct {
+// Choice is a pick, with how it was found.
+type Choice struct {
 	Pick
-	match rank.Match
+	Match rank.Match
 	// standIn marks a product offered for a channel that has nothing on the topic.
 	standIn bool
 }
@@ -49,11 +50,11 @@ type choice struct {
 // chooser builds one short list from the index's candidates.
 type chooser struct {
 	*Market
-	*want
+	*Want
 	limit   int
 	accept  func(position int) bool
 	matches []rank.Match
-	chosen  []choice
+	chosen  []Choice
 	// used holds the candidates that were chosen or turned down.
 	used     []bool
 	obstacle string
@@ -64,10 +65,10 @@ type chooser struct {
 	repeats  [channel.Count + 1]int
 }
 
-// choose returns up to limit products for a brief, best first, and notes on what it could not find.
-func (m *Market) choose(w *want, limit int, accept func(position int) bool) ([]choice, []string) {
+// Choose returns up to limit products for a brief, best first, and notes on what it could not find.
+func (m *Market) Choose(w *Want, limit int, accept func(position int) bool) ([]Choice, []string) {
 	c := m.chooser(w, limit, accept)
-	if c.obstacle != "" && len(c.chosen) < min(limit, enoughPicks) {
+	if c.obstacle != "" && len(c.chosen) < min(limit, EnoughPicks) {
 		// The index keeps few candidates, and obstacles may have used them up. Asking
 		// about each product as it is ranked is thorough, but too slow to do every time.
 		obstacle := c.obstacle
@@ -84,9 +85,9 @@ func (m *Market) choose(w *want, limit int, accept func(position int) bool) ([]c
 	return c.chosen, c.notes
 }
 
-func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
-	c := &chooser{Market: m, want: w, limit: limit, accept: accept, matches: m.Index.Candidates(w.Query, m.Allowed, accept)}
-	c.used, c.chosen = make([]bool, len(c.matches)), make([]choice, 0, limit)
+func (m *Market) chooser(w *Want, limit int, accept func(int) bool) *chooser {
+	c := &chooser{Market: m, Want: w, limit: limit, accept: accept, matches: m.Index.Candidates(w.Query, m.Allowed, accept)}
+	c.used, c.chosen = make([]bool, len(c.matches)), make([]Choice, 0, limit)
 	if w.Thrifty {
 		c.favourCheap()
 	}
@@ -107,11 +108,11 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 	c.fillOnTopic(media, limit-len(media)/2, func(m rank.Match) bool { return w.OpenMedia || inChannel(m) })
 	c.addStandIns(media)
 	c.addRoom()
-	if matched := c.countOnTopic(); matched < enoughPicks && asked != 0 && !w.OnlyMedia && !w.OpenMedia {
+	if matched := c.countOnTopic(); matched < EnoughPicks && asked != 0 && !w.OnlyMedia && !w.OpenMedia {
 		before := len(c.chosen)
-		c.fillOnTopic(nil, min(limit, before+enoughPicks-matched), func(m rank.Match) bool { return m.Text >= suitable })
+		c.fillOnTopic(nil, min(limit, before+EnoughPicks-matched), func(m rank.Match) bool { return m.Text >= suitable })
 		if len(c.chosen) > before && matched == 0 {
-			c.notes = append(c.notes, "the products on "+quoted(w.Topics[0])+" are in other channels")
+			c.notes = append(c.notes, "the products on "+prose.Quoted(w.Topics[0])+" are in other channels")
 		}
 	}
 	return c
@@ -132,7 +133,7 @@ func (c *chooser) weighChannels(asked channel.Set) {
 
 func (c *chooser) countOnTopic() (n int) {
 	for _, chosen := range c.chosen {
-		if chosen.match.Text >= suitable {
+		if chosen.Match.Text >= suitable {
 			n++
 		}
 	}
@@ -164,7 +165,7 @@ func (c *chooser) favourCheap() {
 	currency := plan.CurrencyOf(cmp.Or(c.Query.Currency, c.Currency))
 	costs, least := make([]int64, len(c.matches)), plan.Unlimited
 	for i, m := range c.matches {
-		if costs[i] = cheapest(c.Product(m.Position), currency); costs[i] > 0 {
+		if costs[i] = Cheapest(c.Product(m.Position), currency); costs[i] > 0 {
 			least = min(least, costs[i])
 		}
 	}
@@ -203,7 +204,7 @@ func (c *chooser) fillUntargeted(media []channel.Medium, eligible func(rank.Matc
 		}
 	}
 	if len(media) == 0 && !c.Directed() {
-		c.fill(nil, limit, decay, func(m rank.Match) bool { return m.Text >= telling })
+		c.fill(nil, limit, decay, func(m rank.Match) bool { return m.Text >= Telling })
 		return
 	}
 	c.fill(media, limit, decay, eligible)
@@ -256,11 +257,11 @@ func (c *chooser) take(i int) {
 	m := c.matches[i]
 	c.used[i] = true
 	p := c.Product(m.Position)
-	if obstacle := c.want.obstacle(c.Market, p); obstacle != "" {
+	if obstacle := c.Want.obstacle(c.Market, p); obstacle != "" {
 		c.obstacle = cmp.Or(c.obstacle, obstacle)
 		return
 	}
-	c.chosen = append(c.chosen, choice{Pick: Pick{Position: m.Position, Product: p}, match: m})
+	c.chosen = append(c.chosen, Choice{Pick: Pick{Position: m.Position, Product: p}, Match: m})
 	c.topics, c.channels = c.topics|m.Topics, c.channels|m.Channels
 	c.repeats[m.Channels.First()]++
 }
@@ -272,16 +273,16 @@ func (c *chooser) addStandIns(media []channel.Medium) {
 	for _, medium := range media {
 		before := len(c.chosen)
 		for _, eligible := range [...]func(rank.Match) bool{
-			func(m rank.Match) bool { return m.General || m.Text >= telling },
+			func(m rank.Match) bool { return m.General || m.Text >= Telling },
 			func(m rank.Match) bool { return matched && !m.Sensitive },
 		} {
 			if !c.channels.Has(medium.Channels) {
 				c.fill(nil, len(c.chosen)+1, 1, func(m rank.Match) bool { return m.Channels.Has(medium.Channels) && eligible(m) })
 			}
 		}
-		if len(c.chosen) > before && c.chosen[before].match.Text < suitable {
+		if len(c.chosen) > before && c.chosen[before].Match.Text < suitable {
 			c.chosen[before].standIn = true
-			c.notes = append(c.notes, "no "+medium.Label+" product is about "+quoted(c.Topics[0])+", so a broader one stands in")
+			c.notes = append(c.notes, "no "+medium.Label+" product is about "+prose.Quoted(c.Topics[0])+", so a broader one stands in")
 		}
 	}
 }
@@ -289,19 +290,19 @@ func (c *chooser) addStandIns(media []channel.Medium) {
 // addRoom adds products to each medium of a split until they can take its share.
 func (c *chooser) addRoom() {
 	const most = 4
-	if len(c.Split) == 0 || c.flight.Start == "" {
+	if len(c.Split) == 0 || c.Dates.Start == "" {
 		return
 	}
 	currency := plan.CurrencyOf(c.Currency)
-	budget, _ := c.convert(c.budget, cmp.Or(c.Query.Currency, c.Currency), c.Currency)
+	budget, _ := c.Convert(c.Spend, cmp.Or(c.Query.Currency, c.Currency), c.Currency)
 	for _, portion := range c.Split {
 		inMedium := func(m rank.Match) bool { return m.Channels.Has(portion.Channels) && !m.Sensitive }
 		for range most {
 			var room int64
 			for _, chosen := range c.chosen {
-				if chosen.match.Channels.Has(portion.Channels) {
-					s, _ := c.slot(c.want, chosen.Pick, terms{currency, c.flight}, "")
-					room = min(room+s.most, plan.Unlimited)
+				if chosen.Match.Channels.Has(portion.Channels) {
+					s, _ := c.Slot(c.Want, chosen.Pick, Frame{currency, c.Dates}, "")
+					room = min(room+s.Most, plan.Unlimited)
 				}
 			}
 			if room >= plan.Share(currency.Floor(budget), portion.Percent, money.Whole) {
@@ -310,4 +311,11 @@ func (c *chooser) addRoom() {
 			c.fill(nil, len(c.chosen)+1, 1, inMedium)
 		}
 	}
+}
+
+func either[T any](first bool, a, b T) T {
+	if first {
+		return a
+	}
+	return b
 }

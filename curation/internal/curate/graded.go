@@ -35,8 +35,8 @@ func gradeOf(grades []Grade, productID string) Grade {
 func (s *Shortlist) Select(grades []Grade, stated brief.Stated) Selection {
 	q := s.inquiry.amended(stated)
 	m, w := q.market, q.want
-	fit := func(c choice) int { return gradeOf(grades, c.Product.ID).Fit }
-	chosen, obstacle := q.admitted(slices.DeleteFunc(slices.Clone(s.candidates), func(c choice) bool { return fit(c) == 0 }))
+	fit := func(c Choice) int { return gradeOf(grades, c.Product.ID).Fit }
+	chosen, obstacle := q.admitted(slices.DeleteFunc(slices.Clone(s.candidates), func(c Choice) bool { return fit(c) == 0 }))
 	switch {
 	case len(chosen) > 0:
 	case obstacle != "":
@@ -46,15 +46,15 @@ func (s *Shortlist) Select(grades []Grade, stated brief.Stated) Selection {
 	default:
 		return q.selection(nil, "no product on sale suits this brief, so there is no proposal")
 	}
-	slices.SortStableFunc(chosen, func(a, b choice) int { return fit(b) - fit(a) })
+	slices.SortStableFunc(chosen, func(a, b Choice) int { return fit(b) - fit(a) })
 	chosen = w.trimmed(chosen)
 
 	// The model has weighed the channels, so a product outside those named may have budget, unless a split says where it goes.
 	w.OpenMedia = w.OpenMedia || len(w.Split) == 0
-	w.fits = make(map[int]float32, len(chosen))
+	w.Fits = make(map[int]float32, len(chosen))
 	for i := range chosen {
 		c := &chosen[i]
-		w.fits[c.Position] = fitBelowBest[fit(chosen[0])-fit(*c)]
+		w.Fits[c.Position] = fitBelowBest[fit(chosen[0])-fit(*c)]
 		c.Reason = cmp.Or(gradeOf(grades, c.Product.ID).Reason, m.reason(w, c))
 	}
 	return q.selection(chosen, w.mediaLacking(chosen))
@@ -62,13 +62,13 @@ func (s *Shortlist) Select(grades []Grade, stated brief.Stated) Selection {
 
 func (q *Inquiry) amended(stated brief.Stated) *Inquiry {
 	amended := *q
-	amended.read = brief.Amend(q.market.Vocabulary, q.read, q.request.Brief, stated, q.market.today())
+	amended.read = brief.Amend(q.market.Vocabulary, q.read, q.request.Brief, stated, q.market.Today())
 	amended.settle()
 	return &amended
 }
 
 // admitted returns the choices that the brief does not rule out, and what stood in the way of one that it could not use.
-func (q *Inquiry) admitted(choices []choice) (kept []choice, obstacle string) {
+func (q *Inquiry) admitted(choices []Choice) (kept []Choice, obstacle string) {
 	m, w := q.market, q.want
 	for _, c := range choices {
 		if !m.Index.Admits(w.strictQuery(), c.Position) {
@@ -84,14 +84,14 @@ func (q *Inquiry) admitted(choices []choice) (kept []choice, obstacle string) {
 }
 
 // trimmed cuts a list down to maxPicks from its end, and spares the best product of each medium.
-func (w *want) trimmed(chosen []choice) []choice {
+func (w *Want) trimmed(chosen []Choice) []Choice {
 	spared := map[int]bool{}
 	for _, medium := range w.Media {
-		if at := slices.IndexFunc(chosen, func(c choice) bool { return c.match.Channels.Has(medium.Channels) }); at >= 0 {
+		if at := slices.IndexFunc(chosen, func(c Choice) bool { return c.Match.Channels.Has(medium.Channels) }); at >= 0 {
 			spared[chosen[at].Position] = true
 		}
 	}
-	for i := len(chosen) - 1; i > 0 && len(chosen) > maxPicks; i-- {
+	for i := len(chosen) - 1; i > 0 && len(chosen) > MaxPicks; i-- {
 		if !spared[chosen[i].Position] {
 			chosen = slices.Delete(chosen, i, i+1)
 		}
@@ -100,10 +100,10 @@ func (w *want) trimmed(chosen []choice) []choice {
 }
 
 // mediaLacking names the media that were asked for and have no product, or returns nothing.
-func (w *want) mediaLacking(chosen []choice) string {
+func (w *Want) mediaLacking(chosen []Choice) string {
 	var lacking []string
 	for _, medium := range w.Media {
-		if !slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Channels.Has(medium.Channels) }) {
+		if !slices.ContainsFunc(chosen, func(c Choice) bool { return c.Match.Channels.Has(medium.Channels) }) {
 			lacking = append(lacking, medium.Label)
 		}
 	}
@@ -128,8 +128,8 @@ func (s Selection) Reordered(ranking []Grade) Selection {
 		return s
 	}
 	// The budget then follows the order.
-	s.want = new(*s.want)
-	s.want.fits = nil
+	s.Want = new(*s.Want)
+	s.Want.Fits = nil
 	s.Picks = append(ordered, rest...)
 	return s
 }

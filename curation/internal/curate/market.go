@@ -1,11 +1,8 @@
-// Package curate answers briefs and refinements from an inventory in memory:
-// which products, why, and how to divide a budget among them.
 package curate
 
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -59,18 +56,18 @@ type Pick struct {
 
 func (p Pick) position() int { return p.Position }
 
-// today returns the publisher's date, at midnight UTC.
-func (m *Market) today() time.Time {
+// Today returns the publisher's date, at midnight UTC.
+func (m *Market) Today() time.Time {
 	year, month, day := m.Now.In(cmp.Or(m.Zone, time.UTC)).Date()
 	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 }
 
-func (m *Market) allows(position int) bool {
+func (m *Market) Allows(position int) bool {
 	return m.Allowed == nil || m.Allowed.Contains(uint32(position))
 }
 
-// currency resolves one that a brief named: a bare "$" is the publisher's own dollar, if it has one.
-func (m *Market) currency(named string) string {
+// CurrencyNamed resolves one that a brief named: a bare "$" is the publisher's own dollar, if it has one.
+func (m *Market) CurrencyNamed(named string) string {
 	switch {
 	case named != "$":
 		return named
@@ -80,7 +77,7 @@ func (m *Market) currency(named string) string {
 	return "USD"
 }
 
-func (m *Market) convert(amount decimal.Decimal, from, to string) (decimal.Decimal, bool) {
+func (m *Market) Convert(amount decimal.Decimal, from, to string) (decimal.Decimal, bool) {
 	if from == to {
 		return amount, true
 	}
@@ -96,48 +93,29 @@ func (m *Market) convert(amount decimal.Decimal, from, to string) (decimal.Decim
 	return amount.Mul(rate(to)).Div(rate(from)).Floor(), true
 }
 
-// sentences joins the parts that are not empty, each with a capital and a full stop.
-func sentences(parts ...string) string {
-	var b strings.Builder
-	size := 0
-	for _, part := range parts {
-		size += len(part) + 2
+func NamesOf(picks []Pick) string {
+	names := make([]string, 0, MaxPicks+1)
+	for _, pick := range picks[:min(len(picks), MaxPicks)] {
+		names = append(names, pick.Product.Name)
 	}
-	b.Grow(size)
-	for _, part := range parts {
-		if part == "" {
-			continue
-		}
-		if b.Len() > 0 {
-			b.WriteByte(' ')
-		}
-		if first := part[0]; 'a' <= first && first <= 'z' {
-			b.WriteByte(first - 'a' + 'A')
-			part = part[1:]
-		}
-		if b.WriteString(part); !strings.HasSuffix(part, ".") {
-			b.WriteByte('.')
-		}
+	if len(picks) > MaxPicks {
+		names = append(names, "others")
 	}
-	return b.String()
+	return prose.List(names)
 }
 
-// quoted lists a buyer's words, no more of them than a note can bear.
-func quoted(words ...string) string {
-	const most, longest = 6, 80
-	list := make([]string, 0, most)
-	for _, w := range words[:min(len(words), most)] {
-		if len(w) > longest {
-			w = w[:longest] + "…"
-		}
-		list = append(list, `"`+strings.ToValidUTF8(w, "")+`"`)
-	}
-	return prose.List(list)
-}
+// Priced is the number of impressions by whose cost prices are compared.
+const Priced = 1_000_000
 
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
+// Cheapest returns a product's lowest cost for priced impressions, or 0 when none is known in the currency.
+func Cheapest(p *product.Product, c plan.Currency) (least int64) {
+	for _, price := range p.Prices {
+		if price.Currency == c.Code {
+			line := plan.NewLine(p, price)
+			if cost := line.Cost(c, Priced); cost > 0 && (least == 0 || cost < least) {
+				least = cost
+			}
+		}
 	}
-	return b
+	return least
 }

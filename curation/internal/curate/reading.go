@@ -32,7 +32,7 @@ type Reading struct {
 	Unread    []string                `json:"unread,omitempty"`
 }
 
-func (m *Market) reading(b *brief.Brief, w *want) *Reading {
+func (m *Market) reading(b *brief.Brief, w *Want) *Reading {
 	r := &Reading{
 		Countries: b.Countries(), Channels: b.Channels().IDs(), Excluded: w.Not.Labels, Language: b.Language, Unread: b.Unread,
 	}
@@ -47,7 +47,7 @@ func (m *Market) reading(b *brief.Brief, w *want) *Reading {
 		}
 	}
 	if !b.Budget.IsZero() {
-		r.Budget, r.Currency = new(adcp.Dec(middle(b.Budget.Min, b.Budget.Max).Mul(w.periods()))), m.currency(b.Budget.Currency)
+		r.Budget, r.Currency = new(adcp.Dec(middle(b.Budget.Min, b.Budget.Max).Mul(w.periods()))), m.CurrencyNamed(b.Budget.Currency)
 	}
 	f := b.Flight
 	if !f.Start.IsZero() && f.Days > 0 {
@@ -81,7 +81,7 @@ func (r *Reading) Sentence() string {
 			parts = append(parts, text)
 		}
 	}
-	add(len(r.Wanted) > 0, "about "+quoted(r.Wanted...))
+	add(len(r.Wanted) > 0, "about "+prose.Quoted(r.Wanted...))
 	if r.Budget != nil {
 		c := plan.CurrencyOf(cmp.Or(r.Currency, "USD"))
 		add(true, "a budget of "+strings.TrimPrefix(c.Format(c.Floor(r.Budget.Decimal)), either(r.Currency == "", "USD ", "")))
@@ -91,10 +91,10 @@ func (r *Reading) Sentence() string {
 	add(r.StartDate == "" && r.EndDate != "", "until "+r.EndDate)
 	add(len(r.Countries) > 0, "in "+prose.List(r.Countries)+either(len(r.Places) > 0, " ("+prose.List(r.Places)+")", ""))
 	add(len(r.Channels) > 0, "on "+r.media())
-	add(len(r.Excluded) > 0, "without "+quoted(r.Excluded...))
-	return sentences(
+	add(len(r.Excluded) > 0, "without "+prose.Quoted(r.Excluded...))
+	return prose.Sentences(
 		either(len(parts) > 0, "the brief was read as: "+strings.Join(parts, "; "), ""),
-		either(len(r.Unread) > 0, "not understood: "+quoted(r.Unread...), ""),
+		either(len(r.Unread) > 0, "not understood: "+prose.Quoted(r.Unread...), ""),
 	)
 }
 

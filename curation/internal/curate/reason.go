@@ -13,29 +13,29 @@ import (
 )
 
 // reason says why a product was chosen, from the terms and facts that counted.
-func (m *Market) reason(w *want, c *choice) string {
+func (m *Market) reason(w *Want, c *Choice) string {
 	subject := m.grounds(w, c)
 	switch {
 	case subject != "":
-	case c.match.General:
+	case c.Match.General:
 		subject = "it has broad reach, and is not tied to one subject"
 	case c.standIn:
-		subject = "it is not about " + quoted(w.Topics[0]) + ", but is the nearest fit in its channel"
+		subject = "it is not about " + prose.Quoted(w.Topics[0]) + ", but is the nearest fit in its channel"
 	case len(w.Topics) > 0:
-		subject = "it is a looser fit, whose audience may overlap with " + quoted(w.Topics[0])
+		subject = "it is a looser fit, whose audience may overlap with " + prose.Quoted(w.Topics[0])
 	}
 	parts := []string{subject, m.channelFit(w, c, subject == "")}
 	if features := m.features(w, c.Position); len(features) > 0 {
-		parts = append(parts, "it also offers "+quoted(features...))
+		parts = append(parts, "it also offers "+prose.Quoted(features...))
 	}
 	parts = append(parts, m.saleFacts(w, c.Position, c.Product))
-	return cmp.Or(sentences(parts...), "On sale for this request.")
+	return cmp.Or(prose.Sentences(parts...), "On sale for this request.")
 }
 
 // channelFit says how a product's channel meets the brief. With none asked for, it speaks only if nothing else does.
-func (m *Market) channelFit(w *want, c *choice, alone bool) string {
+func (m *Market) channelFit(w *Want, c *Choice, alone bool) string {
 	const lead = "its channel is "
-	channels := c.match.Channels
+	channels := c.Match.Channels
 	near := slices.IndexFunc(w.Media, func(medium channel.Medium) bool { return medium.Near.Has(channels) })
 	switch {
 	case channels == 0:
@@ -60,7 +60,7 @@ type ground struct {
 }
 
 // grounds names the one or two subjects that tie a product to the brief most.
-func (m *Market) grounds(w *want, c *choice) string {
+func (m *Market) grounds(w *Want, c *Choice) string {
 	const least, most = 0.15, 2
 	found := make([]ground, 0, 8)
 	for i := range w.Terms {
@@ -83,7 +83,7 @@ func (m *Market) grounds(w *want, c *choice) string {
 	}
 	// A product can be like a brief only for being in a channel that the brief names, which is no reason of subject.
 	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= either[float32](len(w.Media) > 0, plainlyAlike, alike) {
-		return "its description is close in meaning to " + quoted(w.Meaning.Lead)
+		return "its description is close in meaning to " + prose.Quoted(w.Meaning.Lead)
 	}
 	if len(parts) == most {
 		parts[1] = strings.TrimPrefix(parts[1], either(strings.HasPrefix(parts[0], "it is "), "it is ", ""))
@@ -94,7 +94,7 @@ func (m *Market) grounds(w *want, c *choice) string {
 // said puts a ground in words. It quotes only what the buyer wrote.
 func (g ground) said(v *lexicon.Vocabulary) string {
 	if !g.IsTheme() {
-		return "its description has " + quoted(g.Label) + ", as the brief does"
+		return "its description has " + prose.Quoted(g.Label) + ", as the brief does"
 	}
 	const squarely = 0.7
 	lead := either(g.held >= squarely, "it is ", "it is partly ") + v.Spoken(g.Key)
@@ -104,17 +104,17 @@ func (g ground) said(v *lexicon.Vocabulary) string {
 	case g.Guessed:
 		return lead + ", which is close to what the brief describes"
 	case g.Kind == brief.Nearby:
-		return lead + ", whose audience overlaps with " + quoted(g.Label)
+		return lead + ", whose audience overlaps with " + prose.Quoted(g.Label)
 	case g.Wider:
-		return lead + ", which is the wider field of " + quoted(g.Label)
+		return lead + ", which is the wider field of " + prose.Quoted(g.Label)
 	case strings.EqualFold(g.Label, g.Key[1:]):
 		return lead + ", as the brief asks"
 	}
-	return lead + ", which matches " + quoted(g.Label) + " in the brief"
+	return lead + ", which matches " + prose.Quoted(g.Label) + " in the brief"
 }
 
 // features returns the formats and qualities of the brief that a product has.
-func (m *Market) features(w *want, position int) (labels []string) {
+func (m *Market) features(w *Want, position int) (labels []string) {
 	for i := range w.Terms {
 		t := &w.Terms[i]
 		if t.Kind == brief.Quality && t.Named && !slices.Contains(labels, t.Label) && m.Index.Weight(position, t.Key) > 0 {
@@ -125,7 +125,7 @@ func (m *Market) features(w *want, position int) (labels []string) {
 }
 
 // saleFacts says how a product's terms of sale meet the brief.
-func (m *Market) saleFacts(w *want, position int, p *product.Product) string {
+func (m *Market) saleFacts(w *Want, position int, p *product.Product) string {
 	var facts, places, towns []string
 	for _, place := range w.Places {
 		if covers, local := m.Index.Covers(position, place); covers && local {

@@ -22,7 +22,7 @@ const (
 type Shortlist struct {
 	inquiry    *Inquiry
 	builtIn    Selection
-	candidates []choice
+	candidates []Choice
 }
 
 // Shortlist returns the built-in selection's picks, and then the best of the other products
@@ -32,7 +32,7 @@ func (q *Inquiry) Shortlist(builtIn Selection) *Shortlist {
 	// Prices have no say yet, since the model may correct the budget.
 	unpriced := *q.want
 	unpriced.Brief = new(*q.want.Brief)
-	unpriced.ceiling, unpriced.MaxCPM = decimal.Zero, money.Budget{}
+	unpriced.Ceiling, unpriced.MaxCPM = decimal.Zero, money.Budget{}
 	matches := m.bestMatches(&unpriced, maxShortlist)
 
 	s := &Shortlist{inquiry: q, builtIn: builtIn}
@@ -42,7 +42,7 @@ func (q *Inquiry) Shortlist(builtIn Selection) *Shortlist {
 			if most > 0 && len(taken) < maxShortlist && !taken[match.Position] && wanted(match) {
 				taken[match.Position] = true
 				pick := Pick{Position: match.Position, Product: m.Product(match.Position)}
-				s.candidates = append(s.candidates, choice{Pick: pick, match: match})
+				s.candidates = append(s.candidates, Choice{Pick: pick, Match: match})
 				most--
 			}
 		}
@@ -55,13 +55,13 @@ func (q *Inquiry) Shortlist(builtIn Selection) *Shortlist {
 		take(keptInMedium, func(match rank.Match) bool { return match.Channels.Has(medium.Channels) })
 	}
 	take(maxShortlist, func(rank.Match) bool { return true })
-	slices.SortStableFunc(s.candidates[picked:], func(a, b choice) int { return higherScore(a.match, b.match) })
+	slices.SortStableFunc(s.candidates[picked:], func(a, b Choice) int { return higherScore(a.Match, b.Match) })
 	return s
 }
 
 // bestMatches returns at least the n best products that can be offered, if there are so many, best first.
 // One search gives only a few of each channel and topic, so it is repeated on what is left.
-func (m *Market) bestMatches(w *want, n int) (matches []rank.Match) {
+func (m *Market) bestMatches(w *Want, n int) (matches []rank.Match) {
 	found := map[int]bool{}
 	accept := func(position int) bool { return !found[position] && w.obstacle(m, m.Product(position)) == "" }
 	for {
@@ -78,7 +78,7 @@ func (m *Market) bestMatches(w *want, n int) (matches []rank.Match) {
 }
 
 // strictQuery rules out the other channels of a brief that takes only its own.
-func (w *want) strictQuery() rank.Query {
+func (w *Want) strictQuery() rank.Query {
 	q := w.Query
 	if w.OnlyMedia {
 		q.Within = w.Channels()

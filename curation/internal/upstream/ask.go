@@ -9,7 +9,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/curation/internal/ask"
-	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/internal/adcp"
 )
 
@@ -47,7 +47,7 @@ type askAnswer struct {
 }
 
 // Changes asks the model what an ask asks for. They are at least one, and have not been checked against the ask.
-func (m *Model) Changes(ctx context.Context, open curate.OpenAsk) ([]ask.StatedChange, error) {
+func (m *Model) Changes(ctx context.Context, open refine.OpenAsk) ([]ask.StatedChange, error) {
 	question := askQuestion{Ask: open.Text, Today: open.Today.Format(time.DateOnly)}
 	if open.Currency != "" {
 		question.Plan = &askPlan{adcp.Dec(open.Total), open.Currency, open.Start.Format(time.DateOnly), open.End.Format(time.DateOnly)}

@@ -12,6 +12,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/scoring"
@@ -28,7 +30,7 @@ type desk struct {
 
 func (d *desk) Brief(_ context.Context, text string) (*scoring.Answer, error) {
 	request := &adcp.GetProductsRequest{Brief: text}
-	drafts := curate.Propose(d.market, request, curate.Brief(d.market, request))
+	drafts := propose.Drafts(d.market, request, curate.Brief(d.market, request))
 	if len(drafts) == 0 {
 		return new(scoring.Answer), nil
 	}
@@ -39,7 +41,7 @@ func (d *desk) Brief(_ context.Context, text string) (*scoring.Answer, error) {
 func (d *desk) Refine(_ context.Context, proposalID, ask string) (*scoring.Answer, error) {
 	entry := adcp.Refinement{Scope: adcp.ScopeProposal, ProposalID: proposalID, Action: adcp.ActionInclude, Ask: ask}
 	request := &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}
-	out, refusal := curate.Refine(d.market, request, map[string]plan.Draft{firstPlan: d.first})
+	out, refusal := refine.Apply(d.market, request, map[string]plan.Draft{firstPlan: d.first}, nil)
 	if refusal != nil {
 		return nil, refusal
 	}

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -49,13 +51,13 @@ func holds(label string, before, after map[string]float64) bool {
 
 func TestAsks(t *testing.T) {
 	in, request := demoInventory(t), &adcp.GetProductsRequest{Brief: refinedBrief}
-	first := curate.Propose(in.market, request, curate.Brief(in.market, request))[0]
+	first := propose.Drafts(in.market, request, curate.Brief(in.market, request))[0]
 	for _, set := range []string{"tuning", "held-out"} {
 		rows, right, untruthful := table(t, "asks-"+set+".txt"), 0, 0
 		for _, row := range rows {
 			entry := adcp.Refinement{Scope: adcp.ScopeProposal, ProposalID: "first", Action: adcp.ActionInclude, Ask: row[0]}
-			refine := &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}
-			out, refusal := curate.Refine(in.market, refine, map[string]plan.Draft{"first": first})
+			call := &adcp.GetProductsRequest{Refine: []adcp.Refinement{entry}}
+			out, refusal := refine.Apply(in.market, call, map[string]plan.Draft{"first": first}, nil)
 			if refusal != nil || len(out.Drafts) != 1 {
 				t.Fatalf("%q: %v, %d proposals", row[0], refusal, len(out.Drafts))
 			}

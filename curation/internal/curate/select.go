@@ -2,7 +2,6 @@ package curate
 
 import (
 	"cmp"
-	"context"
 	"slices"
 	"strings"
 
@@ -36,72 +35,7 @@ type Selection struct {
 	// Flight is the one asked for, or the default. It is empty when the filters' dates have passed.
 	Flight plan.Flight
 
-	want *want // spares Propose reading the brief again
-}
-
-// Inquiry is a brief that has been read, and not yet answered.
-type Inquiry struct {
-	market  *Market
-	request *adcp.GetProductsRequest
-	read    *brief.Brief
-	meaning *rank.Meaning
-	want    *want
-}
-
-// Read reads a request's brief.
-func Read(m Market, r *adcp.GetProductsRequest) *Inquiry {
-	q := &Inquiry{market: &m, request: r, read: brief.Parse(m.Vocabulary, r.Brief, m.today())}
-	q.settle()
-	return q
-}
-
-// settle lays the request's filters over the reading.
-func (q *Inquiry) settle() {
-	r, f := q.request, &q.request.Filters
-	steered := len(f.Channels)+len(f.Countries)+len(f.FormatIDs) > 0 || f.BudgetRange != nil || f.DeliveryType != "" || r.Catalog != nil
-	q.want = q.market.wantOf(q.read, r)
-	q.want.Meaning = q.meaning
-	q.want.Trade = q.want.Trade || steered || strings.TrimSpace(r.Brief) == ""
-}
-
-// HasWords reports whether the brief says anything that an embedding model could read.
-func (q *Inquiry) HasWords() bool { return len(q.read.Passages) > 0 }
-
-// Match has embedding models read the brief too. The atlas is that of the market's index. After an error, nothing has changed.
-func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
-	if !q.HasWords() {
-		return nil
-	}
-	found, err := atlas.Read(ctx, q.read)
-	if err != nil {
-		return err
-	}
-	again := brief.Reconsidered(q.market.Vocabulary, q.read, found.Entries)
-	if len(again.Topics) == 0 {
-		// The models know of no subject in it, so they count only if some product is plainly like it.
-		if !q.market.hasAlike(found) {
-			return nil
-		}
-		again.Topics = []string{found.Lead}
-	}
-	q.market.Index, q.meaning, q.read = atlas.Index, found, again
-	q.settle()
-	return nil
-}
-
-// From a likeness of alike, a product is about what a brief is about. From plainlyAlike, that needs no word to bear it out.
-const (
-	alike        = 0.25
-	plainlyAlike = 0.35
-)
-
-func (m *Market) hasAlike(found *rank.Meaning) bool {
-	for position := range m.Index.Len() {
-		if found.Likeness(position) >= plainlyAlike && m.allows(position) {
-			return true
-		}
-	}
-	return false
+	Want *Want // spares Propose reading the brief again
 }
 
 // Brief reads a brief and chooses products for it, with no model.
@@ -110,16 +44,16 @@ func Brief(m Market, r *adcp.GetProductsRequest) Selection { return Read(m, r).S
 // Select chooses products for the brief.
 func (q *Inquiry) Select() Selection {
 	m, w := q.market, q.want
-	chosen, notes := m.choose(w, maxPicks, nil)
+	chosen, notes := m.Choose(w, MaxPicks, nil)
 	unsuitable := m.unsuitable(w, chosen)
-	matched := slices.ContainsFunc(chosen, func(c choice) bool { return c.match.Text > 0 })
+	matched := slices.ContainsFunc(chosen, func(c Choice) bool { return c.Match.Text > 0 })
 	switch {
 	case (len(chosen) == 0 || unsuitable != "") && w.Custom && len(w.Media) == 0:
 		// A bespoke package needs something to start from, whatever it is about.
 		broad := *w
 		broad.Brief = new(*w.Brief)
 		broad.Topics = nil
-		chosen, _ = m.choose(&broad, enoughPicks, nil)
+		chosen, _ = m.Choose(&broad, EnoughPicks, nil)
 		return q.selection(chosen, notes...)
 	case len(chosen) == 0 && !w.Directed() && m.stocked():
 		s := q.selection(nil)
@@ -133,10 +67,10 @@ func (q *Inquiry) Select() Selection {
 		s.Unsuitable = true
 		return s
 	case len(w.Topics)+len(w.Media) == 0 && len(w.Unknown) > 0 && !matched:
-		notes = append(notes, "no product mentions "+quoted(w.Unknown...)+", so this is a cross-section of the inventory")
+		notes = append(notes, "no product mentions "+prose.Quoted(w.Unknown...)+", so this is a cross-section of the inventory")
 	}
 	if len(w.Unsold) > 0 {
-		notes = append(notes, "nothing like "+quoted(w.Unsold...)+" is on sale")
+		notes = append(notes, "nothing like "+prose.Quoted(w.Unsold...)+" is on sale")
 	}
 	w.grade(m, chosen)
 	return q.selection(chosen, notes...)
@@ -145,43 +79,43 @@ func (q *Inquiry) Select() Selection {
 // closestShown is how many products an answer has when none suits.
 const closestShown = 5
 
-func (q *Inquiry) selection(chosen []choice, notes ...string) Selection {
+func (q *Inquiry) selection(chosen []Choice, notes ...string) Selection {
 	m, w := q.market, q.want
 	w.narrowSplit(chosen)
-	if w.passed && !w.dated && len(chosen) > 0 {
+	if w.Lapsed && !w.Dated && len(chosen) > 0 {
 		notes = append(notes, "the dates in the brief have passed; send new ones")
 	}
-	if w.flight.Start == "" {
+	if w.Dates.Start == "" {
 		notes = append(notes, "the dates in the filters have passed, so there is no proposal")
 	}
 	return Selection{
-		Picks: picksOf(chosen), Note: sentences(notes...), Reading: m.reading(q.read, w), Custom: w.Custom,
-		Budget: w.budget, Currency: cmp.Or(w.Currency, m.Currency), Flight: w.flight, want: w,
+		Picks: PicksOf(chosen), Note: prose.Sentences(notes...), Reading: m.reading(q.read, w), Custom: w.Custom,
+		Budget: w.Spend, Currency: cmp.Or(w.Currency, m.Currency), Flight: w.Dates, Want: w,
 	}
 }
 
 // grade notes how well each product fits beside the best, for the budget to follow.
-func (w *want) grade(m *Market, chosen []choice) {
+func (w *Want) grade(m *Market, chosen []Choice) {
 	var best float32
-	for _, c := range inMedia(m, w, chosen) {
-		best = max(best, c.match.Score())
+	for _, c := range InMedia(m, w, chosen) {
+		best = max(best, c.Match.Score())
 	}
 	broad := slices.ContainsFunc(w.Terms, func(t brief.Term) bool { return t.Key == lexicon.Broad })
 	if len(w.Topics) == 0 && !broad || best == 0 {
 		return
 	}
-	w.fits = make(map[int]float32, len(chosen))
+	w.Fits = make(map[int]float32, len(chosen))
 	for _, c := range chosen {
-		w.fits[c.Position] = min(c.match.Score()/best, 1)
+		w.Fits[c.Position] = min(c.Match.Score()/best, 1)
 	}
 }
 
 // narrowSplit gives the share of a medium such as "video" to the one channel of its best product.
-func (w *want) narrowSplit(chosen []choice) {
+func (w *Want) narrowSplit(chosen []Choice) {
 	w.Split = slices.Clone(w.Split)
 	for i, portion := range w.Split {
-		if at := slices.IndexFunc(chosen, func(c choice) bool { return c.match.Channels.Has(portion.Channels) }); at >= 0 {
-			shared := chosen[at].match.Channels & portion.Channels
+		if at := slices.IndexFunc(chosen, func(c Choice) bool { return c.Match.Channels.Has(portion.Channels) }); at >= 0 {
+			shared := chosen[at].Match.Channels & portion.Channels
 			w.Split[i].Channels = shared & -shared
 		}
 	}
@@ -191,14 +125,14 @@ func (w *want) narrowSplit(chosen []choice) {
 const exact = 0.62
 
 // isExact reports whether a product is made for what a brief wants most.
-func (m *Market) isExact(w *want, position int) bool {
+func (m *Market) isExact(w *Want, position int) bool {
 	return m.Index.Exactness(w.Query, position) >= exact && (w.Meaning == nil || w.Meaning.Likeness(position) >= alike)
 }
 
 // unsuitable says why the products chosen are no ground for a plan, or nothing.
-func (m *Market) unsuitable(w *want, chosen []choice) string {
+func (m *Market) unsuitable(w *Want, chosen []Choice) string {
 	if len(w.Unsold) > 0 && len(w.Media) == 0 && !w.OpenMedia {
-		return "nothing like " + quoted(w.Unsold...) + " is on sale"
+		return "nothing like " + prose.Quoted(w.Unsold...) + " is on sale"
 	}
 	if len(w.Topics) == 0 || len(chosen) == 0 {
 		return ""
@@ -207,22 +141,22 @@ func (m *Market) unsuitable(w *want, chosen []choice) string {
 	var channels channel.Set
 	broadAsAsked := false
 	for _, c := range chosen {
-		best, channels = max(best, c.match.Text), channels|c.match.Channels
-		broadAsAsked = broadAsAsked || c.match.General && c.match.Channels.Has(w.Channels())
+		best, channels = max(best, c.Match.Text), channels|c.Match.Channels
+		broadAsAsked = broadAsAsked || c.Match.General && c.Match.Channels.Has(w.Channels())
 	}
 	near := slices.ContainsFunc(w.Media, func(medium channel.Medium) bool { return channels.Has(medium.Channels | medium.Near) })
 	switch {
 	case len(w.Media) > 0 && !w.OpenMedia && !near:
 		return "nothing suitable is on sale in " + w.Channels().String()
-	case w.Strict && !slices.ContainsFunc(chosen, func(c choice) bool { return m.isExact(w, c.Position) }):
-		return "the brief takes only an exact fit, and no product is made for " + quoted(w.Topics[0])
+	case w.Strict && !slices.ContainsFunc(chosen, func(c Choice) bool { return m.isExact(w, c.Position) }):
+		return "the brief takes only an exact fit, and no product is made for " + prose.Quoted(w.Topics[0])
 	case best < suitable && !broadAsAsked:
-		return "no product suits " + quoted(w.Topics[:min(len(w.Topics), 3)]...)
+		return "no product suits " + prose.Quoted(w.Topics[:min(len(w.Topics), 3)]...)
 	}
 	return ""
 }
 
-func picksOf(chosen []choice) []Pick {
+func PicksOf(chosen []Choice) []Pick {
 	picks := make([]Pick, len(chosen))
 	for i := range chosen {
 		picks[i] = chosen[i].Pick
@@ -234,19 +168,19 @@ func (m *Market) stocked() bool {
 	return m.Index.Len() > 0 && (m.Allowed == nil || !m.Allowed.IsEmpty())
 }
 
-func (m *Market) whyNothing(w *want, explained bool) string {
+func (m *Market) whyNothing(w *Want, explained bool) string {
 	var limits []string
 	for _, place := range w.Places {
 		limits = append(limits, "in "+place.Name)
 	}
 	if len(w.Not.Labels) > 0 {
-		limits = append(limits, "without "+quoted(w.Not.Labels...))
+		limits = append(limits, "without "+prose.Quoted(w.Not.Labels...))
 	}
 	switch {
 	case !m.stocked():
 		return "no product passes the filters"
 	case len(w.Topics) > 0 && !explained:
-		return strings.TrimSpace("no product suits "+quoted(w.Topics[:min(len(w.Topics), 3)]...)+" "+prose.List(limits)) + "; try a wider brief"
+		return strings.TrimSpace("no product suits "+prose.Quoted(w.Topics[:min(len(w.Topics), 3)]...)+" "+prose.List(limits)) + "; try a wider brief"
 	case len(limits) > 0:
 		return "nothing fits " + prose.List(limits) + "; try a wider brief"
 	case explained:
@@ -257,15 +191,15 @@ func (m *Market) whyNothing(w *want, explained bool) string {
 
 // suggestions returns briefs that this inventory could answer.
 func (m *Market) suggestions() (briefs []string) {
-	w := &want{Query: rank.Query{Brief: &brief.Brief{Trade: true}}, filters: new(adcp.Filters)}
-	chosen, _ := m.choose(w, maxPicks, nil)
+	w := &Want{Query: rank.Query{Brief: &brief.Brief{Trade: true}}, Filters: new(adcp.Filters)}
+	chosen, _ := m.Choose(w, MaxPicks, nil)
 	for _, c := range chosen {
 		text := c.Product.Name
-		if topics := c.Product.Seller.Topics; len(topics) > 0 && c.match.Channels != 0 {
-			text = c.match.Channels.String() + " beside " + topics[0] + " content"
+		if topics := c.Product.Seller.Topics; len(topics) > 0 && c.Match.Channels != 0 {
+			text = c.Match.Channels.String() + " beside " + topics[0] + " content"
 		}
-		if len(briefs) < enoughPicks {
-			briefs = append(briefs, sentences(text+", next month"))
+		if len(briefs) < EnoughPicks {
+			briefs = append(briefs, prose.Sentences(text+", next month"))
 		}
 	}
 	return briefs

@@ -1,4 +1,4 @@
-package curate
+package refine_test
 
 import (
 	"fmt"
@@ -11,49 +11,30 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/testing/markettest"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/testing/spectest"
 )
 
-type object = map[string]any
-
-// made returns a valid product with the given members.
-func made(tb testing.TB, members object) *product.Product {
-	tb.Helper()
-	doc := object{
-		"publisher_properties": []object{{"publisher_domain": "publisher.example", "selection_type": "all"}},
-		"format_ids":           []object{{"agent_url": "https://creative.publisher.example", "id": "standard"}},
-		"reporting_capabilities": object{
-			"available_reporting_frequencies": []string{"daily"}, "expected_delay_minutes": 240, "timezone": "UTC",
-			"supports_webhooks": false, "available_metrics": []string{"impressions"}, "date_range_support": "date_range",
-		},
-	}
-	for name, value := range members {
-		doc[name] = value
-	}
-	text, err := json.Marshal(doc)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return parse(tb, text)
-}
-
 func oneOf[T any](r *rand.Rand, items ...T) T { return items[r.IntN(len(items))] }
 
 func randomProduct(tb testing.TB, r *rand.Rand, i int) *product.Product {
-	var prices []object
+	var prices []markettest.Object
 	for j := range 1 + r.IntN(3) {
 		model := oneOf(r, "cpm", "cpm", "cpm", "vcpm", "cpc", "cpcv", "flat_rate", "time")
-		price := object{"pricing_option_id": fmt.Sprint("price_", j), "pricing_model": model, "currency": oneOf(r, "USD", "USD", "USD", "EUR", "JPY")}
+		price := markettest.Object{"pricing_option_id": fmt.Sprint("price_", j), "pricing_model": model, "currency": oneOf(r, "USD", "USD", "USD", "EUR", "JPY")}
 		amount := float64(1+r.IntN(5000)) / oneOf(r, 1.0, 100, 100, 1000)
 		if price["fixed_price"] = amount; model == "cpm" && r.IntN(3) == 0 {
 			delete(price, "fixed_price")
 			price["floor_price"] = amount
 		}
 		if model == "time" {
-			price["parameters"] = object{"time_unit": oneOf(r, "hour", "day", "week", "month")}
+			price["parameters"] = markettest.Object{"time_unit": oneOf(r, "hour", "day", "week", "month")}
 		}
 		if r.IntN(2) == 0 {
 			price["min_spend_per_package"] = oneOf(r, 99.99, 1000, 5000, 12345.67)
@@ -61,8 +42,8 @@ func randomProduct(tb testing.TB, r *rand.Rand, i int) *product.Product {
 		prices = append(prices, price)
 	}
 	topic := oneOf(r, "sports", "news", "travel")
-	seller := object{"topics": []string{topic}}
-	for name, value := range (object{
+	seller := markettest.Object{"topics": []string{topic}}
+	for name, value := range (markettest.Object{
 		"capacity_per_day": oneOf(r, 0, 7, 3000, 50_000, 2_000_000), "click_rate": 0.0021, "completion_rate": 0.73, "viewability_rate": 0.6,
 	}) {
 		if (i+len(name))%4 != 0 {
@@ -72,22 +53,22 @@ func randomProduct(tb testing.TB, r *rand.Rand, i int) *product.Product {
 	if r.IntN(8) == 0 {
 		seller["available_from"] = "2027-05-01"
 	}
-	return made(tb, object{
+	return markettest.Product(tb, markettest.Object{
 		"product_id": fmt.Sprint("p_", i), "name": fmt.Sprint("Product ", i), "description": topic, "seller": seller, "pricing_options": prices,
 		"channels": []string{oneOf(r, "display", "olv", "ctv", "podcast")}, "delivery_type": oneOf(r, "guaranteed", "non_guaranteed"),
 	})
 }
 
-func randomMarket(tb testing.TB, r *rand.Rand) Market {
-	products, rooms := make([]*product.Product, 2+r.IntN(25)), map[string]Room{}
+func randomMarket(tb testing.TB, r *rand.Rand) curate.Market {
+	products, rooms := make([]*product.Product, 2+r.IntN(25)), map[string]curate.Room{}
 	for i := range products {
 		p := randomProduct(tb, r, i)
-		products[i], rooms[p.ID] = p, Room{PerDay: p.Seller.CapacityPerDay, Limited: p.Seller.Limited, Untouched: true, Closed: r.IntN(15) == 0}
+		products[i], rooms[p.ID] = p, curate.Room{PerDay: p.Seller.CapacityPerDay, Limited: p.Seller.Limited, Untouched: true, Closed: r.IntN(15) == 0}
 		if r.IntN(3) == 0 {
-			rooms[p.ID] = Room{PerDay: p.Seller.CapacityPerDay / 3, Limited: p.Seller.Limited}
+			rooms[p.ID] = curate.Room{PerDay: p.Seller.CapacityPerDay / 3, Limited: p.Seller.Limited}
 		}
 	}
-	m := marketOf(products)
+	m := markettest.Of(products)
 	for i := range products {
 		if r.IntN(6) == 0 {
 			m.Allowed.Remove(uint32(i))
@@ -99,13 +80,13 @@ func randomMarket(tb testing.TB, r *rand.Rand) Market {
 		}
 		return products[position]
 	}
-	m.Free = func(p *product.Product, _ plan.Flight) Room { return rooms[p.ID] }
+	m.Free = func(p *product.Product, _ plan.Flight) curate.Room { return rooms[p.ID] }
 	m.Rates = map[string]decimal.Decimal{"EUR": decimal.New(9, -1)}
 	return m
 }
 
 // checkDraft holds a draft to every rule, by plain decimal arithmetic that shares nothing with package plan.
-func checkDraft(t *testing.T, m Market, r *adcp.GetProductsRequest, d plan.Draft, picks []Pick) {
+func checkDraft(t *testing.T, m curate.Market, r *adcp.GetProductsRequest, d plan.Draft, picks []curate.Pick) {
 	t.Helper()
 	fail := func(format string, args ...any) {
 		t.Helper()
@@ -115,7 +96,7 @@ func checkDraft(t *testing.T, m Market, r *adcp.GetProductsRequest, d plan.Draft
 	seen, days := map[string]bool{}, int64(d.Flight.Days())
 	for _, l := range d.Lines {
 		position, _ := m.Find(l.ProductID)
-		if !m.Allowed.ContainsInt(position) || !hasID(picks, l.ProductID) || seen[l.ProductID] {
+		if !m.Allowed.ContainsInt(position) || !markettest.HasID(picks, l.ProductID) || seen[l.ProductID] {
 			fail("%s is not allowed, not returned, or there twice", l.ProductID)
 		}
 		p := m.Product(position)
@@ -174,33 +155,33 @@ func TestEveryProposalKeepsTheRules(t *testing.T) {
 		request := &adcp.GetProductsRequest{Filters: randomFilters(r), Brief: oneOf(r, "sports", "news and travel", "products") + ", " +
 			oneOf(r, "video and display", "podcasts", "any channel") + ". " + oneOf(r, "Q2", "March 1-3", "") + ". " +
 			oneOf(r, "$50K", "$777.77", "€1.2m", "¥900,000", "$123,457", "")}
-		s := Brief(m, request)
-		for _, d := range Propose(m, request, s) {
+		s := curate.Brief(m, request)
+		for _, d := range propose.Drafts(m, request, s) {
 			checkDraft(t, m, request, d, s.Picks)
 			if proposed++; proposed%10 == 0 {
-				doc, _ := json.Marshal(d.Wire("id", adcp.ProposalDraft, now.Add(time.Hour), now, time.UTC))
+				doc, _ := json.Marshal(d.Wire("id", adcp.ProposalDraft, markettest.Now.Add(time.Hour), markettest.Now, time.UTC))
 				spectest.Validate(t, "core/proposal.json", doc)
 			}
 			for range 8 {
 				action := oneOf(r, adcp.ActionInclude, adcp.ActionOmit, adcp.ActionMoreLikeThis)
 				id := oneOf(r, s.Picks...).Product.ID
-				refine := &adcp.GetProductsRequest{Filters: randomFilters(r), Refine: []adcp.Refinement{
+				call := &adcp.GetProductsRequest{Filters: randomFilters(r), Refine: []adcp.Refinement{
 					{Scope: adcp.ScopeProposal, ProposalID: "old", Action: adcp.ActionInclude, Ask: randomAsk(r)},
 					{Scope: adcp.ScopeProduct, ProductID: id, Action: action, Ask: oneOf(r, "", randomAsk(r))},
 					{Scope: adcp.ScopeRequest, Ask: randomAsk(r)},
 				}}
-				refine.Refine = refine.Refine[r.IntN(4)/3 : 2+r.IntN(2)]
-				out, refusal := Refine(m, refine, map[string]plan.Draft{"old": d})
-				if refusal != nil || len(out.Applied) != len(refine.Refine) || hasID(out.Picks, id) == (action == adcp.ActionOmit) {
-					t.Fatalf("seed %d: %+v gave %v, %v", seed, refine.Refine, ids(out.Picks), refusal)
+				call.Refine = call.Refine[r.IntN(4)/3 : 2+r.IntN(2)]
+				out, refusal := refine.Apply(m, call, map[string]plan.Draft{"old": d}, nil)
+				if refusal != nil || len(out.Applied) != len(call.Refine) || markettest.HasID(out.Picks, id) == (action == adcp.ActionOmit) {
+					t.Fatalf("seed %d: %+v gave %v, %v", seed, call.Refine, markettest.IDs(out.Picks), refusal)
 				}
 				for _, a := range out.Applied {
 					if a.Status != adcp.RefinementDone && a.Notes == "" {
-						t.Fatalf("seed %d: %+v is %s without a reason", seed, refine.Refine, a.Status)
+						t.Fatalf("seed %d: %+v is %s without a reason", seed, call.Refine, a.Status)
 					}
 				}
 				for _, revised := range out.Drafts {
-					checkDraft(t, m, refine, revised.Draft, out.Picks)
+					checkDraft(t, m, call, revised.Draft, out.Picks)
 					if refined++; revised.From != "" {
 						d = revised.Draft
 					}

@@ -1,4 +1,4 @@
-package curate
+package refine
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/ask"
 	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -32,7 +33,7 @@ type OpenAsk struct {
 }
 
 // OpenAsks returns the first asks about the request or a proposal that a model may read. Drafts is as for Refine.
-func OpenAsks(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) (asks []OpenAsk) {
+func OpenAsks(m curate.Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft) (asks []OpenAsk) {
 	tried := 0
 	for i, entry := range r.Refine {
 		if entry.Scope == adcp.ScopeProduct || entry.Action == adcp.ActionOmit || strings.TrimSpace(entry.Ask) == "" {
@@ -42,7 +43,7 @@ func OpenAsks(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft
 			break
 		}
 		tried++
-		open := m.openAsk(r, i, drafts)
+		open := openAsk(&m, r, i, drafts)
 		builtIn := ask.Read(m.Vocabulary, open.Text, open.Context)
 		if !slices.ContainsFunc(builtIn, func(c change.Change) bool { return slices.Contains(builtInOnly, c.Op) }) {
 			asks = append(asks, open)
@@ -52,7 +53,7 @@ func OpenAsks(m Market, r *adcp.GetProductsRequest, drafts map[string]plan.Draft
 }
 
 // openAsk takes an ask that names no proposal to be about the call's first.
-func (m *Market) openAsk(r *adcp.GetProductsRequest, entry int, drafts map[string]plan.Draft) OpenAsk {
+func openAsk(m *curate.Market, r *adcp.GetProductsRequest, entry int, drafts map[string]plan.Draft) OpenAsk {
 	text := r.Refine[entry].Ask
 	d, named := drafts[r.Refine[entry].ProposalID]
 	for i := 0; !named && i < len(r.Refine); i++ {
@@ -60,9 +61,9 @@ func (m *Market) openAsk(r *adcp.GetProductsRequest, entry int, drafts map[strin
 			d, named = drafts[r.Refine[i].ProposalID]
 		}
 	}
-	ask := OpenAsk{Entry: entry, Text: text, Context: m.AskContext(text, d), Currency: d.Currency, ChannelsOf: map[string][]string{}}
+	ask := OpenAsk{Entry: entry, Text: text, Context: ContextOf(m, text, d), Currency: d.Currency, ChannelsOf: map[string][]string{}}
 	for _, other := range r.Refine {
-		if position, visible := m.Find(other.ProductID); visible && m.allows(position) && other.Action != adcp.ActionOmit {
+		if position, visible := m.Find(other.ProductID); visible && m.Allows(position) && other.Action != adcp.ActionOmit {
 			ask.Products = withName(ask.Products, change.ProductName{ID: other.ProductID, Name: m.Product(position).Name, Shown: true})
 		}
 	}

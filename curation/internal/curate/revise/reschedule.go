@@ -1,18 +1,21 @@
-package curate
+package revise
 
 import (
 	"cmp"
 	"time"
 
 	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/demand"
+	"github.com/avails/avails/curation/internal/curate/outcome"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
 // askedDates returns the flight that all the demands about dates ask for together. An end that none of them
 // moves stays where it is, unless the flight would then finish before it starts.
-func (e *editor) askedDates() (start, end time.Time) {
-	oldStart, oldEnd := e.flight.Dates()
-	var length *demand
+func (e *Editor) askedDates() (start, end time.Time) {
+	oldStart, oldEnd := e.Flight.Dates()
+	var length *demand.Demand
 	sameLength, delayed := false, change.Change{}
 	for _, q := range e.queued {
 		switch {
@@ -26,7 +29,7 @@ func (e *editor) askedDates() (start, end time.Time) {
 			end = q.MovedEnd(oldEnd)
 		case q.Op == change.Reschedule:
 			start, end = cmp.Or(q.Flight.Start, start), cmp.Or(q.Flight.End, end)
-			length = either(q.Flight.Days > 0, q.demand, length)
+			length = either(q.Flight.Days > 0, q.Demand, length)
 		}
 	}
 	if start.IsZero() && !end.IsZero() && sameLength {
@@ -50,7 +53,7 @@ func (e *editor) askedDates() (start, end time.Time) {
 }
 
 // reschedule answers every demand about dates at once.
-func (e *editor) reschedule(d *demand) verdict {
+func (e *Editor) reschedule(d *demand.Demand) outcome.Verdict {
 	if e.rescheduled == nil {
 		e.rescheduled = e.moveFlight(d.Op == change.Delay)
 	}
@@ -58,28 +61,28 @@ func (e *editor) reschedule(d *demand) verdict {
 }
 
 // moveFlight puts the plan on the dates asked for. Unless exact, a flight that has begun starts today.
-func (e *editor) moveFlight(exact bool) verdict {
+func (e *Editor) moveFlight(exact bool) outcome.Verdict {
 	start, end := e.askedDates()
-	if start.Before(e.today()) && !end.Before(e.today()) && !exact {
-		start = e.today()
+	if start.Before(e.Today()) && !end.Before(e.Today()) && !exact {
+		start = e.Today()
 	}
-	flight, filters := plan.FlightOf(start, end), e.want.filters
+	flight, filters := plan.FlightOf(start, end), e.want.Filters
 	switch {
-	case start.Before(e.today()) || flight.Days() == 0 || flight.Days() > longestFlight:
-		return settled(unable("a flight must start today or later and last from a day to two years, unlike " + flight.String()))
+	case start.Before(e.Today()) || flight.Days() == 0 || flight.Days() > curate.LongestFlight:
+		return outcome.Settled(outcome.Unable("a flight must start today or later and last from a day to two years, unlike " + flight.String()))
 	case flight.Start < filters.StartDate || filters.EndDate != "" && flight.End > filters.EndDate:
-		return settled(unable(flight.String() + " is outside the dates in the filters"))
+		return outcome.Settled(outcome.Unable(flight.String() + " is outside the dates in the filters"))
 	}
-	had, hadFlight, hadUpkeep := e.mix, e.flight, e.upkeep
-	e.mix, e.flight, e.want.flight = nil, flight, flight
+	had, hadFlight, hadUpkeep := e.Mix, e.Flight, e.upkeep
+	e.Mix, e.Flight, e.want.Dates = nil, flight, flight
 	for _, s := range had {
-		e.admit(s.Pick, s.line.PriceID, s.amount)
+		e.admit(s.Pick, s.Line.PriceID, s.Amount)
 	}
-	if e.spend(e.total); len(e.mix) == 0 {
-		e.mix, e.flight, e.want.flight, e.upkeep = had, hadFlight, hadFlight, hadUpkeep
-		return settled(unable("nothing can be planned for " + flight.String()))
+	if e.spend(e.total); len(e.Mix) == 0 {
+		e.Mix, e.Flight, e.want.Dates, e.upkeep = had, hadFlight, hadFlight, hadUpkeep
+		return outcome.Settled(outcome.Unable("nothing can be planned for " + flight.String()))
 	}
-	whole := e.mix.total() == e.total
-	e.total = e.mix.total()
-	return settled(graded(whole, true, "the flight is "+flight.String(), "those days can take only "+e.currency.Format(e.total)))
+	whole := e.Mix.Total() == e.total
+	e.total = e.Mix.Total()
+	return outcome.Settled(outcome.Graded(whole, true, "the flight is "+flight.String(), "those days can take only "+e.Currency.Format(e.total)))
 }

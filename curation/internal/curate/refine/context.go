@@ -1,4 +1,4 @@
-package curate
+package refine
 
 import (
 	"slices"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/ask"
 	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/plan"
 )
 
@@ -16,9 +17,9 @@ const (
 	maxNameMatches = 20
 )
 
-// AskContext returns what an ask about a proposal may refer to. The draft may be zero.
-func (m *Market) AskContext(ask string, d plan.Draft) change.Context {
-	c := change.Context{Today: m.today(), Total: d.Budget.Decimal}
+// ContextOf returns what an ask about a proposal may refer to. The draft may be zero.
+func ContextOf(m *curate.Market, ask string, d plan.Draft) change.Context {
+	c := change.Context{Today: m.Today(), Total: d.Budget.Decimal}
 	c.Start, c.End = d.Flight.Dates()
 	for _, line := range d.Lines {
 		c.Products = withName(c.Products, change.ProductName{ID: line.ProductID, Name: line.ProductName, Shown: true})
@@ -26,7 +27,7 @@ func (m *Market) AskContext(ask string, d plan.Draft) change.Context {
 			c.Channels |= m.Index.Channels(position)
 		}
 	}
-	for _, position := range slices.Concat(m.spelledOut(ask), m.mentioned(ask)) {
+	for _, position := range slices.Concat(spelledOut(m, ask), mentioned(m, ask)) {
 		p := m.Product(position)
 		c.Products = withName(c.Products, change.ProductName{ID: p.ID, Name: p.Name})
 	}
@@ -43,7 +44,7 @@ func withName(names []change.ProductName, name change.ProductName) []change.Prod
 }
 
 // spelledOut returns the allowed products whose whole name is in an ask. A search misses a name such as "Month End".
-func (m *Market) spelledOut(ask string) (positions []int) {
+func spelledOut(m *curate.Market, ask string) (positions []int) {
 	const longestName = 4
 	words := askWords(ask)
 	var keys []string
@@ -59,7 +60,7 @@ func (m *Market) spelledOut(ask string) (positions []int) {
 		}
 	}
 	for position := 0; len(keys) > 0 && position < m.Index.Len() && len(positions) < maxNameMatches; position++ {
-		if m.allows(position) && slices.ContainsFunc(keys, func(key string) bool { return m.Index.Has(position, key) }) {
+		if m.Allows(position) && slices.ContainsFunc(keys, func(key string) bool { return m.Index.Has(position, key) }) {
 			positions = append(positions, position)
 		}
 	}
@@ -76,13 +77,13 @@ func askWords(ask string) []string {
 }
 
 // mentioned returns the allowed products whose id is in an ask, and those that best match its capitalised words.
-func (m *Market) mentioned(ask string) (positions []int) {
+func mentioned(m *curate.Market, ask string) (positions []int) {
 	var capitalised []string
 	for _, word := range askWords(ask) {
 		if len(capitalised)+len(positions) >= maxNameWords {
 			break
 		}
-		if position, visible := m.Find(word); visible && m.allows(position) && strings.ContainsAny(word, "_-0123456789") {
+		if position, visible := m.Find(word); visible && m.Allows(position) && strings.ContainsAny(word, "_-0123456789") {
 			positions = append(positions, position)
 		} else if strings.IndexFunc(word, unicode.IsUpper) == 0 {
 			capitalised = append(capitalised, word)
@@ -96,18 +97,21 @@ func (m *Market) mentioned(ask string) (positions []int) {
 }
 
 // read returns the changes that an entry's ask asks for. An ask that names no proposal is about the call's first.
-func (f *refiner) read(entry int, drafts map[string]plan.Draft, near []Pick) []change.Change {
-	r := f.request.Refine[entry]
+func (f *refiner) read(entry int, drafts map[string]plan.Draft, near []curate.Pick) []change.Change {
+	r := f.Request.Refine[entry]
 	if strings.TrimSpace(r.Ask) == "" {
 		return nil
 	}
 	d, named := drafts[r.ProposalID]
 	if !named && len(f.editors) > 0 {
-		d = f.editors[0].old
+		d = f.editors[0].Old
 	}
 	// Looking for names is a search, and counts as one.
-	f.searches++
-	c := f.AskContext(either(f.searches <= maxSearches, r.Ask, ""), d)
+	searched := ""
+	if f.MaySearch(1) {
+		searched = r.Ask
+	}
+	c := ContextOf(f.Market, searched, d)
 	for _, pick := range near {
 		c.Products = withName(c.Products, change.ProductName{ID: pick.Product.ID, Name: pick.Product.Name, Shown: true})
 	}

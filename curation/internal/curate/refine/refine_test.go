@@ -1,4 +1,4 @@
-package curate
+package refine_test
 
 import (
 	"fmt"
@@ -10,7 +10,11 @@ import (
 
 	"github.com/avails/avails/curation/internal/ask"
 	"github.com/avails/avails/curation/internal/ask/change"
+	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/testing/markettest"
 	"github.com/avails/avails/internal/adcp"
 )
 
@@ -31,17 +35,17 @@ func entries(lines ...string) *adcp.GetProductsRequest {
 }
 
 // firstDraft returns a proposal of the same four products, however the brief's are ranked.
-func firstDraft(m Market) map[string]plan.Draft {
-	var picks []Pick
+func firstDraft(m curate.Market) map[string]plan.Draft {
+	var picks []curate.Pick
 	for _, id := range []string{"trailhead_display", "trailhead_preroll", "wild_ctv", "snowline_display"} {
 		position, _ := m.Find(id)
-		picks = append(picks, Pick{Position: position, Product: m.Product(position)})
+		picks = append(picks, curate.Pick{Position: position, Product: m.Product(position)})
 	}
-	return map[string]plan.Draft{"p": Propose(m, &adcp.GetProductsRequest{Brief: outdoorBrief}, Selection{Picks: picks})[0]}
+	return map[string]plan.Draft{"p": propose.Drafts(m, &adcp.GetProductsRequest{Brief: markettest.OutdoorBrief}, curate.Selection{Picks: picks})[0]}
 }
 
 func TestRefine(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m)
 	for name, c := range map[string]struct {
 		entries          []string
@@ -95,7 +99,7 @@ func TestRefine(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			out, refusal := Refine(m, entries(c.entries...), drafts)
+			out, refusal := refine.Apply(m, entries(c.entries...), drafts, nil)
 			if refusal != nil {
 				t.Fatal(refusal)
 			}
@@ -110,9 +114,9 @@ func TestRefine(t *testing.T) {
 			}
 			slices.Sort(planned)
 			if strings.Join(statuses, " ") != c.statuses || strings.Join(planned, " ") != c.plan ||
-				slices.ContainsFunc(strings.Fields(c.has), func(id string) bool { return !hasID(out.Picks, id) }) ||
-				slices.ContainsFunc(strings.Fields(c.lacks), func(id string) bool { return hasID(out.Picks, id) }) {
-				t.Errorf("products %v, planned %v, answers %+v", ids(out.Picks), planned, out.Applied)
+				slices.ContainsFunc(strings.Fields(c.has), func(id string) bool { return !markettest.HasID(out.Picks, id) }) ||
+				slices.ContainsFunc(strings.Fields(c.lacks), func(id string) bool { return markettest.HasID(out.Picks, id) }) {
+				t.Errorf("products %v, planned %v, answers %+v", markettest.IDs(out.Picks), planned, out.Applied)
 			}
 		})
 	}
@@ -130,7 +134,7 @@ func spent(d plan.Draft, suffix string) int64 {
 }
 
 func TestAnAskIsAppliedOnlyIfItHolds(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m)
 	for ask, c := range map[string]struct {
 		status, suffix string // of the products whose budget is checked
@@ -146,7 +150,7 @@ func TestAnAskIsAppliedOnlyIfItHolds(t *testing.T) {
 		"switch to CPCV":                                 {"partial", "_podcast", 0},
 		"more CTV than display and online video":         {"partial", "_podcast", 0},
 	} {
-		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		out, _ := refine.Apply(m, entries("proposal p include "+ask), drafts, nil)
 		if gain := spent(out.Drafts[0].Draft, c.suffix) - spent(drafts["p"], c.suffix); out.Applied[0].Status != c.status || gain != c.gain {
 			t.Errorf("%q: %s gained %d; %+v", ask, c.suffix, gain, out.Applied[0])
 		}
@@ -154,7 +158,7 @@ func TestAnAskIsAppliedOnlyIfItHolds(t *testing.T) {
 }
 
 func TestSeveralChangesAtOnce(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m)
 	was := func(suffix string) int64 { return spent(drafts["p"], suffix) }
 	for ask, want := range map[string]map[string]int64{ // by the end of the products' ids
@@ -165,7 +169,7 @@ func TestSeveralChangesAtOnce(t *testing.T) {
 		"Snowline is the wrong crowd, so take it off":               {"snowline_display": 0, "": 50_000},
 		"drop wild_ctv and make it $40k":                            {"wild_ctv": 0, "": 40_000},
 	} {
-		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		out, _ := refine.Apply(m, entries("proposal p include "+ask), drafts, nil)
 		for suffix, amount := range want {
 			if got := spent(out.Drafts[0].Draft, suffix); got != amount || out.Applied[0].Status != adcp.RefinementDone {
 				t.Errorf("%q: %q has %d, not %d; %+v", ask, suffix, got, amount, out.Applied[0])
@@ -175,7 +179,7 @@ func TestSeveralChangesAtOnce(t *testing.T) {
 }
 
 func TestEachEndOfTheFlightMovesByItself(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m) // from 1 April to 30 June
 	for ask, want := range map[string]string{
 		"start on 15 April":                             "2027-04-15 to 2027-06-30",
@@ -185,7 +189,7 @@ func TestEachEndOfTheFlightMovesByItself(t *testing.T) {
 		"push it back a month":                          "2027-05-01 to 2027-07-31",
 		"push it back two weeks, but keep the end date": "2027-04-15 to 2027-06-30",
 	} {
-		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		out, _ := refine.Apply(m, entries("proposal p include "+ask), drafts, nil)
 		if got := out.Drafts[0].Draft.Flight.String(); got != want || out.Applied[0].Status != adcp.RefinementDone {
 			t.Errorf("%q: %s; %+v", ask, got, out.Applied[0])
 		}
@@ -193,7 +197,7 @@ func TestEachEndOfTheFlightMovesByItself(t *testing.T) {
 }
 
 func TestWordsLeftOverDecideTheStatus(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m)
 	for ask, want := range map[string]struct {
 		status string
@@ -205,7 +209,7 @@ func TestWordsLeftOverDecideTheStatus(t *testing.T) {
 		"add podcasts, but only at weekends":                {"unable", true},
 		"looks great, thanks":                               {"unable", true},
 	} {
-		out, _ := Refine(m, entries("proposal p include "+ask), drafts)
+		out, _ := refine.Apply(m, entries("proposal p include "+ask), drafts, nil)
 		if out.Applied[0].Status != want.status || out.Drafts[0].Same != want.same {
 			t.Errorf("%q: same is %t; %+v", ask, out.Drafts[0].Same, out.Applied[0])
 		}
@@ -214,25 +218,25 @@ func TestWordsLeftOverDecideTheStatus(t *testing.T) {
 
 func TestStatedChangesTakeThePlaceOfTheBuiltInReading(t *testing.T) {
 	const text = "Der Fernseher soll 40 % bekommen"
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m)
 	stated := []ask.StatedChange{{Op: "share", Channels: []string{"ctv"}, Percent: 40}}
-	changes, err := ask.CheckStated(m.Vocabulary, text, stated, m.AskContext(text, drafts["p"]))
+	changes, err := ask.CheckStated(m.Vocabulary, text, stated, refine.ContextOf(&m, text, drafts["p"]))
 	if err != nil {
 		t.Fatal(err)
 	}
-	out, _ := RefineWith(m, entries("proposal p include "+text), drafts, map[int][]change.Change{0: changes})
+	out, _ := refine.Apply(m, entries("proposal p include "+text), drafts, map[int][]change.Change{0: changes})
 	if got := spent(out.Drafts[0].Draft, "_ctv"); got != 20_000 || out.Applied[0].Status != adcp.RefinementDone {
 		t.Errorf("CTV has %d; %+v", got, out.Applied[0])
 	}
 }
 
 func TestAnUntouchedProposalIsTheSameAndTheOldOneIsNeverChanged(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	drafts := firstDraft(m)
 	before := fmt.Sprint(drafts)
 	for ask, same := range map[string]bool{"": true, "make it purple": true, "more video": false} {
-		if out, _ := Refine(m, entries("proposal p include "+ask), drafts); out.Drafts[0].Same != same || out.Drafts[0].From != "p" {
+		if out, _ := refine.Apply(m, entries("proposal p include "+ask), drafts, nil); out.Drafts[0].Same != same || out.Drafts[0].From != "p" {
 			t.Errorf("%q: %+v", ask, out.Drafts[0])
 		}
 	}
@@ -242,34 +246,34 @@ func TestAnUntouchedProposalIsTheSameAndTheOldOneIsNeverChanged(t *testing.T) {
 }
 
 func TestUnknownHiddenAndFilteredProducts(t *testing.T) {
-	m := demoMarket(t)
+	m := markettest.Demo(t)
 	for _, id := range []string{"nothing", "summit_first_look"} {
-		_, refusal := Refine(m, entries("request more video", "product "+id+" omit"), nil)
+		_, refusal := refine.Apply(m, entries("request more video", "product "+id+" omit"), nil, nil)
 		if refusal == nil || refusal.Code != adcp.ProductNotFound || refusal.Field != "refine[1].product_id" {
 			t.Errorf("%s: %v", id, refusal)
 		}
 	}
 	position, _ := m.Find("wild_ctv")
 	m.Allowed.Remove(uint32(position))
-	if out, _ := Refine(m, entries("product wild_ctv include"), nil); len(out.Picks) > 0 || out.Applied[0].Status != adcp.RefinementUnable {
+	if out, _ := refine.Apply(m, entries("product wild_ctv include"), nil, nil); len(out.Picks) > 0 || out.Applied[0].Status != adcp.RefinementUnable {
 		t.Errorf("filtered out: %+v", out)
 	}
 }
 
 // FuzzCurate holds every proposal to the rules, whatever the words.
 func FuzzCurate(f *testing.F) {
-	f.Add(outdoorBrief, "shift 20% from display to video, cap CTV at 30%", "same audience but video")
+	f.Add(markettest.OutdoorBrief, "shift 20% from display to video, cap CTV at 30%", "same audience but video")
 	f.Add("billboards in LA, €9k a week, six weeks from May",
 		"only guaranteed. extend by 2 weeks. 70/30 ooh to audio", "raise the budget to $30K")
-	m := demoMarket(f)
+	m := markettest.Demo(f)
 	f.Fuzz(func(t *testing.T, text, ask, productAsk string) {
 		r := &adcp.GetProductsRequest{Brief: text}
-		s := Brief(m, r)
-		for _, d := range Propose(m, r, s) {
+		s := curate.Brief(m, r)
+		for _, d := range propose.Drafts(m, r, s) {
 			checkDraft(t, m, r, d, s.Picks)
 			r := entries("proposal p include "+ask, "request "+productAsk,
 				"product wild_ctv more_like_this "+productAsk, "product nest_display include "+ask)
-			out, refusal := Refine(m, r, map[string]plan.Draft{"p": d})
+			out, refusal := refine.Apply(m, r, map[string]plan.Draft{"p": d}, nil)
 			if refusal != nil {
 				t.Fatal(refusal)
 			}
@@ -281,10 +285,10 @@ func FuzzCurate(f *testing.F) {
 }
 
 func TestAnAskForTargetingIsNeverCalledApplied(t *testing.T) {
-	m, r := demoMarket(t), &adcp.GetProductsRequest{Brief: "Video and display for sports fans in the US, $60K"}
-	drafts := map[string]plan.Draft{"p": Propose(m, r, Brief(m, r))[0]}
+	m, r := markettest.Demo(t), &adcp.GetProductsRequest{Brief: "Video and display for sports fans in the US, $60K"}
+	drafts := map[string]plan.Draft{"p": propose.Drafts(m, r, curate.Brief(m, r))[0]}
 	for _, ask := range []string{"add Canada", "mobile only", "target women 25-54"} {
-		if out, _ := Refine(m, entries("proposal p include "+ask), drafts); out.Applied[0].Status != "partial" {
+		if out, _ := refine.Apply(m, entries("proposal p include "+ask), drafts, nil); out.Applied[0].Status != "partial" {
 			t.Errorf("%q: %+v", ask, out.Applied[0])
 		}
 	}

@@ -1,0 +1,158 @@
+package propose
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/money"
+	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/demand"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
+)
+
+// Mix is the slots of a plan, the most important first.
+type Mix []curate.Slot
+
+func (x Mix) Total() (sum int64) {
+	for i := range x {
+		sum += x[i].Amount
+	}
+	return sum
+}
+
+func (x Mix) Capacity() (sum int64) {
+	for i := range x {
+		sum = min(sum+x[i].Most, plan.Unlimited)
+	}
+	return sum
+}
+
+func (x Mix) Has(position int) bool {
+	return slices.ContainsFunc(x, func(s curate.Slot) bool { return s.Position == position })
+}
+
+// Where returns a copy with only the slots that pass.
+func (x Mix) Where(keep func(*curate.Slot) bool) Mix {
+	kept := make(Mix, 0, len(x))
+	for i := range x {
+		if keep(&x[i]) {
+			kept = append(kept, x[i])
+		}
+	}
+	return kept
+}
+
+// Fit divides a total in proportion to the amounts, within each slot's limits.
+// It drops the later slots whose minimums the total cannot meet, and spends less
+// than the total only when the rest cannot take it.
+func (x Mix) Fit(total int64) Mix {
+	left := total
+	x = x.Where(func(s *curate.Slot) bool {
+		if s.Least > left {
+			return false
+		}
+		left -= s.Least
+		return true
+	})
+	parts := make([]plan.Part, len(x))
+	for i := range x {
+		parts[i] = plan.Part{Weight: x[i].Amount, Min: x[i].Least, Max: x[i].Most}
+	}
+	for i, share := range plan.Split(total, parts) {
+		x[i].Amount = share
+	}
+	return x
+}
+
+// Round moves the amounts to whole percentages of a budget, where the limits allow it.
+func (x Mix) Round(budget int64) Mix {
+	total, step := x.Total(), budget/100
+	if step == 0 || budget%100 != 0 || total%step != 0 {
+		return x
+	}
+	parts := make([]plan.Part, len(x))
+	for i := range x {
+		if parts[i] = (plan.Part{Weight: x[i].Amount, Min: (x[i].Least + step - 1) / step, Max: x[i].Most / step}); parts[i].Min > parts[i].Max {
+			return x
+		}
+	}
+	shares, sum := plan.Split(total/step, parts), int64(0)
+	for _, share := range shares {
+		sum += share
+	}
+	for i := 0; sum == total/step && i < len(x); i++ {
+		x[i].Amount = shares[i] * step
+	}
+	return x
+}
+
+// Distance returns the percentage of the budget that would have to move to turn one mix into the other.
+func (x Mix) Distance(other Mix) int64 {
+	shared, total, otherTotal := int64(0), x.Total(), other.Total()
+	for i := range x {
+		for j := range other {
+			if x[i].Position == other[j].Position {
+				shared += min(plan.Share(x[i].Amount, 100, total), plan.Share(other[j].Amount, 100, otherTotal))
+			}
+		}
+	}
+	return 100 - shared
+}
+
+func (x Mix) Channels() (c channel.Set) {
+	for i := range x {
+		c |= x[i].Channels
+	}
+	return c
+}
+
+func (x Mix) Names() string {
+	names := make([]string, len(x))
+	for i := range x {
+		names[i] = x[i].Line.ProductName
+	}
+	return prose.List(names)
+}
+
+// Draft writes the mix into d, the largest line first.
+func (x Mix) Draft(d plan.Draft, t curate.Frame) plan.Draft {
+	order := make([]int, len(x))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return int(min(max(x[b].Amount-x[a].Amount, -1), 1)) })
+	d.Currency, d.Flight, d.Lines = t.Currency.Code, t.Flight, make([]plan.Line, len(x))
+	shares := make([]int64, len(x))
+	for i, at := range order {
+		d.Lines[i], shares[i] = x[at].Line, x[at].Amount
+		d.Lines[i].Rationale = strings.TrimSpace(x[at].Reason)
+	}
+	return d.WithShares(shares)
+}
+
+func (x Mix) impressions() (sum int64) {
+	for i := range x {
+		sum += plan.Share(x[i].Amount, curate.Priced, x[i].Cost)
+	}
+	return sum
+}
+
+func (x Mix) Sum(t demand.Set) (amount int64) {
+	for i := range x {
+		if t(x[i].Position) {
+			amount += x[i].Amount
+		}
+	}
+	return amount
+}
+
+// Share returns a group's part of a mix, in hundredths of a percent.
+func (x Mix) Share(t demand.Set) int64 { return plan.Share(x.Sum(t), money.Whole, x.Total()) }
+
+// CPM returns the cost of a thousand impressions over the lines whose cost is known.
+func (x Mix) CPM(t demand.Set) int64 {
+	x = x.Where(func(s *curate.Slot) bool { return s.Cost > 0 && t(s.Position) })
+	return plan.Share(x.Total(), 1000, x.impressions())
+}

@@ -1,0 +1,105 @@
+package markettest
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/RoaringBitmap/roaring/v2"
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/rank"
+	"github.com/avails/avails/deploy/demo"
+	"github.com/avails/avails/internal/adcp"
+)
+
+var Now = time.Date(2027, 1, 11, 15, 0, 0, 0, time.UTC)
+
+// Of returns the products as a caller without an account sees them, with nothing held.
+func Of(products []*product.Product) curate.Market {
+	v, allowed, positions := lexicon.NewVocabulary(nil), roaring.New(), map[string]int{}
+	for i, p := range products {
+		if p.VisibleTo("") {
+			allowed.AddInt(i)
+			positions[p.ID] = i
+		}
+	}
+	return curate.Market{
+		Index: rank.Build(products, v), Allowed: allowed, Vocabulary: v, Now: Now, Zone: time.UTC, Currency: "USD",
+		Product: func(position int) *product.Product { return products[position] },
+		Find:    func(id string) (int, bool) { position, ok := positions[id]; return position, ok },
+		Free: func(p *product.Product, _ plan.Flight) curate.Room {
+			return curate.Room{PerDay: p.Seller.CapacityPerDay, Limited: p.Seller.Limited, Untouched: true}
+		},
+	}
+}
+
+func Demo(tb testing.TB) curate.Market {
+	tb.Helper()
+	var docs []jsontext.Value
+	if err := json.Unmarshal(demo.Products(), &docs); err != nil {
+		tb.Fatal(err)
+	}
+	products := make([]*product.Product, len(docs))
+	for i, doc := range docs {
+		products[i] = Parse(tb, doc)
+	}
+	return Of(products)
+}
+
+func Parse(tb testing.TB, doc []byte) *product.Product {
+	tb.Helper()
+	p, fault := product.Parse(doc)
+	if fault != nil {
+		tb.Fatal(fault)
+	}
+	return p
+}
+
+func IDs(picks []curate.Pick) (list []string) {
+	for _, pick := range picks {
+		list = append(list, pick.Product.ID)
+	}
+	return list
+}
+
+func HasID(picks []curate.Pick, id string) bool { return slices.Contains(IDs(picks), id) }
+
+type Object = map[string]any
+
+// Product returns a valid product with the given members.
+func Product(tb testing.TB, members Object) *product.Product {
+	tb.Helper()
+	doc := Object{
+		"publisher_properties": []Object{{"publisher_domain": "publisher.example", "selection_type": "all"}},
+		"format_ids":           []Object{{"agent_url": "https://creative.publisher.example", "id": "standard"}},
+		"reporting_capabilities": Object{
+			"available_reporting_frequencies": []string{"daily"}, "expected_delay_minutes": 240, "timezone": "UTC",
+			"supports_webhooks": false, "available_metrics": []string{"impressions"}, "date_range_support": "date_range",
+		},
+	}
+	for name, value := range members {
+		doc[name] = value
+	}
+	text, err := json.Marshal(doc)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return Parse(tb, text)
+}
+
+const OutdoorBrief = "Premium video and display on outdoor lifestyle. Q2 flight, $50K budget. Adults 25-54, US."
+
+func Request(t *testing.T, doc string) *adcp.GetProductsRequest {
+	t.Helper()
+	r := new(adcp.GetProductsRequest)
+	if err := json.Unmarshal([]byte(doc), r); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
