@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
@@ -85,7 +86,7 @@ func (d *discovery) brief(tx *store.Tx, w Work) (Answer, error) {
 	}
 	var drafts []plan.Draft
 	if s.showsPrices(d.buyer) {
-		drafts = curate.Propose(market, d.request, selection)
+		drafts = propose.Drafts(market, d.request, selection)
 	}
 	reasons := s.briefReasons(selection)
 	if w.Forced != "" {

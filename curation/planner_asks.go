@@ -9,22 +9,23 @@ import (
 	"github.com/avails/avails/curation/internal/ask"
 	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
 )
 
 // openAsks returns the asks that the language model is to read.
-func (d *discovery) openAsks(market curate.Market, drafts map[string]plan.Draft) []curate.OpenAsk {
+func (d *discovery) openAsks(market curate.Market, drafts map[string]plan.Draft) []refine.OpenAsk {
 	if !slices.ContainsFunc(d.request.Refine, func(entry adcp.Refinement) bool { return d.hasPlanner(entry.Ask) }) {
 		return nil
 	}
-	return curate.OpenAsks(market, d.request, drafts)
+	return refine.OpenAsks(market, d.request, drafts)
 }
 
 // readAsks has the model read some asks, all at once. It returns the changes that check out, by entry,
 // and leaves the other asks to the built-in reader.
-func (d *discovery) readAsks(tx *store.Tx, w Work, asks []curate.OpenAsk) (map[int][]change.Change, error) {
+func (d *discovery) readAsks(tx *store.Tx, w Work, asks []refine.OpenAsk) (map[int][]change.Change, error) {
 	if len(asks) == 0 {
 		return nil, nil
 	}
@@ -55,7 +56,7 @@ func (d *discovery) readAsks(tx *store.Tx, w Work, asks []curate.OpenAsk) (map[i
 	return read, tx.Context().Err()
 }
 
-func (d *discovery) readAsk(ctx context.Context, open curate.OpenAsk) ([]change.Change, error) {
+func (d *discovery) readAsk(ctx context.Context, open refine.OpenAsk) ([]change.Change, error) {
 	stated, err := d.service.model.Changes(ctx, open)
 	if err != nil {
 		return nil, err

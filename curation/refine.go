@@ -8,7 +8,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/ask"
 	"github.com/avails/avails/curation/internal/ask/change"
-	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
@@ -94,7 +94,7 @@ func (d *discovery) refine(tx *store.Tx, w Work) (Answer, error) {
 	if err != nil {
 		return Answer{}, err
 	}
-	refined, refusal := curate.RefineWith(market, d.request, drafts, read)
+	refined, refusal := refine.Apply(market, d.request, drafts, read)
 	if refusal != nil {
 		return Answer{}, refusal
 	}
