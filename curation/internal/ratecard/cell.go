@@ -64,7 +64,8 @@ func listOf(read func(item string) (string, error)) kind {
 		}
 		var values []string
 		for item := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
-			if item = table.Trim(item); item == "" {
+			item = table.Trim(item)
+			if item == "" {
 				continue
 			}
 			value, err := read(item)

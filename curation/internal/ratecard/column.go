@@ -99,6 +99,14 @@ func fieldNamed(name string) *field {
 	return nil
 }
 
+func fieldNames(some []field) []string {
+	names := make([]string, len(some))
+	for i, f := range some {
+		names[i] = f.name
+	}
+	return names
+}
+
 // A column is a header that was understood.
 type column struct {
 	*field
@@ -120,14 +128,12 @@ func newHeadings(mapping map[string]string) (headings, error) {
 	h := headings{}
 	for header, name := range mapping {
 		m, known := vocabularies["column"][table.Fold(name)]
-		if name == ignore {
+		switch {
+		case name == ignore:
 			m.value = ignore
-		} else if !known {
-			names := make([]string, len(fields))
-			for i, f := range fields {
-				names[i] = f.name
-			}
-			return nil, fmt.Errorf("the column %q is mapped to %q, which is no field; use one of %s, or %s", header, name, strings.Join(names, ", "), ignore)
+		case !known:
+			return nil, fmt.Errorf("the column %q is mapped to %q, which is no field; use one of %s, or %s",
+				header, name, strings.Join(fieldNames(fields), ", "), ignore)
 		}
 		h[table.Fold(header)] = m.value
 	}
@@ -139,24 +145,33 @@ var (
 	continuation = regexp.MustCompile(`^other_fields_\d+$`)
 )
 
-func (h headings) read(header string) (c column, known bool) {
-	c.header = header
-	bare := header
-	if parts := headerUnit.FindStringSubmatch(header); parts != nil {
-		unit := strings.TrimPrefix(parts[2]+parts[3]+parts[4], "in ")
-		if code, isCurrency := table.Currency(unit); isCurrency || unit == "%" {
-			bare, c.unit = parts[1], code
-		} else if slices.Contains([]string{"px", "s", "sec", "seconds", "optional", "required", "net"}, strings.ToLower(unit)) {
-			bare = parts[1]
-		}
+// remarks are what a header may add in brackets without changing what its column holds.
+var remarks = []string{"px", "s", "sec", "seconds", "optional", "required", "net"}
+
+// cutUnit parts a header such as "CPM (EUR)" into its name and its currency or %.
+func cutUnit(header string) (bare, unit string) {
+	parts := headerUnit.FindStringSubmatch(header)
+	if parts == nil {
+		return header, ""
 	}
+	written := strings.TrimPrefix(parts[2]+parts[3]+parts[4], "in ")
+	code, isCurrency := table.Currency(written)
+	switch {
+	case isCurrency, written == "%":
+		return parts[1], code
+	case slices.Contains(remarks, strings.ToLower(written)):
+		return parts[1], ""
+	}
+	return header, ""
+}
+
+func (h headings) read(header string) (c column, known bool) {
+	bare, unit := cutUnit(header)
 	if name, mapped := h[table.Fold(header)]; mapped {
-		c.field, c.rank = fieldNamed(name), -1
-		return c, true
+		return column{field: fieldNamed(name), header: header, unit: unit, rank: -1}, true
 	}
 	m, known := vocabularies["column"][table.Fold(bare)]
-	c.field, c.rank = fieldNamed(m.value), m.rank
-	return c, known
+	return column{field: fieldNamed(m.value), header: header, unit: unit, rank: m.rank}, known
 }
 
 func (h headings) known(header string) bool {
@@ -171,7 +186,8 @@ func (h headings) columns(headers []string) (columns []column, unused []string, 
 		delete(missing, table.Fold(header))
 		c, known := h.read(header)
 		c.at = at
-		if last := len(columns) - 1; last >= 0 && columns[last].name == "other_fields" && continuation.MatchString(header) {
+		last := len(columns) - 1
+		if last >= 0 && columns[last].name == "other_fields" && continuation.MatchString(header) {
 			columns[last].continued = append(columns[last].continued, at)
 			continue
 		}
@@ -192,7 +208,8 @@ func (h headings) columns(headers []string) (columns []column, unused []string, 
 		case columns[rival].rank < c.rank:
 			unused = append(unused, header)
 		default:
-			unused, columns[rival] = append(unused, columns[rival].header), c
+			unused = append(unused, columns[rival].header)
+			columns[rival] = c
 		}
 	}
 	if !slices.ContainsFunc(columns, func(c column) bool { return c.name == "product_id" || c.name == "name" }) {

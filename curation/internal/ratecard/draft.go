@@ -3,7 +3,6 @@ package ratecard
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -45,20 +44,11 @@ func (d draft) document(prices []price) (string, error) {
 	}
 	d.setPrices(prices)
 	d.derive()
-	// An exported row says all there is to say, whatever the defaults are now.
-	if rest := d.values.get("other_fields"); rest != "" {
-		for name, value := range shape.ParseValid(rest).Members() {
-			if d.public.fill(name, value.Raw()); name == "product_id" {
-				d.public.set(name, value.Raw()) // the column has only a stand-in
-			}
-		}
-		for name, value := range shape.ParseValid(rest).Get("seller").Members() {
-			d.seller.fill(name, value.Raw())
-		}
-	}
+	d.fillOtherFields()
 	if d.public.get("pricing_options") == "" {
 		return "", errors.New("has no public price")
 	}
+	// An exported row says all there is to say, whatever the defaults are now.
 	if d.public.get("reporting_capabilities") == "" {
 		if err := d.fillDefaults(prices); err != nil {
 			return "", err
@@ -67,6 +57,25 @@ func (d draft) document(prices []price) (string, error) {
 	d.public.remove("seller")
 	d.public.set("seller", d.seller.String())
 	return d.public.String(), nil
+}
+
+// fillOtherFields adds the members that an export could put in no column of their own.
+func (d *draft) fillOtherFields() {
+	cell := d.values.get("other_fields")
+	if cell == "" {
+		return
+	}
+	rest := shape.ParseValid(cell)
+	for name, value := range rest.Members() {
+		if name == "product_id" {
+			d.public.set(name, value.Raw()) // the column has only a stand-in
+		} else {
+			d.public.fill(name, value.Raw())
+		}
+	}
+	for name, value := range rest.Get("seller").Members() {
+		d.seller.fill(name, value.Raw())
+	}
 }
 
 func (d *draft) setPrices(prices []price) {
@@ -89,7 +98,7 @@ func (d *draft) setPrices(prices []price) {
 func (d *draft) derive() {
 	d.public.set("publisher_properties", arrayOf(d.list("publisher_domain"), wholePublisher))
 	d.public.set("format_ids", array(d.formatIDs()))
-	d.seller.set("metros", arrayOf(d.list("metros"), func(code string) string { return `{"system":"nielsen_dma","code":` + quote(code) + `}` }))
+	d.seller.set("metros", arrayOf(d.list("metros"), nielsenMetro))
 	if codes := d.values.get("zip_codes"); codes != "" {
 		d.seller.set("postal_areas", `[{"country":"US","system":"zip","values":`+codes+`}]`)
 	}
@@ -101,7 +110,8 @@ func (d *draft) derive() {
 	}
 	countries, regions := d.list("countries"), d.list("regions")
 	for _, place := range d.list("geo") {
-		if countries = appendNew(countries, place[:2]); len(place) > 2 {
+		countries = appendNew(countries, place[:2])
+		if len(place) > 2 {
 			regions = appendNew(regions, place)
 		}
 	}
@@ -115,6 +125,8 @@ func appendNew(list []string, item string) []string {
 	}
 	return append(list, item)
 }
+
+func nielsenMetro(code string) string { return `{"system":"nielsen_dma","code":` + quote(code) + `}` }
 
 func wholePublisher(domain string) string {
 	return `{"publisher_domain":` + quote(domain) + `,"selection_type":"all"}`
@@ -138,15 +150,24 @@ func (d *draft) fillDefaults(prices []price) error {
 		delivery = "guaranteed"
 	}
 	d.public.fill("delivery_type", quote(cmp.Or(defaults.DeliveryType, delivery)))
-	d.public.fill("reporting_capabilities", fmt.Sprintf(`{"available_reporting_frequencies":%s,"expected_delay_minutes":%d,`+
-		`"timezone":%s,"supports_webhooks":false,"available_metrics":%s,"date_range_support":"date_range"}`,
-		cmp.Or(arrayOf(defaults.ReportingFrequencies, quote), `["daily"]`), cmp.Or(defaults.ReportingDelayMinutes, 24*60),
-		quote(cmp.Or(defaults.ReportingTimezone, "UTC")),
-		cmp.Or(d.values.get("metrics"), arrayOf(defaults.Metrics, quote), `["impressions","spend"]`)))
+	d.public.fill("reporting_capabilities", d.reporting().String())
 	if d.values.get("geo") == "" {
 		d.seller.fill("countries", arrayOf(defaults.Countries, quote))
 	}
 	return nil
+}
+
+// reporting returns the reporting capabilities of a row that states no more than its metrics.
+func (d *draft) reporting() object {
+	defaults := d.defaults
+	return object{
+		{"available_reporting_frequencies", cmp.Or(arrayOf(defaults.ReportingFrequencies, quote), `["daily"]`)},
+		{"expected_delay_minutes", strconv.Itoa(cmp.Or(defaults.ReportingDelayMinutes, 24*60))},
+		{"timezone", quote(cmp.Or(defaults.ReportingTimezone, "UTC"))},
+		{"supports_webhooks", "false"},
+		{"available_metrics", cmp.Or(d.values.get("metrics"), arrayOf(defaults.Metrics, quote), `["impressions","spend"]`)},
+		{"date_range_support", `"date_range"`},
+	}
 }
 
 // slug makes an id of a name: "Café Takeover" gives cafe_takeover.
@@ -182,21 +203,25 @@ func (d *draft) channels() []string {
 			channels = appendNew(channels, formatChannels[m.value])
 		}
 	}
-	if channels == nil && len(d.defaults.Channels) > 0 {
+	switch {
+	case channels != nil:
+		return channels
+	case len(d.defaults.Channels) > 0:
 		return d.defaults.Channels
-	} else if channels == nil {
-		return []string{"display"}
 	}
-	return channels
+	return []string{"display"}
 }
 
 func (d *draft) formatID(id, measures string) string {
-	return `{"agent_url":` + quote(cmp.Or(d.defaults.FormatAgent, "https://creative.adcontextprotocol.org")) + `,"id":` + quote(id) + measures + `}`
+	agent := cmp.Or(d.defaults.FormatAgent, "https://creative.adcontextprotocol.org")
+	return `{"agent_url":` + quote(agent) + `,"id":` + quote(id) + measures + `}`
 }
 
 func (d *draft) sizedFormatID(kind, size string) string {
 	width, height, _ := strings.Cut(size, "x")
-	return d.formatID(kind+"_"+size, `,"width":`+strings.TrimLeft(width, "0")+`,"height":`+cmp.Or(strings.TrimLeft(height, "0"), "0"))
+	width = strings.TrimLeft(width, "0")
+	height = cmp.Or(strings.TrimLeft(height, "0"), "0")
+	return d.formatID(kind+"_"+size, `,"width":`+width+`,"height":`+height)
 }
 
 // formatIDs combines the kinds of format in a row with its sizes and lengths.
@@ -218,7 +243,8 @@ func (d *draft) formatIDs() (ids []string) {
 		}
 	}
 	for _, kind := range kinds {
-		switch timed := kind == "video" || kind == "audio"; {
+		timed := kind == "video" || kind == "audio"
+		switch {
 		case timed && lengths != nil:
 			for _, seconds := range lengths {
 				ids = append(ids, d.formatID(kind+"_"+seconds+"s", `,"duration_ms":`+seconds+"000"))

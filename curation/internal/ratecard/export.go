@@ -14,7 +14,9 @@ import (
 
 // exported are the fields that an export has columns for.
 var exported = slices.DeleteFunc(slices.Clone(fields), func(f field) bool {
-	return f.level == derived && f.name != "other_fields" || f.name == "price_type" || slices.Contains(modelColumns, f.name)
+	workedOut := f.level == derived && f.name != "other_fields"
+	shorthand := f.name == "price_type" || slices.Contains(modelColumns, f.name)
+	return workedOut || shorthand
 })
 
 func exportedAt(name string) int {
@@ -25,24 +27,14 @@ func exportedAt(name string) int {
 // would be read back the same, and otherwise stays in a column of JSON.
 func exportRows(products []*product.Product) iter.Seq[[]string] {
 	return func(yield func([]string) bool) {
-		var header []string
-		for _, f := range exported {
-			header = append(header, f.name)
-		}
-		// The header must be as wide as the longest product, so that is measured first.
-		for _, p := range products {
-			if len(p.Document())*len(`\u0000`) > table.MaxCell {
-				for width := len(productRows(p)[0]); len(header) < width; {
-					header = append(header, fmt.Sprintf("other_fields_%d", len(header)-len(exported)+2))
-				}
-			}
-		}
+		header := exportHeader(products)
 		if !yield(header) {
 			return
 		}
 		for _, p := range products {
 			for _, row := range productRows(p) {
-				if !yield(append(row, make([]string, len(header)-len(row))...)) {
+				padding := make([]string, len(header)-len(row))
+				if !yield(append(row, padding...)) {
 					return
 				}
 			}
@@ -50,10 +42,26 @@ func exportRows(products []*product.Product) iter.Seq[[]string] {
 	}
 }
 
+// exportHeader is as wide as the longest product, which may run on over several columns of other_fields.
+func exportHeader(products []*product.Product) []string {
+	header := fieldNames(exported)
+	for _, p := range products {
+		if len(p.Document())*len(`\u0000`) <= table.MaxCell {
+			continue // it fits one cell, however much of it is escaped
+		}
+		width := len(productRows(p)[0])
+		for len(header) < width {
+			header = append(header, fmt.Sprintf("other_fields_%d", len(header)-len(exported)+2))
+		}
+	}
+	return header
+}
+
 func productRows(p *product.Product) [][]string {
 	doc := shape.ParseValid(p.Document())
 	first := make([]string, len(exported))
-	public, seller := moveToCells(doc, ofProduct, first), moveToCells(doc.Get("seller"), ofSeller, first)
+	public := moveToCells(doc, ofProduct, first)
+	seller := moveToCells(doc.Get("seller"), ofSeller, first)
 	if first[0] == "" {
 		// An id that no cell can hold still needs a stand-in to group its rows by.
 		first[0] = asciiJSON(quote(p.ID))
@@ -62,18 +70,12 @@ func productRows(p *product.Product) [][]string {
 	if whole {
 		public.remove("pricing_options")
 	}
-	var private [][]string
-	for account, options := range doc.Get("seller").Get("account_pricing").Members() {
-		own, whole := priceRows(account, options)
-		if private = append(private, own...); !whole {
-			private = nil
-			break
-		}
-	}
+	private := accountRows(doc.Get("seller").Get("account_pricing"))
 	if private != nil {
 		seller.remove("account_pricing")
 	}
-	if rows = append(rows, private...); rows == nil {
+	rows = append(rows, private...)
+	if rows == nil {
 		rows = [][]string{make([]string, len(exported))}
 	}
 	public.remove("seller")
@@ -88,15 +90,29 @@ func productRows(p *product.Product) [][]string {
 	return rows
 }
 
+// accountRows returns the rows of every account's prices, or none if some do not fit in rows.
+func accountRows(pricing shape.Value) (rows [][]string) {
+	for account, options := range pricing.Members() {
+		own, whole := priceRows(account, options)
+		if !whole {
+			return nil
+		}
+		rows = append(rows, own...)
+	}
+	return rows
+}
+
 // priceRows returns no rows if the options are too long for them.
 func priceRows(account string, options shape.Value) (rows [][]string, whole bool) {
 	for _, option := range options.Items() {
 		row := make([]string, len(exported))
 		rest := jsonCells(moveToCells(option, ofPrice, row).String())
-		if len(rest) > 1 || account != "" && !readsBack(*fieldNamed("account"), account, shape.ParseValid(quote(account))) {
+		garbled := account != "" && !readsBack(*fieldNamed("account"), account, shape.ParseValid(quote(account)))
+		if len(rest) > 1 || garbled {
 			return nil, false
 		}
-		row[exportedAt("account")], row[exportedAt("price_fields")] = account, rest[0]
+		row[exportedAt("account")] = account
+		row[exportedAt("price_fields")] = rest[0]
 		rows = append(rows, row)
 	}
 	return rows, true
@@ -142,7 +158,10 @@ func readsBack(f field, cell string, want shape.Value) bool {
 	if isAmount(f.name) || f.name == "min_spend_per_package" {
 		got, _, _ = strings.Cut(strings.TrimPrefix(got, "["), ",")
 	}
-	return err == nil && got != "" && (got == want.Raw() || shape.ParseValid(got).Canonical() == want.Canonical())
+	if err != nil || got == "" {
+		return false
+	}
+	return got == want.Raw() || shape.ParseValid(got).Canonical() == want.Canonical()
 }
 
 // jsonCells returns compact JSON as one cell, or as several if it is too long.
@@ -150,8 +169,10 @@ func jsonCells(doc string) (cells []string) {
 	if table.Survives(doc) {
 		return []string{doc}
 	}
-	for doc = asciiJSON(doc); len(doc) > table.MaxCell; doc = doc[table.MaxCell:] {
+	doc = asciiJSON(doc)
+	for len(doc) > table.MaxCell {
 		cells = append(cells, doc[:table.MaxCell])
+		doc = doc[table.MaxCell:]
 	}
 	return append(cells, doc)
 }

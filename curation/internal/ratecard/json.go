@@ -21,28 +21,39 @@ func readJSON(text []byte, o Options) (*Card, error) {
 	}
 	pieces, err := splitJSON(text)
 	if err != nil {
-		if pieces = splitLines(text); pieces == nil {
+		pieces = splitLines(text)
+		if pieces == nil {
 			return nil, syntaxError(text, err)
 		}
 	}
-	lines, line, counted := make([]int, len(pieces)), 1, 0
-	for i, p := range pieces {
-		line += bytes.Count(text[counted:p.start], []byte("\n"))
-		lines[i], counted = line, p.start
-	}
+	lines := firstLines(text, pieces)
 	card := new(Card)
 	card.gather(len(pieces), func(i int) outcome {
-		doc, where := text[pieces[i].start:pieces[i].end], fmt.Sprintf("product %d on line %d", i+1, lines[i])
+		doc := text[pieces[i].start:pieces[i].end]
+		where := fmt.Sprintf("product %d on line %d", i+1, lines[i])
 		p, fault := product.Parse(doc)
 		if fault == nil {
 			return outcome{product: p, where: where}
 		}
-		if v, _ := shape.Parse(doc); v.Get("product_id").Text() != "" {
-			where += fmt.Sprintf(" (%s)", shape.Clip(v.Get("product_id").Text()))
+		v, _ := shape.Parse(doc)
+		if id := v.Get("product_id").Text(); id != "" {
+			where += fmt.Sprintf(" (%s)", shape.Clip(id))
 		}
 		return outcome{problems: []Problem{{where, fault.Error()}}}
 	}, o.Progress)
 	return card, nil
+}
+
+// firstLines returns the number of the line on which each piece starts.
+func firstLines(text []byte, pieces []piece) []int {
+	lines := make([]int, len(pieces))
+	line, counted := 1, 0
+	for i, p := range pieces {
+		line += bytes.Count(text[counted:p.start], []byte("\n"))
+		counted = p.start
+		lines[i] = line
+	}
+	return lines
 }
 
 func syntaxError(text []byte, err error) error {
@@ -66,10 +77,12 @@ func splitJSON(text []byte) (pieces []piece, err error) {
 		case '{':
 			found, err = splitObject(d)
 		default:
-			found = make([]piece, 1)
-			if found[0], err = nextPiece(d); errors.Is(err, io.EOF) {
+			var lone piece
+			lone, err = nextPiece(d)
+			if errors.Is(err, io.EOF) {
 				return pieces, nil
 			}
+			found = []piece{lone}
 		}
 		if err != nil {
 			return nil, err
@@ -102,14 +115,16 @@ func splitObject(d *jsontext.Decoder) (inner []piece, err error) {
 	if _, err = d.ReadToken(); err != nil {
 		return nil, err
 	}
-	start, isProduct := int(d.InputOffset())-1, false
+	start := int(d.InputOffset()) - 1
+	isProduct := false
 	for d.PeekKind() != '}' {
 		token, err := d.ReadToken()
 		if err != nil {
 			return nil, err
 		}
 		name := token.String()
-		if isProduct = isProduct || name == "product_id"; name == "products" && d.PeekKind() == '[' {
+		isProduct = isProduct || name == "product_id"
+		if name == "products" && d.PeekKind() == '[' {
 			inner, err = splitArray(d)
 		} else {
 			err = d.SkipValue()
@@ -118,7 +133,8 @@ func splitObject(d *jsontext.Decoder) (inner []piece, err error) {
 			return nil, err
 		}
 	}
-	if _, err = d.ReadToken(); isProduct || inner == nil {
+	_, err = d.ReadToken()
+	if isProduct || inner == nil {
 		return []piece{{start, int(d.InputOffset())}}, err
 	}
 	return inner, err

@@ -34,11 +34,14 @@ func (o object) get(name string) string {
 
 // set does nothing with an empty value, which is no JSON.
 func (o *object) set(name, value string) {
-	if at := o.find(name); value != "" && at >= 0 {
-		(*o)[at].value = value
-	} else if value != "" {
-		*o = append(*o, member{name, value})
+	if value == "" {
+		return
 	}
+	if at := o.find(name); at >= 0 {
+		(*o)[at].value = value
+		return
+	}
+	*o = append(*o, member{name, value})
 }
 
 // fill sets a member that the object lacks.

@@ -15,7 +15,9 @@ import (
 
 // priceTerms are a row's cells about prices.
 type priceTerms struct {
-	values            object
+	values object
+	// extra are the members of the row's price_fields, which every option of the row has.
+	extra             object
 	amounts, minimums []amount
 }
 
@@ -29,11 +31,14 @@ func cutModel(c *column, cell string) (rest, model string) {
 	}
 	const longestName = 32
 	for i := max(1, len(cell)-longestName); i < len(cell); i++ {
-		// Folding drops signs, and the currency of "1.25 € per click" must stay.
-		if cell[i] != ' ' && cell[i] != '/' || strings.ContainsFunc(cell[i:], unicode.IsSymbol) {
+		if cell[i] != ' ' && cell[i] != '/' {
 			continue
 		}
-		if m, known := vocabularies["model"][table.Fold(strings.Replace(cell[i:], "/", "per ", 1))]; known {
+		if strings.ContainsFunc(cell[i:], unicode.IsSymbol) {
+			continue // folding drops signs, and the currency of "1.25 € per click" must stay
+		}
+		name := strings.Replace(cell[i:], "/", "per ", 1)
+		if m, known := vocabularies["model"][table.Fold(name)]; known {
 			return table.Trim(cell[:i]), m.value
 		}
 	}
@@ -77,9 +82,10 @@ func settleCurrency(sign, stated, usual string) (string, error) {
 		return "", fmt.Errorf("an amount is in %s, and the row's currency is %s", sign, stated)
 	}
 	currency := cmp.Or(stated, sign, usual, "USD")
-	if codes := table.SharedSigns[currency]; table.IsSignOf(currency, usual) {
+	if table.IsSignOf(currency, usual) {
 		return usual, nil
-	} else if codes != nil {
+	}
+	if codes := table.SharedSigns[currency]; codes != nil {
 		return codes[0], nil
 	}
 	return currency, nil
@@ -95,50 +101,28 @@ func text(value string) string {
 // prices returns one option for each amount in the row, or one for them all if
 // the row names its id.
 func (t *priceTerms) prices(defaults config.ProductDefaults) (prices []price, err error) {
-	var extra object
 	if more := t.values.get("price_fields"); more != "" {
-		extra = objectOf(shape.ParseValid(more))
+		t.extra = objectOf(shape.ParseValid(more))
 	}
-	id, amounts := cmp.Or(t.values.get("pricing_option_id"), extra.get("pricing_option_id")), t.amounts
-	auction := text(t.values.get("price_type")) == "floor_price"
-	if amounts == nil && (id != "" || extra != nil || auction) {
+	id := t.stated("pricing_option_id")
+	amounts := t.amounts
+	if amounts == nil && (id != "" || t.extra != nil || t.isAuction()) {
 		amounts = []amount{{}} // an auction need have no floor
 	}
 	for i, a := range amounts {
-		option, member := slices.Clone(extra), "fixed_price"
-		if auction || a.field == "floor_price" || a.field == "" {
-			member = "floor_price"
-		}
-		stated := cmp.Or(text(t.values.get("pricing_model")), text(extra.get("pricing_model")))
-		if slices.Contains(modelColumns, a.field) {
-			stated = a.field
-		}
-		if a.model != "" && stated != "" && a.model != stated {
-			return nil, fmt.Errorf("a price's cell says %s, and its column or row says %s", a.model, stated)
-		}
-		model := cmp.Or(a.model, stated, defaults.PricingModel, "cpm")
-		currency, err := settleCurrency(a.currency, text(cmp.Or(t.values.get("currency"), extra.get("currency"))), defaults.Currency)
+		a, err := t.settle(a, defaults)
 		if err != nil {
 			return nil, err
 		}
 		if id != "" && i > 0 {
-			if first := &prices[0].option; first.get(member) == "" && first.get("pricing_model") == quote(model) && first.get("currency") == quote(currency) {
-				first.set(member, a.number)
-				continue
+			if !addAmount(&prices[0].option, a) {
+				return nil, errors.New("has one price id and several prices; give each price its own row")
 			}
-			return nil, errors.New("has one price id and several prices; give each price its own row")
+			continue
 		}
-		option.set("pricing_option_id", id)
-		option.fill("pricing_option_id", quote(strings.ToLower(model+"_"+currency+"_"+priceKinds[member])))
-		setModel(&option, model)
-		option.set("currency", quote(currency))
-		option.set(member, a.number)
-		for _, least := range t.minimums {
-			if least.currency == "" || least.currency == currency || table.IsSignOf(least.currency, currency) {
-				option.set("min_spend_per_package", least.number)
-			} else if len(amounts) == 1 {
-				return nil, fmt.Errorf("the minimum spend is in %s, and the price in %s", least.currency, currency)
-			}
+		option := t.option(id, a)
+		if err := t.setMinimum(&option, a.currency, len(amounts) == 1); err != nil {
+			return nil, err
 		}
 		prices = append(prices, price{account: text(t.values.get("account")), option: option})
 	}
@@ -146,6 +130,67 @@ func (t *priceTerms) prices(defaults config.ProductDefaults) (prices []price, er
 		return nil, errors.New("has an account and no price")
 	}
 	return prices, nil
+}
+
+// stated returns the JSON of a field from its own column, or else from price_fields.
+func (t *priceTerms) stated(field string) string {
+	return cmp.Or(t.values.get(field), t.extra.get(field))
+}
+
+func (t *priceTerms) isAuction() bool { return text(t.values.get("price_type")) == "floor_price" }
+
+// settle completes an amount from its row and the defaults. Its field is then the member of an option that it goes in.
+func (t *priceTerms) settle(a amount, defaults config.ProductDefaults) (amount, error) {
+	model := cmp.Or(text(t.values.get("pricing_model")), text(t.extra.get("pricing_model")))
+	if slices.Contains(modelColumns, a.field) {
+		model = a.field
+	}
+	if a.model != "" && model != "" && a.model != model {
+		return a, fmt.Errorf("a price's cell says %s, and its column or row says %s", a.model, model)
+	}
+	currency, err := settleCurrency(a.currency, text(t.stated("currency")), defaults.Currency)
+	if err != nil {
+		return a, err
+	}
+	member := "fixed_price"
+	if t.isAuction() || a.field == "floor_price" || a.field == "" {
+		member = "floor_price"
+	}
+	return amount{field: member, number: a.number, currency: currency, model: cmp.Or(a.model, model, defaults.PricingModel, "cpm")}, nil
+}
+
+// option makes a pricing option of a settled amount. With no id, it gets one such as cpm_usd_fixed.
+func (t *priceTerms) option(id string, a amount) object {
+	option := slices.Clone(t.extra)
+	option.set("pricing_option_id", id)
+	option.fill("pricing_option_id", quote(strings.ToLower(a.model+"_"+a.currency+"_"+priceKinds[a.field])))
+	setModel(&option, a.model)
+	option.set("currency", quote(a.currency))
+	option.set(a.field, a.number)
+	return option
+}
+
+// addAmount gives an option a floor beside its fixed price, or the reverse. It reports whether a settled amount is that.
+func addAmount(option *object, a amount) bool {
+	alike := option.get("pricing_model") == quote(a.model) && option.get("currency") == quote(a.currency)
+	if !alike || option.get(a.field) != "" {
+		return false
+	}
+	option.set(a.field, a.number)
+	return true
+}
+
+// setMinimum gives an option the minimum spend in its currency. One in another is a fault if the row has no other price.
+func (t *priceTerms) setMinimum(option *object, currency string, alone bool) error {
+	for _, least := range t.minimums {
+		switch {
+		case least.currency == "", least.currency == currency, table.IsSignOf(least.currency, currency):
+			option.set("min_spend_per_package", least.number)
+		case alone:
+			return fmt.Errorf("the minimum spend is in %s, and the price in %s", least.currency, currency)
+		}
+	}
+	return nil
 }
 
 var priceKinds = map[string]string{"fixed_price": "fixed", "floor_price": "auction"}
@@ -170,9 +215,8 @@ func setModel(option *object, model string) {
 func appendPrices(prices, more []price, row int) ([]price, error) {
 	for _, p := range more {
 		id := p.option.get("pricing_option_id")
-		if at := slices.IndexFunc(prices, func(old price) bool {
-			return old.account == p.account && old.option.get("pricing_option_id") == id
-		}); at >= 0 {
+		same := func(old price) bool { return old.account == p.account && old.option.get("pricing_option_id") == id }
+		if at := slices.IndexFunc(prices, same); at >= 0 {
 			return prices, fmt.Errorf("repeats the price %s of row %d; remove one, or give each a pricing_option_id", id, prices[at].row)
 		}
 		p.row = row

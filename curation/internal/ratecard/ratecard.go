@@ -1,5 +1,5 @@
-// Package ratecard reads products from the files in which publishers keep them,
-// and writes them back.
+// Package ratecard reads products from the files in which publishers keep them, and writes them back.
+// It knows nothing of the inventory that they go into, or of the store.
 package ratecard
 
 import (
@@ -72,7 +72,9 @@ func read(name string, data []byte, o Options) (*Card, error) {
 		if isJSON(name, text) {
 			return readJSON(text, o)
 		}
-		data, reading.Encoding, reading.MaxBytes = text, "utf-8", 0
+		// The text is decoded, and may have outgrown a limit that the file was within.
+		data = text
+		reading = table.Options{Encoding: "utf-8", Sheet: o.Sheet}
 	}
 	return readSheet(data, reading, o)
 }
@@ -82,7 +84,9 @@ func isJSON(name string, text []byte) bool {
 	if rest, isArray := bytes.CutPrefix(text, []byte("[")); isArray {
 		text = bytes.TrimSpace(rest) // a sheet's title may be [Draft]
 	}
-	return bytes.HasPrefix(text, []byte("{")) || bytes.HasPrefix(text, []byte("]")) || strings.Contains(strings.ToLower(filepath.Ext(name)), "json")
+	byContent := bytes.HasPrefix(text, []byte("{")) || bytes.HasPrefix(text, []byte("]"))
+	byName := strings.Contains(strings.ToLower(filepath.Ext(name)), "json")
+	return byContent || byName
 }
 
 // An outcome is a product and where it stood, or why there is none.
@@ -98,7 +102,8 @@ const batchSize = 2000
 // gather makes count products on every core, and adds them in order.
 func (c *Card) gather(count int, build func(i int) outcome, progress func(done int)) {
 	first := make(map[string]string, count)
-	outcomes, workers := make([]outcome, min(count, batchSize)), runtime.GOMAXPROCS(0)
+	outcomes := make([]outcome, min(count, batchSize))
+	workers := runtime.GOMAXPROCS(0)
 	for done := 0; done < count; {
 		batch := outcomes[:min(count-done, batchSize)]
 		var group sync.WaitGroup
@@ -111,20 +116,27 @@ func (c *Card) gather(count int, build func(i int) outcome, progress func(done i
 		}
 		group.Wait()
 		for _, o := range batch {
-			c.Problems = append(c.Problems, o.problems...)
-			if o.product == nil {
-				continue
-			}
-			if earlier, repeated := first[o.product.ID]; repeated {
-				c.Problems = append(c.Problems, Problem{o.where, fmt.Sprintf("product_id %q is already used at %s", o.product.ID, earlier)})
-				continue
-			}
-			first[o.product.ID], c.Products = o.where, append(c.Products, o.product)
+			c.add(o, first)
 		}
-		if done += len(batch); progress != nil {
+		done += len(batch)
+		if progress != nil {
 			progress(done)
 		}
 	}
+}
+
+// add takes in an outcome. First says where each id was first used.
+func (c *Card) add(o outcome, first map[string]string) {
+	c.Problems = append(c.Problems, o.problems...)
+	if o.product == nil {
+		return
+	}
+	if earlier, repeated := first[o.product.ID]; repeated {
+		c.Problems = append(c.Problems, Problem{o.where, fmt.Sprintf("product_id %q is already used at %s", o.product.ID, earlier)})
+		return
+	}
+	first[o.product.ID] = o.where
+	c.Products = append(c.Products, o.product)
 }
 
 // Formats are the formats that Write knows.

@@ -34,30 +34,34 @@ func readSheet(data []byte, reading table.Options, o Options) (*Card, error) {
 	if err != nil {
 		return nil, err
 	}
-	card, s := new(Card), &sheet{Table: t, spelling: spelling{numbers, dates}, defaults: o.Defaults}
-	if s.columns, card.UnusedColumns, err = headings.columns(t.Header); err != nil {
+	columns, unused, err := headings.columns(t.Header)
+	if err != nil {
 		return nil, err
 	}
 	if len(t.Rows) == 0 {
 		return nil, errors.New("the file has a header and no products")
 	}
-	if !slices.ContainsFunc(s.columns, func(c column) bool {
-		return isAmount(c.name) || c.name == "pricing_option_id" || c.name == "other_fields"
-	}) {
-		return nil, fmt.Errorf("no column holds a price; the unused ones are %.60q; name it with --column 'Header=fixed_price'", card.UnusedColumns)
+	if !slices.ContainsFunc(columns, mayHoldPrice) {
+		return nil, fmt.Errorf("no column holds a price; the unused ones are %.60q; name it with --column 'Header=fixed_price'", unused)
 	}
+	card := &Card{UnusedColumns: unused}
 	for _, other := range t.OtherSheets {
 		card.Skipped = append(card.Skipped, Problem{"sheet " + other, "was not read; choose it with --sheet"})
 	}
 	for _, note := range t.Notes {
 		card.Skipped = append(card.Skipped, Problem{where(note), "is taken for a note or a total"})
 	}
+	s := &sheet{Table: t, spelling: spelling{numbers, dates}, columns: columns, defaults: o.Defaults}
 	s.observe()
 	groups := s.group(card)
 	card.gather(len(groups), func(i int) outcome { return s.product(groups[i]) }, o.Progress)
 	// Rows of one product may lie apart, and faults are found in two passes.
 	slices.SortStableFunc(card.Problems, func(a, b Problem) int { return rowNumber(a.Where) - rowNumber(b.Where) })
 	return card, nil
+}
+
+func mayHoldPrice(c column) bool {
+	return isAmount(c.name) || c.name == "pricing_option_id" || c.name == "other_fields"
 }
 
 func where(row table.Row) string { return "row " + strconv.Itoa(row.Number) }
@@ -69,8 +73,11 @@ func rowNumber(where string) int {
 
 func (s *sheet) observe() {
 	for _, c := range s.columns {
-		for i := 0; c.kind.observe != nil && i < len(s.Rows); i++ {
-			cell, _ := cutModel(&c, s.Rows[i].Cell(c.at))
+		if c.kind.observe == nil {
+			continue
+		}
+		for _, row := range s.Rows {
+			cell, _ := cutModel(&c, row.Cell(c.at))
 			c.kind.observe(s.spelling, cell)
 		}
 	}
@@ -86,13 +93,15 @@ func (s *sheet) place(name string) int {
 
 // group returns the rows of each product, in the order in which they first appear.
 func (s *sheet) group(card *Card) (groups [][]table.Row) {
-	idAt, nameAt, statusAt := s.place("product_id"), s.place("name"), s.place("status")
-	places, previous, inactive := make(map[string]int, len(s.Rows)), -1, false
+	keyAt, nameAt, statusAt := s.place("product_id"), s.place("name"), s.place("status")
+	if keyAt < 0 {
+		keyAt = nameAt
+	}
+	places := make(map[string]int, len(s.Rows)) // of each key among the groups
+	previous := -1                              // the group of the row above
+	inactive := false
 	for _, row := range s.Rows {
-		key := row.Cell(idAt)
-		if idAt < 0 {
-			key = row.Cell(nameAt)
-		}
+		key := row.Cell(keyAt)
 		// A row without a product, as under merged cells, is one more price of the product above.
 		continues := key == "" && row.Cell(nameAt) == ""
 		if !continues || row.Cell(statusAt) != "" {
@@ -101,18 +110,21 @@ func (s *sheet) group(card *Card) (groups [][]table.Row) {
 		at, known := places[key]
 		switch {
 		case len(row.Cells) > len(s.Header):
-			card.Problems = append(card.Problems, Problem{where(row), fmt.Sprintf(
-				"has %d cells, and the header has %d; put quotation marks around a cell that holds the separator", len(row.Cells), len(s.Header))})
+			message := fmt.Sprintf("has %d cells, and the header has %d; put quotation marks around a cell that holds the separator",
+				len(row.Cells), len(s.Header))
+			card.Problems = append(card.Problems, Problem{where(row), message})
 		case inactive:
 			card.Skipped = append(card.Skipped, Problem{where(row), "is not active"})
 		case continues && previous >= 0:
 			groups[previous] = append(groups[previous], row)
 		case key == "":
-			card.Problems = append(card.Problems, Problem{where(row), fmt.Sprintf("has no %s", s.Header[cmp.Or(idAt+1, nameAt+1)-1])})
+			card.Problems = append(card.Problems, Problem{where(row), "has no " + s.Header[keyAt]})
 		case known:
-			groups[at], previous = append(groups[at], row), at
+			previous = at
+			groups[at] = append(groups[at], row)
 		default:
-			places[key], previous = len(groups), len(groups)
+			previous = len(groups)
+			places[key] = previous
 			groups = append(groups, []table.Row{row})
 		}
 	}
@@ -131,7 +143,8 @@ func (s *sheet) product(rows []table.Row) (o outcome) {
 		for i := range s.columns {
 			c := &s.columns[i]
 			value, model, err := s.readCell(row, c)
-			switch earlier := values.get(c.name); {
+			earlier := values.get(c.name)
+			switch {
 			case err != nil:
 				sound = false
 				complain(row, fmt.Sprintf("%s: %v", c.header, err))
@@ -139,7 +152,8 @@ func (s *sheet) product(rows []table.Row) (o outcome) {
 			case c.level == ofPrice:
 				terms.add(c, value, model)
 			case earlier != "" && earlier != value:
-				complain(row, fmt.Sprintf("%s differs from an earlier row of the product that starts in %s; make them agree, or give each product its own id", c.header, o.where))
+				complain(row, fmt.Sprintf("%s differs from an earlier row of the product that starts in %s; "+
+					"make them agree, or give each product its own id", c.header, o.where))
 			default:
 				values.set(c.name, value)
 			}
@@ -164,7 +178,8 @@ func (s *sheet) product(rows []table.Row) (o outcome) {
 		return o
 	}
 	var fault *shape.Fault
-	if o.product, fault = product.Parse([]byte(doc)); fault != nil {
+	o.product, fault = product.Parse([]byte(doc))
+	if fault != nil {
 		complain(rows[0], fault.Error())
 	}
 	return o

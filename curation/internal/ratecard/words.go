@@ -79,9 +79,11 @@ func (v vocabulary) read(text string) (string, error) {
 }
 
 var countryWords = sync.OnceValue(func() vocabulary {
-	v, names := vocabulary{}, display.English.Regions()
+	v := vocabulary{}
+	names := display.English.Regions()
 	for i := range 26 * 26 {
-		region, err := language.ParseRegion(string(rune('A'+i/26)) + string(rune('A'+i%26)))
+		code := string(rune('A'+i/26)) + string(rune('A'+i%26))
+		region, err := language.ParseRegion(code)
 		if err != nil || !region.IsCountry() || region.Canonicalize() != region {
 			continue
 		}

@@ -43,19 +43,24 @@ var (
 	}
 )
 
+// withoutTime leaves the date of a cell, without its weekday and its time of day.
 func withoutTime(cell string) string {
-	return weekday.ReplaceAllString(clockTime.ReplaceAllString(strings.ReplaceAll(cell, "\u202f", " "), ""), "")
+	cell = strings.ReplaceAll(cell, "\u202f", " ")
+	cell = clockTime.ReplaceAllString(cell, "")
+	return weekday.ReplaceAllString(cell, "")
 }
 
 // Observe learns from a cell that holds a date.
 func (d *Dates) Observe(cell string) {
-	if d.given || len(cell) > 4 && cell[4] == '-' && cell[2] != '-' && cell[1] != '-' {
+	yearFirst := len(cell) > 4 && cell[4] == '-' && cell[2] != '-' && cell[1] != '-'
+	if d.given || yearFirst {
 		return
 	}
 	if parts := yearLast.FindStringSubmatch(withoutTime(cell)); parts != nil {
 		first, _ := strconv.Atoi(parts[1])
 		second, _ := strconv.Atoi(parts[3])
-		d.dayFirst, d.monthFirst = d.dayFirst || first > 12, d.monthFirst || second > 12
+		d.dayFirst = d.dayFirst || first > 12
+		d.monthFirst = d.monthFirst || second > 12
 	}
 }
 
@@ -64,28 +69,37 @@ func (d *Dates) Read(cell string) (time.Time, error) {
 	if day, err := time.Parse(time.DateOnly, cell); err == nil {
 		return day, nil
 	}
-	text, layouts := withoutTime(cell), dateLayouts
+	text := withoutTime(cell)
 	// Five digits count a spreadsheet's days; these run from 1982 to 2119.
 	if serial, err := strconv.ParseFloat(text, 64); err == nil && serial >= 30_000 && serial <= 80_000 {
 		return time.Date(1899, time.December, 30+int(serial), 0, 0, 0, 0, time.UTC), nil
 	}
+	layouts := dateLayouts
 	if parts := yearLast.FindStringSubmatch(text); parts != nil {
 		dayFirst, err := d.order(parts)
 		if err != nil {
 			return time.Time{}, err
 		}
-		if layouts = []string{"1 2 2006", "1 2 06"}; dayFirst {
+		layouts = []string{"1 2 2006", "1 2 06"}
+		if dayFirst {
 			layouts = []string{"2 1 2006", "2 1 06"}
 		}
 	}
-	text = strings.ToLower(dateMarks.ReplaceAllString(ordinal.ReplaceAllString(text, "$1"), " "))
-	text = strings.TrimSpace(strings.Replace(text, "sept ", "sep ", 1))
+	text = plainDate(text)
 	for _, layout := range layouts {
 		if day, err := time.Parse(layout, text); err == nil {
 			return day, nil
 		}
 	}
 	return time.Time{}, fmt.Errorf("%q is not a date; write it as 2027-03-31", shape.Clip(cell))
+}
+
+// plainDate spells "Sept. 3rd, 2027" as "sep 3 2027", so that a few layouts read every date.
+func plainDate(text string) string {
+	text = ordinal.ReplaceAllString(text, "$1")
+	text = dateMarks.ReplaceAllString(text, " ")
+	text = strings.Replace(strings.ToLower(text), "sept ", "sep ", 1)
+	return strings.TrimSpace(text)
 }
 
 func (d *Dates) order(parts []string) (dayFirst bool, err error) {

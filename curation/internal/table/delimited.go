@@ -8,13 +8,15 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 )
 
 // separatorHint is the first line with which Excel is told the separator.
 var separatorHint = regexp.MustCompile(`^"?sep=([,;|\t])"?\r?\n`)
 
 func readDelimited(text []byte, o Options) ([]Row, error) {
-	if !bytes.Contains(text, []byte("\n")) || bytes.Count(text, []byte("\r")) > 2*bytes.Count(text, []byte("\n")) {
+	returns, feeds := bytes.Count(text, []byte("\r")), bytes.Count(text, []byte("\n"))
+	if returns > 2*feeds { // the old Mac OS ends a line with a carriage return alone
 		text = bytes.ReplaceAll(text, []byte("\r"), []byte("\n"))
 	}
 	if hint := separatorHint.FindSubmatch(text); hint != nil {
@@ -35,7 +37,9 @@ func readRecords(text []byte, separator rune, most int) ([]Row, error) {
 	// A quote within a cell, as in 30" spot, is text. Only one that is never closed is a fault.
 	if errors.Is(err, csv.ErrBareQuote) || errors.Is(err, csv.ErrQuote) {
 		lenient, lenientErr := parseRecords(text, separator, most, true)
-		if lenientErr == nil && (errors.Is(err, csv.ErrBareQuote) && !swallowsRows(lenient, separator) || !hasLineBreak(lenient)) {
+		bare := errors.Is(err, csv.ErrBareQuote)
+		harmless := !hasLineBreak(lenient) || bare && !swallowsRows(lenient, separator)
+		if lenientErr == nil && harmless {
 			return lenient, nil
 		}
 	}
@@ -70,7 +74,9 @@ func swallowsRows(rows []Row, separator rune) bool {
 
 func parseRecords(text []byte, separator rune, most int, lenient bool) (rows []Row, err error) {
 	reader := csv.NewReader(bytes.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, lenient
+	reader.Comma = separator
+	reader.FieldsPerRecord = -1
+	reader.LazyQuotes = lenient
 	reader.TrimLeadingSpace = separator != '\t'
 	breaks := 0 // within cells, which start no new row
 	for len(rows) < most {
@@ -95,8 +101,8 @@ func parseRecords(text []byte, separator rune, most int, lenient bool) (rows []R
 // looksLikeFormula also holds for a cell that only looks guarded, which must be
 // guarded in turn to come back as it was.
 func looksLikeFormula(cell string) bool {
-	rest := strings.TrimLeft(cell, "' ")
-	return rest != "" && strings.ContainsRune("=+-@\t\r\n＝＋－＠", []rune(rest[:min(len(rest), 4)])[0])
+	first, _ := utf8.DecodeRuneInString(strings.TrimLeft(cell, "' "))
+	return strings.ContainsRune("=+-@\t\r\n＝＋－＠", first)
 }
 
 func guard(cell string) string {

@@ -61,7 +61,12 @@ func Decode(data []byte, name string) ([]byte, error) {
 // unlikelyText is what other encodings look like when read as Windows-1252:
 // unassigned bytes, runs of accented letters, signs or capitals within a word,
 // and stray UTF-8.
-var unlikelyText = regexp.MustCompile(`\pL*([\x{80}-\x{9f}\x{fffd}]|[^\x00-\x7f\x{a0}“”‘’—–…•«»€£®™]{4}|[ƒ‚][A-Za-z].?[ƒ‚]|[a-z][ŽŠŒŸƒ‡ˆ‰˜]|\pL[‚„†‹›¹³¿¡¾¼¦¨¯¸¤¬±][a-z]|[ÃÂ][\x{a0}-\x{bf}]|â€)\pL*`)
+var unlikelyText = regexp.MustCompile(`\pL*(` +
+	`[\x{80}-\x{9f}\x{fffd}]|` +
+	`[^\x00-\x7f\x{a0}“”‘’—–…•«»€£®™]{4}|` +
+	`[ƒ‚][A-Za-z].?[ƒ‚]|[a-z][ŽŠŒŸƒ‡ˆ‰˜]|\pL[‚„†‹›¹³¿¡¾¼¦¨¯¸¤¬±][a-z]|` +
+	`[ÃÂ][\x{a0}-\x{bf}]|â€` +
+	`)\pL*`)
 
 // detect returns nil for UTF-8.
 func detect(data []byte, name string) (encoding.Encoding, error) {
@@ -76,7 +81,8 @@ func detect(data []byte, name string) (encoding.Encoding, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the encoding %q is unknown; give one such as utf-8, windows-1252, macintosh or shift_jis", name)
 		}
-		if declared = declared || named == unicode.UTF8; !declared {
+		declared = declared || named == unicode.UTF8
+		if !declared {
 			return named, nil
 		}
 	}
@@ -88,13 +94,20 @@ func detect(data []byte, name string) (encoding.Encoding, error) {
 	case utf8.Valid(data):
 		return nil, nil
 	case declared:
-		at := 0
-		for r, size := utf8.DecodeRune(data); r != utf8.RuneError || size > 1; r, size = utf8.DecodeRune(data[at:]) {
-			at += size
-		}
-		return nil, fmt.Errorf("line %d is not valid UTF-8; save the file again", lineAt(data, at))
+		return nil, fmt.Errorf("line %d is not valid UTF-8; save the file again", lineAt(data, validLength(data)))
 	}
 	return charmap.Windows1252, nil
+}
+
+// validLength returns how many bytes come before the first that is not UTF-8.
+func validLength(data []byte) (n int) {
+	for {
+		r, size := utf8.DecodeRune(data[n:])
+		if r == utf8.RuneError && size <= 1 {
+			return n
+		}
+		n += size
+	}
 }
 
 func lineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }

@@ -89,15 +89,21 @@ func split(cell string) (before, digits, after string) {
 		return "", cell, ""
 	}
 	cell = strings.ReplaceAll(width.Fold.String(cell), "−", "-")
-	start, end := strings.IndexAny(cell, "0123456789"), strings.LastIndexAny(cell, "0123456789")+1
+	start := strings.IndexAny(cell, "0123456789")
+	end := strings.LastIndexAny(cell, "0123456789") + 1
 	if start < 0 {
 		return cell, "", ""
 	}
 	if start > 0 && (cell[start-1] == '.' || cell[start-1] == ',') {
 		start--
 	}
-	digits = spacedGroup.ReplaceAllString(spacedGroup.ReplaceAllString(cell[start:end], "$1$2"), "$1$2")
-	return Trim(cell[:start]), digits, Trim(strings.TrimPrefix(strings.TrimPrefix(cell[end:], ",-"), ".-"))
+	// Matches cannot overlap, so one pass joins only every other group of 1 234 567.
+	digits = spacedGroup.ReplaceAllString(cell[start:end], "$1$2")
+	digits = spacedGroup.ReplaceAllString(digits, "$1$2")
+	// The dash of "50,-" stands for no cents, and is no minus.
+	after = strings.TrimPrefix(cell[end:], ",-")
+	after = strings.TrimPrefix(after, ".-")
+	return Trim(cell[:start]), digits, Trim(after)
 }
 
 // readings says under which decimal marks some digits are a number.
@@ -118,7 +124,8 @@ func (n *Numbers) Observe(cell string) {
 	}
 	_, digits, _ := split(cell)
 	if dot, comma := readings(digits); dot != comma {
-		n.dot, n.comma = n.dot || dot, n.comma || comma
+		n.dot = n.dot || dot
+		n.comma = n.comma || comma
 	}
 }
 
@@ -128,7 +135,9 @@ func (n *Numbers) Read(cell string) (Number, error) { return n.read(cell, false)
 // Count reads a whole number such as 1,500,000 or 1.5M.
 func (n *Numbers) Count(cell string) (int64, error) {
 	number, err := n.read(cell, true)
-	if err == nil && (!number.Value.IsInteger() || !number.Value.BigInt().IsInt64() || number.Percent || number.Currency != "") {
+	whole := number.Value.IsInteger() && number.Value.BigInt().IsInt64()
+	bare := !number.Percent && number.Currency == ""
+	if err == nil && (!whole || !bare) {
 		err = fmt.Errorf("%q is not a whole number", shape.Clip(cell))
 	}
 	return number.Value.IntPart(), err
@@ -136,7 +145,7 @@ func (n *Numbers) Count(cell string) (int64, error) {
 
 func (n *Numbers) read(cell string, whole bool) (Number, error) {
 	before, digits, after := split(cell)
-	number, shift, negative, known := readAffixes(before, after)
+	around, known := readAffixes(before, after)
 	dot, comma := readings(digits)
 	if !known || !dot && !comma {
 		return Number{}, fmt.Errorf("%q is not a number", shape.Clip(cell))
@@ -145,12 +154,13 @@ func (n *Numbers) read(cell string, whole bool) (Number, error) {
 		switch {
 		case n.dot != n.comma:
 			dot = n.dot
-		case whole && shift == 0:
+		case whole && around.shift == 0:
 			dot = strings.Contains(digits, ",")
 		case strings.Contains(digits, ",") && (strings.HasSuffix(before, "£") || before == "$"):
 			// Nobody who writes these signs first writes a decimal comma.
 		default:
-			return Number{}, fmt.Errorf("%q may have a decimal mark or a thousands separator; say which with --decimal-mark point or comma", cell)
+			return Number{}, fmt.Errorf("%q may have a decimal mark or a thousands separator; "+
+				"say which with --decimal-mark point or comma", cell)
 		}
 	}
 	if !dot {
@@ -160,23 +170,45 @@ func (n *Numbers) read(cell string, whole bool) (Number, error) {
 	if err != nil {
 		return Number{}, fmt.Errorf("%q is not a number", shape.Clip(cell))
 	}
-	if number.Value = value.Shift(shift); negative {
-		number.Value = number.Value.Neg()
+	value = value.Shift(around.shift)
+	if around.negative {
+		value = value.Neg()
 	}
-	return number, nil
+	return Number{Value: value, Currency: around.currency, Percent: around.percent}, nil
 }
 
-func readAffixes(before, after string) (number Number, shift int32, negative, known bool) {
-	negative = strings.Contains(before, "-") || strings.HasSuffix(after, "-") || strings.Contains(before, "(") && strings.HasSuffix(after, ")")
+// affixes are what the words and signs around some digits say of them.
+type affixes struct {
+	currency string
+	// shift is the power of ten of a word such as K, or of a percent sign.
+	shift             int32
+	percent, negative bool
+}
+
+// readAffixes reports too whether every word is known, and agrees with the others.
+func readAffixes(before, after string) (a affixes, known bool) {
+	bracketed := strings.Contains(before, "(") && strings.HasSuffix(after, ")")
+	a.negative = bracketed || strings.Contains(before, "-") || strings.HasSuffix(after, "-")
 	apart := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("+-()", r) }
 	for _, word := range strings.FieldsFunc(strings.ToUpper(before+" "+after), apart) {
-		if power, is := magnitudes[word]; is && shift == 0 && strings.HasPrefix(strings.ToUpper(after), word) {
-			shift, number.Percent = power, word == "%"
-		} else if code, is := Currency(word); !is || len(number.Currency) == 3 && len(code) == 3 && code != number.Currency {
-			return number, 0, false, false
-		} else if len(number.Currency) != 3 {
-			number.Currency = code
+		power, isMagnitude := magnitudes[word]
+		if isMagnitude && a.shift == 0 && strings.HasPrefix(strings.ToUpper(after), word) {
+			a.shift = power
+			a.percent = word == "%"
+			continue
+		}
+		code, isCurrency := Currency(word)
+		switch {
+		case !isCurrency:
+			return affixes{}, false
+		case !isCode(a.currency):
+			a.currency = code
+		case isCode(code) && code != a.currency:
+			return affixes{}, false
 		}
 	}
-	return number, shift, negative, true
+	return a, true
 }
+
+// isCode tells a currency's code from a sign that several share.
+func isCode(currency string) bool { return len(currency) == 3 }

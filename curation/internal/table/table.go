@@ -1,5 +1,5 @@
-// Package table reads CSV, TSV and XLSX files as people save them, and writes
-// them so that no cell runs as a formula.
+// Package table reads CSV, TSV and XLSX files as people save them, and writes them so that no cell runs as a formula.
+// It does not know what a column means: products and delivery reports are its callers' business.
 package table
 
 import (
@@ -111,7 +111,8 @@ func (o Options) findHeader(rows []Row) (at int, best score) {
 	for i, row := range rows[:min(len(rows), headerRows)] {
 		s := score{filled: row.filled()}
 		for column, cell := range row.Cells {
-			if cell != "" && o.Known != nil && o.Known(cell) && slices.Index(row.Cells, cell) == column {
+			expected := cell != "" && o.Known != nil && o.Known(cell)
+			if expected && slices.Index(row.Cells, cell) == column { // a repeated name counts once
 				s.known++
 			}
 		}
@@ -130,12 +131,9 @@ func assemble(rows []Row, o Options) (*Table, error) {
 	at, _ := o.findHeader(rows)
 	t := &Table{Header: rows[at].Cells}
 	body := rows[at+1:]
-	// Lone cells below a gap at the end are footnotes.
 	end := len(body)
-	for i := len(body) - 1; i > 0 && len(t.Header) > 1 && body[i].filled() == 1; i-- {
-		if body[i].Number > body[i-1].Number+1 {
-			end = i
-		}
+	if len(t.Header) > 1 {
+		end = footnotesAt(body)
 	}
 	for i, row := range body {
 		switch {
@@ -149,8 +147,20 @@ func assemble(rows []Row, o Options) (*Table, error) {
 	return t, nil
 }
 
+// footnotesAt returns the first of the lone cells below a gap at the end, or len(body) when there are none.
+func footnotesAt(body []Row) int {
+	first := len(body)
+	for i := len(body) - 1; i > 0 && body[i].filled() == 1; i-- {
+		if body[i].Number > body[i-1].Number+1 {
+			first = i
+		}
+	}
+	return first
+}
+
 func isNote(row Row) bool {
-	first := strings.ToLower(row.Cells[slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })])
+	at := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
+	first := strings.ToLower(row.Cells[at])
 	switch strings.TrimRight(first, ":") {
 	case "total", "totals", "grand total", "subtotal":
 		// A product may be called Total, but would have more words in its row.
@@ -159,7 +169,8 @@ func isNote(row Row) bool {
 			return err != nil && !strings.EqualFold(cell, first) && strings.ContainsFunc(cell, unicode.IsLetter)
 		})
 	}
-	return row.filled() == 1 && (strings.ContainsAny(first[:1], "#*`") || strings.HasPrefix(first, "note") || strings.HasPrefix(first, "source:"))
+	marked := strings.ContainsAny(first[:1], "#*`") || strings.HasPrefix(first, "note") || strings.HasPrefix(first, "source:")
+	return marked && row.filled() == 1
 }
 
 // Trim removes the spaces around a cell, the invisible ones too.

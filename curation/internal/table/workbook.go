@@ -47,10 +47,12 @@ func readWorkbook(data []byte, o Options) (t *Table, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if t, err = assemble(rows, o); err == nil {
-		t.Sheet, t.OtherSheets = sheet, others
+	t, err = assemble(rows, o)
+	if err != nil {
+		return nil, err
 	}
-	return t, err
+	t.Sheet, t.OtherSheets = sheet, others
+	return t, nil
 }
 
 func damaged(cause error) error {
@@ -110,9 +112,13 @@ func (b *workbook) chooseSheet(o Options) (chosen string, others []string, err e
 		}
 		return sheets[at], nil, nil
 	}
-	chosen, best := sheets[0], score{}
+	chosen = sheets[0]
+	if len(sheets) == 1 {
+		return chosen, nil, nil
+	}
+	var best score
 	for _, sheet := range sheets {
-		if visible, _ := b.GetSheetVisible(sheet); !visible || len(sheets) == 1 {
+		if visible, _ := b.GetSheetVisible(sheet); !visible {
 			continue
 		}
 		rows, _ := b.read(sheet, headerRows) // a chart has no rows
@@ -145,7 +151,8 @@ func (b *workbook) read(sheet string, most int) (rows []Row, err error) {
 		if err == nil && b.styled && styled.Next() {
 			shown, err = styled.Columns()
 		}
-		if b.cellsLeft -= int64(len(cells)); err == nil && (b.cellsLeft < 0 || number > excelize.TotalRows) {
+		b.cellsLeft -= int64(len(cells))
+		if err == nil && (b.cellsLeft < 0 || number > excelize.TotalRows) {
 			err = errors.New("it has cells far outside its table")
 		}
 		if err != nil {
@@ -153,7 +160,8 @@ func (b *workbook) read(sheet string, most int) (rows []Row, err error) {
 		}
 		for column, cell := range cells {
 			if storedNumber.MatchString(cell) {
-				cells[column] = b.spell(cell, Row{Cells: shown}.Cell(column), func() bool { return b.isText(sheet, column, number) })
+				isText := func() bool { return b.isText(sheet, column, number) }
+				cells[column] = b.spell(cell, Row{Cells: shown}.Cell(column), isText)
 			}
 		}
 		rows = appendRow(rows, number, cells)
@@ -187,7 +195,8 @@ func (b *workbook) spell(stored, shown string, isText func() bool) string {
 	}
 	// Spreadsheets keep 15 digits; what follows is the noise of binary fractions.
 	const noisy = 16
-	if strings.Contains(stored, ".") && (len(stored) > noisy || strings.ContainsAny(stored, "Ee")) && !isText() {
+	inexact := strings.Contains(stored, ".") && (len(stored) > noisy || strings.ContainsAny(stored, "Ee"))
+	if inexact && !isText() {
 		stored = decimal.RequireFromString(strconv.FormatFloat(value, 'e', 14, 64)).String()
 	}
 	switch {

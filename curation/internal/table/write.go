@@ -21,7 +21,10 @@ var workbookEscape = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 // Survives reports whether Read would return a written cell unchanged in every format.
 func Survives(cell string) bool {
 	unsafe := func(r rune) bool { return unicode.IsControl(r) && r != '\n' || r >= 0xFFFE && r <= 0xFFFF }
-	return cell == Trim(cell) && len(cell) <= MaxCell && !strings.ContainsFunc(cell, unsafe) && !workbookEscape.MatchString(cell)
+	if cell != Trim(cell) || len(cell) > MaxCell {
+		return false
+	}
+	return !strings.ContainsFunc(cell, unsafe) && !workbookEscape.MatchString(cell)
 }
 
 // Write writes rows, the header first, as csv, tsv or xlsx. Every cell is text.
