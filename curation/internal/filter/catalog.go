@@ -39,21 +39,28 @@ func NarrowCatalog(catalog *adcp.Catalog) *adcp.Catalog {
 			items = append(items, adcp.CatalogItem{GTIN: gtin, Categories: bare.Categories, Tags: bare.Tags})
 		}
 	}
-	narrowed.Selection = &adcp.CatalogSelection{Items: items, Whole: matchItems(items, func(adcp.CatalogItem) bool { return true })}
+	whole := matchItems(items, func(adcp.CatalogItem) bool { return true })
+	narrowed.Selection = &adcp.CatalogSelection{Items: items, Whole: whole}
 	return &narrowed
 }
 
 func selectItems(catalog *adcp.Catalog) []adcp.CatalogItem {
-	ids, gtins := setOf(catalog.IDs), setOf(mapped(catalog.GTINs, plainGTIN))
-	tags, category := setOf(mapped(catalog.Tags, strings.ToLower)), strings.ToLower(catalog.Category)
+	ids := setOf(catalog.IDs)
+	gtins := setOf(mapped(catalog.GTINs, plainGTIN))
+	tags := setOf(mapped(catalog.Tags, strings.ToLower))
+	category := strings.ToLower(catalog.Category)
 	var items []adcp.CatalogItem
 	var documents []shape.Value
 	for _, raw := range catalog.Items {
 		v := shape.ParseValid(string(raw))
 		item := readItem(v, catalog.Type)
-		if (len(ids) == 0 || ids[item.ID]) && (len(gtins) == 0 || item.GTIN != "" && gtins[plainGTIN(item.GTIN)]) &&
-			(len(tags) == 0 || hasAny(tags, item.Tags)) && (category == "" || inCategory(item, category)) {
-			items, documents = append(items, item), append(documents, v)
+		byID := len(ids) == 0 || ids[item.ID]
+		byGTIN := len(gtins) == 0 || hasGTIN(gtins, item)
+		byTag := len(tags) == 0 || hasAny(tags, item.Tags)
+		byCategory := category == "" || inCategory(item, category)
+		if byID && byGTIN && byTag && byCategory {
+			items = append(items, item)
+			documents = append(documents, v)
 		}
 	}
 	if strings.TrimSpace(catalog.Query) == "" {
@@ -69,7 +76,7 @@ func readItem(v shape.Value, catalogType string) adcp.CatalogItem {
 			item.ID = cmp.Or(id.Text(), strings.Trim(id.Raw(), `"`))
 		}
 	}
-	if gtin := strings.Trim(v.Get("gtin").Raw(), `"`); len(gtin) >= 8 && len(gtin) <= 14 && strings.Trim(gtin, "0123456789") == "" {
+	if gtin := strings.Trim(v.Get("gtin").Raw(), `"`); isGTIN(gtin) {
 		item.GTIN = gtin
 	}
 	item.Tags = mapped(texts(v.Get("tags")), strings.ToLower)
@@ -96,6 +103,14 @@ func texts(v shape.Value) (all []string) {
 // plainGTIN makes the 12, 13 and 14 digit forms of one number equal.
 func plainGTIN(gtin string) string { return strings.TrimLeft(gtin, "0") }
 
+func isGTIN(text string) bool {
+	return len(text) >= 8 && len(text) <= 14 && strings.Trim(text, "0123456789") == ""
+}
+
+func hasGTIN(plain map[string]bool, item adcp.CatalogItem) bool {
+	return item.GTIN != "" && plain[plainGTIN(item.GTIN)]
+}
+
 func hasAny(set map[string]bool, list []string) bool {
 	return slices.ContainsFunc(list, func(item string) bool { return set[item] })
 }
@@ -109,7 +124,8 @@ func inCategory(item adcp.CatalogItem, category string) bool {
 }
 
 var (
-	priceBound  = regexp.MustCompile(`(?i)\b(?:(under|below|less than|cheaper than)|over|above|more than)\s+[$€£]\s*(\d{1,12}(?:\.\d{1,6})?)`)
+	priceBound = regexp.MustCompile(`(?i)\b(?:(under|below|less than|cheaper than)|over|above|more than)` +
+		`\s+[$€£]\s*(\d{1,12}(?:\.\d{1,6})?)`)
 	priceNumber = regexp.MustCompile(`\d{1,12}(\.\d{1,6})?`)
 )
 
@@ -118,7 +134,8 @@ var (
 // has, such as "vacancies" in a list of jobs, is taken for the catalog's subject.
 func answering(query string, items []shape.Value) (places []int) {
 	wanted := setOf(stems(priceBound.ReplaceAllString(query, " ")))
-	known, counts := map[string]bool{}, make([]int, len(items))
+	known := map[string]bool{}
+	counts := make([]int, len(items))
 	for i, item := range items {
 		for stem := range setOf(stems(strings.Join(texts(item), " "))) {
 			if wanted[stem] {
@@ -132,7 +149,10 @@ func answering(query string, items []shape.Value) (places []int) {
 		return nil
 	}
 	for i, item := range items {
-		if counts[i] == len(known) && (bound == nil || pricedWithin(item, decimal.RequireFromString(bound[2]), bound[1] != "")) {
+		if counts[i] != len(known) {
+			continue
+		}
+		if bound == nil || pricedWithin(item, decimal.RequireFromString(bound[2]), bound[1] != "") {
 			places = append(places, i)
 		}
 	}
@@ -144,8 +164,15 @@ func pricedWithin(item shape.Value, bound decimal.Decimal, under bool) bool {
 	if written.Kind() == '{' {
 		written = written.Get("amount")
 	}
-	price, err := decimal.NewFromString(priceNumber.FindString(strings.ReplaceAll(written.Raw(), ",", "")))
-	return err == nil && (under && price.LessThan(bound) || !under && price.GreaterThan(bound))
+	figure := priceNumber.FindString(strings.ReplaceAll(written.Raw(), ",", ""))
+	price, err := decimal.NewFromString(figure)
+	switch {
+	case err != nil:
+		return false
+	case under:
+		return price.LessThan(bound)
+	}
+	return price.GreaterThan(bound)
 }
 
 // MatchCatalog reports whether a product can promote some of a catalog's items,
@@ -164,10 +191,12 @@ func MatchCatalog(p *product.Product, catalog *adcp.Catalog) (*adcp.CatalogMatch
 	if len(stock.IDs)+len(stock.GTINs)+len(stock.Categories)+len(stock.Tags) == 0 {
 		return catalog.Selection.Whole, true
 	}
-	ids, gtins := setOf(stock.IDs), setOf(mapped(stock.GTINs, plainGTIN))
-	tags, categories := setOf(mapped(stock.Tags, strings.ToLower)), mapped(stock.Categories, strings.ToLower)
+	ids := setOf(stock.IDs)
+	gtins := setOf(mapped(stock.GTINs, plainGTIN))
+	tags := setOf(mapped(stock.Tags, strings.ToLower))
+	categories := mapped(stock.Categories, strings.ToLower)
 	match := matchItems(catalog.Selection.Items, func(item adcp.CatalogItem) bool {
-		return ids[item.ID] || item.GTIN != "" && gtins[plainGTIN(item.GTIN)] || hasAny(tags, item.Tags) ||
+		return ids[item.ID] || hasGTIN(gtins, item) || hasAny(tags, item.Tags) ||
 			slices.ContainsFunc(categories, func(category string) bool { return inCategory(item, category) })
 	})
 	if match.MatchedCount == 0 {

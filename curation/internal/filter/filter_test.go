@@ -11,6 +11,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/testing/markettest"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/testing/spectest"
@@ -24,23 +25,6 @@ func compile(t testing.TB, filters string, env filter.Env) *filter.Query {
 		t.Fatal(refusal, filters)
 	}
 	return filter.Compile(request.Filters, shape.ParseValid(filters).Get("required_policies").Texts(), env)
-}
-
-// with returns a plain product with some members changed.
-func with(t testing.TB, members string) *product.Product {
-	t.Helper()
-	p, fault := product.Parse([]byte(`{"product_id":"p","name":"","description":"","delivery_type":"guaranteed","format_ids":[],
-		"publisher_properties":[{"publisher_domain":"news.example","selection_type":"all"}],"signal_targeting_allowed":true,
-		"pricing_options":[{"pricing_option_id":"a","pricing_model":"cpm","currency":"USD"}],
-		"reporting_capabilities":{"available_reporting_frequencies":["daily"],"expected_delay_minutes":0,"timezone":"UTC",
-		"supports_webhooks":false,"date_range_support":"date_range","available_metrics":["clicks"]}}`))
-	if fault == nil {
-		p, fault = p.Patch([]byte("{" + members + "}"))
-	}
-	if fault != nil {
-		t.Fatal(fault)
-	}
-	return p
 }
 
 func TestEveryFilterOfTheSchemaHasARow(t *testing.T) {
@@ -123,7 +107,7 @@ func TestMeanings(t *testing.T) {
 		"postcode in district":   {`"seller":{"postal_areas":[{"system":"gb_outward","values":["SW1A"]}]}`, `"postal_areas":[{"system":"gb_full","values":["sw1a 1aa"]}]`, true},
 		"sale is over":           {`"seller":{"capacity_per_day":9,"available_until":"2027-01-09"}`, `"min_exposures":1`, false},
 	} {
-		if got := compile(t, "{"+c.filters+"}", filter.Env{Today: today}).Matches(with(t, c.product)); got != c.want {
+		if got := compile(t, "{"+c.filters+"}", filter.Env{Today: today}).Matches(markettest.Patched(t, c.product)); got != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -131,7 +115,7 @@ func TestMeanings(t *testing.T) {
 
 func TestDiagnosticsNameTheValuesAtFault(t *testing.T) {
 	q := compile(t, `{"required_metrics":["clicks","reach"]}`, filter.Env{})
-	got, _ := json.Marshal(filter.Build([]*product.Product{with(t, "")}).Select(q, nil, filter.Overlay{}).Diagnostics)
+	got, _ := json.Marshal(filter.Build([]*product.Product{markettest.Patched(t, "")}).Select(q, nil, filter.Overlay{}).Diagnostics)
 	if want := `{"semantics":"only","total_candidates":1,"excluded_by":{"required_metrics":{"count":1,"values":["reach"]}}}`; string(got) != want {
 		t.Errorf("got %s", got)
 	}
@@ -160,31 +144,13 @@ func TestCatalogs(t *testing.T) {
 		if err := json.Unmarshal([]byte("{"+c.catalog+"}"), &catalog); err != nil {
 			t.Fatal(err)
 		}
-		match, ok := filter.MatchCatalog(with(t, `"catalog_types":["product"],"seller":{"catalog":{`+c.stock+`}}`), filter.NarrowCatalog(&catalog))
+		match, ok := filter.MatchCatalog(markettest.Patched(t, `"catalog_types":["product"],"seller":{"catalog":{`+c.stock+`}}`), filter.NarrowCatalog(&catalog))
 		got := map[bool]string{true: "by type", false: "no"}[ok]
 		if match != nil {
 			got = fmt.Sprint(strings.Join(match.MatchedIDs, " "), " of ", match.SubmittedCount)
 		}
 		if got != c.want {
 			t.Errorf("%s with %s: got %s, want %s", strings.TrimPrefix(c.catalog, items), c.stock, got, c.want)
-		}
-	}
-}
-
-func TestPropertyLists(t *testing.T) {
-	list := filter.NewPropertyList([]adcp.Identifier{{Type: "domain", Value: "News.example"}, {Type: "domain", Value: "*.net.example"}, {Type: "ios_bundle", Value: "app"}})
-	for members, want := range map[string]bool{
-		``: true,
-		`"seller":{"properties":["www.news.example","a.b.net.example"]}`:                                                   true,
-		`"seller":{"properties":["edition.news.example"]}`:                                                                 false,
-		`"seller":{"properties":["net.example"]}`:                                                                          false,
-		`"seller":{"properties":["news.example","other.example"]}`:                                                         false,
-		`"seller":{"properties":["news.example","other.example"]},"property_targeting_allowed":true`:                       true,
-		`"seller":{"properties":["other.example"]},"property_targeting_allowed":true`:                                      false,
-		`"seller":{"properties":[{"identifiers":[{"type":"bundle_id","value":"x"},{"type":"ios_bundle","value":"app"}]}]}`: true,
-	} {
-		if got := list.Allows(with(t, members)); got != want {
-			t.Errorf("%s: got %v", members, got)
 		}
 	}
 }

@@ -2,9 +2,9 @@ package filter
 
 import (
 	"math"
-	"sync"
 	"time"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 )
 
@@ -57,7 +57,7 @@ type limit struct {
 
 // limits keeps the two ends of a sale window apart, so that there are no more
 // keys than days.
-var limits = newFacet(func(p *product.Product, add func(key)) {
+var limits = facet.New(func(p *product.Product, add func(facet.Key)) {
 	sale := saleWindow(p)
 	if sale.from != always {
 		add(limit{span: span{sale.from, forever}})
@@ -75,23 +75,25 @@ type capacity struct {
 	perDay int64
 }
 
-var capacities = newFacet(func(p *product.Product, add func(key)) {
+var capacities = facet.New(func(p *product.Product, add func(facet.Key)) {
 	if p.Seller.Limited {
 		add(capacity{saleWindow(p), p.Seller.CapacityPerDay})
 	}
 })
 
 // flightRule wants the dates on sale, and enough impressions free between them.
-var flightRule = &rule{clauses: func(r *request) []clause {
-	flight, today := span{readDay(r.StartDate, always), readDay(r.EndDate, forever)}, readDay(r.env.Today, 0)
-	first, last := readDay(r.StartDate, flight.until), readDay(r.EndDate, flight.from)
-	dated, needed := r.StartDate != "" || r.EndDate != "", max(int64(r.MinExposures), 1)
-	var clauses []clause
-	if dated {
-		clauses = append(clauses, not(where(limits, func(l limit) bool { return l.soldOut || first < l.from || last > l.until })))
+var flightRule = &rule{clauses: func(r *request) []facet.Clause {
+	flight := span{readDay(r.StartDate, always), readDay(r.EndDate, forever)}
+	today := readDay(r.env.Today, 0)
+	needed := max(int64(r.MinExposures), 1)
+	var clauses []facet.Clause
+	if r.StartDate != "" || r.EndDate != "" {
+		// With one date, only that day need be on sale.
+		first, last := readDay(r.StartDate, flight.until), readDay(r.EndDate, flight.from)
+		clauses = append(clauses, facet.Not(facet.Where(limits, func(l limit) bool { return l.soldOut || first < l.from || last > l.until })))
 	}
 	if r.MinExposures > 0 {
-		clauses = append(clauses, not(where(capacities, func(c capacity) bool {
+		clauses = append(clauses, facet.Not(facet.Where(capacities, func(c capacity) bool {
 			days := flight.within(c.sale, today)
 			count := int64(days.until-days.from) + 1
 			return count <= 0 || c.perDay < (needed+count-1)/count
@@ -100,21 +102,12 @@ var flightRule = &rule{clauses: func(r *request) []clause {
 	if r.env.Free == nil || len(r.env.Held) == 0 {
 		return clauses
 	}
-	held := sync.OnceValue(func() map[string]bool { return setOf(r.env.Held) })
-	return append(clauses, clause{unless: true, held: func(id string) bool { return held()[id] }, check: func(p *product.Product) bool {
+	return append(clauses, facet.CheckingOnly(r.env.Held, func(p *product.Product) bool {
 		days := flight.within(saleWindow(p), today)
 		if days.until < days.from {
 			return false
 		}
 		free, limited := r.env.Free(p, days.from.String(), days.until.String())
 		return !limited || free >= needed
-	}})
+	}))
 }}
-
-func setOf(list []string) map[string]bool {
-	set := make(map[string]bool, len(list))
-	for _, item := range list {
-		set[item] = true
-	}
-	return set
-}

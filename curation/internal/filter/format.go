@@ -9,6 +9,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -29,8 +30,10 @@ type creative struct {
 	width, height, durationMS int
 }
 
+type kindWord struct{ word, kind string }
+
 // kindWords gives the kind of a format id by its words. The first that fits wins.
-var kindWords = []struct{ word, kind string }{
+var kindWords = []kindWord{
 	{"vast", "video_vast"}, {"daast", "audio_daast"}, {"video", "video_hosted"}, {"audio", "audio_hosted"},
 	{"native", "native_in_feed"}, {"carousel", "image_carousel"}, {"html", "html5"}, {"html5", "html5"},
 	{"js", "display_tag"}, {"display", "image"}, {"banner", "image"},
@@ -39,7 +42,7 @@ var kindWords = []struct{ word, kind string }{
 func describe(id adcp.FormatID) creative {
 	c := creative{width: int(id.Width), height: int(id.Height), durationMS: int(id.DurationMS)}
 	parts := words(id.ID)
-	if at := slices.IndexFunc(kindWords, func(k struct{ word, kind string }) bool { return slices.Contains(parts, k.word) }); at >= 0 {
+	if at := slices.IndexFunc(kindWords, func(k kindWord) bool { return slices.Contains(parts, k.word) }); at >= 0 {
 		c.kind = kindWords[at].kind
 	}
 	for _, part := range parts {
@@ -60,7 +63,13 @@ func describe(id adcp.FormatID) creative {
 
 func (c creative) isStandard() bool {
 	banner := c.kind == "image" || c.kind == "html5" || c.kind == "display_tag"
-	return standardWords[c.kind] || banner && (c.width == 0 || standardWords[fmt.Sprintf("%dx%d", c.width, c.height)])
+	switch {
+	case standardWords[c.kind]:
+		return true
+	case banner:
+		return c.width == 0 || standardWords[fmt.Sprintf("%dx%d", c.width, c.height)]
+	}
+	return false
 }
 
 // A slot is the creatives that a format option takes. A zero most is no limit.
@@ -78,9 +87,9 @@ func (s slot) takes(c creative) bool {
 type standardFormat struct{}
 
 // namedKeys spares each product the parsing of the few ids that all of them share.
-var namedKeys, _ = lru.New[adcp.FormatID, []key](4096)
+var namedKeys, _ = lru.New[adcp.FormatID, []facet.Key](4096)
 
-func keysOfFormat(id adcp.FormatID) []key {
+func keysOfFormat(id adcp.FormatID) []facet.Key {
 	keys, known := namedKeys.Get(id)
 	if known {
 		return keys
@@ -89,7 +98,7 @@ func keysOfFormat(id adcp.FormatID) []key {
 	id.AgentURL, id.ID = strings.Clone(id.AgentURL), strings.Clone(id.ID)
 	normal := id
 	normal.AgentURL = adcp.AgentKey(id.AgentURL)
-	keys = []key{normal}
+	keys = []facet.Key{normal}
 	if describe(id).isStandard() {
 		keys = append(keys, standardFormat{})
 	}
@@ -97,39 +106,50 @@ func keysOfFormat(id adcp.FormatID) []key {
 	return keys
 }
 
-var formats = newFacet(func(p *product.Product, add func(key)) {
+var formats = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for _, id := range p.FormatIDs {
 		for _, k := range keysOfFormat(id) {
 			add(k)
 		}
 	}
 	for _, o := range p.FormatOptions {
-		open := slot{creative{o.Kind, o.MinWidth, o.MinHeight, o.MinDurationMS}, creative{o.Kind, o.MaxWidth, o.MaxHeight, o.MaxDurationMS}}
-		slots := mapped(o.Sizes, func(size [2]int) slot {
-			return slot{creative{o.Kind, size[0], size[1], o.MinDurationMS}, creative{o.Kind, size[0], size[1], o.MaxDurationMS}}
-		})
-		if slots == nil {
-			slots = []slot{open}
-		}
-		for _, s := range slots {
+		standardAtAnySize := len(o.Sizes) == 0 && creative{kind: o.Kind}.isStandard()
+		for _, s := range slotsOf(o) {
 			if !o.Pinned {
 				add(s)
 			}
-			if s.least.isStandard() || len(o.Sizes) == 0 && (creative{kind: o.Kind}).isStandard() {
+			if s.least.isStandard() || standardAtAnySize {
 				add(standardFormat{})
 			}
 		}
 	}
 })
 
-func takesFormat(r *request) clause {
+// slotsOf returns a slot for each size of an option, or else one for its range of sizes.
+func slotsOf(o product.FormatOption) []slot {
+	open := slot{
+		least: creative{o.Kind, o.MinWidth, o.MinHeight, o.MinDurationMS},
+		most:  creative{o.Kind, o.MaxWidth, o.MaxHeight, o.MaxDurationMS},
+	}
+	if len(o.Sizes) == 0 {
+		return []slot{open}
+	}
+	return mapped(o.Sizes, func(size [2]int) slot {
+		sized := open
+		sized.least.width, sized.least.height = size[0], size[1]
+		sized.most.width, sized.most.height = size[0], size[1]
+		return sized
+	})
+}
+
+func takesFormat(r *request) facet.Clause {
 	var creatives []creative
 	for _, id := range r.FormatIDs {
 		if id.AgentURL == standardAgent {
 			creatives = append(creatives, describe(id))
 		}
 	}
-	return clause{facet: formats, admits: func(k key) bool {
+	return facet.WhereAny(formats, func(k facet.Key) bool {
 		switch has := k.(type) {
 		case adcp.FormatID:
 			return slices.ContainsFunc(r.FormatIDs, func(want adcp.FormatID) bool { return sameFormat(want, has) })
@@ -137,12 +157,19 @@ func takesFormat(r *request) clause {
 			return slices.ContainsFunc(creatives, has.takes)
 		}
 		return false
-	}}
+	})
 }
 
 // sameFormat lets a template, which has no size or length, stand for every one.
 func sameFormat(a, b adcp.FormatID) bool {
-	return a.ID == b.ID && a.AgentURL == b.AgentURL &&
-		(a.Width == 0 || b.Width == 0 || a.Width == b.Width && a.Height == b.Height) &&
-		(a.DurationMS == 0 || b.DurationMS == 0 || a.DurationMS == b.DurationMS)
+	sameSize := a.Width == 0 || b.Width == 0 || a.Width == b.Width && a.Height == b.Height
+	sameLength := a.DurationMS == 0 || b.DurationMS == 0 || a.DurationMS == b.DurationMS
+	return a.ID == b.ID && a.AgentURL == b.AgentURL && sameSize && sameLength
+}
+
+// DescribeFormat returns what a format's id says of it: its canonical kind, and
+// its size. Each is zero where the id does not say.
+func DescribeFormat(id adcp.FormatID) (kind string, width, height int) {
+	c := describe(id)
+	return c.kind, c.width, c.height
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/paulmach/orb/geo"
 	"github.com/paulmach/orb/planar"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -18,7 +19,7 @@ import (
 type everywhere struct{}
 
 var (
-	countries = newFacet(func(p *product.Product, add func(key)) {
+	countries = facet.New(func(p *product.Product, add func(facet.Key)) {
 		if len(p.Seller.Countries) == 0 {
 			add(everywhere{})
 		}
@@ -26,8 +27,8 @@ var (
 			add(country)
 		}
 	})
-	regions = listFacet(func(p *product.Product) []string { return p.Seller.Regions })
-	metros  = listFacet(func(p *product.Product) []adcp.Metro { return p.Seller.Metros })
+	regions = facet.OfList(func(p *product.Product) []string { return p.Seller.Regions })
+	metros  = facet.OfList(func(p *product.Product) []adcp.Metro { return p.Seller.Metros })
 )
 
 // A postalCode is an area that a product covers, or covers a part of.
@@ -54,7 +55,7 @@ func (c postalCode) district() (postalCode, bool) {
 	return c, false
 }
 
-var postalCodes = newFacet(func(p *product.Product, add func(key)) {
+var postalCodes = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for _, area := range p.Seller.PostalAreas {
 		for _, value := range area.Values {
 			code := postalCode{country: area.Country, system: area.System, code: plainPostalCode(value)}
@@ -67,7 +68,7 @@ var postalCodes = newFacet(func(p *product.Product, add func(key)) {
 	}
 })
 
-func coversPostalArea(r *request) clause {
+func coversPostalArea(r *request) facet.Clause {
 	var codes []postalCode
 	for _, area := range r.PostalAreas {
 		for _, value := range area.Values {
@@ -77,13 +78,13 @@ func coversPostalArea(r *request) clause {
 			codes = append(codes, code, overlapping)
 		}
 	}
-	return anyOf(postalCodes, codes...)
+	return facet.AnyOf(postalCodes, codes...)
 }
 
 // publishersLevels is the key of a product that states no geo_targeting.
 type publishersLevels struct{}
 
-var geoLevels = newFacet(func(p *product.Product, add func(key)) {
+var geoLevels = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for _, level := range p.Seller.GeoTargeting {
 		add(level)
 	}
@@ -99,24 +100,25 @@ var geoLevels = newFacet(func(p *product.Product, add func(key)) {
 	}
 })
 
-func targetsGeo(r *request) []clause {
+func targetsGeo(r *request) []facet.Clause {
 	usual := r.env.GeoTargeting
 	if usual == nil {
 		usual = []adcp.GeoTargeting{{Level: "country"}, {Level: "region"}}
 	}
-	return mapped(r.RequiredGeoTargeting, func(want adcp.GeoTargeting) clause {
+	return mapped(r.RequiredGeoTargeting, func(want adcp.GeoTargeting) facet.Clause {
 		fits := func(has adcp.GeoTargeting) bool {
 			has = has.Native()
-			return has.Level == want.Level && (has.System == "" || agree(want.System, has.System) && agree(want.Country, has.Country))
+			sameSystem := has.System == "" || agree(want.System, has.System) && agree(want.Country, has.Country)
+			return has.Level == want.Level && sameSystem
 		}
 		if slices.ContainsFunc(usual, fits) {
-			return where(geoLevels, fits).also(publishersLevels{})
+			return facet.Where(geoLevels, fits).Also(publishersLevels{})
 		}
-		return where(geoLevels, fits)
+		return facet.Where(geoLevels, fits)
 	})
 }
 
-var locations = newFacet(func(p *product.Product, add func(key)) {
+var locations = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for _, location := range p.Seller.Locations {
 		add(location)
 	}
@@ -149,7 +151,7 @@ func reachKM(p adcp.Proximity) float64 {
 	return math.Round(min(km, farthestKM)*1e6) / 1e6
 }
 
-func isNear(r *request) clause {
+func isNear(r *request) facet.Clause {
 	areas := mapped(r.GeoProximity, func(p adcp.Proximity) func(product.Location) bool {
 		if p.Geometry != nil {
 			return touchesPolygons(readPolygons(p.Geometry))
@@ -157,13 +159,15 @@ func isNear(r *request) clause {
 		radius := reachKM(p)
 		return func(l product.Location) bool {
 			reach := radius + l.RadiusKM
-			return math.Abs(l.Lat-p.Lat)*kmPerDegree <= reach &&
-				geo.DistanceHaversine(orb.Point{p.Lng, p.Lat}, orb.Point{l.Lng, l.Lat})/1000 <= reach
+			if math.Abs(l.Lat-p.Lat)*kmPerDegree > reach {
+				return false // which spares most locations the trigonometry
+			}
+			return geo.DistanceHaversine(orb.Point{p.Lng, p.Lat}, orb.Point{l.Lng, l.Lat})/1000 <= reach
 		}
 	})
-	return where(locations, func(l product.Location) bool {
+	return facet.Where(locations, func(l product.Location) bool {
 		return slices.ContainsFunc(areas, func(touches func(product.Location) bool) bool { return touches(l) })
-	}).also(everywhere{})
+	}).Also(everywhere{})
 }
 
 func readPolygons(g *adcp.Geometry) orb.MultiPolygon {
@@ -197,7 +201,12 @@ func touchesPolygons(polygons orb.MultiPolygon) func(product.Location) bool {
 	bound := polygons.Bound()
 	return func(l product.Location) bool {
 		point := flatten(orb.Point{l.Lng, l.Lat})
-		return bound.Pad(l.RadiusKM).Contains(point) &&
-			(planar.MultiPolygonContains(polygons, point) || l.RadiusKM > 0 && planar.DistanceFrom(polygons, point) <= l.RadiusKM)
+		switch {
+		case !bound.Pad(l.RadiusKM).Contains(point):
+			return false
+		case planar.MultiPolygonContains(polygons, point):
+			return true
+		}
+		return l.RadiusKM > 0 && planar.DistanceFrom(polygons, point) <= l.RadiusKM
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kljensen/snowball/english"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -29,10 +30,11 @@ var allMatchTypes = adcp.MatchTypeShape.Choices()
 // longestPhrase keeps the keys of a long keyword few.
 const longestPhrase = 10
 
-var keywords = newFacet(func(p *product.Product, add func(key)) {
+var keywords = facet.New(func(p *product.Product, add func(facet.Key)) {
 	terms, matchTypes := p.Seller.Keywords, p.Seller.KeywordMatchTypes
 	if matchTypes == nil {
-		if terms == nil && !p.KeywordReports && !slices.Contains(p.Channels, "search") && !slices.Contains(p.Channels, "retail_media") {
+		searched := slices.Contains(p.Channels, "search") || slices.Contains(p.Channels, "retail_media")
+		if terms == nil && !p.KeywordReports && !searched {
 			return
 		}
 		matchTypes = allMatchTypes
@@ -56,7 +58,10 @@ func matchedBy(term, matchType string) []string {
 	}
 	all := words(term)
 	texts := []string{strings.Join(all, " ")}
-	for start := 0; matchType == "phrase" && start < len(all); start++ {
+	if matchType != "phrase" {
+		return texts
+	}
+	for start := range all {
 		for end := start + 1; end <= min(len(all), start+longestPhrase); end++ {
 			texts = append(texts, strings.Join(all[start:end], " "))
 		}
@@ -64,16 +69,16 @@ func matchedBy(term, matchType string) []string {
 	return texts
 }
 
-func takesKeyword(r *request) clause {
-	c := clause{facet: keywords}
+func takesKeyword(r *request) facet.Clause {
+	c := facet.AnyOf[facet.Key](keywords)
 	for _, want := range r.Keywords {
-		c = c.also(anyKeyword(want.MatchType))
+		c = c.Also(anyKeyword(want.MatchType))
 		if want.MatchType != "broad" {
-			c = c.also(want)
+			c = c.Also(want)
 			continue
 		}
 		for _, stem := range stems(want.Keyword) {
-			c = c.also(adcp.Keyword{Keyword: stem, MatchType: "broad"})
+			c = c.Also(adcp.Keyword{Keyword: stem, MatchType: "broad"})
 		}
 	}
 	return c

@@ -25,12 +25,16 @@ func normalize(f adcp.Filters) adcp.Filters {
 	f.GeoProximity = normalSet(f.GeoProximity, normalizeProximity)
 	f.RequiredGeoTargeting = normalSet(f.RequiredGeoTargeting, func(g *adcp.GeoTargeting) { *g = g.Native() })
 	f.SignalTargeting = normalSet(f.SignalTargeting, func(s *adcp.SignalFilter) {
-		s.TargetingMode, s.Values = cmp.Or(s.TargetingMode, "include"), sortedSet(s.Values)
+		s.TargetingMode = cmp.Or(s.TargetingMode, "include")
+		s.Values = sortedSet(s.Values)
 	})
-	f.RequiredPerformanceStandards = normalSet(f.RequiredPerformanceStandards, func(s *adcp.PerformanceStandard) { s.Vendor.Industries = nil })
+	f.RequiredPerformanceStandards = normalSet(f.RequiredPerformanceStandards, func(s *adcp.PerformanceStandard) {
+		s.Vendor.Industries = nil
+	})
 	f.RequiredVendorMetrics = normalSet(f.RequiredVendorMetrics, func(m *adcp.VendorMetric) { m.Vendor.Industries = nil })
 	f.Keywords = normalSet(f.Keywords, func(k *adcp.Keyword) {
-		k.Keyword, k.MatchType = strings.Join(words(k.Keyword), " "), cmp.Or(k.MatchType, "broad")
+		k.Keyword = strings.Join(words(k.Keyword), " ")
+		k.MatchType = cmp.Or(k.MatchType, "broad")
 	})
 	if match := f.TrustedMatch; match != nil {
 		f.TrustedMatch = &adcp.TrustedMatch{
@@ -73,7 +77,8 @@ func normalPostalAreas(areas []adcp.PostalArea) []adcp.PostalArea {
 	codes := map[[2]string][]string{}
 	for _, area := range areas {
 		country, system := adcp.NativePostal(area.Country, area.System)
-		codes[[2]string{country, system}] = append(codes[[2]string{country, system}], mapped(area.Values, plainPostalCode)...)
+		native := [2]string{country, system}
+		codes[native] = append(codes[native], mapped(area.Values, plainPostalCode)...)
 	}
 	var merged []adcp.PostalArea
 	for system, values := range codes {
@@ -87,5 +92,25 @@ func normalizeProximity(p *adcp.Proximity) {
 		*p = adcp.Proximity{Lat: p.Lat, Lng: p.Lng, Radius: &adcp.Quantity{Value: reachKM(*p), Unit: "km"}}
 		return
 	}
-	*p = adcp.Proximity{Geometry: &adcp.Geometry{Type: "MultiPolygon", Coordinates: []byte(encode(readPolygons(p.Geometry)))}}
+	coordinates := encode(readPolygons(p.Geometry))
+	*p = adcp.Proximity{Geometry: &adcp.Geometry{Type: "MultiPolygon", Coordinates: []byte(coordinates)}}
+}
+
+func setOf(list []string) map[string]bool {
+	set := make(map[string]bool, len(list))
+	for _, item := range list {
+		set[item] = true
+	}
+	return set
+}
+
+func mapped[T, U any](items []T, change func(T) U) []U {
+	if len(items) == 0 {
+		return nil
+	}
+	changed := make([]U, len(items))
+	for i, item := range items {
+		changed[i] = change(item)
+	}
+	return changed
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 )
 
@@ -17,7 +18,7 @@ type offer struct {
 	least int64
 }
 
-var offers = newFacet(func(p *product.Product, add func(key)) {
+var offers = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for i := range p.Prices {
 		price := &p.Prices[i]
 		least := millionths(price.MinSpend)
@@ -43,22 +44,23 @@ func millionths(amount decimal.Decimal) int64 {
 
 // movable lists the products whose offers an account's prices can change. A
 // discount moves no currency, kind of price or minimum spend.
-var movable = newFacet(func(p *product.Product, add func(key)) {
+var movable = facet.New(func(p *product.Product, add func(facet.Key)) {
 	if len(p.Seller.AccountPrices) > 0 || slices.ContainsFunc(p.Prices, func(price product.Price) bool { return isLump(&price) }) {
 		add(true)
 	}
 })
 
 // priceRule wants one pricing option to satisfy all three price filters.
-var priceRule = &rule{clauses: func(r *request) []clause {
-	currency, most := "", int64(math.MaxInt64)
+var priceRule = &rule{clauses: func(r *request) []facet.Clause {
+	var currency string
+	most := int64(math.MaxInt64)
 	if budget := r.BudgetRange; budget != nil {
 		currency = budget.Currency
 		if budget.Max != nil {
 			most = millionths(budget.Max.Decimal)
 		}
 	}
-	clauses := []clause{where(offers, func(o offer) bool {
+	clauses := []facet.Clause{facet.Where(offers, func(o offer) bool {
 		return o.least <= most && agree(currency, o.currency) && r.wantsPrice(o.currency, o.fixed)
 	})}
 	if r.PricingCurrencies == nil {

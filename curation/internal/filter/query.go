@@ -1,8 +1,9 @@
-// Package filter applies a request's hard constraints to products.
+// Package filter applies a request's hard constraints to products: its filters, and its catalog.
 //
-// A facet lists keys for a product: its channels, its kinds of price. A filter
-// compiles to clauses, each naming the keys that satisfy it. Query.Matches
-// tries the clauses on one product's keys, and Index.Select on all at once.
+// Each filter is a row of one table (rows.go), and compiles to clauses, each naming the keys that satisfy it.
+// Query.Matches tries the clauses on one product's keys, and Index.Select on all at once.
+//
+// It knows nothing of briefs, accounts or the store. What is visible, and what is held, the caller passes in.
 package filter
 
 import (
@@ -12,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -55,7 +57,7 @@ type Query struct {
 type test struct {
 	rule    *rule
 	rows    []*row
-	clauses []clause
+	clauses []facet.Clause
 }
 
 // everything spares the commonest request all the work of Compile.
@@ -81,7 +83,8 @@ func Compile(f adcp.Filters, policies []string, env Env) *Query {
 		}
 		at := slices.IndexFunc(q.tests, func(t test) bool { return t.rule == asked.rule })
 		if at < 0 {
-			at, q.tests = len(q.tests), append(q.tests, test{rule: asked.rule, clauses: asked.rule.clauses(&q.request)})
+			at = len(q.tests)
+			q.tests = append(q.tests, test{rule: asked.rule, clauses: asked.rule.clauses(&q.request)})
 		}
 		q.tests[at].rows = append(q.tests[at].rows, asked)
 	}
@@ -112,7 +115,7 @@ func (q *Query) Canonical() string { return q.canonical }
 func (q *Query) Matches(p *product.Product) bool {
 	for _, t := range q.tests {
 		for i := range t.clauses {
-			if !t.clauses[i].holds(p) {
+			if !t.clauses[i].Holds(p) {
 				return false
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -18,15 +19,15 @@ type row struct {
 
 // A rule turns a request into clauses, all of which must hold.
 type rule struct {
-	clauses func(*request) []clause
+	clauses func(*request) []facet.Clause
 	// itemized says that there is one clause for each entry of the filter's list.
 	itemized bool
 }
 
 var rows = []*row{
-	{name: "delivery_type", rule: one(func(r *request) clause { return anyOf(deliveryTypes, r.DeliveryType) })},
-	{name: "exclusivity", rule: one(func(r *request) clause { return anyOf(exclusivities, r.Exclusivity) })},
-	{name: "channels", rule: one(func(r *request) clause { return anyOf(channels, r.Channels...) })},
+	{name: "delivery_type", rule: one(func(r *request) facet.Clause { return facet.AnyOf(deliveryTypes, r.DeliveryType) })},
+	{name: "exclusivity", rule: one(func(r *request) facet.Clause { return facet.AnyOf(exclusivities, r.Exclusivity) })},
+	{name: "channels", rule: one(func(r *request) facet.Clause { return facet.AnyOf(channels, r.Channels...) })},
 
 	{name: "is_fixed_price", rule: priceRule, drop: func(r *request) { r.IsFixedPrice = nil }},
 	{name: "pricing_currencies", rule: priceRule, drop: func(r *request) { r.PricingCurrencies = nil }},
@@ -37,15 +38,15 @@ var rows = []*row{
 	{name: "min_exposures", rule: flightRule, drop: func(r *request) { r.MinExposures = 0 }},
 
 	{name: "format_ids", rule: one(takesFormat)},
-	{name: "standard_formats_only", rule: one(func(*request) clause { return anyOf(formats, standardFormat{}) })},
+	{name: "standard_formats_only", rule: one(func(*request) facet.Clause { return facet.AnyOf(formats, standardFormat{}) })},
 	surfaceRow("video_placement_types", func(r *request) []string { return r.VideoPlacementTypes }),
 	surfaceRow("audio_distribution_types", func(r *request) []string { return r.AudioDistributionTypes }),
 	surfaceRow("sponsored_placement_types", func(r *request) []string { return r.SponsoredPlacementTypes }),
 	surfaceRow("social_placement_surfaces", func(r *request) []string { return r.SocialPlacementSurfaces }),
 
-	{name: "countries", rule: one(func(r *request) clause { return anyOf(countries, r.Countries...).also(everywhere{}) })},
-	{name: "regions", rule: one(func(r *request) clause { return anyOf(regions, r.Regions...) })},
-	{name: "metros", rule: one(func(r *request) clause { return anyOf(metros, r.Metros...) })},
+	{name: "countries", rule: one(func(r *request) facet.Clause { return facet.AnyOf(countries, r.Countries...).Also(everywhere{}) })},
+	{name: "regions", rule: one(func(r *request) facet.Clause { return facet.AnyOf(regions, r.Regions...) })},
+	{name: "metros", rule: one(func(r *request) facet.Clause { return facet.AnyOf(metros, r.Metros...) })},
 	{name: "postal_areas", rule: one(coversPostalArea)},
 	{name: "geo_proximity", rule: one(isNear)},
 	{name: "required_geo_targeting", rule: &rule{clauses: targetsGeo, itemized: true}},
@@ -73,25 +74,25 @@ var rowsByName = func() map[string]*row {
 // Names lists the filters that are applied.
 func Names() []string { return mapped(rows, func(r *row) string { return r.name }) }
 
-func one(compile func(*request) clause) *rule {
-	return &rule{clauses: func(r *request) []clause { return []clause{compile(r)} }}
+func one(compile func(*request) facet.Clause) *rule {
+	return &rule{clauses: func(r *request) []facet.Clause { return []facet.Clause{compile(r)} }}
 }
 
-func allOf(f *facet, list func(*request) []string) *rule {
-	return &rule{itemized: true, clauses: func(r *request) []clause {
-		return mapped(list(r), func(k string) clause { return anyOf(f, k) })
+func allOf(f *facet.Facet, list func(*request) []string) *rule {
+	return &rule{itemized: true, clauses: func(r *request) []facet.Clause {
+		return mapped(list(r), func(k string) facet.Clause { return facet.AnyOf(f, k) })
 	}}
 }
 
 var (
-	deliveryTypes = newFacet(func(p *product.Product, add func(key)) { add(p.DeliveryType) })
-	exclusivities = newFacet(func(p *product.Product, add func(key)) { add(p.Exclusivity) })
-	channels      = listFacet(func(p *product.Product) []string { return p.Channels })
-	policies      = listFacet(func(p *product.Product) []string { return p.Policies })
-	exchanges     = listFacet(func(p *product.Product) []string { return p.Seller.AXEIntegrations })
+	deliveryTypes = facet.New(func(p *product.Product, add func(facet.Key)) { add(p.DeliveryType) })
+	exclusivities = facet.New(func(p *product.Product, add func(facet.Key)) { add(p.Exclusivity) })
+	channels      = facet.OfList(func(p *product.Product) []string { return p.Channels })
+	policies      = facet.OfList(func(p *product.Product) []string { return p.Policies })
+	exchanges     = facet.OfList(func(p *product.Product) []string { return p.Seller.AXEIntegrations })
 
 	// AdCP has every product report impressions and spend, listed or not.
-	metrics = newFacet(func(p *product.Product, add func(key)) {
+	metrics = facet.New(func(p *product.Product, add func(facet.Key)) {
 		add("impressions")
 		add("spend")
 		for _, metric := range p.Metrics {
@@ -100,10 +101,10 @@ var (
 	})
 )
 
-func hasFeatures(r *request) []clause {
+func hasFeatures(r *request) []facet.Clause {
 	for feature := range r.RequiredFeatures {
 		if !r.env.Features[feature] {
-			return []clause{{}}
+			return []facet.Clause{{}}
 		}
 	}
 	return nil
@@ -112,7 +113,7 @@ func hasFeatures(r *request) []clause {
 // A mix is the placement types that come together in one way of buying a product.
 type mix struct{ member, types string }
 
-var mixes = newFacet(func(p *product.Product, add func(key)) {
+var mixes = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for _, surface := range p.Surfaces {
 		for _, choice := range surface.Choices {
 			add(mix{surface.Member, strings.Join(choice, " ")})
@@ -121,14 +122,14 @@ var mixes = newFacet(func(p *product.Product, add func(key)) {
 })
 
 func surfaceRow(name string, list func(*request) []string) *row {
-	return &row{name: name, rule: one(func(r *request) clause {
+	return &row{name: name, rule: one(func(r *request) facet.Clause {
 		unwanted := func(kind string) bool { return !slices.Contains(list(r), kind) }
-		return where(mixes, func(m mix) bool { return m.member == name && !slices.ContainsFunc(strings.Fields(m.types), unwanted) })
+		return facet.Where(mixes, func(m mix) bool { return m.member == name && !slices.ContainsFunc(strings.Fields(m.types), unwanted) })
 	})}
 }
 
 // Every product with Trusted Match has at least one response type.
-var trustedMatch = newFacet(func(p *product.Product, add func(key)) {
+var trustedMatch = facet.New(func(p *product.Product, add func(facet.Key)) {
 	if p.TrustedMatch == nil {
 		return
 	}
@@ -140,17 +141,18 @@ var trustedMatch = newFacet(func(p *product.Product, add func(key)) {
 	}
 })
 
-func trustsMatch(r *request) []clause {
+func trustsMatch(r *request) []facet.Clause {
 	asked := r.TrustedMatch
-	clauses := []clause{where(trustedMatch, func(responseType string) bool {
+	clauses := []facet.Clause{facet.Where(trustedMatch, func(responseType string) bool {
 		return asked.ResponseTypes == nil || slices.Contains(asked.ResponseTypes, responseType)
 	})}
 	if asked.Providers == nil {
 		return clauses
 	}
-	return append(clauses, where(trustedMatch, func(has adcp.MatchProvider) bool {
+	return append(clauses, facet.Where(trustedMatch, func(has adcp.MatchProvider) bool {
 		return slices.ContainsFunc(asked.Providers, func(want adcp.MatchProvider) bool {
-			return want.AgentURL == has.AgentURL && (has.ContextMatch || !want.ContextMatch) && (has.IdentityMatch || !want.IdentityMatch)
+			lacks := want.ContextMatch && !has.ContextMatch || want.IdentityMatch && !has.IdentityMatch
+			return want.AgentURL == has.AgentURL && !lacks
 		})
 	}))
 }
@@ -172,21 +174,21 @@ func agree[T comparable](want, has T) bool {
 }
 
 var (
-	standards = newFacet(func(p *product.Product, add func(key)) {
+	standards = facet.New(func(p *product.Product, add func(facet.Key)) {
 		for _, s := range p.Standards {
 			add(measure{s.Vendor.Domain, s.Vendor.BrandID, s.Metric, s.Standard, s.Threshold})
 		}
 	})
-	vendorMetrics = newFacet(func(p *product.Product, add func(key)) {
+	vendorMetrics = facet.New(func(p *product.Product, add func(facet.Key)) {
 		for _, m := range p.VendorMetrics {
 			add(measure{domain: m.Vendor.Domain, brandID: m.Vendor.BrandID, metric: m.MetricID})
 		}
 	})
 )
 
-func meetsStandards(r *request) []clause {
-	return mapped(r.RequiredPerformanceStandards, func(want adcp.PerformanceStandard) clause {
-		return where(standards, func(has measure) bool {
+func meetsStandards(r *request) []facet.Clause {
+	return mapped(r.RequiredPerformanceStandards, func(want adcp.PerformanceStandard) facet.Clause {
+		return facet.Where(standards, func(has measure) bool {
 			enough := has.threshold >= want.Threshold
 			if want.Metric == "ivt" {
 				enough = has.threshold <= want.Threshold
@@ -196,8 +198,8 @@ func meetsStandards(r *request) []clause {
 	})
 }
 
-func reportsVendorMetrics(r *request) []clause {
-	return mapped(r.RequiredVendorMetrics, func(want adcp.VendorMetric) clause {
-		return where(vendorMetrics, func(has measure) bool { return has.by(want.Vendor) && agree(want.MetricID, has.metric) })
+func reportsVendorMetrics(r *request) []facet.Clause {
+	return mapped(r.RequiredVendorMetrics, func(want adcp.VendorMetric) facet.Clause {
+		return facet.Where(vendorMetrics, func(has measure) bool { return has.by(want.Vendor) && agree(want.MetricID, has.metric) })
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -28,28 +29,37 @@ type Selection struct {
 	Diagnostics *adcp.FilterDiagnostics
 }
 
+// Index is an inventory, ready to be filtered. It never changes.
+type Index struct{ keys *facet.Index }
+
+// Build indexes products by their places in the slice. A nil leaves a gap.
+func Build(products []*product.Product) *Index { return &Index{facet.Build(products)} }
+
+// Replace returns an index with other products at some positions. A nil product empties its position, and a position
+// past the end makes the index grow.
+func (x *Index) Replace(changes map[int]*product.Product) *Index {
+	return &Index{x.keys.Replace(changes)}
+}
+
 // search is the state of one Select.
 type search struct {
-	*Index
+	facet.Sieve
 	query   *Query
 	overlay Overlay
-	scratch marks
 }
 
 // Select returns the visible products that match. A nil visible means all.
 func (x *Index) Select(q *Query, visible *roaring.Bitmap, overlay Overlay) Selection {
-	matched := slices.Clone(x.present)
-	if visible != nil {
-		matched.and(marksOf(visible, len(x.products)))
-	}
+	matched := x.keys.Among(visible)
 	if q.Empty() {
 		return Selection{Matched: roaring.FromDense(matched, true)}
 	}
-	s := search{x, q, overlay, newMarks(len(x.products))}
-	diagnostics := &adcp.FilterDiagnostics{Semantics: "only", TotalCandidates: matched.count()}
+	s := search{x.keys.Sieve(), q, overlay}
+	diagnostics := &adcp.FilterDiagnostics{Semantics: "only", TotalCandidates: matched.Count()}
 
 	// A product that has failed two tests counts for neither, and is tried no further.
-	alive, passed := slices.Clone(matched), make([]marks, len(q.tests))
+	alive := slices.Clone(matched)
+	passed := make([]facet.Marks, len(q.tests))
 	for i, t := range q.tests {
 		passed[i] = s.passing(t.clauses, alive)
 		for w, word := range passed[i] {
@@ -68,81 +78,33 @@ func (x *Index) Select(q *Query, visible *roaring.Bitmap, overlay Overlay) Selec
 }
 
 // passing returns those among the candidates for which every clause holds.
-func (s *search) passing(clauses []clause, candidates marks) marks {
+func (s *search) passing(clauses []facet.Clause, candidates facet.Marks) facet.Marks {
 	passed := slices.Clone(candidates)
 	for i := range clauses {
-		if c := &clauses[i]; c.facet == offers && s.overlay.Positions != nil {
+		c := &clauses[i]
+		if c.IsOn(offers) && s.overlay.Positions != nil {
 			s.narrowWithOverlay(c, passed)
 		} else {
-			s.narrow(c, passed)
+			s.Narrow(c, passed)
 		}
 	}
 	return passed
 }
 
-func (s *search) narrow(c *clause, passed marks) {
-	found := s.find(c)
-	if c.check != nil {
-		found.and(passed)
-		for position := range found.all() {
-			if c.check(s.products[position]) == c.unless {
-				found.unset(position)
-			}
-		}
-	}
-	if c.unless {
-		passed.andNot(found)
-	} else {
-		passed.and(found)
-	}
-}
-
-func (s *search) narrowWithOverlay(c *clause, passed marks) {
-	repriced := marksOf(s.overlay.Positions, len(s.products))
-	repriced.and(passed)
+// narrowWithOverlay is for a clause about prices, which the index has only as the public sees them.
+func (s *search) narrowWithOverlay(c *facet.Clause, passed facet.Marks) {
+	repriced := s.Within(passed, s.overlay.Positions)
 	if s.overlay.ForAccount {
-		repriced.and(s.find(new(anyOf(movable, true))))
+		s.Narrow(new(facet.AnyOf(movable, true)), repriced)
 	}
-	s.narrow(c, passed)
-	for position := range repriced.all() {
-		if passed.unset(position); c.holds(s.overlay.Product(position)) {
-			passed.set(position)
-		}
-	}
-}
-
-// find marks the products that have one of a clause's keys, until it is called again.
-func (s *search) find(c *clause) marks {
-	found := s.scratch
-	clear(found)
-	if c.held != nil {
-		for _, id := range s.query.request.env.Held {
-			if position, known := s.positions[id]; known {
-				found.set(int(position))
-			}
-		}
-	}
-	if c.facet == nil {
-		return found
-	}
-	postings := s.postings[c.facet.place]
-	for k := range c.keys {
-		postings[k].addTo(found)
-	}
-	if c.admits != nil {
-		for k, posting := range postings {
-			if c.admits(k) {
-				posting.addTo(found)
-			}
-		}
-	}
-	return found
+	s.Narrow(c, passed)
+	passed.Retry(repriced, func(position int) bool { return c.Holds(s.overlay.Product(position)) })
 }
 
 // explain counts, for each filter of a test, the products that would match
 // without it, given those that fail no other test.
-func (s *search) explain(t test, excluded marks, diagnostics *adcp.FilterDiagnostics) {
-	total := excluded.count()
+func (s *search) explain(t test, excluded facet.Marks, diagnostics *adcp.FilterDiagnostics) {
+	total := excluded.Count()
 	if total == 0 {
 		return
 	}
@@ -151,7 +113,7 @@ func (s *search) explain(t test, excluded marks, diagnostics *adcp.FilterDiagnos
 		if len(t.rows) > 1 {
 			rest := s.query.request
 			asked.drop(&rest)
-			exclusion.Count = s.passing(t.rule.clauses(&rest), excluded).count()
+			exclusion.Count = s.passing(t.rule.clauses(&rest), excluded).Count()
 		}
 		if exclusion.Count == 0 {
 			continue
@@ -170,13 +132,13 @@ func (s *search) explain(t test, excluded marks, diagnostics *adcp.FilterDiagnos
 const maxCulprits = 50
 
 // culprits returns the entries of a filter's list that some excluded product fails.
-func (s *search) culprits(t test, name string, excluded marks) (values []jsontext.Value) {
-	total := excluded.count()
+func (s *search) culprits(t test, name string, excluded facet.Marks) (values []jsontext.Value) {
+	total := excluded.Count()
 	for i, entry := range shape.ParseValid(s.query.canonical).Get(name).Items() {
 		if len(values) == maxCulprits {
 			break
 		}
-		if !t.rule.itemized || s.passing(t.clauses[i:i+1], excluded).count() < total {
+		if !t.rule.itemized || s.passing(t.clauses[i:i+1], excluded).Count() < total {
 			values = append(values, jsontext.Value(entry.Raw()))
 		}
 	}

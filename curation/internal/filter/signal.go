@@ -3,6 +3,7 @@ package filter
 import (
 	"slices"
 
+	"github.com/avails/avails/curation/internal/filter/facet"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 )
@@ -14,13 +15,16 @@ type charge struct {
 	mixed    bool
 }
 
-var signals = newFacet(func(p *product.Product, add func(key)) {
-	for i := 0; p.Signals != nil && i < len(p.Signals.Options); i++ {
+var signals = facet.New(func(p *product.Product, add func(facet.Key)) {
+	if p.Signals == nil {
+		return
+	}
+	for i := range p.Signals.Options {
 		add(p.Signals.Options[i].Signal)
 	}
 })
 
-var charges = newFacet(func(p *product.Product, add func(key)) {
+var charges = facet.New(func(p *product.Product, add func(facet.Key)) {
 	if p.Signals == nil || paysMandatorySignals(p.Signals, nil) {
 		return
 	}
@@ -28,7 +32,8 @@ var charges = newFacet(func(p *product.Product, add func(key)) {
 	for _, option := range p.Signals.Options {
 		currencies = append(currencies, option.Currencies...)
 	}
-	switch currencies = sortedSet(currencies); {
+	currencies = sortedSet(currencies)
+	switch {
 	case !paysMandatorySignals(p.Signals, currencies):
 		add(charge{})
 	case len(currencies) == 1:
@@ -38,11 +43,12 @@ var charges = newFacet(func(p *product.Product, add func(key)) {
 	}
 })
 
-func paysCharges(currencies []string) []clause {
-	return []clause{
-		not(where(charges, func(c charge) bool { return !c.mixed && !slices.Contains(currencies, c.currency) })),
-		not(anyOf(charges, charge{mixed: true})).checking(func(p *product.Product) bool { return paysMandatorySignals(p.Signals, currencies) }),
-	}
+// paysCharges refuses the products whose mandatory signals cannot be paid for in some currencies.
+func paysCharges(currencies []string) []facet.Clause {
+	inAnother := facet.Where(charges, func(c charge) bool { return !c.mixed && !slices.Contains(currencies, c.currency) })
+	inSeveral := facet.AnyOf(charges, charge{mixed: true})
+	payable := func(p *product.Product) bool { return paysMandatorySignals(p.Signals, currencies) }
+	return []facet.Clause{facet.Not(inAnother), facet.Not(inSeveral).Checking(payable)}
 }
 
 // groupRule returns a selection group's own rule, or else what the product's means for it.
@@ -79,8 +85,8 @@ func paysMandatorySignals(s *product.Signals, currencies []string) bool {
 	return s.Selection != "required" || total >= s.Min
 }
 
-func selectsSignals(r *request) clause {
-	return anyOf(signals, r.SignalTargeting[0].Signal).checking(func(p *product.Product) bool {
+func selectsSignals(r *request) facet.Clause {
+	return facet.AnyOf(signals, r.SignalTargeting[0].Signal).Checking(func(p *product.Product) bool {
 		return composable(p.Signals, r.SignalTargeting)
 	})
 }
@@ -91,7 +97,8 @@ type childGroup struct{ group, mode string }
 // composable reports whether a buyer can select all the signals on one package.
 func composable(s *product.Signals, wanted []adcp.SignalFilter) bool {
 	modes := map[adcp.SignalRef][]string{}
-	inGroup, inChild := map[string]int{}, map[childGroup]int{}
+	inGroup := map[string]int{}
+	inChild := map[childGroup]int{}
 	for _, want := range wanted {
 		at := slices.IndexFunc(s.Options, func(o product.SignalOption) bool { return selectable(o, groupRule(s, o.Group), want) })
 		if at < 0 {
@@ -108,7 +115,12 @@ func composable(s *product.Signals, wanted []adcp.SignalFilter) bool {
 		modes[want.Signal] = append(modes[want.Signal], want.TargetingMode)
 		inChild[childGroup{s.Options[at].Group, want.TargetingMode}]++
 	}
-	total, children := len(modes), 0
+	return withinLimits(s, len(modes), inGroup, inChild)
+}
+
+// withinLimits reports whether one package has room for so many signals: in all, in each selection group, and in each child group.
+func withinLimits(s *product.Signals, total int, inGroup map[string]int, inChild map[childGroup]int) bool {
+	children := 0
 	for group, count := range inGroup {
 		if group != "" && (over(count, s.MaxPerGroup) || over(count, s.Groups[group].Max)) {
 			return false
@@ -138,16 +150,35 @@ func composable(s *product.Signals, wanted []adcp.SignalFilter) bool {
 
 func over(count, most int) bool { return most > 0 && count > most }
 
+// selectable reports whether an option, under its group's rule, gives what a buyer wants.
 func selectable(o product.SignalOption, rule product.SignalRule, want adcp.SignalFilter) bool {
-	if o.Signal != want.Signal || rule.Selection == "fixed" || !agree(rule.Mode, want.TargetingMode) || !agree(o.ValueType, want.ValueType) {
+	switch {
+	case o.Signal != want.Signal, rule.Selection == "fixed":
+		return false
+	case !agree(rule.Mode, want.TargetingMode), !agree(o.ValueType, want.ValueType):
 		return false
 	}
-	// An option that lists no modes is for including, unless its group says otherwise.
-	if !slices.Contains(o.Modes, want.TargetingMode) && (o.Modes != nil || want.TargetingMode != "include" && rule.Mode == "") {
+	return takesMode(o, rule, want.TargetingMode) && hasValues(o, want)
+}
+
+// takesMode takes an option that lists no modes to be for including, unless its group says otherwise.
+func takesMode(o product.SignalOption, rule product.SignalRule, mode string) bool {
+	if o.Modes != nil {
+		return slices.Contains(o.Modes, mode)
+	}
+	return mode == "include" || rule.Mode != ""
+}
+
+// hasValues reports whether an option has every category that is wanted, and some of the range.
+func hasValues(o product.SignalOption, want adcp.SignalFilter) bool {
+	unlisted := func(value string) bool { return !slices.Contains(o.Categories, value) }
+	if o.Categories != nil && slices.ContainsFunc(want.Values, unlisted) {
 		return false
 	}
-	if o.Categories != nil && slices.ContainsFunc(want.Values, func(value string) bool { return !slices.Contains(o.Categories, value) }) {
-		return false
+	if o.Range == nil {
+		return true
 	}
-	return o.Range == nil || (want.MinValue == nil || *want.MinValue <= o.Range[1]) && (want.MaxValue == nil || *want.MaxValue >= o.Range[0])
+	above := want.MinValue != nil && *want.MinValue > o.Range[1]
+	below := want.MaxValue != nil && *want.MaxValue < o.Range[0]
+	return !above && !below
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/modelcontextprotocol/go-sdk/mcp"
 	"golang.org/x/sync/singleflight"
 
-	"github.com/avails/avails/curation/internal/filter"
+	"github.com/avails/avails/curation/internal/filter/property"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/outbound"
 )
@@ -33,7 +33,7 @@ type PropertyLists struct {
 }
 
 type fetchedList struct {
-	list  *filter.PropertyList
+	list  *property.List
 	until time.Time
 }
 
@@ -45,7 +45,7 @@ func NewPropertyLists(client *outbound.Client, now func() time.Time) *PropertyLi
 
 // Get returns nil when the whole list cannot be had before ctx ends. A fetch that
 // outlasts ctx goes on, for the next request.
-func (l *PropertyLists) Get(ctx context.Context, ref adcp.PropertyListRef) *filter.PropertyList {
+func (l *PropertyLists) Get(ctx context.Context, ref adcp.PropertyListRef) *property.List {
 	if cached, _ := l.cache.Get(ref); l.now().Before(cached.until) {
 		return cached.list
 	}
@@ -60,7 +60,7 @@ func (l *PropertyLists) Get(ctx context.Context, ref adcp.PropertyListRef) *filt
 		l.cache.Add(ref, fetched)
 		return fetched.list, nil
 	}):
-		return done.Val.(*filter.PropertyList)
+		return done.Val.(*property.List)
 	}
 }
 
@@ -108,7 +108,7 @@ func (l *PropertyLists) fetch(ref adcp.PropertyListRef) (fetchedList, error) {
 			if !page.ValidUntil.IsZero() {
 				until = l.now().Add(min(page.ValidUntil.Sub(l.now()), brandLifetime))
 			}
-			return fetchedList{filter.NewPropertyList(identifiers), until}, nil
+			return fetchedList{property.NewList(identifiers), until}, nil
 		}
 	}
 	return fetchedList{}, outbound.ErrTooLarge

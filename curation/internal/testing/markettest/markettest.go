@@ -103,3 +103,20 @@ func Request(t *testing.T, doc string) *adcp.GetProductsRequest {
 	}
 	return r
 }
+
+// Patched returns the plainest of products, with some members of JSON patched in.
+func Patched(t testing.TB, members string) *product.Product {
+	t.Helper()
+	p, fault := product.Parse([]byte(`{"product_id":"p","name":"","description":"","delivery_type":"guaranteed","format_ids":[],
+		"publisher_properties":[{"publisher_domain":"news.example","selection_type":"all"}],"signal_targeting_allowed":true,
+		"pricing_options":[{"pricing_option_id":"a","pricing_model":"cpm","currency":"USD"}],
+		"reporting_capabilities":{"available_reporting_frequencies":["daily"],"expected_delay_minutes":0,"timezone":"UTC",
+		"supports_webhooks":false,"date_range_support":"date_range","available_metrics":["clicks"]}}`))
+	if fault == nil {
+		p, fault = p.Patch([]byte("{" + members + "}"))
+	}
+	if fault != nil {
+		t.Fatal(fault)
+	}
+	return p
+}

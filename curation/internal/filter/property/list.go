@@ -1,4 +1,6 @@
-package filter
+// Package property says which products run on the sites and apps that a buyer has listed. It does not know where a
+// list comes from, or of any other filter.
+package property
 
 import (
 	"slices"
@@ -8,12 +10,12 @@ import (
 	"github.com/avails/avails/internal/adcp"
 )
 
-// PropertyList is the sites and apps on which a buyer will advertise.
-type PropertyList struct{ listed map[adcp.Identifier]bool }
+// List is the sites and apps on which a buyer will advertise.
+type List struct{ listed map[adcp.Identifier]bool }
 
-// NewPropertyList takes a list as its governance agent resolved it.
-func NewPropertyList(identifiers []adcp.Identifier) *PropertyList {
-	l := &PropertyList{listed: make(map[adcp.Identifier]bool, len(identifiers))}
+// NewList takes a list as its governance agent resolved it.
+func NewList(identifiers []adcp.Identifier) *List {
+	l := &List{listed: make(map[adcp.Identifier]bool, len(identifiers))}
 	for _, id := range identifiers {
 		l.listed[plainIdentifier(id)] = true
 	}
@@ -29,7 +31,7 @@ func plainIdentifier(id adcp.Identifier) adcp.Identifier {
 
 // Allows reports whether the list has all of a product's properties or, where
 // the buyer may pick among them, at least one.
-func (l *PropertyList) Allows(p *product.Product) bool {
+func (l *List) Allows(p *product.Product) bool {
 	listed, total := 0, len(p.Seller.Properties)
 	for _, identifiers := range p.Seller.Properties {
 		if slices.ContainsFunc(identifiers, l.has) {
@@ -49,18 +51,20 @@ func (l *PropertyList) Allows(p *product.Product) bool {
 
 // has lets a listed domain stand for its www and m hosts, and *.domain for
 // every host below it.
-func (l *PropertyList) has(id adcp.Identifier) bool {
-	if id = plainIdentifier(id); l.listed[id] || id.Type != "domain" {
+func (l *List) has(id adcp.Identifier) bool {
+	id = plainIdentifier(id)
+	if l.listed[id] || id.Type != "domain" {
 		return l.listed[id]
 	}
 	host, parent, below := strings.Cut(id.Value, ".")
 	if (host == "www" || host == "m") && l.listed[adcp.Identifier{Type: "domain", Value: parent}] {
 		return true
 	}
-	for ; below; _, parent, below = strings.Cut(parent, ".") {
+	for below {
 		if l.listed[adcp.Identifier{Type: "domain", Value: "*." + parent}] {
 			return true
 		}
+		_, parent, below = strings.Cut(parent, ".")
 	}
 	return false
 }

@@ -1,8 +1,10 @@
-package filter
+package facet
 
 import (
 	"maps"
 	"slices"
+
+	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/avails/avails/curation/internal/product"
 )
@@ -11,24 +13,25 @@ import (
 type Index struct {
 	products  []*product.Product
 	positions map[string]int32
-	present   marks
+	present   Marks
 	// postings has an entry for each facet.
-	postings []map[key]*posting
+	postings []map[Key]*posting
 }
 
 // Build indexes products by their places in the slice. A nil leaves a gap.
 func Build(products []*product.Product) *Index {
 	x := &Index{products: slices.Clone(products), positions: make(map[string]int32, len(products)), present: newMarks(len(products))}
-	found := make([]map[key]*[]int32, len(facets))
+	found := make([]map[Key]*[]int32, len(facets))
 	for i := range found {
-		found[i] = map[key]*[]int32{}
+		found[i] = map[Key]*[]int32{}
 	}
 	var position int32
-	var into map[key]*[]int32
-	add := func(k key) {
-		if list := into[k]; list == nil {
+	var into map[Key]*[]int32
+	add := func(k Key) {
+		switch list := into[k]; {
+		case list == nil:
 			into[k] = &[]int32{position}
-		} else if (*list)[len(*list)-1] != position {
+		case (*list)[len(*list)-1] != position:
 			*list = append(*list, position)
 		}
 	}
@@ -36,20 +39,21 @@ func Build(products []*product.Product) *Index {
 		if p == nil {
 			continue
 		}
-		position, x.positions[p.ID] = int32(i), int32(i)
+		position = int32(i)
+		x.positions[p.ID] = position
 		x.present.set(i)
 		for _, f := range facets {
 			into = found[f.place]
 			f.keys(p, add)
 		}
 	}
-	x.postings = mapped(found, func(lists map[key]*[]int32) map[key]*posting {
-		postings := make(map[key]*posting, len(lists))
+	x.postings = make([]map[Key]*posting, len(found))
+	for place, lists := range found {
+		x.postings[place] = make(map[Key]*posting, len(lists))
 		for k, list := range lists {
-			postings[k] = newPosting(*list, len(products))
+			x.postings[place][k] = newPosting(*list, len(products))
 		}
-		return postings
-	})
+	}
 	return x
 }
 
@@ -67,7 +71,9 @@ func (x *Index) Replace(changes map[int]*product.Product) *Index {
 	next.positions = x.movedIDs(changes)
 	for position, p := range changes {
 		next.products[position] = p
-		if next.present.unset(position); p != nil {
+		if p == nil {
+			next.present.unset(position)
+		} else {
 			next.present.set(position)
 		}
 	}
@@ -77,6 +83,15 @@ func (x *Index) Replace(changes map[int]*product.Product) *Index {
 		}
 	}
 	return next
+}
+
+// Among marks the positions of a bitmap that hold a product. A nil bitmap means all.
+func (x *Index) Among(positions *roaring.Bitmap) Marks {
+	found := slices.Clone(x.present)
+	if positions != nil {
+		found.and(marksOf(positions, len(x.products)))
+	}
+	return found
 }
 
 func (x *Index) at(position int) *product.Product {
@@ -112,16 +127,16 @@ func (x *Index) movedIDs(changes map[int]*product.Product) map[string]int32 {
 // A move is the positions that gain a key, and those that lose it.
 type move struct{ in, out []int32 }
 
-func (x *Index) moves(f *facet, changes map[int]*product.Product) map[key]move {
+func (x *Index) moves(f *Facet, changes map[int]*product.Product) map[Key]move {
 	const before, after = 1, 2
-	moves, seen := map[key]move{}, map[key]int{}
+	moves, seen := map[Key]move{}, map[Key]int{}
 	for position, p := range changes {
 		clear(seen)
 		if old := x.at(position); old != nil {
-			f.keys(old, func(k key) { seen[k] |= before })
+			f.keys(old, func(k Key) { seen[k] |= before })
 		}
 		if p != nil {
-			f.keys(p, func(k key) { seen[k] |= after })
+			f.keys(p, func(k Key) { seen[k] |= after })
 		}
 		for k, when := range seen {
 			switch m := moves[k]; when {
@@ -135,10 +150,11 @@ func (x *Index) moves(f *facet, changes map[int]*product.Product) map[key]move {
 	return moves
 }
 
-func moved(postings map[key]*posting, moves map[key]move, size int) map[key]*posting {
+func moved(postings map[Key]*posting, moves map[Key]move, size int) map[Key]*posting {
 	postings = maps.Clone(postings)
 	for k, m := range moves {
-		if postings[k] = postings[k].after(m, size); postings[k] == nil {
+		postings[k] = postings[k].after(m, size)
+		if postings[k] == nil {
 			delete(postings, k)
 		}
 	}
