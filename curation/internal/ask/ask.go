@@ -1,3 +1,13 @@
+// Package ask reads the ask of a refinement, and says which changes it asks for. It also checks the changes that a
+// language model finds in one. An ask is read in five steps:
+//
+//  1. Each phrase becomes a cue, with a tag such as "less", "group" or "sum" (package cue).
+//  2. The cues are cut into clauses (package cue).
+//  3. Rules match runs of tags, and each match makes a claim (package rule).
+//  4. The words that no rule took decide whether a clause's claims stand (leftover.go).
+//  5. The claims are weighed against each other, and become changes (settle.go).
+//
+// It knows of a plan only its dates, total, channels and products' names, and never whether a change can be made.
 package ask
 
 import (
@@ -8,14 +18,6 @@ import (
 	"github.com/avails/avails/curation/internal/ask/rule"
 	"github.com/avails/avails/curation/internal/brief/lexicon"
 )
-
-// An ask is read in five steps:
-//
-//  1. Each phrase becomes a cue, with a tag such as "less", "group" or "sum" (ask_cue.go, words.txt).
-//  2. The cues are cut into clauses (clause.go).
-//  3. Rules match runs of tags, and each match makes a claim (rules.txt, ask_match.go, action.go).
-//  4. The words that no rule took decide whether a clause's claims stand (ask_leftover.go).
-//  5. The claims are weighed against each other, and become changes (ask_settle.go).
 
 // These bound the work that one ask can cause.
 const (

@@ -15,7 +15,9 @@ var opposingTags = slices.Concat(blockingTags, []string{"past", "drop", "less", 
 // and says nothing against them: "It feels odd not to have any social. Could you oblige?"
 func lacking(r *cue.Ask, claims []rule.Claim, clauses []*cue.Clause) (guessed []rule.Claim) {
 	asks := slices.ContainsFunc(clauses, func(c *cue.Clause) bool { return c.Mood == cue.Request || c.Has("act", "missing", "add") })
-	elsewhere := slices.ContainsFunc(clauses, func(c *cue.Clause) bool { return c.Has("beyond", "content", "discount", "do", "if", "question") })
+	elsewhere := slices.ContainsFunc(clauses, func(c *cue.Clause) bool {
+		return c.Has("beyond", "content", "discount", "do", "if", "question")
+	})
 	if !asks || elsewhere {
 		return nil
 	}
@@ -27,7 +29,8 @@ func lacking(r *cue.Ask, claims []rule.Claim, clauses []*cue.Clause) (guessed []
 			if !named.Is("group") {
 				continue
 			}
-			add := rule.Claim{Change: change.Change{Op: change.Add, Group: r.GroupOf([]cue.Cue{named}), Text: c.Text}, Clause: c, At: named.From, Guess: true}
+			wanted := change.Change{Op: change.Add, Group: r.GroupOf([]cue.Cue{named}), Text: c.Text}
+			add := rule.Claim{Change: wanted, Clause: c, At: named.From, Guess: true}
 			if r.Lacks(add.Group) && !covered(add, slices.Concat(claims, guessed)) {
 				guessed = append(guessed, add)
 			}

@@ -34,7 +34,8 @@ func account(c *cue.Clause, claims []rule.Claim) []rule.Claim {
 	}
 	l := leftovers{Clause: c, claims: claims, unknown: unknownWords(c, claims)}
 	if slices.ContainsFunc(claims, l.obstruct) {
-		c.Refused, c.Doubtful = !c.Tells(), c.Has(weightyTags...) || c.Has("date", "length")
+		c.Refused = !c.Tells()
+		c.Doubtful = c.Has(weightyTags...) || c.Has("date", "length")
 		return nil
 	}
 	for i := range claims {
@@ -93,8 +94,12 @@ func (l leftovers) unclear(c rule.Claim) bool { return l.Mood == cue.Inquiry || 
 // blocked: "add a pixel to display". What follows "email is out" is only the reason for it.
 func (l leftovers) blocked(c rule.Claim) bool {
 	blockers := l.Left(blockingTags...)
-	explains := len(blockers) > 0 && c.Force == rule.Wish && c.Op == change.Drop && l.Has("unwanted", "keep") && blockers[0].From > c.At && !l.Has("if")
-	return len(blockers) > 0 && !explains
+	if len(blockers) == 0 {
+		return false
+	}
+	verdict := c.Force == rule.Wish && c.Op == change.Drop && l.Has("unwanted", "keep")
+	explains := verdict && blockers[0].From > c.At && !l.Has("if")
+	return !explains
 }
 
 // negated: "nobody said that we should cut radio".
@@ -213,7 +218,9 @@ func (l leftovers) otherSubject(c rule.Claim) bool {
 	if l.Own && len(l.unknown) == 1 && !c.OfDates() {
 		return false
 	}
-	return l.unknown[0].From < c.At || c.Guess && !l.Own && c.Group.IsZero() || len(l.unknown) > 1 && l.leadsUnknown("group")
+	leads := l.unknown[0].From < c.At
+	unattached := c.Guess && !l.Own && c.Group.IsZero()
+	return leads || unattached || len(l.unknown) > 1 && l.leadsUnknown("group")
 }
 
 // matter reports whether the clause, though it is followed, has words that may change its sense.

@@ -13,7 +13,10 @@ func followLinks(claims []rule.Claim) (joined []rule.Claim) {
 	for i, c := range claims {
 		if c.Link == rule.Pays && i == 0 && len(claims) > 1 && claims[1].Op == change.Add && c.Clause.Has("instead") {
 			// "Rather than display, use audio."
-			claims[1].Op, claims[1].To, claims[1].Group, claims[1].Size = change.Shift, claims[1].Group, c.Group, change.Everything
+			claims[1].Op = change.Shift
+			claims[1].To = claims[1].Group
+			claims[1].Group = c.Group
+			claims[1].Size = change.Everything
 			continue
 		}
 		if c.Link == rule.Remainder && takeRemainder(&c, joined) || c.Link == rule.Alone {
@@ -44,7 +47,8 @@ func appendClaim(claims []rule.Claim, c rule.Claim) []rule.Claim {
 	if slices.ContainsFunc(claims, func(old rule.Claim) bool {
 		sameSize := c.Size.IsZero() || old.Size.Percent == c.Size.Percent && old.Size.Amount.Equal(c.Size.Amount)
 		sameGroups := old.Group.Text == c.Group.Text && old.To.Text == c.To.Text
-		return old.Op == c.Op && old.Bound == c.Bound && old.Sign == c.Sign && old.Flight == c.Flight && sameSize && sameGroups
+		sameKind := old.Op == c.Op && old.Bound == c.Bound && old.Sign == c.Sign
+		return sameKind && old.Flight == c.Flight && sameSize && sameGroups
 	}) {
 		return claims
 	}
@@ -70,7 +74,8 @@ func shiftWith(c *rule.Claim, leaning rule.Claim) {
 			c.Size.Relative = false // as in "shift 10% from display"
 		}
 	}
-	if c.Op = change.Shift; c.Text != leaning.Text {
+	c.Op = change.Shift
+	if c.Text != leaning.Text {
 		c.Text += ", " + leaning.Text
 	}
 }

@@ -96,7 +96,8 @@ func toneOf(claims []rule.Claim, clauses []*cue.Clause) (t tone) {
 		t.urges = t.urges || !ordered && !conditional && urges(c)
 		t.concludes = t.concludes || !ordered && c.Concludes && !c.Has(blockingTags...) && !c.Has("do")
 	}
-	t.satisfied, t.elsewhere = t.satisfied && !changes, t.elsewhere && !ordered
+	t.satisfied = t.satisfied && !changes
+	t.elsewhere = t.elsewhere && !ordered
 	return t
 }
 
@@ -115,8 +116,9 @@ func (t tone) admits(c rule.Claim, all []rule.Claim) bool {
 // urges reports whether a clause asks, in a few words that are not known, for something to be done
 // about what was just said: "the client adores radio, so give it some rocket fuel".
 func urges(c *cue.Clause) bool {
-	return c.Refused && !c.Tells() && c.Mood != cue.Inquiry && c.Has("ref", "more", "less", "drop") && len(c.Left(cue.UnknownTags...)) <= mostUnknown &&
-		!c.Has(blockingTags...) && !c.Has("do", "not", "date", "keep")
+	asks := c.Refused && !c.Tells() && c.Mood != cue.Inquiry
+	curt := c.Has("ref", "more", "less", "drop") && len(c.Left(cue.UnknownTags...)) <= mostUnknown
+	return asks && curt && !c.Has(blockingTags...) && !c.Has("do", "not", "date", "keep")
 }
 
 // outweighs reports whether a claim speaks of the same thing as a weaker one, and so has the say.
@@ -125,7 +127,8 @@ func outweighs(c rule.Claim, weaker rule.Claim) bool {
 	case c.Link >= rule.Acts || c.Force >= weaker.Force:
 		return false
 	case weaker.OfDates():
-		return c.OfDates() && movesDates(c.Change) && (weaker.Force == rule.Hint || weaker.Op == change.Delay || edgesOf(c.Change)&edgesOf(weaker.Change) != 0)
+		sameEdge := setsStart(c.Change) && setsStart(weaker.Change) || setsEnd(c.Change) && setsEnd(weaker.Change)
+		return c.OfDates() && movesDates(c.Change) && (weaker.Force == rule.Hint || weaker.Op == change.Delay || sameEdge)
 	case weaker.Op == change.SetBudget || weaker.Op == change.CapBudget:
 		return c.Op == change.SetBudget && !c.Size.IsZero() || c.Op == change.CapBudget || c.Op == change.Keep && c.Group.IsZero()
 	case c.Op == change.Keep && c.Bound == change.Unclear && weaker.Force == rule.Wish && weaker.Op != change.Drop && c.At < weaker.At:
@@ -136,7 +139,12 @@ func outweighs(c rule.Claim, weaker rule.Claim) bool {
 	return c.Group.Overlaps(weaker.Group) || c.To.Overlaps(weaker.Group) && weaker.Op != change.Less && weaker.Op != change.Drop
 }
 
-var reversedBy = map[change.Op][]change.Op{change.Add: {change.Drop}, change.Drop: {change.Add, change.Keep, change.More}, change.Less: {change.More}, change.More: {change.Less, change.Drop}}
+var reversedBy = map[change.Op][]change.Op{
+	change.Add:  {change.Drop},
+	change.Drop: {change.Add, change.Keep, change.More},
+	change.Less: {change.More},
+	change.More: {change.Less, change.Drop},
+}
 
 // reverses reports whether a claim takes back an earlier one, or puts a figure on it: "No cinema? Please put some in."
 func reverses(c rule.Claim, earlier rule.Claim) bool {
@@ -149,26 +157,37 @@ func reverses(c rule.Claim, earlier rule.Claim) bool {
 // completes reports whether a hint supplies what an order leaves out: the date that goes with
 // "keep the same end", or the products whose money "should go to video".
 func completes(c rule.Claim, claims []rule.Claim) bool {
+	freed := slices.ContainsFunc(claims, func(source rule.Claim) bool { return source.Asks() && rule.Frees(source.Change) })
 	return slices.ContainsFunc(claims, func(other rule.Claim) bool {
-		return other.Force == rule.Order && (c.OfDates() && other.OfDates() || c.Op == change.Less && other.Link == rule.Receives && other.At > c.At &&
-			other.Clause.Has("freed", "ref") && !slices.ContainsFunc(claims, func(source rule.Claim) bool { return source.Asks() && rule.Frees(source.Change) }))
+		dates := c.OfDates() && other.OfDates()
+		receives := other.Link == rule.Receives && other.At > c.At && other.Clause.Has("freed", "ref")
+		return other.Force == rule.Order && (dates || c.Op == change.Less && receives && !freed)
 	})
 }
 
 func movesDates(c change.Change) bool { return c.Sign != 0 || !c.Flight.IsZero() }
 
-// edgesOf returns a bit for each end of the flight that a change sets.
-func edgesOf(c change.Change) int {
-	const first, last = 1, 2
-	return first*btoi(c.Op == change.Delay || c.Op == change.MoveStart || !c.Flight.Start.IsZero()) |
-		last*btoi(c.Op == change.Delay || c.Op == change.MoveEnd || c.Op == change.Reschedule && (!c.Flight.End.IsZero() || c.Flight.Days > 0))
+// setsStart reports whether a change sets the first day of the flight, and setsEnd the last.
+func setsStart(c change.Change) bool {
+	return c.Op == change.Delay || c.Op == change.MoveStart || !c.Flight.Start.IsZero()
+}
+
+func setsEnd(c change.Change) bool {
+	return c.Op == change.Delay || c.Op == change.MoveEnd || c.Op == change.Reschedule && (!c.Flight.End.IsZero() || c.Flight.Days > 0)
 }
 
 // oneTotal keeps one of several ways of saying the same total: a sum before a difference, and the later before the earlier.
 func oneTotal(claims []rule.Claim) []rule.Claim {
 	best, bestMerit := -1, 0
 	for i, c := range claims {
-		if merit := 1 + btoi(!c.Size.IsZero()) + btoi(c.Sign == 0); c.Op == change.SetBudget && merit >= bestMerit {
+		merit := 1
+		if !c.Size.IsZero() {
+			merit++
+		}
+		if c.Sign == 0 {
+			merit++
+		}
+		if c.Op == change.SetBudget && merit >= bestMerit {
 			best, bestMerit = i, merit
 		}
 	}
@@ -187,7 +206,8 @@ func separateChannels(changes []change.Change) {
 		for _, narrow := range changes {
 			inner := narrow.Group.Channels()
 			plain := len(narrow.Group.Kinds) > 0 && len(narrow.Group.Kinds[0].Terms) == 0
-			if !plain || wide.Op == narrow.Op && wide.Op != change.Share || wide.Op == change.Cap || wide.Op == change.Floor || narrow.Op == change.Cap || narrow.Op == change.Floor {
+			alike := wide.Op == narrow.Op && wide.Op != change.Share
+			if !plain || alike || isLimit(wide.Op) || isLimit(narrow.Op) {
 				continue
 			}
 			for _, k := range wide.Group.Kinds {
@@ -198,6 +218,8 @@ func separateChannels(changes []change.Change) {
 		}
 	}
 }
+
+func isLimit(op change.Op) bool { return op == change.Cap || op == change.Floor }
 
 // passedOver reports whether a clause names products or a figure that no change is about.
 // That may be a reason, or a request in words that the rules lack, so it is reported.
@@ -229,7 +251,9 @@ func saysMore(c *cue.Clause, claims []rule.Claim) bool {
 	if slices.Contains(c.Taken, true) {
 		return false
 	}
-	changes := slices.ContainsFunc(claims, func(cl rule.Claim) bool { return cl.Op != change.Keep && (!cl.OfDates() || movesDates(cl.Change)) })
+	changes := slices.ContainsFunc(claims, func(cl rule.Claim) bool {
+		return cl.Op != change.Keep && (!cl.OfDates() || movesDates(cl.Change))
+	})
 	if len(claims) > 0 && !changes {
 		return c.Has(cue.UnknownTags...) || c.Has(changingTags...)
 	}
@@ -256,11 +280,4 @@ func covered(c rule.Claim, claims []rule.Claim) bool {
 		}
 		return other.Op == change.Only || other.Group.Overlaps(c.Group) || other.To.Overlaps(c.Group)
 	})
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

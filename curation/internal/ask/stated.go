@@ -74,7 +74,8 @@ var StatedOps = []StatedOp{
 		change.Change{Op: change.Shift}, statedGroup | statedTarget, statedSize},
 	{"replace", "move all of the products' budget to to_channels or to_product_ids",
 		change.Change{Op: change.Shift, Size: change.Everything}, statedGroup | statedTarget, 0},
-	{"share", "give the products exactly percent of the total, or exactly amount", change.Change{Op: change.Share}, statedGroup | statedSize, 0},
+	{"share", "give the products exactly percent of the total, or exactly amount",
+		change.Change{Op: change.Share}, statedGroup | statedSize, 0},
 	{"at_least", "give the products at least percent of the total, or amount", change.Change{Op: change.Floor}, statedGroup | statedSize, 0},
 	{"at_most", "give the products at most percent of the total, or amount", change.Change{Op: change.Cap}, statedGroup | statedSize, 0},
 	{"set_total", "make the whole budget amount", change.Change{Op: change.SetBudget}, statedSize, 0},
@@ -88,7 +89,8 @@ var StatedOps = []StatedOp{
 	{"cheaper", "move budget to products that cost less", change.Change{Op: change.Cheaper}, 0, statedGroup},
 	{"even", "give every product the same budget", change.Change{Op: change.Even}, 0, 0},
 	{"discount", "the buyer asks for a lower price or for something free", change.Change{Op: change.Discount}, 0, 0},
-	{"impossible", "the buyer asks for something other than products, budgets and the dates of the whole plan", change.Change{Op: change.Unclear}, 0, 0},
+	{"impossible", "the buyer asks for something other than products, budgets and the dates of the whole plan",
+		change.Change{Op: change.Unclear}, 0, 0},
 }
 
 // CheckStated turns what a model says an ask asks for into changes. It refuses them all if one has an unknown op,
@@ -170,7 +172,8 @@ func checkGroup(r *cue.Ask, g *change.Group, channels, productIDs, subjects []st
 		if one == 0 {
 			return fmt.Errorf("there is no channel %.40q", id)
 		}
-		all, labels = all|one, append(labels, one.String())
+		all = all | one
+		labels = append(labels, one.String())
 		if len(subjects) == 0 {
 			g.Kinds = append(g.Kinds, change.KindOf(one))
 		}
@@ -185,12 +188,14 @@ func checkGroup(r *cue.Ask, g *change.Group, channels, productIDs, subjects []st
 func checkSize(r *cue.Ask, c *change.Change, s StatedChange) error {
 	const most = 1e12
 	absolute := c.Op == change.SetBudget && c.Sign == 0
-	if !(s.Amount >= 0 && s.Amount < most && s.Percent >= 0 && s.Percent < most) || absolute && s.Amount == 0 {
+	inRange := s.Amount >= 0 && s.Amount < most && s.Percent >= 0 && s.Percent < most // which NaN is not
+	if !inRange || absolute && s.Amount == 0 {
 		return errors.New("its amount or percent is out of range")
 	}
 	percents, sums := figures(r)
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 0.0002*math.Abs(b) }
-	if at := slices.IndexFunc(sums, func(sum change.Size) bool { return near(s.Amount, sum.Amount.InexactFloat64()) }); at >= 0 && s.Amount > 0 {
+	stated := func(sum change.Size) bool { return near(s.Amount, sum.Amount.InexactFloat64()) }
+	if at := slices.IndexFunc(sums, stated); at >= 0 && s.Amount > 0 {
 		// A sum that is worked out from a share is as the model rounded it.
 		c.Size = change.Size{Amount: decimal.NewFromFloat(s.Amount), Currency: sums[at].Currency}
 		return nil
@@ -222,7 +227,8 @@ func figures(r *cue.Ask) (percents []int64, sums []change.Size) {
 			percents = append(percents, money.Whole/2, money.Whole/3, money.Whole/4)
 		}
 		if percent > 0 {
-			percents, rest = append(percents, percent, money.Whole-percent), rest-percent
+			percents = append(percents, percent, money.Whole-percent)
+			rest = rest - percent
 			sums = append(sums, change.Size{Amount: r.Total.Mul(decimal.New(percent, -4))})
 		}
 	}

@@ -1,3 +1,15 @@
+// Package brief reads a buyer's words as a media planner would, with no model and no network, and says what is wanted.
+// It also takes in what a model makes of the same words, where the text bears that out.
+//
+// Parse has the steps. The packages below this one do the first of them, each importing only those before it:
+//
+//	wordlist, grammar, signal   the small words, as data
+//	token, channel              words, numbers and marks; AdCP's channels
+//	money, calendar, lexicon    sums and dates as they are written; what phrases mean
+//	outline                     a brief's parts, and what each phrase means where it stands
+//	facts, split                the budget, flight and markets; the channels' shares
+//
+// It knows no inventory, no price and no store.
 package brief
 
 import (
@@ -75,10 +87,12 @@ type heard struct {
 
 // Directed reports whether anything was understood that says what to offer.
 func (b *Brief) Directed() bool {
-	return b.Trade || b.Custom || b.Thrifty || b.Objective != "" || b.Delivery != "" || !b.Budget.IsZero() || !b.Flight.IsZero() ||
-		len(b.Topics)+len(b.Media)+len(b.Unsold)+len(b.Places)+len(b.Models) > 0 || b.Not.Channels != 0 ||
-		slices.ContainsFunc(b.Terms, func(t Term) bool { return t.Kind == Quality }) ||
-		slices.ContainsFunc(b.Not.Keys, func(key string) bool { return key[0] == '#' })
+	terms := b.Custom || b.Thrifty || b.Objective != "" || b.Delivery != "" || len(b.Models) > 0
+	figures := !b.Budget.IsZero() || !b.Flight.IsZero()
+	wants := len(b.Topics)+len(b.Media)+len(b.Unsold)+len(b.Places) > 0 ||
+		slices.ContainsFunc(b.Terms, func(t Term) bool { return t.Kind == Quality })
+	excludes := b.Not.Channels != 0 || slices.ContainsFunc(b.Not.Keys, func(key string) bool { return key[0] == '#' })
+	return b.Trade || terms || figures || wants || excludes
 }
 
 // Channels returns every channel asked for.

@@ -70,12 +70,13 @@ func (g *gatherer) denySubject(p *outline.Part, at int, label string) bool {
 			firmest, words = max(firmest, other.Firmness()), words+1
 		}
 	}
+	vague := ph.Known || len(label) < 4 || strings.HasSuffix(label, "ed")
 	switch firmness := ph.Firmness(); {
 	case firmness < firmest, firmness <= 1 && p.Tokens[ph.From].Signals&^signal.OtherSum != 0:
 		return false
 	case !ph.Known && p.Section != outline.InExclusions && !p.Signals.Has(signal.Placement|signal.Shunning) && !isCurt(p, ph) && !g.brief:
 		return false // "we cannot enrol anybody who lives abroad"
-	case firmness <= 1 && (words > 1 || ph.Role == lexicon.RoleContent && (ph.Known || len(label) < 4 || strings.HasSuffix(label, "ed"))):
+	case firmness <= 1 && (words > 1 || ph.Role == lexicon.RoleContent && vague):
 		// One word of several could rule out anything.
 		if p.Section == outline.InExclusions {
 			g.noteUnread(p.Quote(p.Phrases[first].From, p.Phrases[last-1].To))
@@ -102,7 +103,8 @@ func (g *gatherer) denyNames(p *outline.Part) {
 	first := slices.IndexFunc(p.Phrases, func(ph lexicon.Phrase) bool {
 		return ph.Negated || ph.Muted && !ph.Known || ph.Role == lexicon.RoleExclude
 	})
-	if first < 0 || p.Section != outline.InExclusions && !p.Signals.Has(signal.Shunning) && !p.RulesOut() && len(p.Tokens) > outline.LongestFragment {
+	excludes := p.Section == outline.InExclusions || p.Signals.Has(signal.Shunning) || p.RulesOut()
+	if first < 0 || !excludes && len(p.Tokens) > outline.LongestFragment {
 		return
 	}
 	start, _ := p.Tokens.Clause(p.Phrases[first].From)
@@ -164,7 +166,8 @@ func (b *Brief) dropExcludedTerms() {
 func (d denial) ruledOut() (themes []*lexicon.Theme) {
 	named, sensitive := d.named(), d.Sensitive()
 	for _, l := range d.Themes {
-		if named && l.Names || !named && l.Weight == 1 && !l.Theme.Soft && (!sensitive || l.Theme.Sensitive()) {
+		firm := l.Weight == 1 && !l.Theme.Soft && (!sensitive || l.Theme.Sensitive())
+		if named && l.Names || !named && firm {
 			themes = append(themes, l.Theme)
 		}
 	}

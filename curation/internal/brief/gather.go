@@ -22,11 +22,12 @@ type gatherer struct {
 }
 
 func (g *gatherer) read(p *outline.Part) {
-	ts, ps, weight := p.Tokens, p.Phrases, partsWeight(p)
-	directs := !p.Section.Only(outline.InBackground | outline.InPaperwork | outline.InExclusions)
+	ts, ps, weight := p.Tokens, p.Phrases, weightOf(p)
+	directs := !p.Section.Only(outline.Incidental | outline.InExclusions)
 	understood := len(p.Sums) > 0
 	for i, ph := range ps {
-		switch understood = understood || ph.Known && ph.Names() || ts[ph.From].Taken; {
+		understood = understood || ph.Known && ph.Names() || ts[ph.From].Taken
+		switch {
 		case ph.From < p.Label:
 		case ph.Muted:
 			if ph.Passed && ph.Firmness() > 1 {
@@ -59,7 +60,8 @@ func insists(p *outline.Part) bool {
 		// "Newsletters and magazines only" is about channels, and "papers in other states are no use" about places.
 		return len(p.Media()) < 2 && !slices.ContainsFunc(p.Tokens, func(t token.Token) bool { return grammar.Areas[t.Form] })
 	}
-	spoken := p.Signals.Has(signal.Placement|signal.Buying|signal.Audience) || !slices.ContainsFunc(p.Phrases, func(ph lexicon.Phrase) bool { return ph.Muted })
+	muted := slices.ContainsFunc(p.Phrases, func(ph lexicon.Phrase) bool { return ph.Muted })
+	spoken := p.Signals.Has(signal.Placement|signal.Buying|signal.Audience) || !muted
 	return p.Signals.Has(signal.Strictly) && spoken
 }
 
@@ -88,7 +90,7 @@ func (g *gatherer) direct(p *outline.Part, i int) {
 	case lexicon.RoleCustom:
 		g.Custom = g.Custom || asksForCustom(p, i)
 	case lexicon.RoleThrift:
-		g.Thrifty = g.Thrifty || !p.DescribesSelf(ph.From) && !p.Section.Has(outline.InOffer) && (i+1 == len(ps) || ps[i+1].Role != lexicon.RoleContent)
+		g.Thrifty = g.Thrifty || isOfTheBuy(p, i)
 	case lexicon.RoleModel:
 		// "A CPA under $40" is a goal, and no way to be billed.
 		if !slices.ContainsFunc(p.Sums, func(s money.Sum) bool {
@@ -132,9 +134,14 @@ func (g *gatherer) direct(p *outline.Part, i int) {
 
 // isOnly reports whether "only" stands beside a phrase.
 func isOnly(p *outline.Part, i int) bool {
-	ps := p.Phrases
-	return i > 0 && ps[i-1].Role == lexicon.RoleOnly && (i < 2 || ps[i-2].Role != lexicon.RolePlace) ||
-		i+1 < len(ps) && ps[i+1].Role == lexicon.RoleOnly || i+2 < len(ps) && ps[i+1].Role == lexicon.RoleTrade && ps[i+2].Role == lexicon.RoleOnly
+	before := p.HasRole(i-1, lexicon.RoleOnly) && !p.HasRole(i-2, lexicon.RolePlace)
+	after := p.HasRole(i+1, lexicon.RoleOnly) || p.HasRole(i+1, lexicon.RoleTrade) && p.HasRole(i+2, lexicon.RoleOnly)
+	return before || after
+}
+
+// isOfTheBuy reports whether a word such as "cheap" describes the advertising, and not what is advertised.
+func isOfTheBuy(p *outline.Part, i int) bool {
+	return !p.DescribesSelf(p.Phrases[i].From) && !p.Section.Has(outline.InOffer) && !p.HasRole(i+1, lexicon.RoleContent)
 }
 
 // asksForCustom tells "a custom sports package" from "custom furniture".
@@ -143,7 +150,7 @@ func asksForCustom(p *outline.Part, i int) bool {
 	if slices.ContainsFunc(p.Tokens[ph.To:min(ph.To+4, len(p.Tokens))], func(t token.Token) bool { return grammar.Package[t.Text] }) {
 		return !p.DescribesSelf(ph.From)
 	}
-	return (i+1 == len(p.Phrases) || p.Phrases[i+1].Role != lexicon.RoleContent) && !p.DescribesSelf(ph.From) && !p.Section.Has(outline.InOffer) && !p.Translated
+	return isOfTheBuy(p, i) && !p.Translated
 }
 
 // runsOn reports whether what follows "running" makes it the campaign that runs.

@@ -35,6 +35,9 @@ type wording struct {
 	firm bool
 }
 
+// repeatShare is what a phrase says that was said before, where it first said 1.
+const repeatShare = 0.4
+
 // How much of a clue's weight a theme takes.
 const (
 	parentWeight    = 0.4  // one that the clue's theme is part of
@@ -55,13 +58,16 @@ const (
 	sureness = 3
 )
 
+func pow(x, y float32) float32 { return float32(math.Pow(float64(x), float64(y))) }
+
 func (in *interests) note(p lexicon.Phrase, label string, weight float32) {
 	at := slices.IndexFunc(in.words, func(w wording) bool { return w.sense == p.Sense })
 	if at >= 0 {
 		old := in.words[at].weight
 		in.words[at].weight = max(old, weight)
-		weight = max(weight-old, 0) + lexicon.RepeatShare*min(old, weight)
-	} else if at = len(in.words); at < maxTerms {
+		weight = max(weight-old, 0) + repeatShare*min(old, weight)
+	} else if len(in.words) < maxTerms {
+		at = len(in.words)
 		in.words = append(in.words, wording{sense: p.Sense, label: label, weight: weight})
 	} else {
 		return
@@ -78,10 +84,12 @@ func (in *interests) note(p lexicon.Phrase, label string, weight float32) {
 func (in *interests) count(of clue, weight float32, word int) {
 	at := slices.IndexFunc(in.clues, of.same)
 	if at < 0 {
-		at, in.clues = len(in.clues), append(in.clues, of)
+		at = len(in.clues)
+		in.clues = append(in.clues, of)
 	}
 	c := &in.clues[at]
-	if c.weight += weight; weight > c.bestWeight {
+	c.weight += weight
+	if weight > c.bestWeight {
 		c.best, c.bestWeight = word, weight
 	}
 }
@@ -107,8 +115,11 @@ func (in *interests) settle(b *Brief) {
 	for _, n := range needs[:min(len(needs), maxThemes)] {
 		// One firm word is enough to be sure of, and a hint is not.
 		sure := 1 - float32(math.Exp(float64(-sureness*needs[lead].weight)))
-		if n.term.Weight = sure * lexicon.Pow(min(n.weight/needs[lead].weight, 1), flatten); n.isQuality() {
-			n.term.Kind, n.term.Topics, n.term.Weight = Quality, 0, min(n.term.Weight, qualityWeight)
+		n.term.Weight = sure * pow(min(n.weight/needs[lead].weight, 1), flatten)
+		if n.isQuality() {
+			n.term.Kind = Quality
+			n.term.Topics = 0
+			n.term.Weight = min(n.term.Weight, qualityWeight)
 		}
 		b.add(n.term)
 	}
@@ -139,7 +150,8 @@ func (in *interests) chooseTopics(b *Brief) {
 			w.topics = 1 << at // the pieces of a compound word have one label
 		}
 		if w.topics == 0 && len(b.Topics) < MaxTopics && (len(b.Topics) == 0 || c.weight >= leastTopic*in.clues[0].weight) {
-			w.topics, b.Topics = 1<<len(b.Topics), append(b.Topics, w.label)
+			w.topics = 1 << len(b.Topics)
+			b.Topics = append(b.Topics, w.label)
 			if w.sense == nil {
 				b.Guessed = append(b.Guessed, w.label)
 			}
@@ -151,17 +163,23 @@ func (in *interests) chooseTopics(b *Brief) {
 // needs adds up what each clue says of each theme.
 func (in *interests) needs() (needs []need) {
 	for _, c := range in.clues {
-		weight := lexicon.Pow(c.weight, concavity)
+		weight := pow(c.weight, concavity)
 		want := func(themes []*lexicon.Theme, share float32, term Term) {
 			for _, t := range themes {
 				at := slices.IndexFunc(needs, func(n need) bool { return n.theme == t })
 				if at < 0 {
-					at, needs = len(needs), append(needs, need{theme: t})
+					at = len(needs)
+					needs = append(needs, need{theme: t})
 				}
-				n, own := &needs[at], term.Own && in.words[c.best].firm
-				term.Key, term.Label, term.Topics, term.Own = t.Key, in.words[c.best].label, c.topics, own
+				n := &needs[at]
+				own := term.Own && in.words[c.best].firm
+				term.Key = t.Key
+				term.Label = in.words[c.best].label
+				term.Topics = c.topics
+				term.Own = own
 				term.Guessed = in.words[c.best].sense == nil
-				if n.weight += weight * share; !n.term.Own && (own || weight*share > n.most) {
+				n.weight += weight * share
+				if !n.term.Own && (own || weight*share > n.most) {
 					n.most, n.term = weight*share, term
 				}
 			}

@@ -39,14 +39,19 @@ const (
 	ageShare       = 0.9  // in an age range that stands for a generation
 )
 
-// partsWeight returns how much a part's words say of whom the campaign is for.
-func partsWeight(p *outline.Part) (weight float32) {
+// weightOf returns how much a part's words say of whom the campaign is for.
+func weightOf(p *outline.Part) (weight float32) {
 	for _, of := range [...]struct {
 		section outline.Section
 		weight  float32
 	}{
-		{outline.InAudience, audienceWeight}, {outline.InOffer, offerWeight}, {outline.InObjective, objectiveWeight}, {outline.InProse, proseWeight},
-		{outline.InTitle, titleWeight}, {outline.InChannels, channelsWeight}, {outline.InBackground | outline.InBudget | outline.InFlight | outline.InPlaces, backgroundWeight},
+		{outline.InAudience, audienceWeight},
+		{outline.InOffer, offerWeight},
+		{outline.InObjective, objectiveWeight},
+		{outline.InProse, proseWeight},
+		{outline.InTitle, titleWeight},
+		{outline.InChannels, channelsWeight},
+		{outline.InBackground | outline.InBudget | outline.InFlight | outline.InPlaces, backgroundWeight},
 	} {
 		if p.Section.Has(of.section) {
 			weight = max(weight, of.weight)
@@ -123,7 +128,8 @@ func passageOf(p *outline.Part) string {
 			if ph.Role == lexicon.RoleContent && (ph.Known || t.Signals == 0) {
 				says = true
 			}
-			if last = ph.To; t.Taken {
+			last = ph.To
+			if t.Taken {
 				last = ph.From
 				break
 			}

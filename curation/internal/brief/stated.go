@@ -135,7 +135,8 @@ func (b *Brief) amendPlaces(a *attested, stated []string) {
 		if err != nil || !region.Canonicalize().IsCountry() {
 			continue
 		}
-		if code = region.Canonicalize().String(); len(b.Places) == 0 || slices.Contains(a.countries, code) {
+		code = region.Canonicalize().String()
+		if len(b.Places) == 0 || slices.Contains(a.countries, code) {
 			codes = appendNew(codes, code)
 		}
 	}
@@ -187,25 +188,21 @@ func (b *Brief) amendSplit(a *attested, stated map[string]float64) {
 	unattested := 0
 	for _, id := range slices.Sorted(maps.Keys(stated)) {
 		one, percent := channel.Of(id), stated[id]
-		if one == 0 || one.Has(b.Not.Channels) || b.OnlyMedia && !one.Has(b.Channels()) || percent <= 0 || percent > 100 {
+		unwanted := one.Has(b.Not.Channels) || b.OnlyMedia && !one.Has(b.Channels())
+		if one == 0 || unwanted || percent <= 0 || percent > 100 {
 			return
 		}
 		portion := split.Portion{Medium: channel.Medium{Label: one.String(), Channels: one}, Percent: int64(math.Round(percent * 100))}
 		portions = append(portions, portion)
 		channels |= one
 		total += portion.Percent
-		unattested += btoi(!a.hasShare(portion.Percent, b.Budget, len(stated)))
+		if !a.hasShare(portion.Percent, b.Budget, len(stated)) {
+			unattested++
+		}
 	}
 	isRest := unattested == 1 && len(portions) > 1 && total == money.Whole
 	if total <= money.Whole && (unattested == 0 || isRest) {
 		b.Split = portions
 		b.addChannels(channels)
 	}
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

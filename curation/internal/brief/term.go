@@ -58,7 +58,8 @@ func (b *Brief) add(t Term) {
 	for i := range b.Terms {
 		old := &b.Terms[i]
 		if old.Key == t.Key {
-			if t.Topics |= old.Topics; t.Weight > old.Weight {
+			t.Topics |= old.Topics
+			if t.Weight > old.Weight {
 				*old = t
 			}
 			old.Topics = t.Topics

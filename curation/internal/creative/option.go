@@ -1,6 +1,7 @@
 // Package creative works out AdCP's format options from format ids. An option has
 // only the measures that its id states. It must also have a kind, so where the id
-// names none, the product's channels decide.
+// names none, the product's channels decide. It knows nothing of buyers' creatives, or
+// of the rest of a product.
 package creative
 
 import (
@@ -74,7 +75,8 @@ func (s Setting) option(f Format) Option {
 	}
 	o := Option{ID: optionID(f.FormatID, n), Kind: s.named(n), Refs: []jsontext.Value{f.JSON}}
 	if o.Kind == "" {
-		o.Kind, o.Assumed = s.assumed(f.DurationMS > 0 || n.timed(), width > 0), true
+		o.Kind = s.assumed(f.DurationMS > 0 || n.timed(), width > 0)
+		o.Assumed = true
 	}
 	switch o.Kind {
 	case image, html5, tag:

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// MaxPicks is as many products as a planner reads, and enoughPicks as few
+	// MaxPicks is as many products as a planner reads, and EnoughPicks as few
 	// as are worth sending before weaker matches are let in.
 	MaxPicks    = 10
 	EnoughPicks = 3
@@ -87,7 +87,8 @@ func (m *Market) Choose(w *Want, limit int, accept func(position int) bool) ([]C
 
 func (m *Market) chooser(w *Want, limit int, accept func(int) bool) *chooser {
 	c := &chooser{Market: m, Want: w, limit: limit, accept: accept, matches: m.Index.Candidates(w.Query, m.Allowed, accept)}
-	c.used, c.chosen = make([]bool, len(c.matches)), make([]Choice, 0, limit)
+	c.used = make([]bool, len(c.matches))
+	c.chosen = make([]Choice, 0, limit)
 	if w.Thrifty {
 		c.favourCheap()
 	}
@@ -163,9 +164,11 @@ func (c *chooser) mediaOnSale() (media []channel.Medium) {
 // favourCheap scales each match by how its price compares with the lowest.
 func (c *chooser) favourCheap() {
 	currency := plan.CurrencyOf(cmp.Or(c.Query.Currency, c.Currency))
-	costs, least := make([]int64, len(c.matches)), plan.Unlimited
+	costs := make([]int64, len(c.matches))
+	least := plan.Unlimited
 	for i, m := range c.matches {
-		if costs[i] = Cheapest(c.Product(m.Position), currency); costs[i] > 0 {
+		costs[i] = Cheapest(c.Product(m.Position), currency)
+		if costs[i] > 0 {
 			least = min(least, costs[i])
 		}
 	}
@@ -240,7 +243,7 @@ func (c *chooser) fill(media []channel.Medium, limit int, decay float32, eligibl
 				value *= newTopic
 			}
 			if len(c.chosen) > 0 && m.Channels.Has(lacking) {
-				value *= either(len(c.Topics) == 0, 1.6*float32(len(c.chosen)), 1+(newMedium-1)*float32(len(c.chosen)))
+				value *= c.mediumGain()
 			}
 			if !c.used[i] && value > bestValue {
 				best, bestValue = i, value
@@ -251,6 +254,14 @@ func (c *chooser) fill(media []channel.Medium, limit int, decay float32, eligibl
 		}
 		c.take(best)
 	}
+}
+
+// mediumGain is what a product is worth for being the first in its medium. It grows as the list does.
+func (c *chooser) mediumGain() float32 {
+	if len(c.Topics) == 0 {
+		return 1.6 * float32(len(c.chosen))
+	}
+	return 1 + (newMedium-1)*float32(len(c.chosen))
 }
 
 func (c *chooser) take(i int) {
@@ -311,11 +322,4 @@ func (c *chooser) addRoom() {
 			c.fill(nil, len(c.chosen)+1, 1, inMedium)
 		}
 	}
-}
-
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
-	}
-	return b
 }

@@ -54,7 +54,9 @@ func (q *Inquiry) Match(ctx context.Context, atlas *rank.Atlas) error {
 		}
 		again.Topics = []string{found.Lead}
 	}
-	q.market.Index, q.meaning, q.read = atlas.Index, found, again
+	q.market.Index = atlas.Index
+	q.meaning = found
+	q.read = again
 	q.settle()
 	return nil
 }

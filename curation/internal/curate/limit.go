@@ -16,24 +16,29 @@ const (
 	defaultDays = 30
 	// LongestFlight bounds the days that a hold must be checked on.
 	LongestFlight = 731
-	// soleWord is the weight of a word that is all there is to go by, which makes it worth about as much as a theme.
-	soleWord = 3
 )
 
+// SettleFlight works out Dates from the brief's flight and the filters' dates, which win.
 func (w *Want) SettleFlight(today time.Time) {
 	f := w.Flight
 	if !f.Start.IsZero() && f.Days > 0 && f.Start.AddDate(0, 0, f.Days).Before(today) {
 		f.End = f.Start.AddDate(0, 0, f.Days-1)
 	}
-	if w.Lapsed = !f.End.IsZero() && f.End.Before(today); w.Lapsed {
-		f = calendar.Flight{Days: either(f.Start.IsZero(), 0, plan.FlightOf(f.Start, f.End).Days())}
+	w.Lapsed = !f.End.IsZero() && f.End.Before(today)
+	switch {
+	case w.Lapsed && f.Start.IsZero():
+		f = calendar.Flight{}
+	case w.Lapsed:
+		f = calendar.Flight{Days: plan.FlightOf(f.Start, f.End).Days()}
 	}
 	start, end := plan.Flight{Start: w.Filters.StartDate, End: w.Filters.EndDate}.Dates()
-	if w.Dated = !f.IsZero() && !w.Lapsed || !start.IsZero() || !end.IsZero(); !end.IsZero() && end.Before(today) {
+	w.Dated = !f.IsZero() && !w.Lapsed || !start.IsZero() || !end.IsZero()
+	if !end.IsZero() && end.Before(today) {
 		return
 	}
 	if start.IsZero() {
-		if start = f.Start; !start.After(today) || !end.IsZero() && start.After(end) {
+		start = f.Start
+		if !start.After(today) || !end.IsZero() && start.After(end) {
 			start = today.AddDate(0, 0, 1)
 		}
 	}
@@ -41,7 +46,8 @@ func (w *Want) SettleFlight(today time.Time) {
 		start = today
 	}
 	if end.IsZero() {
-		if end = f.End; end.Before(start) {
+		end = f.End
+		if end.Before(start) {
 			end = start.AddDate(0, 0, cmp.Or(f.Days, defaultDays)-1)
 		}
 	}
@@ -49,14 +55,17 @@ func (w *Want) SettleFlight(today time.Time) {
 		start = end
 	}
 	if last := start.AddDate(0, 0, LongestFlight-1); end.After(last) {
-		end, w.Caveats = last, append(w.Caveats, "the flight is cut to two years")
+		end = last
+		w.Caveats = append(w.Caveats, "the flight is cut to two years")
 	}
 	w.Dates = plan.FlightOf(start, end)
 }
 
 func (w *Want) settleBudget(m *Market) {
 	b := w.Budget
-	w.Currency, w.Spend, w.Ceiling = m.CurrencyNamed(b.Currency), middle(b.Min, b.Max), b.Max
+	w.Currency = m.CurrencyNamed(b.Currency)
+	w.Spend = middle(b.Min, b.Max)
+	w.Ceiling = b.Max
 	if b.PerDays > 0 {
 		w.Spend, w.Ceiling = w.Spend.Mul(w.periods()), w.Ceiling.Mul(w.periods())
 	}
@@ -78,7 +87,9 @@ func (w *Want) settleBudget(m *Market) {
 	if w.Spend.IsZero() {
 		w.Spend = middle(least, most)
 	}
-	w.Currency, w.Spend, w.Ceiling = limits.Currency, decimal.Max(w.Spend, least), most
+	w.Currency = limits.Currency
+	w.Spend = decimal.Max(w.Spend, least)
+	w.Ceiling = most
 	if most.IsPositive() {
 		w.Spend = decimal.Min(w.Spend, most)
 	}
@@ -124,13 +135,7 @@ func (w *Want) obstacle(m *Market, p *product.Product) string {
 	if until != "" && until < w.Dates.Start || w.Dated && w.Dates.End != "" && from > w.Dates.End {
 		return "it is not on sale on those dates"
 	}
-	if w.Ceiling.IsPositive() && w.Filters.BudgetRange == nil && len(p.Prices) > 0 && !slices.ContainsFunc(p.Prices, func(price product.Price) bool {
-		if price.Currency != cmp.Or(w.Currency, m.Currency) {
-			return true
-		}
-		line := plan.NewLine(p, price)
-		return price.MinSpend.LessThanOrEqual(w.Ceiling) && (!line.WholeDay || price.Amount.LessThanOrEqual(w.Ceiling))
-	}) {
+	if w.Ceiling.IsPositive() && w.Filters.BudgetRange == nil && !w.affords(m, p) {
 		return "its minimum spend is above the budget"
 	}
 	if limit := w.MaxCPM; limit.Max.IsPositive() {
@@ -140,4 +145,15 @@ func (w *Want) obstacle(m *Market, p *product.Product) string {
 		}
 	}
 	return ""
+}
+
+// affords reports whether the ceiling reaches the least that a product can be bought for. A price in another currency may.
+func (w *Want) affords(m *Market, p *product.Product) bool {
+	return len(p.Prices) == 0 || slices.ContainsFunc(p.Prices, func(price product.Price) bool {
+		if price.Currency != cmp.Or(w.Currency, m.Currency) {
+			return true
+		}
+		line := plan.NewLine(p, price)
+		return price.MinSpend.LessThanOrEqual(w.Ceiling) && (!line.WholeDay || price.Amount.LessThanOrEqual(w.Ceiling))
+	})
 }

@@ -1,3 +1,15 @@
+// Package curate answers a brief from an inventory in memory: which products, and why. A Market is that inventory as one
+// caller sees it. Read makes an Inquiry of a request, and its Select chooses the products.
+//
+// The packages below this one go on from there, each importing only those before it:
+//
+//	propose           divides a budget among the products
+//	outcome, demand   what became of an ask; what it asks of this market
+//	revise            changes one proposal
+//	refine            answers a whole refine call
+//
+// None of them knows the store, an account or a transport. What a caller may see, at what price, and what is left of it
+// all come in the Market.
 package curate
 
 import (
@@ -62,6 +74,7 @@ func (m *Market) Today() time.Time {
 	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 }
 
+// Allows reports whether the caller may be offered the product at a position.
 func (m *Market) Allows(position int) bool {
 	return m.Allowed == nil || m.Allowed.Contains(uint32(position))
 }
@@ -77,6 +90,7 @@ func (m *Market) CurrencyNamed(named string) string {
 	return "USD"
 }
 
+// Convert changes a budget into another currency, rounding down. It reports false when the publisher has no rate for either.
 func (m *Market) Convert(amount decimal.Decimal, from, to string) (decimal.Decimal, bool) {
 	if from == to {
 		return amount, true
@@ -93,6 +107,7 @@ func (m *Market) Convert(amount decimal.Decimal, from, to string) (decimal.Decim
 	return amount.Mul(rate(to)).Div(rate(from)).Floor(), true
 }
 
+// NamesOf lists some products by name, no more of them than a note can bear.
 func NamesOf(picks []Pick) string {
 	names := make([]string, 0, MaxPicks+1)
 	for _, pick := range picks[:min(len(picks), MaxPicks)] {

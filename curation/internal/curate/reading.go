@@ -47,14 +47,19 @@ func (m *Market) reading(b *brief.Brief, w *Want) *Reading {
 		}
 	}
 	if !b.Budget.IsZero() {
-		r.Budget, r.Currency = new(adcp.Dec(middle(b.Budget.Min, b.Budget.Max).Mul(w.periods()))), m.CurrencyNamed(b.Budget.Currency)
+		r.Budget = new(adcp.Dec(middle(b.Budget.Min, b.Budget.Max).Mul(w.periods())))
+		r.Currency = m.CurrencyNamed(b.Budget.Currency)
 	}
 	f := b.Flight
 	if !f.Start.IsZero() && f.Days > 0 {
 		f.End = f.Start.AddDate(0, 0, f.Days-1)
 	}
 	r.StartDate, r.EndDate = dateOf(f.Start), dateOf(f.End)
-	for _, portion := range either(len(w.Split) > 0, w.Split, b.Split) {
+	portions := w.Split
+	if len(portions) == 0 {
+		portions = b.Split
+	}
+	for _, portion := range portions {
 		if r.Split == nil {
 			r.Split = map[string]adcp.Decimal{}
 		}
@@ -83,25 +88,46 @@ func (r *Reading) Sentence() string {
 	}
 	add(len(r.Wanted) > 0, "about "+prose.Quoted(r.Wanted...))
 	if r.Budget != nil {
-		c := plan.CurrencyOf(cmp.Or(r.Currency, "USD"))
-		add(true, "a budget of "+strings.TrimPrefix(c.Format(c.Floor(r.Budget.Decimal)), either(r.Currency == "", "USD ", "")))
+		add(true, "a budget of "+r.budget())
 	}
 	add(r.StartDate != "" && r.EndDate != "", "from "+r.StartDate+" to "+r.EndDate)
 	add(r.StartDate != "" && r.EndDate == "", "from "+r.StartDate)
 	add(r.StartDate == "" && r.EndDate != "", "until "+r.EndDate)
-	add(len(r.Countries) > 0, "in "+prose.List(r.Countries)+either(len(r.Places) > 0, " ("+prose.List(r.Places)+")", ""))
+	add(len(r.Countries) > 0, "in "+r.markets())
 	add(len(r.Channels) > 0, "on "+r.media())
 	add(len(r.Excluded) > 0, "without "+prose.Quoted(r.Excluded...))
-	return prose.Sentences(
-		either(len(parts) > 0, "the brief was read as: "+strings.Join(parts, "; "), ""),
-		either(len(r.Unread) > 0, "not understood: "+prose.Quoted(r.Unread...), ""),
-	)
+	var read, unread string
+	if len(parts) > 0 {
+		read = "the brief was read as: " + strings.Join(parts, "; ")
+	}
+	if len(r.Unread) > 0 {
+		unread = "not understood: " + prose.Quoted(r.Unread...)
+	}
+	return prose.Sentences(read, unread)
+}
+
+// budget names no currency where the brief named none.
+func (r *Reading) budget() string {
+	c := plan.CurrencyOf(cmp.Or(r.Currency, "USD"))
+	text := c.Format(c.Floor(r.Budget.Decimal))
+	if r.Currency == "" {
+		return strings.TrimPrefix(text, "USD ")
+	}
+	return text
+}
+
+func (r *Reading) markets() string {
+	if len(r.Places) == 0 {
+		return prose.List(r.Countries)
+	}
+	return prose.List(r.Countries) + " (" + prose.List(r.Places) + ")"
 }
 
 func (r *Reading) media() string {
 	labels := slices.Clone(r.Channels)
 	for i, id := range labels {
-		if labels[i] = channel.Of(id).String(); r.Split[id].IsPositive() {
+		labels[i] = channel.Of(id).String()
+		if r.Split[id].IsPositive() {
 			labels[i] += " (" + r.Split[id].String() + "%)"
 		}
 	}

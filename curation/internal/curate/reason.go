@@ -70,7 +70,11 @@ func (m *Market) grounds(w *Want, c *Choice) string {
 		}
 		held := m.Index.Weight(c.Position, t.Key)
 		// A theme that the brief names is a better reason than one that follows from it.
-		if worth := held * min(t.Weight, 1) * either[float32](t.Own, 1.25, 1); worth >= least {
+		worth := held * min(t.Weight, 1)
+		if t.Own {
+			worth *= 1.25
+		}
+		if worth >= least {
 			found = append(found, ground{t, held, worth})
 		}
 	}
@@ -78,15 +82,20 @@ func (m *Market) grounds(w *Want, c *Choice) string {
 	var parts, told []string
 	for _, g := range found {
 		if len(parts) < most && g.worth >= found[0].worth/2 && !slices.Contains(told, g.Label) {
-			parts, told = append(parts, g.said(m.Vocabulary)), append(told, g.Label)
+			parts = append(parts, g.said(m.Vocabulary))
+			told = append(told, g.Label)
 		}
 	}
 	// A product can be like a brief only for being in a channel that the brief names, which is no reason of subject.
-	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= either[float32](len(w.Media) > 0, plainlyAlike, alike) {
+	bar := float32(alike)
+	if len(w.Media) > 0 {
+		bar = plainlyAlike
+	}
+	if len(parts) == 0 && w.Meaning != nil && w.Meaning.Likeness(c.Position) >= bar {
 		return "its description is close in meaning to " + prose.Quoted(w.Meaning.Lead)
 	}
-	if len(parts) == most {
-		parts[1] = strings.TrimPrefix(parts[1], either(strings.HasPrefix(parts[0], "it is "), "it is ", ""))
+	if len(parts) == most && strings.HasPrefix(parts[0], "it is ") {
+		parts[1] = strings.TrimPrefix(parts[1], "it is ")
 	}
 	return strings.Join(parts, ", and ")
 }
@@ -97,7 +106,11 @@ func (g ground) said(v *lexicon.Vocabulary) string {
 		return "its description has " + prose.Quoted(g.Label) + ", as the brief does"
 	}
 	const squarely = 0.7
-	lead := either(g.held >= squarely, "it is ", "it is partly ") + v.Spoken(g.Key)
+	lead := "it is partly "
+	if g.held >= squarely {
+		lead = "it is "
+	}
+	lead += v.Spoken(g.Key)
 	switch {
 	case g.Suits != "":
 		return lead + ", which suits " + g.Suits
@@ -145,7 +158,10 @@ func (m *Market) saleFacts(w *Want, position int, p *product.Product) string {
 	if i := slices.IndexFunc(p.Prices, func(price product.Price) bool { return slices.Contains(w.Models, price.Model) }); i >= 0 {
 		facts = append(facts, "priced by "+modelName(p.Prices[i].Model))
 	}
-	return either(len(facts) > 0, "it is "+strings.Join(facts, ", "), "")
+	if len(facts) == 0 {
+		return ""
+	}
+	return "it is " + strings.Join(facts, ", ")
 }
 
 func modelName(model string) string {

@@ -35,7 +35,8 @@ type Selection struct {
 	// Flight is the one asked for, or the default. It is empty when the filters' dates have passed.
 	Flight plan.Flight
 
-	Want *Want // spares Propose reading the brief again
+	// Want spares the maker of proposals reading the brief again. It is nil in a selection that was put together by hand.
+	Want *Want
 }
 
 // Brief reads a brief and chooses products for it, with no model.
@@ -156,6 +157,7 @@ func (m *Market) unsuitable(w *Want, chosen []Choice) string {
 	return ""
 }
 
+// PicksOf leaves out how each choice was found.
 func PicksOf(chosen []Choice) []Pick {
 	picks := make([]Pick, len(chosen))
 	for i := range chosen {
@@ -180,7 +182,8 @@ func (m *Market) whyNothing(w *Want, explained bool) string {
 	case !m.stocked():
 		return "no product passes the filters"
 	case len(w.Topics) > 0 && !explained:
-		return strings.TrimSpace("no product suits "+prose.Quoted(w.Topics[:min(len(w.Topics), 3)]...)+" "+prose.List(limits)) + "; try a wider brief"
+		unsuited := "no product suits " + prose.Quoted(w.Topics[:min(len(w.Topics), 3)]...)
+		return strings.TrimSpace(unsuited+" "+prose.List(limits)) + "; try a wider brief"
 	case len(limits) > 0:
 		return "nothing fits " + prose.List(limits) + "; try a wider brief"
 	case explained:

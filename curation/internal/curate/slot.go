@@ -25,7 +25,7 @@ type Slot struct {
 	Suits float32
 }
 
-// Frame are what every line of one plan shares.
+// Frame is what every line of one plan shares.
 type Frame struct {
 	Currency plan.Currency
 	Flight   plan.Flight
@@ -50,12 +50,20 @@ func (m *Market) Slot(w *Want, pick Pick, t Frame, priceID string) (s Slot, whyN
 			continue
 		}
 		line := plan.NewLine(p, price)
-		if line.PerDay = 0; room.Limited {
+		line.PerDay = 0
+		if room.Limited {
 			line.PerDay = room.PerDay
 		}
 		least, most := line.Limits(t.Currency, t.Flight)
-		sellable := line.WholeDay && room.Untouched && !line.Overruns(t.Flight) || !line.WholeDay && (line.Converts() || !room.Limited)
-		if merit := w.merit(&line, priceID); sellable && line.Price.IsPositive() && least <= most && most > 0 && least < plan.Unlimited && merit > best {
+		sellable := line.Converts() || !room.Limited
+		if line.WholeDay {
+			sellable = room.Untouched && !line.Overruns(t.Flight)
+		}
+		hasRange := most > 0 && least <= most && least < plan.Unlimited
+		if !sellable || !hasRange || !line.Price.IsPositive() {
+			continue
+		}
+		if merit := w.merit(&line, priceID); merit > best {
 			best, s = merit, Slot{Pick: pick, Line: line, Least: least, Most: most}
 		}
 	}
@@ -80,7 +88,8 @@ func (w *Want) merit(l *plan.Line, priceID string) int {
 		l.Fixed == (w.Delivery != "non_guaranteed"),
 		l.Model == "cpm",
 	} {
-		if merit *= 2; reason {
+		merit *= 2
+		if reason {
 			merit++
 		}
 	}

@@ -25,14 +25,16 @@ type Want struct {
 	Ceiling decimal.Decimal
 	// Dates is empty when the filters' dates have passed.
 	Dates plan.Flight
-	// Dated is false for the default flight. Passed says that the brief's own dates have.
+	// Dated is false for the default flight. Lapsed says that the brief's own dates have.
 	Dated, Lapsed bool
 	// Caveats are what had to be assumed.
 	Caveats []string
-	// Fits says how well each chosen product suits it, by position, from 1 for the best. It is nil for a brief that says nothing of subjects.
+	// Fits says how well each chosen product suits it, by position, from 1 for the best.
+	// It is nil for a brief that says nothing of subjects.
 	Fits map[int]float32
 }
 
+// ReadWant reads a brief, and lays a request's filters over it.
 func (m *Market) ReadWant(text string, r *adcp.GetProductsRequest) *Want {
 	return m.wantOf(brief.Parse(m.Vocabulary, text, m.Today()), r)
 }
@@ -40,7 +42,9 @@ func (m *Market) ReadWant(text string, r *adcp.GetProductsRequest) *Want {
 // wantOf leaves the reading as it is, and changes a copy.
 func (m *Market) wantOf(read *brief.Brief, r *adcp.GetProductsRequest) *Want {
 	b := *read
-	b.Media, b.Places, b.Terms = slices.Clone(b.Media), slices.Clone(b.Places), slices.Clone(b.Terms)
+	b.Media = slices.Clone(b.Media)
+	b.Places = slices.Clone(b.Places)
+	b.Terms = slices.Clone(b.Terms)
 	w := &Want{Query: rank.Query{Brief: &b}, Filters: &r.Filters}
 	w.yieldToFilters()
 	w.excludeNamed(m)
@@ -60,7 +64,8 @@ func (m *Market) wantOf(read *brief.Brief, r *adcp.GetProductsRequest) *Want {
 func (w *Want) excludeNamed(m *Market) {
 	for _, name := range w.Not.Names {
 		if key := m.Index.Named(name, m.Allowed); key != "" {
-			w.Not.Keys, w.Not.Labels = append(slices.Clip(w.Not.Keys), key), append(slices.Clip(w.Not.Labels), name)
+			w.Not.Keys = append(slices.Clip(w.Not.Keys), key)
+			w.Not.Labels = append(slices.Clip(w.Not.Labels), name)
 		}
 	}
 }
@@ -122,6 +127,9 @@ func (w *Want) Lean(other *brief.Brief) {
 	}
 }
 
+// soleWord is the weight of a word that is all there is to go by, which makes it worth about as much as a theme.
+const soleWord = 3
+
 // promoteUnknown gives a brief with no topic one for each word that the vocabulary lacks but the inventory features.
 func (w *Want) promoteUnknown(m *Market) {
 	if len(w.Topics) > 0 {
@@ -129,7 +137,9 @@ func (w *Want) promoteUnknown(m *Market) {
 	}
 	for i := range w.Terms {
 		if t := &w.Terms[i]; t.Kind == brief.Unknown && len(w.Topics) < brief.MaxTopics && m.Index.Prominent(t.Key, m.Allowed) {
-			t.Kind, t.Topics, w.Topics = brief.Written, 1<<len(w.Topics), append(w.Topics, t.Label)
+			t.Kind = brief.Written
+			t.Topics = 1 << len(w.Topics)
+			w.Topics = append(w.Topics, t.Label)
 			t.Weight = soleWord
 		}
 	}
@@ -144,7 +154,8 @@ func (w *Want) yieldToFilters() {
 		}
 		w.Media = slices.DeleteFunc(w.Media, func(m channel.Medium) bool { return !m.Channels.Has(channels) })
 		if slices.ContainsFunc(w.Split, func(p split.Portion) bool { return !p.Channels.Has(channels) }) {
-			w.Split, w.Caveats = nil, append(w.Caveats, "the filters rule out a channel of the stated split, so it was not followed")
+			w.Split = nil
+			w.Caveats = append(w.Caveats, "the filters rule out a channel of the stated split, so it was not followed")
 		}
 	}
 	if len(f.Countries)+len(f.Regions)+len(f.Metros)+len(f.PostalAreas)+len(f.GeoProximity) > 0 {
@@ -159,6 +170,7 @@ func (w *Want) yieldToFilters() {
 	}
 }
 
+// WithThrift returns a copy that does, or does not, favour low prices.
 func (w *Want) WithThrift(is bool) *Want {
 	other, b := *w, *w.Brief
 	other.Brief, b.Thrifty = &b, is

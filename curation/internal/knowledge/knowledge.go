@@ -91,7 +91,8 @@ func rows(table string) iter.Seq[[6]string] {
 	}
 	return func(yield func([6]string) bool) {
 		for line := range strings.Lines(string(text)) {
-			if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+			line = strings.TrimSpace(line)
+			if line == "" || line[0] == '#' {
 				continue
 			}
 			var row [6]string

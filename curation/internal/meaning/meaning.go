@@ -1,4 +1,5 @@
-// Package meaning turns texts into vectors whose dot product says how alike the texts are. It keeps nothing in the store.
+// Package meaning turns texts into vectors whose dot product says how alike the texts are. It knows nothing of products or
+// briefs, and keeps nothing in the store.
 package meaning
 
 import (

@@ -1,3 +1,4 @@
+// Package prose puts lists, quotations and sentences into the words that a buyer reads. It knows nothing of what they say.
 package prose
 
 import (

@@ -23,7 +23,8 @@ func Sentences(parts ...string) string {
 			b.WriteByte(first - 'a' + 'A')
 			part = part[1:]
 		}
-		if b.WriteString(part); !strings.HasSuffix(part, ".") {
+		b.WriteString(part)
+		if !strings.HasSuffix(part, ".") {
 			b.WriteByte('.')
 		}
 	}

@@ -72,7 +72,9 @@ func (s *Surveyor) Atlas(x *Index, products []*product.Product, spaces []meaning
 	}
 	if x != s.index || !slices.Equal(spaces, s.spaces) || !slices.Equal(generations, s.generations) {
 		s.atlas = s.survey(x, products, spaces)
-		s.index, s.spaces, s.generations = x, spaces, generations
+		s.index = x
+		s.spaces = spaces
+		s.generations = generations
 	}
 	return s.atlas
 }
@@ -81,7 +83,8 @@ func (s *Surveyor) survey(x *Index, products []*product.Product, spaces []meanin
 	a, entries := new(Atlas), x.vocabulary.Entries()
 	for _, space := range spaces {
 		if c := chartOf(space, entries); c != nil {
-			a.charts, a.products = append(a.charts, c), append(a.products, make([]point, len(products)))
+			a.charts = append(a.charts, c)
+			a.products = append(a.products, make([]point, len(products)))
 		}
 	}
 	if len(a.charts) == 0 {
@@ -98,7 +101,8 @@ func (s *Surveyor) survey(x *Index, products []*product.Product, spaces []meanin
 		if !a.place(position, text) {
 			continue
 		}
-		if found[position] = known[text]; found[position] == nil {
+		found[position] = known[text]
+		if found[position] == nil {
 			found[position] = a.subjectsOf(position, entries)
 		}
 		s.subjects[text] = found[position]
@@ -140,7 +144,8 @@ func (a *Atlas) subjectsOf(position int, entries []lexicon.Entry) []finding {
 	found, top := []finding{}, slices.Max(likeness)
 	for at, like := range likeness {
 		weight := subjectWorth * min((like-subjectFloor)/(subjectFull-subjectFloor), 1)
-		if weight *= float32(math.Exp(float64((like - top) / subjectFall))); weight < leastFinding {
+		weight *= float32(math.Exp(float64((like - top) / subjectFall)))
+		if weight < leastFinding {
 			continue
 		}
 		found = append(found, finding{entries[at].Keys[0], weight})

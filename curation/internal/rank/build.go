@@ -52,14 +52,16 @@ func Build(products []*product.Product, v *lexicon.Vocabulary) *Index {
 	for _, list := range b.lists {
 		total += len(list)
 	}
-	b.postings, b.starts = make([]posting, 0, total), make([]uint32, 1, len(b.lists)+1)
+	b.postings = make([]posting, 0, total)
+	b.starts = make([]uint32, 1, len(b.lists)+1)
 	for _, list := range b.lists {
 		b.postings = append(b.postings, list...)
 		b.starts = append(b.starts, uint32(len(b.postings)))
 	}
 	hidden := make([]bool, len(products))
 	for position, p := range products {
-		if hidden[position] = !p.VisibleTo(""); !hidden[position] {
+		hidden[position] = !p.VisibleTo("")
+		if !hidden[position] {
 			b.public++
 		}
 	}
@@ -104,7 +106,8 @@ func (b *builder) add(position uint32, p *product.Product) {
 	named := b.field(p.Name, nameField, 1)
 	towns, in := slices.Clone(named.Places), descriptionField
 	for sentence := range strings.SplitSeq(p.Description, ". ") {
-		towns, in = append(towns, b.field(sentence, in, 1).Places...), laterField
+		towns = append(towns, b.field(sentence, in, 1).Places...)
+		in = laterField
 	}
 	share := float32(1)
 	for _, topic := range p.Seller.Topics {
@@ -133,7 +136,8 @@ func nameKey(name string) string { return "=" + strings.ToLower(name) }
 
 func (b *builder) mark(key string) {
 	t := b.term(key)
-	b.weights[t], b.touched = 1, append(b.touched, t)
+	b.weights[t] = 1
+	b.touched = append(b.touched, t)
 }
 
 // post files the product that has been read under each of its terms, and returns what those say of it.
@@ -194,7 +198,8 @@ func (b *builder) field(text string, in field, share float32) lexicon.Named {
 		if b.theme[found.term] {
 			next = old + found.weight*in.theme*share
 		}
-		if b.weights[found.term] = next; old == 0 && next > 0 {
+		b.weights[found.term] = next
+		if old == 0 && next > 0 {
 			b.touched = append(b.touched, found.term)
 		}
 	}
@@ -206,8 +211,10 @@ func (b *builder) term(key string) uint32 {
 	if !ok {
 		t = uint32(len(b.lists))
 		b.terms[strings.Clone(key)] = t // a slice would keep an old product's document alive
-		b.lists, b.weights = append(b.lists, nil), append(b.weights, 0)
-		b.theme, b.subject = append(b.theme, key[0] == '#'), append(b.subject, b.vocabulary.IsSubject(key))
+		b.lists = append(b.lists, nil)
+		b.weights = append(b.weights, 0)
+		b.theme = append(b.theme, key[0] == '#')
+		b.subject = append(b.subject, b.vocabulary.IsSubject(key))
 		b.sensitive = append(b.sensitive, b.vocabulary.IsSensitive(key))
 	}
 	return t
@@ -243,7 +250,8 @@ func (b *builder) place(position uint32, key string, first func() profile) {
 	id, ok := b.profile[key]
 	if !ok {
 		id = uint32(len(b.profiles))
-		b.profile[key], b.profiles = id, append(b.profiles, first())
+		b.profile[key] = id
+		b.profiles = append(b.profiles, first())
 	}
 	b.profileOf[position] = id
 	b.profiles[id].positions = append(b.profiles[id].positions, position)
@@ -275,7 +283,8 @@ func formatText(p *product.Product) string {
 	var words []string
 	size := func(width, height int) { words = append(words, strconv.Itoa(width)+"x"+strconv.Itoa(height)) }
 	for _, f := range p.FormatIDs {
-		if words = append(words, f.ID); f.Width > 0 {
+		words = append(words, f.ID)
+		if f.Width > 0 {
 			size(int(f.Width), int(f.Height))
 		}
 	}

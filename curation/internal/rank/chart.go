@@ -92,9 +92,11 @@ const (
 
 // shares returns each model's say, out of 1.
 func shares(charts []*chart, english bool) []float32 {
-	shares, sum := make([]float32, len(charts)), float32(0)
+	shares := make([]float32, len(charts))
+	sum := float32(0)
 	for i, c := range charts {
-		switch shares[i] = 1; {
+		shares[i] = 1
+		switch {
 		case english && c.Multilingual():
 			shares[i] = secondModel
 		case !english && !c.Multilingual():

@@ -195,7 +195,8 @@ func (f *profile) inside(place *lexicon.Place) bool {
 	hasDMA := false
 	for _, metro := range f.metros {
 		if len(metro) > len(dma) && metro[:len(dma)] == dma {
-			if hasDMA = true; metro[len(dma):] == place.Metro {
+			hasDMA = true
+			if metro[len(dma):] == place.Metro {
 				return true
 			}
 		}

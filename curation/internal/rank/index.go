@@ -1,4 +1,5 @@
-// Package rank finds the products that fit a brief, in an index of their text.
+// Package rank finds the products that fit a brief, in an index of their text. It scores them and chooses none, and knows
+// nothing of budgets, of what is left of a product, or of the store.
 package rank
 
 import (

@@ -106,7 +106,8 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 func (x *Index) begin(q Query) *scratch {
 	s := scratches.Get().(*scratch)
 	if len(s.tallies) <= x.Len() {
-		s.tallies, s.touched = make([]tally, x.Len()+1), make([]uint32, 0, x.Len()+1)
+		s.tallies = make([]tally, x.Len()+1)
+		s.touched = make([]uint32, 0, x.Len()+1)
 	}
 	s.weighings = s.weighings[:0]
 	asked := q.Channels()
@@ -136,7 +137,8 @@ func (s *scratch) end() {
 func (s *scratch) touch(position uint32) *tally {
 	t := &s.tallies[position]
 	if !t.touched {
-		t.touched, s.touched = true, append(s.touched, position)
+		t.touched = true
+		s.touched = append(s.touched, position)
 	}
 	return t
 }
@@ -156,7 +158,8 @@ func (s *scratch) countTheme(list []posting, weight float32, topics uint8) {
 	weight /= fullWeight
 	for _, p := range list {
 		t, worth := s.touch(p.position()), weight*float32(p.weight())
-		if t.themes += worth * worth; worth >= meetsTopic {
+		t.themes += worth * worth
+		if worth >= meetsTopic {
 			t.topics |= topics
 		}
 	}

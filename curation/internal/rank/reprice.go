@@ -18,7 +18,8 @@ func SameText(a, b *product.Product) bool {
 // by others of the SameText. It reads no text again.
 func (x *Index) Repriced(replaced map[int]*product.Product) *Index {
 	next := *x
-	next.profiles, next.profileOf = nil, make([]uint32, len(x.profileOf))
+	next.profiles = nil
+	next.profileOf = make([]uint32, len(x.profileOf))
 	b := builder{Index: &next, profile: map[string]uint32{}}
 	for position, was := range x.profileOf {
 		f := x.profiles[was]

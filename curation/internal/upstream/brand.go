@@ -1,5 +1,6 @@
 // Package upstream makes curation's calls to other services: brands' own files,
-// governance agents, the publisher's live sources and a language model.
+// governance agents, the publisher's live sources and a language model. It brings
+// back what they say, and does not decide what is offered. It knows nothing of the store.
 package upstream
 
 import (

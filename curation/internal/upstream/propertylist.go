@@ -102,7 +102,8 @@ func (l *PropertyLists) fetch(ref adcp.PropertyListRef) (fetchedList, error) {
 		if err != nil {
 			return fetchedList{}, err
 		}
-		identifiers, request.Pagination.Cursor = append(identifiers, page.Identifiers...), page.Pagination.Cursor
+		identifiers = append(identifiers, page.Identifiers...)
+		request.Pagination.Cursor = page.Pagination.Cursor
 		if !page.Pagination.HasMore {
 			until := l.now().Add(listLifetime)
 			if !page.ValidUntil.IsZero() {

@@ -1,5 +1,6 @@
 // Package vectors keeps the vectors of the inventory's texts. A worker embeds each text once, into Redis, and every
-// replica loads them from there into memory. They are a cache: what is lost is made again.
+// replica loads them from there into memory. They are a cache: what is lost is made again. It does not know what a
+// text is about, or how products are ranked.
 package vectors
 
 import (

@@ -57,7 +57,8 @@ func (s *space) Embed(ctx context.Context, texts []string) ([]meaning.Vector, er
 	places := map[string][]int{}
 	var unknown []string
 	for i, text := range texts {
-		if vectors[i] = s.known(text); vectors[i] != nil {
+		vectors[i] = s.known(text)
+		if vectors[i] != nil {
 			continue
 		}
 		if places[text] == nil {

@@ -1,3 +1,5 @@
+// Package change is what a buyer can ask of a plan, in types that the reader of asks and the editor of plans share.
+// It knows neither the words of an ask nor any inventory: a group describes products, and does not find them.
 package change
 
 import (
@@ -76,4 +78,5 @@ type Size struct {
 // IsZero reports that no size was given.
 func (s Size) IsZero() bool { return s.Percent == 0 && s.Amount.IsZero() }
 
+// Everything is all of a group's own budget.
 var Everything = Size{Percent: money.Whole, Relative: true}

@@ -35,6 +35,7 @@ func (g Group) Channels() (c channel.Set) {
 	return c
 }
 
+// KindOf describes the products of some channels.
 func KindOf(c channel.Set) Kind {
 	return Kind{Brief: &brief.Brief{Media: []channel.Medium{{Label: c.String(), Channels: c}}}}
 }

@@ -1,3 +1,5 @@
+// Package cue gives each phrase of an ask a tag for the part that it plays, such as "less", "group" or "sum", and cuts the
+// cues into clauses. It says which products a group or a pronoun stands for. It does not know what a run of tags asks for.
 package cue
 
 import (

@@ -11,7 +11,7 @@ const LongestClause = 40
 // Clause is the part of an ask that says one thing.
 type Clause struct {
 	Text string
-	// Cues are those that the rules see, and taken marks the ones that a rule has matched.
+	// Cues are those that the rules see, and Taken marks the ones that a rule has matched.
 	Cues  []Cue
 	Taken []bool
 	// Thought counts the ask's sentences, and the conclusions that "so" draws within them.
@@ -34,6 +34,7 @@ type Clause struct {
 // Mood is what a clause does.
 type Mood uint8
 
+// The moods.
 const (
 	Fragment  Mood = iota // "half on display"
 	Request               // "cut display", "could we have less display"
@@ -60,15 +61,21 @@ func (r *Ask) Clauses() (clauses []*Clause) {
 			c.follow(clauses, At(r.Cues, start-1))
 			clauses = append(clauses, c)
 		}
-		start = i + btoi(!conditional)
-		thought += btoi(boundary.Is("stop", "so"))
+		start = i + 1
+		if conditional {
+			start = i // the "if" belongs to the clause that it leads
+		}
+		if boundary.Is("stop", "so") {
+			thought++
+		}
 	}
 	return clauses
 }
 
 // startsProviso reports whether a cue is the "without" of "add radio without changing the total".
 func (r *Ask) startsProviso(c Cue) bool {
-	return c.Is("no") && r.Tokens.Text(c.From) == "without" && strings.HasSuffix(r.Tokens.Text(c.To), "ing") && r.Tokens.Text(c.To) != "streaming"
+	verb := r.Tokens.Text(c.To)
+	return c.Is("no") && r.Tokens.Text(c.From) == "without" && strings.HasSuffix(verb, "ing") && verb != "streaming"
 }
 
 // givesPurpose reports whether the cue at i of a clause is the "to" of "add podcasts to reach commuters".
@@ -92,7 +99,8 @@ func joinsWords(cues []Cue, i int) bool {
 		return true
 	}
 	listEnds := next <= i+2 && At(cues, nextCue(cues, next)).Is("stop", "comma", "and", "or", "products", "so", "but", "because")
-	return listEnds && (before.Is("topic") && after.Is("topic") || before.Is("topic") && after.Is("group") && cues[i].Is("and"))
+	listed := after.Is("topic") || after.Is("group") && cues[i].Is("and")
+	return listEnds && before.Is("topic") && listed
 }
 
 func (r *Ask) newClause(cues []Cue, lead Cue) *Clause {
@@ -103,10 +111,12 @@ func (r *Ask) newClause(cues []Cue, lead Cue) *Clause {
 			c.Cues = append(c.Cues, cue)
 		}
 	}
-	c.Taken, c.Wants = make([]bool, len(c.Cues)), has("want")
+	c.Taken = make([]bool, len(c.Cues))
+	c.Wants = has("want")
 	first := At(cues, slices.IndexFunc(cues, func(c Cue) bool { return !c.Is("filler") }))
 	subject := r.Tokens.Text(first.From)
-	c.Own, c.Concludes = first.Is("who") || subject == "ive" || subject == "weve", lead.Is("so")
+	c.Own = first.Is("who") || subject == "ive" || subject == "weve"
+	c.Concludes = lead.Is("so")
 	switch {
 	case has("question"):
 		c.Mood = Inquiry
@@ -143,7 +153,8 @@ func (c *Clause) follow(before []*Clause, lead Cue) {
 	}
 	last := before[len(before)-1]
 	subjectless := At(c.Cues, 0).Is("start", "end", "get", "word") && !c.Own && c.Mood != Request
-	c.Aside = c.Aside || subjectless && (last.Aside || last.Mood == Statement && !last.Own && At(last.Cues, 0).Is(UnknownTags...))
+	elsewhere := last.Aside || last.Mood == Statement && !last.Own && At(last.Cues, 0).Is(UnknownTags...)
+	c.Aside = c.Aside || subjectless && elsewhere
 	if c.Mood == Fragment || last.Mood == Inquiry && c.Mood != Request {
 		c.Mood, c.Wants = last.Mood, last.Wants
 	}
@@ -152,6 +163,7 @@ func (c *Clause) follow(before []*Clause, lead Cue) {
 // Tells reports whether the clause says how things are, and does not ask.
 func (c *Clause) Tells() bool { return c.Mood == Statement || c.Mood == Reason }
 
+// Has reports whether the clause has a cue with one of some tags, taken or not.
 func (c *Clause) Has(tags ...string) bool {
 	return slices.ContainsFunc(c.Cues, func(c Cue) bool { return c.Is(tags...) })
 }

@@ -17,15 +17,19 @@ type Cue struct {
 	kinds, products []string
 }
 
+// Is reports whether the cue has one of some tags.
 func (c Cue) Is(tags ...string) bool { return slices.Contains(tags, c.Tag) }
 
 // The classes of tag that the code asks about. words.txt says what each tag means.
 var (
 	// SilentTags are not shown to the rules.
-	SilentTags   = []string{"filler", "the", "who", "please", "want"}
+	SilentTags = []string{"filler", "the", "who", "please", "want"}
+	// BoundaryTags end a clause.
 	BoundaryTags = []string{"stop", "comma", "and", "but", "so", "because"}
-	AmountTags   = []string{"size", "sum", "number"}
-	UnknownTags  = []string{"word", "topic"}
+	// AmountTags are a share, a sum and a bare number.
+	AmountTags = []string{"size", "sum", "number"}
+	// UnknownTags are words that the wordings lack: a subject, or anything else.
+	UnknownTags = []string{"word", "topic"}
 	// VerbTags ask for something to be done.
 	VerbTags = []string{
 		"more", "less", "drop", "add", "only", "keep", "move", "give", "take", "swap", "cap", "floor", "do", "no", "nomore", "avoid", "turn",

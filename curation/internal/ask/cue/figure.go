@@ -42,7 +42,9 @@ func (r *Ask) figureAt(i int) Cue {
 func (r *Ask) unitAt(i int) (tag, value string, next int) {
 	for _, w := range units()[r.Tokens.Text(i)] {
 		if to := w.endAt(r.Tokens, i); to > next {
-			tag, value, next = w.tag, w.value, to
+			tag = w.tag
+			value = w.value
+			next = to
 		}
 	}
 	return tag, value, next
@@ -54,7 +56,10 @@ func (r *Ask) countAt(i int) (n, next int) {
 		return token.Atoi(value), next
 	}
 	n, next = r.Tokens.Count(i)
-	return n, next + btoi(n > 0 && r.Tokens.Text(next) == "-")
+	if n > 0 {
+		next = r.Tokens.Past(next, "-")
+	}
+	return n, next
 }
 
 // featureAt reads what describes a product, though it has a number: "15-second", "25-54".
@@ -97,7 +102,9 @@ func (r *Ask) fractionAt(i int) (c Cue) {
 		parts, next = r.Tokens.Count(next)
 	}
 	if n > 0 && n < parts && parts <= 100 && (tag == "fraction" || tag == "among") {
-		c.Tag, c.To, c.Size = "size", next, change.Size{Percent: int64(n * money.Whole / parts), Relative: true}
+		c.Tag = "size"
+		c.To = next
+		c.Size = change.Size{Percent: int64(n * money.Whole / parts), Relative: true}
 	}
 	return c
 }
@@ -116,7 +123,8 @@ func (r *Ask) lengthAt(i int) (c Cue) {
 	if n == 0 && value != "1" && !strings.HasSuffix(r.Tokens.Text(at), "s") {
 		n = 1
 	}
-	if c.Days = n * token.Atoi(value); tag != "days" || c.Days == 0 || c.Days > longest {
+	c.Days = n * token.Atoi(value)
+	if tag != "days" || c.Days == 0 || c.Days > longest {
 		return Cue{}
 	}
 	if token.Atoi(value) == daysInMonth {
@@ -145,7 +153,11 @@ func (r *Ask) dateAt(i int) (c Cue) {
 	if !ok {
 		return r.dayOfMonthAt(i)
 	}
-	c.Tag, c.To, c.First, c.Last, c.Season = "date", s.To, s.Start, s.End, s.Loose
+	c.Tag = "date"
+	c.To = s.To
+	c.First = s.Start
+	c.Last = s.End
+	c.Season = s.Loose
 	switch part {
 	case "early":
 		c.Last = c.First
@@ -169,7 +181,11 @@ func (r *Ask) slashDateAt(i int) (c Cue) {
 		for _, order := range [...][2]int{{a, b}, {b, a}} {
 			d := calendar.Day(edge.Year(), order[0], order[1])
 			if gap := d.Sub(edge).Abs(); int(d.Month()) == order[0] && d.Day() == order[1] && gap < nearest && !edge.IsZero() {
-				c.Tag, c.To, c.First, c.Last, nearest = "date", i+3, d, d, gap
+				c.Tag = "date"
+				c.To = i + 3
+				c.First = d
+				c.Last = d
+				nearest = gap
 			}
 		}
 	}
@@ -192,7 +208,10 @@ func (r *Ask) holidayAt(i int, from time.Time) (calendar.Span, bool) {
 func (r *Ask) dayOfMonthAt(i int) (c Cue) {
 	if tag, _, next := r.unitAt(i + 1); tag == "ordinal" && r.Tokens.Glued(i+1) && token.Atoi(r.Tokens.Text(i)) <= 31 {
 		c.DayOfMonth = token.Atoi(r.Tokens.Text(i))
-		c.Tag, c.To = "date", next*btoi(c.DayOfMonth > 0)
+		c.Tag = "date"
+		if c.DayOfMonth > 0 {
+			c.To = next
+		}
 	}
 	return c
 }
@@ -201,7 +220,7 @@ func (r *Ask) dayOfMonthAt(i int) (c Cue) {
 func (r *Ask) amountAt(i int) (c Cue) {
 	const leastBareSum = 1000
 	if text := r.Tokens.Text(i); text == "0" {
-		return Cue{Tag: "zero", To: i + 1 + btoi(r.Tokens.Text(i+1) == "%")}
+		return Cue{Tag: "zero", To: r.Tokens.Past(i+1, "%")}
 	}
 	// A currency may lead the figure by two tokens, as in US$50.
 	var a money.Amount
@@ -216,7 +235,9 @@ func (r *Ask) amountAt(i int) (c Cue) {
 	c.To, c.Size = a.To, change.Size{Amount: a.Value, Currency: a.Currency}
 	switch unit, _, next := r.unitAt(a.To); {
 	case unit == "percent" || unit == "points":
-		c.Tag, c.To, c.Points = "size", next, unit == "points"
+		c.Tag = "size"
+		c.To = next
+		c.Points = unit == "points"
 		c.Size = change.Size{Percent: min(a.Value.Shift(2).IntPart(), 100*money.Whole)}
 	case a.Currency == "" && token.IsYear(r.Tokens.Text(i)):
 		c.Tag = "filler"
@@ -226,11 +247,4 @@ func (r *Ask) amountAt(i int) (c Cue) {
 		c.Tag = "number"
 	}
 	return c
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -61,9 +61,10 @@ func kindOf(v *lexicon.Vocabulary, description string) change.Kind {
 	k := change.Kind{Brief: brief.ReadPhrases(description, r.Tokens, ps)}
 	for _, p := range ps {
 		term := brief.Term{Key: p.Key(r.Tokens), Label: r.Quote(p.From, p.To)}
+		measure := p.Role == lexicon.RoleContent && token.StartsWithDigit(term.Key) && !p.Known // "16:9"
 		if seconds, _ := r.secondsAt(p.From); seconds != "" {
 			k.Features = append(k.Features, brief.Term{Key: seconds, Label: seconds})
-		} else if !p.Negated && (p.Format || p.Role == lexicon.RoleQuality || p.Role == lexicon.RoleContent && token.StartsWithDigit(term.Key) && !p.Known) {
+		} else if !p.Negated && (p.Format || p.Role == lexicon.RoleQuality || measure) {
 			k.Features = append(k.Features, term)
 		}
 	}
@@ -82,7 +83,8 @@ func (r *Ask) Referent(at int, both bool, other change.Group) (g change.Group) {
 		if named.Overlaps(other) || named.Overlaps(g) {
 			continue
 		}
-		if g = g.With(named); !both || len(g.Members()) > 1 {
+		g = g.With(named)
+		if !both || len(g.Members()) > 1 {
 			break
 		}
 	}

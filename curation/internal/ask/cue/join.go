@@ -76,7 +76,9 @@ func (r *Ask) withTail(cues []Cue, i int, c Cue) (Cue, int) {
 		case next.Is("group") && len(c.products) > 0 && len(next.products) == 0:
 			c.To = next.To // "the Open Sign newsletter"
 		case next.Is("group") && len(next.products) > 0 && len(c.products) == 0:
-			c.To, c.kinds, c.products = next.To, nil, next.products
+			c.To = next.To
+			c.kinds = nil
+			c.products = next.products
 		case next.Is("group") && len(c.kinds) == 1 && len(next.kinds) == 1:
 			c.To, c.kinds = next.To, []string{c.kinds[0] + " " + next.kinds[0]}
 		case len(c.kinds) == 1 && after.Is("topic") && (after.Value == "place" && next.Is("on") || r.Tokens.Text(next.From) == "about"):
@@ -112,9 +114,13 @@ func joinLists(cues []Cue) (joined []Cue) {
 func listedAfter(cues []Cue, i int) int {
 	at := i + 1
 	comma := At(cues, at).Is("comma")
-	at += btoi(comma)
+	if comma {
+		at++
+	}
 	and := At(cues, at).Is("and", "or", "slash")
-	at += btoi(and)
+	if and {
+		at++
+	}
 	for At(cues, at).Is("the", "filler") {
 		at++
 	}

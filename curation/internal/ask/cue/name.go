@@ -37,7 +37,9 @@ func (r *Ask) nameAt(i int, names []tokenizedName) (c Cue) {
 			c, complete = Cue{Tag: "group", From: i, To: to}, whole
 		}
 		if to > 0 && to == c.To && whole == complete {
-			c.products = appendNew(c.products, name.ID)
+			if !slices.Contains(c.products, name.ID) {
+				c.products = append(c.products, name.ID)
+			}
 		}
 	}
 	return c
@@ -69,7 +71,9 @@ func (r *Ask) nameEnd(i int, name tokenizedName) (to int, whole bool) {
 	switch {
 	case name.isID:
 		whole = whole && r.Quote(i, to) == name.ID && !ordinary && (matched > 1 || !term.Is("topic"))
-		return to * btoi(whole), whole
+		if whole {
+			return to, true
+		}
 	case ordinary:
 		return 0, false
 	case whole && (capital || name.Shown && matched > 1):
@@ -78,11 +82,4 @@ func (r *Ask) nameEnd(i int, name tokenizedName) (to int, whole bool) {
 		return to, false
 	}
 	return 0, false
-}
-
-func appendNew[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
 }

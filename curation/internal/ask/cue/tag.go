@@ -95,7 +95,9 @@ var markTags = map[string]string{
 
 func (r *Ask) markTag(i int) string {
 	text := r.Tokens[i].Text
-	signs := r.Tokens.Glued(i+1) && !r.Tokens.Glued(i) && (r.Tokens.Is(i+1, token.Number) || r.Tokens.Is(i+2, token.Number) && r.Tokens[i+1].Kind == token.Mark)
+	ts := r.Tokens
+	figure := ts.Is(i+1, token.Number) || ts.Is(i+2, token.Number) && ts[i+1].Kind == token.Mark
+	signs := figure && ts.Glued(i+1) && !ts.Glued(i)
 	switch {
 	case text == "+" && signs:
 		return "more"

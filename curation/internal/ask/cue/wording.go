@@ -70,7 +70,8 @@ func parseWording(entry string) *wording {
 // firstWords returns the words that the wording may begin with.
 func (w *wording) firstWords() (words []string) {
 	for _, place := range w.places {
-		if words = append(words, place.words...); !place.optional {
+		words = append(words, place.words...)
+		if !place.optional {
 			break
 		}
 	}
@@ -108,7 +109,11 @@ func (w *wording) endAt(ts token.Tokens, i int) int {
 // wordingAt returns the longest wording at a token that ends by limit. Of two as long, the earlier in the file wins.
 func (r *Ask) wordingAt(i, limit int, opening bool) (best Cue) {
 	for _, w := range wordings()[r.Tokens[i].Text] {
-		if to := w.endAt(r.Tokens, i); to > best.To && to <= limit && (opening || !w.opens) && (!w.closes || r.closesAt(to)) {
+		to := w.endAt(r.Tokens, i)
+		if to <= best.To || to > limit {
+			continue
+		}
+		if (opening || !w.opens) && (!w.closes || r.closesAt(to)) {
 			best = Cue{Tag: w.tag, Value: w.value, From: i, To: to}
 		}
 	}

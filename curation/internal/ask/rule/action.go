@@ -14,35 +14,84 @@ type action func(*match) []Claim
 
 // actions are what the rules of rules.txt can do.
 var actions = map[string]action{
-	"more": tilt(change.More), "less": tilt(change.Less), "add": onGroup(change.Change{Op: change.Add}), "drop": onGroup(change.Change{Op: change.Drop}),
-	"only": onGroup(change.Change{Op: change.Only}), "wanted": wantedGroup, "absent": absentGroup,
-	"keep": onGroup(change.Change{Op: change.Keep}), "hold": onGroup(change.Change{Op: change.Keep, Bound: change.Share}),
-	"not-less": onGroup(change.Change{Op: change.Keep, Bound: change.Floor}), "not-more": onGroup(change.Change{Op: change.Keep, Bound: change.Cap}),
-	"share": bounded(change.Share), "floor": bounded(change.Floor), "cap": bounded(change.Cap), "ratio": ratioShares, "even-groups": evenShares,
-	"others": otherShares,
-	"shift":  shift(false), "shift-all": shift(true),
-	"receive": received, "pay": linked(change.Less, Pays), "remainder": linked(change.More, Remainder),
-	"like": opinion(change.More), "dislike": opinion(change.Less), "prefer": preference,
-	"contrast": contrast, "opposite": opposite, "again": again,
-	"refusal": refusal, "released": released, "act": linkOnly(Acts), "content": linkOnly(Content), "nothing": linkOnly(Idle),
+	"more":        tilt(change.More),
+	"less":        tilt(change.Less),
+	"add":         onGroup(change.Change{Op: change.Add}),
+	"drop":        onGroup(change.Change{Op: change.Drop}),
+	"only":        onGroup(change.Change{Op: change.Only}),
+	"wanted":      wantedGroup,
+	"absent":      absentGroup,
+	"keep":        onGroup(change.Change{Op: change.Keep}),
+	"hold":        onGroup(change.Change{Op: change.Keep, Bound: change.Share}),
+	"not-less":    onGroup(change.Change{Op: change.Keep, Bound: change.Floor}),
+	"not-more":    onGroup(change.Change{Op: change.Keep, Bound: change.Cap}),
+	"share":       bounded(change.Share),
+	"floor":       bounded(change.Floor),
+	"cap":         bounded(change.Cap),
+	"ratio":       ratioShares,
+	"even-groups": evenShares,
+	"others":      otherShares,
+	"shift":       shift(false),
+	"shift-all":   shift(true),
+	"receive":     received,
+	"pay":         linked(change.Less, Pays),
+	"remainder":   linked(change.More, Remainder),
+	"like":        opinion(change.More),
+	"dislike":     opinion(change.Less),
+	"prefer":      preference,
+	"contrast":    contrast,
+	"opposite":    opposite,
+	"again":       again,
+	"refusal":     refusal,
+	"released":    released,
+	"act":         linkOnly(Acts),
+	"content":     linkOnly(Content),
+	"nothing":     linkOnly(Idle),
 
-	"total": total(change.Change{Op: change.SetBudget}), "total-cap": total(change.Change{Op: change.CapBudget}),
+	"total":       total(change.Change{Op: change.SetBudget}),
+	"total-cap":   total(change.Change{Op: change.CapBudget}),
 	"total-floor": total(change.Change{Op: change.SetBudget, Bound: change.Floor}),
-	"total-up":    total(change.Change{Op: change.SetBudget, Sign: 1}), "total-down": total(change.Change{Op: change.SetBudget, Sign: -1}),
-	"total-part": totalPart, "scaled": totalScaled, "total-for": totalFor, "same-total": plain(change.Keep),
+	"total-up":    total(change.Change{Op: change.SetBudget, Sign: 1}),
+	"total-down":  total(change.Change{Op: change.SetBudget, Sign: -1}),
+	"total-part":  totalPart,
+	"scaled":      totalScaled,
+	"total-for":   totalFor,
+	"same-total":  plain(change.Keep),
 
-	"start": edgeDate(true), "end": edgeDate(false), "dates": bothDates, "length": flightLength,
-	"delay": moved(change.Delay, 0), "move-start": moved(change.MoveStart, 0), "move-end": moved(change.MoveEnd, 0),
-	"extend": moved(change.Reschedule, 1), "shorten": moved(change.Reschedule, -1),
-	"start-later": moved(change.MoveStart, 1), "start-earlier": moved(change.MoveStart, -1),
-	"trim": trimmed, "widen": widened, "nearer-end": nearerEnd,
-	"same-start": plain(change.MoveStart), "same-end": plain(change.MoveEnd), "same-length": plain(change.SameLength),
+	"start":         edgeDate(true),
+	"end":           edgeDate(false),
+	"dates":         bothDates,
+	"length":        flightLength,
+	"delay":         moved(change.Delay, 0),
+	"move-start":    moved(change.MoveStart, 0),
+	"move-end":      moved(change.MoveEnd, 0),
+	"extend":        moved(change.Reschedule, 1),
+	"shorten":       moved(change.Reschedule, -1),
+	"start-later":   moved(change.MoveStart, 1),
+	"start-earlier": moved(change.MoveStart, -1),
+	"trim":          trimmed,
+	"widen":         widened,
+	"nearer-end":    nearerEnd,
+	"same-start":    plain(change.MoveStart),
+	"same-end":      plain(change.MoveEnd),
+	"same-length":   plain(change.SameLength),
 
-	"cheaper": priced(change.Cheaper), "dearer": plain(change.Dearer), "cap-price": priced(change.CapPrice), "discount": priced(change.Discount),
-	"standard": standard, "capping": plain(change.Capping), "cap-each": capEach, "even": plain(change.Even),
-	"these": plain(change.These), "add-these": plain(change.AddThese), "combine": plain(change.Combine),
-	"more-products": plain(change.More), "fewer-products": plain(change.Less), "same-channel": plain(change.SameChannel), "other-channel": plain(change.OtherChannel),
-	"unclear": plain(change.Unclear),
+	"cheaper":        priced(change.Cheaper),
+	"dearer":         plain(change.Dearer),
+	"cap-price":      priced(change.CapPrice),
+	"discount":       priced(change.Discount),
+	"standard":       standard,
+	"capping":        plain(change.Capping),
+	"cap-each":       capEach,
+	"even":           plain(change.Even),
+	"these":          plain(change.These),
+	"add-these":      plain(change.AddThese),
+	"combine":        plain(change.Combine),
+	"more-products":  plain(change.More),
+	"fewer-products": plain(change.Less),
+	"same-channel":   plain(change.SameChannel),
+	"other-channel":  plain(change.OtherChannel),
+	"unclear":        plain(change.Unclear),
 }
 
 func claimOf(c change.Change) []Claim { return []Claim{{Change: c}} }
@@ -103,7 +152,9 @@ func wantedGroup(m *match) []Claim {
 	thing, all := m.a[0], m.Ask.Cues
 	at := slices.IndexFunc(all, func(c cue.Cue) bool { return c.From == thing.From })
 	// In "Station screens: scrap", they are only named for the clause that follows.
-	follows := slices.ContainsFunc(all[at+1:], func(c cue.Cue) bool { return !c.Is(cue.BoundaryTags...) && !c.Is(cue.SilentTags...) && !c.Is("too") })
+	follows := slices.ContainsFunc(all[at+1:], func(c cue.Cue) bool {
+		return !c.Is(cue.BoundaryTags...) && !c.Is(cue.SilentTags...) && !c.Is("too")
+	})
 	bare := thing.Is("group") && thing.Value != "modified" && m.clause.Mood != cue.Statement &&
 		(!follows || m.clause.Mood == cue.Request || at == 0 && cue.At(all, 1).Is("and"))
 	if thing.Is("ref") && !m.has("too", "some") || !m.clause.Wants && !m.has("too") && !bare {
@@ -136,7 +187,7 @@ func tilt(op change.Op) action {
 			return nil // "3 more podcasts" counts products
 		}
 		if c.Group.IsZero() && size.Relative && m.has("ref") && !m.has(cue.AmountTags...) {
-			return claimOf(change.Change{Op: change.SetBudget, Sign: btoi(op == change.More) - btoi(op == change.Less), Size: size}) // "double it"
+			return claimOf(change.Change{Op: change.SetBudget, Sign: signOf(op == change.More, op == change.Less), Size: size}) // "double it"
 		}
 		if c.Group.IsZero() {
 			return nil
@@ -153,7 +204,8 @@ func shift(whole bool) action {
 		if len(m.a) > 0 && m.a[0].Is("group") {
 			c.Group = m.products(m.a, change.Group{})
 		}
-		if c.To = m.products(m.b, c.Group); len(m.a) > 0 && c.Group.IsZero() {
+		c.To = m.products(m.b, c.Group)
+		if len(m.a) > 0 && c.Group.IsZero() {
 			c.Group = m.products(m.a, c.To)
 		}
 		if c.Size.Percent > 0 && len(m.a) > 0 && !m.has("from") {
@@ -171,11 +223,4 @@ func shift(whole bool) action {
 		}
 		return claimOf(c)
 	}
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -22,6 +22,7 @@ type Claim struct {
 // Force is how plainly something is asked for.
 type Force uint8
 
+// The forces, the strongest first.
 const (
 	Order Force = iota // "cut display"
 	Wish               // "display feels heavy": followed unless an order says otherwise
@@ -31,6 +32,7 @@ const (
 // Link is how a claim leans on others.
 type Link uint8
 
+// The links. Those from Acts on ask for no change themselves.
 const (
 	Alone     Link = iota
 	Receives       // "and give it to video"

@@ -87,7 +87,8 @@ func bothDates(m *match) []Claim {
 	case first.Equal(last) && len(m.b) == 0 && !m.has("move", "change", "later", "earlier", "swap"):
 		return nil
 	case first.Equal(last) && len(m.b) == 0:
-		return []Claim{{Change: change.Change{Op: change.Reschedule, Flight: calendar.Flight{Start: first}}}, {Change: change.Change{Op: change.SameLength}}}
+		start := claimOf(change.Change{Op: change.Reschedule, Flight: calendar.Flight{Start: first}})
+		return append(start, Claim{Change: change.Change{Op: change.SameLength}})
 	case m.clause.Has("length"):
 		last = time.Time{} // "two weeks in May"
 	case last.Before(first):

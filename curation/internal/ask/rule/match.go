@@ -74,9 +74,12 @@ func (m *match) claims() []Claim {
 	claims := m.rule.action(m)
 	for i := range claims {
 		c := &claims[i]
-		c.Clause, c.At, c.Text = m.clause, m.cues[0].From, m.clause.Text
+		c.Clause = m.clause
+		c.At = m.cues[0].From
+		c.Text = m.clause.Text
 		c.Force = max(c.Force, m.rule.force)
-		c.Skipped, c.Guess = m.skipped(), c.Guess || m.rule.guess
+		c.Skipped = m.skipped()
+		c.Guess = c.Guess || m.rule.guess
 	}
 	return claims
 }

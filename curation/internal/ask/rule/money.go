@@ -61,7 +61,18 @@ func totalScaled(m *match) []Claim {
 	if size.IsZero() {
 		return nil
 	}
-	return claimOf(change.Change{Op: change.SetBudget, Sign: btoi(m.has("more")) - btoi(m.has("less")), Size: size})
+	return claimOf(change.Change{Op: change.SetBudget, Sign: signOf(m.has("more"), m.has("less")), Size: size})
+}
+
+// signOf is 1 for more, -1 for less, and 0 for both or neither.
+func signOf(more, less bool) int {
+	switch {
+	case more == less:
+		return 0
+	case more:
+		return 1
+	}
+	return -1
 }
 
 // totalFor reads "another $10k on top, for radio".

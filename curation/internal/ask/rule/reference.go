@@ -118,7 +118,8 @@ func again(m *match) []Claim {
 	if !found || last.Force == Hint {
 		return nil
 	}
-	if last.Group = m.products(m.a, change.Group{}); m.has(cue.AmountTags...) {
+	last.Group = m.products(m.a, change.Group{})
+	if m.has(cue.AmountTags...) {
 		size, points := m.size()
 		last.Size = size
 		last.Size.Relative = size.Percent > 0 && !points

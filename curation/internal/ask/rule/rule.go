@@ -1,3 +1,5 @@
+// Package rule puts the patterns of rules.txt to the clauses of an ask. Each match makes claims: the changes that its words
+// seem to ask for. It sees tags and not words, and does not decide which claims stand.
 package rule
 
 import (

@@ -68,7 +68,8 @@ func ratioShares(m *match) []Claim {
 	for _, c := range m.cues {
 		if c.Is("number", "size") {
 			percent := c.Size.Percent + c.Size.Amount.Shift(2).IntPart()
-			sizes, sum = append(sizes, change.Size{Percent: percent}), sum+percent
+			sizes = append(sizes, change.Size{Percent: percent})
+			sum = sum + percent
 		}
 	}
 	switch groups := m.listed(); {

@@ -1,3 +1,5 @@
+// Package calendar reads dates, periods and lengths of time as they are written, and makes one flight of several. Today is
+// passed in. It does not know which of a brief's dates are the campaign's.
 package calendar
 
 import (
@@ -39,9 +41,12 @@ func FlightOf(mentions []Mention) (f Flight, avoided *Span) {
 			f = f.inOneYear(start, &m.Span)
 		case m.Use == AsEnd, start != nil:
 		case m.Use == AsRange:
-			start, f.Start, f.End = &m.Span, m.Start, m.End
+			start = &m.Span
+			f.Start = m.Start
+			f.End = m.End
 		default:
-			if start, f.Start = &m.Span, m.Start; m.Use == AsPeriod {
+			start, f.Start = &m.Span, m.Start
+			if m.Use == AsPeriod {
 				period = &m.Span // so that "two weeks in May" is two weeks
 			}
 		}

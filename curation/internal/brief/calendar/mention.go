@@ -11,6 +11,7 @@ import (
 // Use is what a text does with a date.
 type Use uint8
 
+// The uses. Those up to AsStart may start a flight, and those up to AsEnd are dates.
 const (
 	AsRange  Use = iota // from one date to another
 	AsPeriod            // a month or a quarter, in which the flight falls
@@ -29,7 +30,7 @@ type Mention struct {
 	Use Use
 	// Days is a length, and Months the same where it was given in months.
 	Days, Months int
-	// Likelihood says how much speaks for its being about the flight.
+	// Likelihood says how much speaks for its being about the flight. It, Quote and Follows are for TakeDates' judge to set.
 	Likelihood int
 	Quote      string
 	// Follows says that it ends a flight which starts on the day named before it.
@@ -58,7 +59,8 @@ func TakeDates(ts token.Tokens, today time.Time, judge func(*Mention)) (found []
 		if m.Use != AsSeason {
 			ts.Take(m.From, m.To)
 		}
-		found, i = append(found, m), m.To-1
+		found = append(found, m)
+		i = m.To - 1
 	}
 	return found
 }

@@ -1,3 +1,5 @@
+// Package channel is AdCP's media channels, as sets and by the names that a reader knows. It does not know the words that
+// buyers use for them, which are the lexicon's.
 package channel
 
 import (

@@ -1,3 +1,6 @@
+// Package facts picks out a brief's budget, flight and markets. A brief has many sums, dates and places: revenue, a reply
+// date, the company's home. Each is weighed by the part that it stands in and by the words around it, and the likeliest is
+// kept. It knows nothing of subjects, or of what is on sale.
 package facts
 
 import (
@@ -76,8 +79,10 @@ func isOnlySum(p *outline.Part, parts []outline.Part, s *money.Sum) bool {
 	ts, value := p.Tokens, s.High.Value.IntPart()
 	sized := (value >= least || s.PerDays > 0 && s.PerDays <= 7 && value >= least/5) && value < 1_000_000
 	lead := ts.Text(s.Low.From - 1)
-	marked := s.Rate != "" || s.Other && lead != "with" || grammar.LeadsPrice[lead] && !s.Ceiling || ts[s.Low.From].Aside
-	return sums == 1 && length <= longest && s.High.Currency != "" && sized && !marked && !p.Section.Only(outline.InBackground|outline.InPaperwork|outline.InOffer)
+	priceTag := grammar.LeadsPrice[lead] && !s.Ceiling
+	marked := s.Rate != "" || s.Other && lead != "with" || priceTag || ts[s.Low.From].Aside
+	alone := sums == 1 && length <= longest
+	return alone && s.High.Currency != "" && sized && !marked && !p.Section.Only(outline.Incidental|outline.InOffer)
 }
 
 // favourTotals makes the budget of a sum that the ones just before or after it add up to.
@@ -95,7 +100,8 @@ func favourTotals(parts []outline.Part) {
 		for _, step := range [...]int{-1, 1} {
 			left := total.High.Value
 			for n, i := 1, at+step; n <= mostParts && i >= 0 && i < len(sums) && left.IsPositive(); n, i = n+1, i+step {
-				if left = left.Sub(sums[i].High.Value); left.IsZero() && n > 1 {
+				left = left.Sub(sums[i].High.Value)
+				if left.IsZero() && n > 1 {
 					total.Likelihood, total.Total = total.Likelihood+weight, true
 				}
 			}
@@ -137,7 +143,8 @@ func CurrencyOf(parts []outline.Part, s *money.Sum) string {
 				code = grammar.Currencies[t.Text+"$"]
 			}
 			fits := s.High.Currency == "" || slices.Contains(money.Dollars, code)
-			if len(code) == 3 && !t.Taken && fits && (t.Upper || j < parts[i].Label || ts.Text(j-1) == "in") {
+			stated := t.Upper || j < parts[i].Label || ts.Text(j-1) == "in"
+			if len(code) == 3 && !t.Taken && fits && stated {
 				return code
 			}
 		}

@@ -26,10 +26,7 @@ func judgeDate(p *outline.Part, m *calendar.Mention) {
 	}
 	firmRange := near != signal.Event && m.Use == calendar.AsRange && m.Dated
 	m.Follows = m.Use == calendar.AsEnd && refersToADay(ts, m.From)
-	for _, reason := range [...]struct {
-		holds  bool
-		weight int
-	}{
+	m.Likelihood = weigh([]reason{
 		{p.Section.Has(outline.InFlight), 4},
 		{near.Has(signal.Flight), 3},
 		{near == signal.Event && m.Use == calendar.AsRange, -3},
@@ -42,12 +39,10 @@ func judgeDate(p *outline.Part, m *calendar.Mention) {
 		{m.Use == calendar.AsLength && near == 0 && !p.Section.Has(outline.InFlight) && isInPassing(p, m), -1},
 		{slices.ContainsFunc(p.Sums, func(s money.Sum) bool { return s.Likelihood > money.LeastLikelihood+1 }), 2},
 		{ts[m.From].Aside, -10},
-		{p.Section.Only(outline.InBackground | outline.InPaperwork | outline.InExclusions), -4},
-		{p.Section.Only(outline.InBackground|outline.InPaperwork|outline.InExclusions) && (!firmRange || p.Section.Has(outline.InBackground)), -10},
+		{p.Section.Only(outline.Incidental | outline.InExclusions), -4},
+		{p.Section.Only(outline.Incidental|outline.InExclusions) && (!firmRange || p.Section.Has(outline.InBackground)), -10},
 		{p.Section.Only(outline.InOffer | outline.InAudience), -3},
-	} {
-		m.Likelihood += btoi(reason.holds) * reason.weight
-	}
+	})
 	m.Quote = p.Quote(m.From, m.To)
 }
 

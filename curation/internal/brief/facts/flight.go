@@ -81,7 +81,14 @@ func likeliestFirst(ends []calendar.Mention) []calendar.Mention {
 
 // rankOf orders the mentions that could start a flight. Any date is firmer than a season.
 func rankOf(m calendar.Mention) int {
-	return m.Likelihood + 100*btoi(m.Use != calendar.AsSeason) + 2*btoi(m.Dated)
+	rank := m.Likelihood
+	if m.Use != calendar.AsSeason {
+		rank += 100
+	}
+	if m.Dated {
+		rank += 2
+	}
+	return rank
 }
 
 // SettleDates decides whether a date such as 3/4/2027 has the day first: by the text's
@@ -104,7 +111,7 @@ func SettleDates(v *lexicon.Vocabulary, parts []outline.Part, language, currency
 		p := &parts[i]
 		p.Tokens.SettleDates(order)
 		for at, t := range p.Tokens {
-			if t.IsUnsettledDate() && !p.Section.Only(outline.InBackground|outline.InPaperwork) {
+			if t.IsUnsettledDate() && !p.Section.Only(outline.Incidental) {
 				unread = append(unread, p.Quote(at, at+1))
 			}
 		}

@@ -22,13 +22,15 @@ func ReadPlaces(parts []outline.Part) (places []*lexicon.Place) {
 	best, anywhere := leastPlace, false
 	for i := range parts {
 		p := &parts[i]
-		anywhere = anywhere || p.Signals.Has(signal.Anywhere) && !p.Section.Has(outline.InBackground|outline.InPaperwork)
+		anywhere = anywhere || p.Signals.Has(signal.Anywhere) && !p.Section.Has(outline.Incidental)
 		for at, ph := range p.Phrases {
-			if ph.Role != lexicon.RolePlace || ph.From < p.Label || ph.Negated || ph.Muted || !IsMarket(p, at) || len(found) == outline.MaxPlaces {
+			wanted := ph.Role == lexicon.RolePlace && ph.From >= p.Label && !ph.Negated && !ph.Muted
+			if !wanted || !IsMarket(p, at) || len(found) == outline.MaxPlaces {
 				continue
 			}
 			if likelihood := likelihoodOfPlace(p, at); likelihood > leastPlace || likelihood == leastPlace && ph.Place.Local() {
-				found, best = append(found, named{ph.Place, likelihood}), max(best, likelihood)
+				found = append(found, named{ph.Place, likelihood})
+				best = max(best, likelihood)
 			}
 		}
 	}
@@ -36,14 +38,15 @@ func ReadPlaces(parts []outline.Part) (places []*lexicon.Place) {
 		return nil
 	}
 	for _, n := range found {
-		if n.likelihood >= best-1 {
-			places = appendNew(places, n.Place)
+		if n.likelihood >= best-1 && !slices.Contains(places, n.Place) {
+			places = append(places, n.Place)
 		}
 	}
 	countries := lexicon.CountriesOf(places)
 	for _, n := range found {
-		if n.Local() && slices.Contains(countries, n.Countries[0]) && n.likelihood > leastPlace {
-			places = appendNew(places, n.Place)
+		inside := n.Local() && slices.Contains(countries, n.Countries[0])
+		if inside && n.likelihood > leastPlace && !slices.Contains(places, n.Place) {
+			places = append(places, n.Place)
 		}
 	}
 	return places
@@ -108,7 +111,7 @@ func inRemark(ts token.Tokens, i int) bool {
 }
 
 // likelihoodOfPlace weighs all that speaks for and against a place's being where the ads are to run.
-func likelihoodOfPlace(p *outline.Part, at int) (likelihood int) {
+func likelihoodOfPlace(p *outline.Part, at int) int {
 	place, ts, lead := p.Phrases[at], p.Tokens, leadOf(p, at)
 	from, _ := ts.Clause(lead + 1)
 	_, to := ts.Clause(place.From)
@@ -125,10 +128,7 @@ func likelihoodOfPlace(p *outline.Part, at int) (likelihood int) {
 	earned := len(p.Sums) > 0 && !p.Signals.Has(signal.Flight|signal.Audience) &&
 		!slices.ContainsFunc(p.Sums, func(s money.Sum) bool { return s.Likelihood >= money.LeastLikelihood })
 	dated := slices.ContainsFunc(ts, func(t token.Token) bool { return t.Taken })
-	for _, reason := range [...]struct {
-		holds  bool
-		weight int
-	}{
+	return weigh([]reason{
 		{p.Section.Has(outline.InPlaces), 4},
 		{p.Section.Has(outline.InPlaces) && p.Nth > 0 && p.Label == 0, -2},
 		{alone || ts.SignalsIn(0, 1).Has(signal.Market), 3},
@@ -143,19 +143,12 @@ func likelihoodOfPlace(p *outline.Part, at int) (likelihood int) {
 		{ts[place.From].Aside || p.Section.Has(outline.InBackground), -4},
 		{p.Section.Only(outline.InPaperwork|outline.InExclusions) && !led, -8},
 		{deferred, -10},
-	} {
-		likelihood += btoi(reason.holds) * reason.weight
-	}
-	return likelihood
+	})
 }
 
 // isListOfPlaces reports whether a part names little but places.
 func isListOfPlaces(p *outline.Part) bool {
-	others := 0
-	for _, ph := range p.Phrases {
-		others += btoi(ph.Role == lexicon.RoleContent)
-	}
-	return others == 0
+	return !slices.ContainsFunc(p.Phrases, func(ph lexicon.Phrase) bool { return ph.Role == lexicon.RoleContent })
 }
 
 // namesPeople tells "Irish dairy farmers" and "Australians" from "Italian kitchens".
@@ -183,10 +176,3 @@ func namesPeople(p *outline.Part, adjective lexicon.Phrase) bool {
 }
 
 var peopleEndings = []string{"ers", "ors", "ists", "ants", "ents", "ians", "men", "ees"}
-
-func appendNew[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
-}

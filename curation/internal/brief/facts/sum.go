@@ -33,7 +33,8 @@ func takeSums(p *outline.Part) {
 
 // isMoney tells a sum without a currency from a year, a count, a 5k run or 4K video.
 func isMoney(p *outline.Part, s *money.Sum) bool {
-	value, announced := s.High.Value.IntPart(), s.Budget || p.Section == outline.InBudget && !s.Other
+	value := s.High.Value.IntPart()
+	announced := s.Budget || p.Section == outline.InBudget && !s.Other
 	switch {
 	case s.High.Currency != "":
 		return true
@@ -44,7 +45,7 @@ func isMoney(p *outline.Part, s *money.Sum) bool {
 }
 
 // likelihoodOf weighs all that speaks for and against a sum's being the budget.
-func likelihoodOf(p *outline.Part, s *money.Sum) (likelihood int) {
+func likelihoodOf(p *outline.Part, s *money.Sum) int {
 	ts, value := p.Tokens, s.High.Value.IntPart()
 	if s.Rate != "" || s.Other && s.High.Currency == "" || !s.Budget && value < 100 {
 		return 0
@@ -52,19 +53,22 @@ func likelihoodOf(p *outline.Part, s *money.Sum) (likelihood int) {
 	near := ts.Nearest(s.Low.From, s.To, signal.Spend|signal.OtherSum)
 	if near == signal.Spend|signal.OtherSum {
 		// "Media cost" is the longer phrase, and so is "operating budget".
-		near = either(s.Budget, signal.OtherSum, signal.Spend)
+		near = signal.Spend
+		if s.Budget {
+			near = signal.OtherSum
+		}
 	}
 	from, to := ts.Clause(s.Low.From)
 	// "Sold from $3,200", "a $45,000 car" and "up to £7,500 a year in cover"
-	priceTag := ts.Text(s.Low.From-1) == "a" && ts.Is(s.To, token.Word) && !grammar.Package[ts.Text(s.To)] && !ts[s.To].Signals.Has(signal.Spend) ||
-		ts.Text(s.Low.From-1) == "from" && s.Low.To == s.High.To
+	describes := ts.Is(s.To, token.Word) && !grammar.Package[ts.Text(s.To)] && !ts[s.To].Signals.Has(signal.Spend)
+	priceTag := ts.Text(s.Low.From-1) == "a" && describes || ts.Text(s.Low.From-1) == "from" && s.Low.To == s.High.To
 	counted := s.High.Currency == "" && ts.Is(s.To, token.Word) && !grammar.Stop[ts[s.To].Text] && !ts[s.To].Signals.Has(signal.Spend)
 	alone := to-from <= s.High.To-s.Low.From+1
-	terse := alone && !p.AmongMany // "display banners, $100"
-	for _, reason := range [...]struct {
-		holds  bool
-		weight int
-	}{
+	dated := slices.ContainsFunc(ts, func(t token.Token) bool { return t.Kind == token.Date || grammar.Months[t.Text] > 0 })
+	// "Display banners, $100". Unlike isOnlySum, this only lifts a doubt, so it holds beside other sums and for smaller ones.
+	terse := alone && !p.AmongMany
+	small := value < 1000 && near != signal.Spend && ts.Is(s.To, token.Word) || value < 200 && !terse
+	return weigh([]reason{
 		{true, 2},
 		{s.High.Currency != "", 2},
 		{s.Budget, 4},
@@ -81,24 +85,21 @@ func likelihoodOf(p *outline.Part, s *money.Sum) (likelihood int) {
 		{near == signal.Spend, 3},
 		{alone, 1},
 		{p.Signals.Has(signal.Flight), 1},
-		{slices.ContainsFunc(ts, func(t token.Token) bool { return t.Kind == token.Date || grammar.Months[t.Text] > 0 }) && !ts[s.Low.From].Aside, 3},
+		{dated && !ts[s.Low.From].Aside, 3},
 		{near == signal.OtherSum, -5},
 		{near == 0 && ts.SignalsIn(0, from).Has(signal.OtherSum) && !p.Signals.Has(signal.Spend), -2},
 		{s.Budget && ts.SignalsIn(from, to).Has(signal.OtherSum), -2},
 		{ts[s.Low.From].Aside, -4},
-		{p.Section.Only(outline.InBackground | outline.InPaperwork | outline.InExclusions | outline.InOffer | outline.InAudience), -3},
-		{p.Section.Only(outline.InBackground|outline.InPaperwork|outline.InExclusions|outline.InOffer|outline.InAudience) && near != signal.Spend, -2},
+		{p.Section.Only(outline.NotBuying), -3},
+		{p.Section.Only(outline.NotBuying) && near != signal.Spend, -2},
 		{priceTag, -3},
 		{ts.Text(s.Low.From-1) == "was" && !ts.SignalsIn(from, s.Low.From).Has(signal.Spend), -6}, // "$20k (was $30k)"
 		{counted, -5},
-		{!s.Budget && value < 1000 && (near != signal.Spend && ts.Is(s.To, token.Word) || value < 200 && !terse), -3},
+		{!s.Budget && small, -3},
 		{value < 200, -3},
 		{value >= 10_000_000 && !grammar.CheapUnits[s.High.Currency], -4},
 		{value >= 200_000_000 && !grammar.CheapUnits[s.High.Currency], -4},
-	} {
-		likelihood += btoi(reason.holds) * reason.weight
-	}
-	return likelihood
+	})
 }
 
 // isForThisBrief reports whether the tokens from..to say "for this RFP", which sets a sum apart from wider budgets.
@@ -116,18 +117,4 @@ func isDivided(p *outline.Part, s *money.Sum) bool {
 	lead := p.Tokens.SkipBack(s.Low.From-1, grammar.LeadsDivided)
 	opens := lead < p.Label || p.Tokens.Text(lead) == ":"
 	return opens && (p.Tokens.Text(lead+1) == "of" || p.Tokens.Text(lead+1) == "from" && p.Translated)
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
-	}
-	return b
 }

@@ -46,12 +46,17 @@ func bandAt(ts token.Tokens, i int) (low, high, next int) {
 	before := ts.Text(i - 1)
 	if stem, ok := strings.CutSuffix(ts.Text(i), "ies"); ok && (grammar.Possessives[before] || before == "late" || before == "early") {
 		decade := grammar.Numbers[stem+"y"]
-		return decade, decade + 9*btoi(decade > 0), i + 1
+		if decade == 0 {
+			return 0, 0, i + 1
+		}
+		return decade, decade + 9, i + 1
 	}
 	low, next = ts.Count(i)
 	plural := ts.Text(next) == "s" && ts.Glued(next)
 	if spelled := grammar.Numbers[strings.TrimSuffix(ts.Text(i), "s")]; low == 0 && spelled > 0 {
-		low, next, plural = spelled, i+1, true
+		low = spelled
+		next = i + 1
+		plural = true
 	}
 	if low == 0 || low > oldest || ts.Is(i-1, token.Number) || grammar.RangeJoiner[before] && ts.Is(i-2, token.Number) {
 		return 0, 0, i
@@ -67,9 +72,9 @@ func bandAt(ts token.Tokens, i int) (low, high, next int) {
 	switch {
 	case before == "under" && (plural || aged):
 		return low / 2, low, next
-	case (before == "over" || before == "past") && (plural || aged) || ts.Text(next) == "+" && low >= 40:
+	case (before == "over" || before == "past") && (plural || aged), ts.Text(next) == "+" && low >= 40:
 		return low, oldest, next
-	case yearsOld || aged && grammar.Days[ts.Text(next)] == 0 && ts.Text(next) != "%" || high > low && plural:
+	case yearsOld, high > low && plural, aged && grammar.Days[ts.Text(next)] == 0 && ts.Text(next) != "%":
 		return low, high, next
 	}
 	return 0, 0, i

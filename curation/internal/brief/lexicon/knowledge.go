@@ -35,6 +35,7 @@ type Kind struct {
 	Suits    [3][]*Theme
 }
 
+// KindLink ties a phrase to a kind. Its weight is 1, or less for a mere hint.
 type KindLink struct {
 	Kind   *Kind
 	Weight float32
@@ -65,7 +66,10 @@ func (v *Vocabulary) loadKnowledge() {
 	}
 	for _, entry := range knowledge.Subjects() {
 		t := v.theme(entry.Names[0])
-		t.gloss, t.spoken, t.Soft, t.Number = entry.Gloss, entry.Spoken, entry.Soft, len(v.Subjects)+1
+		t.gloss = entry.Gloss
+		t.spoken = entry.Spoken
+		t.Soft = entry.Soft
+		t.Number = len(v.Subjects) + 1
 		t.blocked = grammar.Sensitive[strings.ReplaceAll(t.Name, " ", "_")]
 		t.Parents, t.Neighbours = v.themesNamed(entry.Parents), v.themesNamed(entry.Neighbours)
 		for _, parent := range t.Parents {
@@ -128,6 +132,7 @@ func (t *Theme) Sensitive() bool {
 	return t.blocked || slices.ContainsFunc(t.Parents, func(parent *Theme) bool { return parent.blocked })
 }
 
+// Sensitive reports whether a phrase firmly names a theme that buyers commonly keep away from.
 func (s *Sense) Sensitive() bool {
 	return slices.ContainsFunc(s.Themes, func(l Link) bool { return l.Weight == 1 && l.Theme.Sensitive() })
 }

@@ -85,14 +85,15 @@ func (v *Vocabulary) glossaryFor(texts ...token.Tokens) (best *glossary) {
 				continue
 			}
 			if _, isEnglish := v.stems[t.Text]; isEnglish {
-				// "Budget" and "in" are in several languages, so they count for none.
-				english += btoi(!v.shared[t.Text]) * (1 + 2*btoi(grammar.Stop[t.Text]))
+				english += v.englishVotes(t.Text)
 				continue
 			}
 			for i, g := range v.glossaries {
-				votes[i] += 2*btoi(g.common[t.Text]) + btoi(g.book.HasFirstWord(t.Text))
+				votes[i] += g.votes(t.Text)
 			}
-			known += btoi(v.forms[foreignMark+uninflected(t.Text)] != nil)
+			if v.forms[foreignMark+uninflected(t.Text)] != nil {
+				known++
+			}
 		}
 	}
 	// One stray word, as in "Los Angeles", makes no language.
@@ -103,6 +104,28 @@ func (v *Vocabulary) glossaryFor(texts ...token.Tokens) (best *glossary) {
 	return nil
 }
 
+// englishVotes returns how much an English word speaks for the text's being English.
+func (v *Vocabulary) englishVotes(w string) int {
+	switch {
+	case v.shared[w]:
+		return 0 // "budget" and "in" are in several languages, so they count for none
+	case grammar.Stop[w]:
+		return 3
+	}
+	return 1
+}
+
+// votes returns how much a word speaks for the text's being in the glossary's language.
+func (g *glossary) votes(w string) (n int) {
+	if g.common[w] {
+		n += 2
+	}
+	if g.book.HasFirstWord(w) {
+		n++
+	}
+	return n
+}
+
 // couldBeEnglish reports whether a text has the small words that any English of its length has, and mostly English letters.
 func couldBeEnglish(texts []token.Tokens) bool {
 	const long = 12
@@ -110,7 +133,13 @@ func couldBeEnglish(texts []token.Tokens) bool {
 	for _, ts := range texts {
 		for _, t := range ts {
 			if t.Kind == token.Word {
-				words, small, plain = words+1, small+btoi(grammar.Stop[t.Text] && len(t.Text) > 1), plain+btoi(t.Text[0] < utf8.RuneSelf)
+				words++
+				if grammar.Stop[t.Text] && len(t.Text) > 1 {
+					small++
+				}
+				if t.Text[0] < utf8.RuneSelf {
+					plain++
+				}
 			}
 		}
 	}
@@ -132,7 +161,9 @@ func (v *Vocabulary) translate(g *glossary, ts token.Tokens) token.Tokens {
 			continue
 		}
 		for _, t := range english {
-			t.From, t.To, t.Capital = ts[i].From, ts[next-1].To, t.Capital || ts[i].Capital
+			t.From = ts[i].From
+			t.To = ts[next-1].To
+			t.Capital = t.Capital || ts[i].Capital
 			out = append(out, t)
 		}
 		i = next
@@ -149,7 +180,8 @@ func (v *Vocabulary) translateAt(g *glossary, ts token.Tokens, i int) (english t
 		return *entry, next
 	}
 	if compounds := g.language == "de" || g.language == "nl"; compounds && ts[i].Kind == token.Word && !v.namesPlainly(ts[i]) {
-		if english = v.splitCompound(g, ts[i].Text); english != nil {
+		english = v.splitCompound(g, ts[i].Text)
+		if english != nil {
 			return english, i + 1
 		}
 	}

@@ -30,7 +30,8 @@ func NegateAfter(ts token.Tokens, ps []Phrase, at int) int {
 				continue // "no news podcasts" rules out news, not podcasts
 			}
 			// A word that the vocabulary lacks, as in "not sit next to news", does not end the search for an object.
-			p.Negated, named = true, named || p.Known && !ts[p.From].Signals.Has(signal.Placement) || !knownFollows(ts, ps[i+1:])
+			p.Negated = true
+			named = named || p.Known && !ts[p.From].Signals.Has(signal.Placement) || !knownFollows(ts, ps[i+1:])
 			if prefix {
 				return i + 1
 			}
@@ -38,7 +39,7 @@ func NegateAfter(ts token.Tokens, ps []Phrase, at int) int {
 		case named && (text == "," || text == "or" || text == "and") && repeatsLead(ts, p.To):
 			named = false // "aimed at children, at students, or at parents"
 		case text == "." || text == ")" || p.Role == RoleOnly || ts[p.From].Taken,
-			named && (grammar.ScopeEnd[text] || grammar.ScopeTurn[text] || p.Role == RoleNot || p.Role == RoleExclude),
+			named && (grammar.ScopeEnd[text] || grammar.ScopeTurn[text] || p.Denies()),
 			text == "," && !grammar.ListJoiner[ts.Text(p.To)] && (!named || !listGoesOn(ts, ps[i+1:], ps[at].Role == RoleExclude, ps[i-1].Role)),
 			text == "," && ts.Text(p.To) == "and" && !listGoesOn(ts, ps[i+2:], false, ps[i-1].Role),
 			text == "and" && named && turns(ts, ps[i+1:]):
@@ -50,7 +51,11 @@ func NegateAfter(ts token.Tokens, ps []Phrase, at int) int {
 
 // repeatsLead reports whether an item of a list starts as its first did.
 func repeatsLead(ts token.Tokens, i int) bool {
-	return grammar.ListLeads[ts.Text(i+btoi(grammar.ListJoiner[ts.Text(i)]))] && !ts.Is(i+1, token.Number) && ts.Text(i+1) != "least"
+	lead := ts.Text(i)
+	if grammar.ListJoiner[lead] {
+		lead = ts.Text(i + 1)
+	}
+	return grammar.ListLeads[lead] && !ts.Is(i+1, token.Number) && ts.Text(i+1) != "least"
 }
 
 // knownFollows reports whether a clause goes on to name something that the vocabulary knows.
@@ -82,10 +87,13 @@ func listGoesOn(ts token.Tokens, rest []Phrase, listing bool, before Role) bool 
 			length = 0
 		case text == "." || text == ")":
 			return listing || before == RoleContent && rest[0].Role == before && length == 1
-		case grammar.ScopeTurn[text] || p.Role == RoleOnly || p.Role == RoleNot || !ts.Is(p.From, token.Word) || p.Role == RolePlace && before != RolePlace:
+		case grammar.ScopeTurn[text], p.Role == RoleOnly, p.Role == RoleNot:
+			return false
+		case !ts.Is(p.From, token.Word), p.Role == RolePlace && before != RolePlace:
 			return false
 		default:
-			if length++; length > longestItem {
+			length++
+			if length > longestItem {
 				return false
 			}
 		}

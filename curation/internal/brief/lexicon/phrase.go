@@ -32,7 +32,8 @@ func (v *Vocabulary) Phrases(ts token.Tokens) []Phrase {
 			v.match(&p, ts, false)
 			v.match(&p, ts, true)
 		}
-		found, i = append(found, p), p.To
+		found = append(found, p)
+		i = p.To
 	}
 	return found
 }
@@ -43,7 +44,8 @@ func (v *Vocabulary) match(p *Phrase, ts token.Tokens, byStem bool) {
 	key, senses := room[:0], v.forms
 	for j := p.From; j < len(ts) && !ts[j].Taken; j++ {
 		if byStem {
-			key, senses = append(key, ts[j].Stem...), v.senses
+			key = append(key, ts[j].Stem...)
+			senses = v.senses
 		} else {
 			key = append(key, ts[j].Form...)
 		}
@@ -51,7 +53,9 @@ func (v *Vocabulary) match(p *Phrase, ts token.Tokens, byStem bool) {
 			s := senses[string(key)]
 			fits := s != nil && (!byStem || s.Role != RolePlace && s.Role != RoleMedium)
 			if fits && (j > p.From || v.standsAlone(s, ts, j)) {
-				p.Sense, p.To, p.Inflected = s, j+1, byStem
+				p.Sense = s
+				p.To = j + 1
+				p.Inflected = byStem
 			}
 		}
 		if !v.starts[string(key)] {
@@ -79,6 +83,7 @@ func (v *Vocabulary) standsAlone(s *Sense, ts token.Tokens, i int) bool {
 	return s.Role != RoleContent || !grammar.Stop[ts[i].Text]
 }
 
+// Key returns what an index files the phrase under.
 func (p Phrase) Key(ts token.Tokens) string {
 	if p.Known {
 		return p.Term
@@ -92,6 +97,7 @@ func (p Phrase) Key(ts token.Tokens) string {
 // IsBlank reports whether a phrase is a mark, a figure or a small word that the vocabulary has nothing on.
 func (p Phrase) IsBlank() bool { return p.Sense == fillerSense }
 
+// Names reports whether a phrase names something that can be wanted or ruled out.
 func (p Phrase) Names() bool {
 	return p.Role == RoleContent || p.Role == RoleQuality || p.Role >= RoleCustom
 }
@@ -104,12 +110,11 @@ func (p Phrase) Firmness() int {
 	case slices.ContainsFunc(p.Themes, func(l Link) bool { return l.Weight == 1 }) && !p.Inflected, len(p.Kinds) > 0 && p.Kinds[0].Weight == 1:
 		return 2
 	}
-	return btoi(len(p.Themes) > 0 || p.Role == RoleQuality)
-}
-
-func btoi(b bool) int {
-	if b {
+	if len(p.Themes) > 0 || p.Role == RoleQuality {
 		return 1
 	}
 	return 0
 }
+
+// Denies reports whether a phrase rules out what follows it.
+func (p Phrase) Denies() bool { return p.Role == RoleNot || p.Role == RoleExclude }

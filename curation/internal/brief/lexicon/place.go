@@ -47,12 +47,14 @@ func (v *Vocabulary) loadPlaces() {
 			case token.StartsWithDigit(code):
 				place.Metro = code
 			case regional:
-				place.Countries, place.Regions = []string{country}, append(place.Regions, code)
+				place.Countries = []string{country}
+				place.Regions = append(place.Regions, code)
 			default:
 				place.Countries = append(place.Countries, code)
 			}
 		}
-		if named[place.Name] = place; len(row) > 2 {
+		named[place.Name] = place
+		if len(row) > 2 {
 			place.within = named[row[2]]
 		}
 		for _, name := range names {
@@ -80,7 +82,9 @@ func (v *Vocabulary) definePlace(name string, place *Place) *Sense {
 		name = strings.ToLower(name) // only two capitals, as in US or LA, can be mistaken for a word
 	}
 	s := v.define(name)
-	s.Role, s.Place, s.Demonym = RolePlace, place, demonym
+	s.Role = RolePlace
+	s.Place = place
+	s.Demonym = demonym
 	s.upper = s.upper && name != "UK"
 	s.proper = grammar.Everyday[name]
 	return s
@@ -90,15 +94,10 @@ func (v *Vocabulary) definePlace(name string, place *Place) *Sense {
 func CountriesOf(places []*Place) (codes []string) {
 	for _, place := range places {
 		for _, code := range place.Countries {
-			codes = appendNew(codes, code)
+			if !slices.Contains(codes, code) {
+				codes = append(codes, code)
+			}
 		}
 	}
 	return codes
-}
-
-func appendNew[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
 }

@@ -1,6 +1,8 @@
 package lexicon
 
 import (
+	"slices"
+
 	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/brief/grammar"
 	"github.com/avails/avails/curation/internal/brief/token"
@@ -65,8 +67,9 @@ func (r *Reader) Read(text string, found func(key string, weight float32)) (name
 			continue
 		}
 		found(p.Key(ts), 1)
-		if named.Channels |= p.Medium.Channels; p.Role == RolePlace && p.Place.Local() {
-			named.Places = appendNew(named.Places, p.Place)
+		named.Channels |= p.Medium.Channels
+		if p.Role == RolePlace && p.Place.Local() && !slices.Contains(named.Places, p.Place) {
+			named.Places = append(named.Places, p.Place)
 		}
 		for i := p.From; i < p.To && p.To > p.From+1 && p.Role != RoleFiller; i++ {
 			if ts.Is(i, token.Word) && !grammar.Stop[ts[i].Text] {

@@ -7,6 +7,7 @@ import (
 // Role is what a phrase does in a sentence, apart from what it names.
 type Role uint8
 
+// The roles. Those from RoleCustom on say how to buy.
 const (
 	RoleContent   Role = iota // a topic, an audience or an unknown word
 	RoleFiller                // means nothing here
@@ -18,9 +19,9 @@ const (
 	RoleUnwanted              // excludes what came before
 	RoleOnly                  // makes a preference strict
 	RoleCustom                // asks for a bespoke package
-	RoleObjective             // value is the objective
-	RoleModel                 // value is the pricing model
-	RoleDelivery              // value is the delivery type
+	RoleObjective             // Value is the objective
+	RoleModel                 // Value is the pricing model
+	RoleDelivery              // Value is the delivery type
 	RoleThrift                // asks for low prices
 	RolePlace
 	RoleMedium

@@ -1,3 +1,6 @@
+// Package lexicon knows what words mean to a media planner: channels, places, subjects, kinds of advertiser and the
+// trade's own terms, in English and through glossaries in other languages. It finds them as phrases in any text, a
+// buyer's or a product's. It knows nothing of a brief's layout, its sums or its dates, or of any inventory.
 package lexicon
 
 import (
@@ -23,7 +26,7 @@ type Vocabulary struct {
 	starts grammar.Set       // the keys of both with which a longer phrase starts
 	stems  map[string]string // spares the stemmer, which is slow, every known word
 	themes map[string]*Theme
-	// Subjects and kinds are the planner's knowledge, in the order of its tables.
+	// Subjects and Kinds are the planner's knowledge, in the order of its tables. They are only to be read.
 	Subjects   []*Theme
 	Kinds      []*Kind
 	glossaries []*glossary
@@ -64,7 +67,9 @@ func load() *Vocabulary {
 		for column, cell := range row[3:5] {
 			for _, phrase := range wordlist.Phrases(cell) {
 				s := v.define(phrase)
-				s.Role, s.Medium, s.Format = RoleMedium, medium, column == 1
+				s.Role = RoleMedium
+				s.Medium = medium
+				s.Format = column == 1
 			}
 		}
 		for _, cell := range row[5:] {
@@ -109,7 +114,8 @@ func (v *Vocabulary) extend(term string, related []string) {
 		s.Themes = append(s.Themes, Link{t, 1, false})
 	}
 	if head.Role != RoleMedium {
-		head.Role, head.Themes = RoleContent, append(head.Themes, Link{t, 1, true})
+		head.Role = RoleContent
+		head.Themes = append(head.Themes, Link{t, 1, true})
 	}
 }
 
@@ -149,6 +155,7 @@ func (v *Vocabulary) learnStem(w string) string {
 	return v.stems[w]
 }
 
+// Stem returns a word's stem, and is quick for every word that the vocabulary knows.
 func (v *Vocabulary) Stem(w string) string {
 	if stem, ok := v.stems[w]; ok {
 		return stem

@@ -13,7 +13,7 @@ import (
 // Amount is a figure in the tokens from..to.
 type Amount struct {
 	Value    decimal.Decimal
-	Scale    int // 1000 for "k"; already applied to value
+	Scale    int // 1000 for "k"; already applied to Value
 	Currency string
 	From, To int
 }
@@ -42,23 +42,8 @@ func figure(text string) (decimal.Decimal, bool) {
 
 // AmountAt reads the figure at i, with its scale and the currency on either side.
 func AmountAt(ts token.Tokens, i int) (a Amount, ok bool) {
-	a = Amount{From: i, To: i + 1, Scale: 1}
-	switch {
-	case ts.Is(i, token.Number):
-		a.Value, ok = figure(ts[i].Text)
-	case ts.Text(i) == "quarter" && ts.Text(i+1) == "of" && ts.Text(i+2) == "a" && ts.Text(i+3) == "million":
-		a.Value, a.To, ok = decimal.New(25, -2), i+3, true
-	case ts.Text(i) == "half" && ts.Text(i+1) == "a" && ts.Text(i+2) == "million":
-		a.Value, a.To, ok = decimal.New(5, -1), i+2, true
-	case ts.Text(i) == "a" && ts.Text(i+1) == "hundred" && ts.Text(i+2) == "and" && grammar.Numbers[ts.Text(i+3)] > 0:
-		n, next := ts.Count(i + 3)
-		a.Value, a.To, ok = decimal.NewFromInt(int64(100+n)), next, true
-	case ts.Text(i) == "a" && len(ts.Text(i+1)) > 2 && grammar.Scales[ts.Text(i+1)] > 0:
-		a.Value, ok = decimal.New(1, 0), true
-	case grammar.Numbers[ts.Text(i)] > 0:
-		n, next := ts.Count(i)
-		a.Value, a.To, ok = decimal.NewFromInt(int64(n)), next, n > 0
-	}
+	a = Amount{From: i, Scale: 1}
+	a.Value, a.To, ok = valueAt(ts, i)
 	if !ok {
 		return a, false
 	}
@@ -68,31 +53,73 @@ func AmountAt(ts token.Tokens, i int) (a Amount, ok bool) {
 	if a.Scale > 1 {
 		a.Value = a.Value.Mul(decimal.NewFromInt(int64(a.Scale)))
 	}
-	if a.Currency = grammar.Currencies[ts.Text(i-1)]; a.Currency != "" && !ts[i-1].Taken {
-		a.From--
-		if dollar := cmp.Or(grammar.Currencies[ts.Text(i-2)+"$"], grammar.Currencies[ts.Text(i-2)]); a.Currency == "$" && dollar != "" && (ts.Glued(i-1) || len(ts.Text(i-2)) == 3) {
-			a.Currency, a.From = dollar, a.From-1
-		}
-	} else {
-		a.Currency = ""
-	}
+	a.Currency, a.From = currencyBefore(ts, i)
 	// In "March 2027 $20k" and "adults 25-54 USD 20,000", the currency is the next figure's.
 	bare := a.Scale == 1 && a.Currency == "" && (token.IsYear(ts.Text(i)) || a.Value.IntPart() < 100)
-	if ts.Is(a.To+1, token.Number) && (bare || ts.Glued(a.To+1)) {
-		return a, a.fits()
-	}
-	if bracketed := cmp.Or(grammar.Currencies[ts.Text(a.To+1)], grammar.Currencies[ts.Text(a.To+1)+"$"]); ts.Text(a.To) == "(" && ts.Text(a.To+2) == ")" && bracketed != "" {
-		a.Currency, a.To = bracketed, a.To+3
-	} else if dollar := grammar.Currencies[ts.Text(a.To)+ts.Text(a.To+1)]; dollar != "" && ts.Is(a.To+1, token.Word) && (ts.Text(a.To) == "$" || len(ts.Text(a.To)) > 3) {
-		a.Currency, a.To = dollar, a.To+2 // "Swiss francs", or "$ CA" as Canada writes it
-	} else if dollar := grammar.Currencies[ts.Text(a.To)+"$"]; dollar != "" && grammar.Currencies[ts.Text(a.To+1)] == "$" {
-		a.Currency, a.To = dollar, a.To+2
-	} else if dollar := grammar.Currencies[ts.Text(a.To)+"$"]; len(ts.Text(a.To)) > 6 && dollar != "" && a.Value.IntPart() >= 1000 && endsSum(ts, a.To+1) {
-		a.Currency, a.To = dollar, a.To+1 // "$26,000 Canadian"
-	} else if after := grammar.Currencies[ts.Text(a.To)]; after != "" && (a.Currency == "" || a.Currency == "$" && ts.Is(a.To, token.Word)) {
-		a.Currency, a.To = after, a.To+1
+	anotherFollows := ts.Is(a.To+1, token.Number) && (bare || ts.Glued(a.To+1))
+	if !anotherFollows {
+		a.Currency, a.To = currencyAfter(ts, a)
 	}
 	return a, a.fits()
+}
+
+// valueAt reads a figure or a number in words, up to its scale: the 0.5 of "half a million".
+func valueAt(ts token.Tokens, i int) (value decimal.Decimal, next int, ok bool) {
+	switch {
+	case ts.Is(i, token.Number):
+		value, ok = figure(ts[i].Text)
+		return value, i + 1, ok
+	case ts.Text(i) == "quarter" && ts.Text(i+1) == "of" && ts.Text(i+2) == "a" && ts.Text(i+3) == "million":
+		return decimal.New(25, -2), i + 3, true
+	case ts.Text(i) == "half" && ts.Text(i+1) == "a" && ts.Text(i+2) == "million":
+		return decimal.New(5, -1), i + 2, true
+	case ts.Text(i) == "a" && ts.Text(i+1) == "hundred" && ts.Text(i+2) == "and" && grammar.Numbers[ts.Text(i+3)] > 0:
+		n, next := ts.Count(i + 3)
+		return decimal.NewFromInt(int64(100 + n)), next, true
+	case ts.Text(i) == "a" && len(ts.Text(i+1)) > 2 && grammar.Scales[ts.Text(i+1)] > 0:
+		return decimal.New(1, 0), i + 1, true
+	case grammar.Numbers[ts.Text(i)] > 0:
+		n, next := ts.Count(i)
+		return decimal.NewFromInt(int64(n)), next, n > 0
+	}
+	return value, i + 1, false
+}
+
+// currencyBefore reads the "€" or "US$" before the figure at i, and returns the token at which the amount starts.
+func currencyBefore(ts token.Tokens, i int) (currency string, from int) {
+	currency = grammar.Currencies[ts.Text(i-1)]
+	if currency == "" || ts[i-1].Taken {
+		return "", i
+	}
+	whose := ts.Text(i - 2)
+	dollar := cmp.Or(grammar.Currencies[whose+"$"], grammar.Currencies[whose])
+	if currency == "$" && dollar != "" && (ts.Glued(i-1) || len(whose) == 3) {
+		return dollar, i - 2
+	}
+	return currency, i - 1
+}
+
+// currencyAfter returns the currency that follows an amount, or else its own, and the token after that.
+func currencyAfter(ts token.Tokens, a Amount) (currency string, next int) {
+	first, second := ts.Text(a.To), ts.Text(a.To+1)
+	if first == "(" && ts.Text(a.To+2) == ")" {
+		if code := cmp.Or(grammar.Currencies[second], grammar.Currencies[second+"$"]); code != "" {
+			return code, a.To + 3
+		}
+	}
+	if code := grammar.Currencies[first+second]; code != "" && ts.Is(a.To+1, token.Word) && (first == "$" || len(first) > 3) {
+		return code, a.To + 2 // "Swiss francs", or "$ CA" as Canada writes it
+	}
+	dollar, code := grammar.Currencies[first+"$"], grammar.Currencies[first]
+	switch {
+	case dollar != "" && grammar.Currencies[second] == "$":
+		return dollar, a.To + 2 // "US dollars"
+	case dollar != "" && len(first) > 6 && a.Value.IntPart() >= 1000 && endsSum(ts, a.To+1):
+		return dollar, a.To + 1 // "$26,000 Canadian"
+	case code != "" && (a.Currency == "" || a.Currency == "$" && ts.Is(a.To, token.Word)):
+		return code, a.To + 1
+	}
+	return a.Currency, a.To
 }
 
 func endsSum(ts token.Tokens, i int) bool { return !ts.Is(i, token.Word) || grammar.Stop[ts[i].Text] }

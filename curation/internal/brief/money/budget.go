@@ -1,3 +1,5 @@
+// Package money reads sums as they are written: a figure or a range, its scale and currency, and what the words beside it
+// say. It does not know which of a brief's sums is the budget, or any rate of exchange.
 package money
 
 import (
@@ -20,5 +22,5 @@ func (b Budget) IsZero() bool { return b.Min.IsZero() && b.Max.IsZero() }
 // Dollars are the currencies that a bare "$" may be.
 var Dollars = []string{"USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"}
 
-// Whole is 100%, as a Size counts it.
+// Whole is 100%, in the hundredths of a percent in which shares of a budget are counted.
 const Whole = 100_00

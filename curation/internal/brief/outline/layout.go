@@ -55,7 +55,8 @@ func linesOf(text string) (lines []line) {
 	for raw := range strings.SplitSeq(text, "\n") {
 		raw = strings.TrimSpace(strings.TrimRight(strings.TrimLeft(raw, "> \t"), ">"))
 		if !strings.ContainsFunc(raw, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) {
-			opens, wrapped = opens || !strings.Contains(raw, "|"), false
+			opens = opens || !strings.Contains(raw, "|")
+			wrapped = false
 			continue
 		}
 		if cells := cellsOf(raw, barred); cells != nil {
@@ -112,7 +113,9 @@ func lineOf(raw string) (l line) {
 		raw, l.set = rest[1:], true
 	}
 	if r, size := utf8.DecodeRuneInString(raw); strings.ContainsRune(bullets+crosses, r) && strings.HasPrefix(raw[size:], " ") {
-		raw, l.bullet, l.crossed = strings.TrimSpace(raw[size:]), true, strings.ContainsRune(crosses, r)
+		raw = strings.TrimSpace(raw[size:])
+		l.bullet = true
+		l.crossed = strings.ContainsRune(crosses, r)
 	}
 	if strings.HasPrefix(raw, "[") || token.StartsWithDigit(raw) {
 		raw = speaker.ReplaceAllString(raw, "")
@@ -134,7 +137,8 @@ func lineOf(raw string) (l line) {
 	if strings.Contains(raw, "\t") || strings.Contains(raw, "   ") || strings.Contains(raw, "..") || strings.Contains(raw, ". . ") {
 		raw = strings.ReplaceAll(leader.ReplaceAllString(raw, ": "), "::", ":")
 	}
-	l.text, l.set = raw, l.set || len(raw) > 3 && !strings.ContainsFunc(raw, unicode.IsLower) && !strings.ContainsAny(raw, "0123456789")
+	l.text = raw
+	l.set = l.set || len(raw) > 3 && !strings.ContainsFunc(raw, unicode.IsLower) && !strings.ContainsAny(raw, "0123456789")
 	return l
 }
 
@@ -167,7 +171,8 @@ func appendRow(lines []line, cells, columns []string) ([]line, []string) {
 	for _, cell := range cells {
 		ts := token.Scan(cell, strings.Clone)
 		if found := sectionOf(ts); found != 0 && len(ts) <= 3 {
-			headings, channels = headings+1, channels || found == InChannels && headings == 0
+			channels = channels || found == InChannels && headings == 0
+			headings++
 		}
 	}
 	if headings >= 3 && !channels {

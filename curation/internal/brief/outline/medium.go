@@ -14,10 +14,11 @@ import (
 func promoteMedia(v *lexicon.Vocabulary, p *Part) {
 	for i := 0; i < len(p.Phrases); i++ {
 		ph := p.Phrases[i]
-		beside := i > 0 && p.Phrases[i-1].Role == lexicon.RoleMedium || i+1 < len(p.Phrases) && p.Phrases[i+1].Role == lexicon.RoleMedium
+		beside := p.HasRole(i-1, lexicon.RoleMedium) || p.HasRole(i+1, lexicon.RoleMedium)
 		s, next := v.SharerAt(p.Tokens, ph.From)
 		free := ph.Role != lexicon.RoleMedium && !beside && !p.Tokens[ph.From].Taken
-		if s != nil && next >= ph.To && free && (p.Shares || p.Section == InChannels && p.amongMedia(i)) {
+		listed := p.Section == InChannels && p.amongMedia(i)
+		if s != nil && next >= ph.To && free && (p.Shares || listed) {
 			p.Phrases = slices.Replace(p.Phrases, i, p.PhraseAt(next), lexicon.Phrase{Sense: s, From: ph.From, To: next})
 			continue
 		}
@@ -53,17 +54,16 @@ func (p *Part) namesChannel(at int) bool {
 	ambiguous := ph.To == ph.From+1 && grammar.Ambiguous[ts[ph.From].Form]
 	ofTheTrade := at+1 < len(p.Phrases) && p.Phrases[at+1].Role != lexicon.RoleContent && p.Phrases[at+1].Role != lexicon.RoleFiller ||
 		ts.SignalsIn(ph.To, ph.To+1).Has(signal.Buying|signal.Placement)
-	before, after := ts.Text(ph.From-1), ts.Text(ph.To)
+	before := ts.Text(ph.From - 1)
 	from, to := ts.Clause(ph.From)
-	denied := at > 0 && (p.Phrases[at-1].Role == lexicon.RoleNot || p.Phrases[at-1].Role == lexicon.RoleExclude)
+	denied := at > 0 && p.Phrases[at-1].Denies()
 	first := ts[ph.From]
 	switch {
 	case denied && (at+1 == len(p.Phrases) || !p.Phrases[at+1].Known || p.Phrases[at+1].Role != lexicon.RoleContent):
 		return true
 	case ambiguous && first.Text != first.Form && grammar.AlsoVerbs[first.Form] && first.Form != "screen" && first.Form != "email":
 		return false // displays, prints, searches
-	case ambiguous && grammar.AlsoVerbs[first.Text] && grammar.LeadsVerb[before] && (grammar.Determiner[after] || after == "the" ||
-		after == "for" || after == "this" || after == "us" || after == "me" || ts.Is(ph.To, token.Number) && ts.Text(ph.To+1) != "%"):
+	case ambiguous && grammar.AlsoVerbs[first.Text] && grammar.LeadsVerb[before] && startsObject(ts, ph.To):
 		return false
 	case ambiguous && p.Modifies(at):
 		return false
@@ -75,6 +75,12 @@ func (p *Part) namesChannel(at int) bool {
 		return !p.Section.Has(InOffer) && !ambiguous || ts.SignalsIn(from, to).Has(signal.Negative)
 	}
 	return !p.DescribesSelf(ph.From) || !ts.SignalsIn(from, ph.From).Has(signal.Self) && !ambiguous || p.amongMedia(at)
+}
+
+// startsObject reports whether token i could start the object of a verb: "search for us", "print 500 copies".
+func startsObject(ts token.Tokens, i int) bool {
+	count := ts.Is(i, token.Number) && ts.Text(i+1) != "%"
+	return count || grammar.Determiner[ts.Text(i)] || ts.Says(i, "the", "for", "this", "us", "me")
 }
 
 // AsksFor tells a request for a channel from a sentence that only has one in it: "she trusts a friend more than a billboard".
@@ -96,7 +102,11 @@ func (p *Part) AsksFor(at int) bool {
 
 // endsName reports whether no known noun follows a phrase, as "cases" follows "display".
 func (p *Part) endsName(at int) bool {
-	return at+1 == len(p.Phrases) || !p.Phrases[at+1].Known || strings.HasSuffix(p.Tokens[p.Phrases[at+1].From].Text, "ing") || p.Phrases[at+1].Inflected
+	if at+1 == len(p.Phrases) {
+		return true
+	}
+	next := p.Phrases[at+1]
+	return !next.Known || next.Inflected || strings.HasSuffix(p.Tokens[next.From].Text, "ing")
 }
 
 // hasDeterminer reports whether a phrase ends a noun phrase such as "a colour display".

@@ -1,3 +1,8 @@
+// Package outline gives a brief its structure. Cut lays the text out in lines, and cuts it into parts that each have a
+// section, such as the budget or a block list. Rule then decides what each phrase of a part means where it stands: a
+// channel or an everyday word, and wanted, ruled out or neither.
+//
+// It does not know which sum, date or place is the campaign's, or how much a subject is wanted.
 package outline
 
 import (
@@ -34,12 +39,20 @@ func Cut(v *lexicon.Vocabulary, text string) (parts []Part, language string) {
 func withoutAbbreviationStops(ts token.Tokens) token.Tokens {
 	kept := ts[:0]
 	for i, t := range ts {
-		short := len(kept) > 0 && grammar.Abbreviated[kept[len(kept)-1].Text] && kept[len(kept)-1].To == t.From
-		if t.Text != "." || !short || i+1 == len(ts) || ts[i+1].Capital && grammar.Months[kept[len(kept)-1].Text] > 0 || ts.Text(i-1) == "etc" {
+		if len(kept) == 0 || !isAbbreviationStop(ts, i, kept[len(kept)-1]) {
 			kept = append(kept, t)
 		}
 	}
 	return kept
+}
+
+// isAbbreviationStop reports whether token i is the stop of an abbreviation before it, and ends no sentence as well.
+func isAbbreviationStop(ts token.Tokens, i int, before token.Token) bool {
+	if ts[i].Text != "." || !grammar.Abbreviated[before.Text] || before.To != ts[i].From {
+		return false
+	}
+	endsSentence := i+1 == len(ts) || ts[i+1].Capital && grammar.Months[before.Text] > 0 || ts.Text(i-1) == "etc"
+	return !endsSentence
 }
 
 // The most words in a heading and in a label, and the most tokens in a part, which bounds the work of reading one.
@@ -89,7 +102,7 @@ func partsOf(v *lexicon.Vocabulary, lines []line) []Part {
 		o.filled = true
 	}
 	// A brief is never all background or paperwork: "Context: travel CTV in July".
-	if !slices.ContainsFunc(o.parts, func(p Part) bool { return !p.Section.Only(InBackground | InPaperwork) }) {
+	if !slices.ContainsFunc(o.parts, func(p Part) bool { return !p.Section.Only(Incidental) }) {
 		for i := range o.parts {
 			o.parts[i].Section = InProse
 			o.parts[i].setAside()
@@ -103,8 +116,9 @@ func (l line) signsOff() bool {
 	if len(l.ts) == 0 || len(l.ts) > 4 {
 		return false
 	}
-	return slices.Clone(l.ts).MarkSignals().Has(signal.Paperwork) && !slices.ContainsFunc(l.ts, func(t token.Token) bool { return t.Kind == token.Number }) ||
-		l.ts[0].Text == "best" && len(l.ts) <= 2
+	numbered := slices.ContainsFunc(l.ts, func(t token.Token) bool { return t.Kind == token.Number })
+	closes := slices.Clone(l.ts).MarkSignals().Has(signal.Paperwork) && !numbered
+	return closes || l.ts[0].Text == "best" && len(l.ts) <= 2
 }
 
 // isSignature spots a last line such as "Video investment, Calloway Media": a role and a name, and no sentence.
@@ -129,7 +143,8 @@ func (o *cutter) headingOf(l line, last bool) (found Section, isHeading bool) {
 	plain := !slices.ContainsFunc(ts, func(t token.Token) bool {
 		return t.Text == "." || t.Text == ":" || t.Kind == token.Number || t.Kind == token.Date
 	})
-	switch found = sectionOf(ts); {
+	found = sectionOf(ts)
+	switch {
 	case last || l.bullet && !colon || len(ts) == 0:
 		return 0, false
 	case l.set && len(o.parts) == 0 && (found == 0 || !plain || len(ts) > 3):
@@ -139,7 +154,8 @@ func (o *cutter) headingOf(l line, last bool) (found Section, isHeading bool) {
 	case found == 0:
 		// It starts something new, whatever that is, and its own words may matter.
 		marked := l.set || l.numbered || colon || o.filled && len(ts) <= 4
-		if colon && o.filled && len(ts) <= 3 || l.opens && marked && (o.filled || !o.heading.Has(InExclusions)) {
+		subheading := colon && o.filled && len(ts) <= 3
+		if subheading || l.opens && marked && (o.filled || !o.heading.Has(InExclusions)) {
 			o.heading, o.filled = InProse, false
 		}
 		return 0, false
@@ -162,7 +178,8 @@ func (o *cutter) add(l line, number int, inherited Section) {
 		}
 		end = nextLabel(ts, end)
 		p := Part{Source: l.text, Tokens: ts[:end:end], Section: current, Line: number, Nth: nth, bullet: l.bullet, First: len(o.parts) == 0}
-		if ts = ts[end:]; ts.Text(0) == "." || ts.Says(0, ",", "-") {
+		ts = ts[end:]
+		if ts.Says(0, ".", ",", "-") {
 			ts = ts[1:]
 		}
 		if len(p.Tokens) == 0 {

@@ -36,11 +36,17 @@ type Part struct {
 // Quote returns the words of the tokens from..to, as they were written.
 func (p *Part) Quote(from, to int) string { return p.Source[p.Tokens[from].From:p.Tokens[to-1].To] }
 
+// Text returns the whole part, as it was written.
 func (p *Part) Text() string { return p.Quote(0, len(p.Tokens)) }
 
-// PhraseAt returns the first phrase that starts at or after a token.
-func (p *Part) PhraseAt(token int) int {
-	at, _ := slices.BinarySearchFunc(p.Phrases, token, func(ph lexicon.Phrase, token int) int { return ph.From - token })
+// HasRole reports whether there is a phrase at an index, and it has a role.
+func (p *Part) HasRole(at int, role lexicon.Role) bool {
+	return at >= 0 && at < len(p.Phrases) && p.Phrases[at].Role == role
+}
+
+// PhraseAt returns the first phrase that starts at or after token i.
+func (p *Part) PhraseAt(i int) int {
+	at, _ := slices.BinarySearchFunc(p.Phrases, i, func(ph lexicon.Phrase, i int) int { return ph.From - i })
 	return at
 }
 
@@ -76,10 +82,12 @@ func (p *Part) Modifies(at int) bool {
 	}
 	next := p.Tokens[p.Phrases[at+1].From]
 	verb := grammar.Copula[next.Text] || strings.HasSuffix(next.Text, "ed") || strings.HasSuffix(next.Text, "ly") || next.Foreign
-	return !verb && !next.Signals.Has(signal.Buying|signal.Placement|signal.Negative|signal.Likewise|signal.Loosely|signal.Rest|signal.Evenly) && !token.StartsWithDigit(next.Text) &&
-		grammar.Fractions[next.Text] == 0 && grammar.Numbers[next.Text] == 0 && !p.amongMedia(at)
+	const ofBuying = signal.Buying | signal.Placement | signal.Negative | signal.Likewise | signal.Loosely | signal.Rest | signal.Evenly
+	figure := token.StartsWithDigit(next.Text) || grammar.Fractions[next.Text] > 0 || grammar.Numbers[next.Text] > 0
+	return !verb && !figure && !next.Signals.Has(ofBuying) && !p.amongMedia(at)
 }
 
+// RulesOut reports whether a part rules out anything that the vocabulary knows.
 func (p *Part) RulesOut() bool {
 	return slices.ContainsFunc(p.Phrases, func(ph lexicon.Phrase) bool { return ph.Negated && ph.Known })
 }

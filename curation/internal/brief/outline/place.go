@@ -10,7 +10,9 @@ func nameCodes(v *lexicon.Vocabulary, p *Part) {
 		return
 	}
 	for i, ph := range p.Phrases {
-		if t := p.Tokens[ph.From]; t.Upper && ph.To == ph.From+1 && ph.From >= p.Label && v.Country(t.Text) != nil && ph.Role != lexicon.RolePlace {
+		t := p.Tokens[ph.From]
+		code := t.Upper && ph.To == ph.From+1 && ph.From >= p.Label
+		if code && ph.Role != lexicon.RolePlace && v.Country(t.Text) != nil {
 			p.Phrases[i].Sense = v.Country(t.Text)
 		}
 	}
@@ -22,7 +24,9 @@ func nameStates(v *lexicon.Vocabulary, p *Part) {
 		code, town := p.Tokens[p.Phrases[i].From], p.Phrases[i-2]
 		name := p.Tokens[town.To-1]
 		named := name.Capital && !name.Upper && town.From > p.Label && town.Role != lexicon.RolePlace && town.Role != lexicon.RoleMedium
-		if code.Upper && named && !p.Phrases[i].Known && p.Tokens.Text(town.To) == "," && code.Text != "ok" && v.State(code.Text) != nil {
+		afterTown := named && p.Tokens.Text(town.To) == ","
+		unexplained := code.Upper && !p.Phrases[i].Known && code.Text != "ok"
+		if afterTown && unexplained && v.State(code.Text) != nil {
 			p.Phrases[i].Sense = v.State(code.Text)
 		}
 	}

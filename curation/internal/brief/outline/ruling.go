@@ -20,14 +20,16 @@ func Rule(v *lexicon.Vocabulary, parts []Part, mayShare func(*Part) bool) {
 		v.NameGenerations(p.Tokens, p.Phrases)
 		nameCodes(v, p)
 		nameStates(v, p)
-		if listing = listing && p.isFragment(announcer); listing {
+		listing = listing && p.isFragment(announcer)
+		if listing {
 			p.Section = InExclusions
 		}
 		p.Shares = mayShare(p)
 		promoteMedia(v, p)
 		p.demoteMedia()
 		p.rule(previous)
-		if previous = p; !listing && p.announces() {
+		previous = p
+		if !listing && p.announces() {
 			announcer, listing = p, true
 		}
 	}
@@ -41,7 +43,7 @@ func (p *Part) rule(previous *Part) {
 		return
 	}
 	denies := p.Signals.Has(signal.Shunning | signal.Negative)
-	if p.Section.Only(InBackground|InPaperwork) && (p.Section.Has(InBackground) || p.Label > 0 || !denies) {
+	if p.Section.Only(Incidental) && (p.Section.Has(InBackground) || p.Label > 0 || !denies) {
 		return
 	}
 	for i := 0; i < len(p.Phrases); i++ {
@@ -50,7 +52,7 @@ func (p *Part) rule(previous *Part) {
 		case ph.From < p.Label, ph.Role == lexicon.RoleFiller && ph.To > ph.From+1, p.Tokens[ph.From].Signals.Has(signal.Allowed):
 		case (ph.Role == lexicon.RoleUnwanted || p.isVerdict(i)) && p.ruleOutBefore(i, previous):
 			i = p.PhraseAt(p.ruleOutLikewise(ph.To)) - 1
-		case ph.Role == lexicon.RoleNot || ph.Role == lexicon.RoleExclude:
+		case ph.Denies():
 			end := lexicon.NegateAfter(p.Tokens, p.Phrases, i)
 			p.weighDenial(i, end)
 			i = end - 1
@@ -90,8 +92,9 @@ func (p *Part) ruleOutShunned() {
 	ts := p.Tokens
 	denies := p.Signals.Has(signal.Negative | signal.Shunning)
 	// Late in a long brief, a bare "News of any sort." is no wish, whatever the heading above it means.
-	bare := p.AmongMany && p.Line > 1 && p.Section == InProse && !p.Signals.Has(signal.Audience|signal.Allowed|signal.Others|signal.Self|signal.Loosely) &&
-		(p.Signals.Has(signal.Placement) || len(ts) <= LongestFragment)
+	late := p.AmongMany && p.Line > 1 && p.Section == InProse
+	explained := p.Signals.Has(signal.Audience | signal.Allowed | signal.Others | signal.Self | signal.Loosely)
+	bare := late && !explained && (p.Signals.Has(signal.Placement) || len(ts) <= LongestFragment)
 	if !denies && !bare || p.Section.Only(InOffer) {
 		return
 	}
@@ -129,7 +132,7 @@ func (p *Part) ruleOutShunned() {
 func (p *Part) announces() bool {
 	excludes := slices.ContainsFunc(p.Phrases, func(ph lexicon.Phrase) bool { return ph.Role == lexicon.RoleExclude })
 	denies := excludes || p.Signals.Has(signal.Negative) && p.Signals.Has(signal.Placement)
-	return denies && !p.RulesOut() && !p.Section.Only(InBackground|InPaperwork) || p.Section == InExclusions && p.Label > 0
+	return denies && !p.RulesOut() && !p.Section.Only(Incidental) || p.Section == InExclusions && p.Label > 0
 }
 
 // isFragment reports whether a part could be an item of such a list.
@@ -143,7 +146,7 @@ func (p *Part) isFragment(announcer *Part) bool {
 // ruleOutAll reads a block list. Only what it calls acceptable, and what leads up to its own denial, is spared.
 func (p *Part) ruleOutAll() {
 	first := p.PhraseAt(p.Label)
-	if at := slices.IndexFunc(p.Phrases[first:], func(ph lexicon.Phrase) bool { return ph.Role == lexicon.RoleNot || ph.Role == lexicon.RoleExclude }); at > 0 {
+	if at := slices.IndexFunc(p.Phrases[first:], lexicon.Phrase.Denies); at > 0 {
 		if denial := first + at; at > 3 && p.hasObject(denial) && !p.hasSensitive(first, denial) {
 			first = denial
 		}
@@ -184,7 +187,8 @@ func (p *Part) ruleOut(from, to int, passes func(lexicon.Phrase) bool) (known bo
 			continue
 		}
 		ph.Negated = passes(*ph) && !qualified && !qualifies && !grammar.DescribesAdvertiser[p.Tokens.Text(ph.To)]
-		ph.Muted, known = !ph.Negated, known || ph.Negated && ph.Known
+		ph.Muted = !ph.Negated
+		known = known || ph.Negated && ph.Known
 	}
 	return known
 }
@@ -212,7 +216,7 @@ func (p *Part) weighDenial(at, end int) {
 	compares := text == "rather" || text == "instead" || text == "as"
 	verb := slices.ContainsFunc(ts[cue.To:max(to, cue.To)], func(t token.Token) bool { return grammar.Copula[t.Text] })
 	leads := cue.From-from <= 1 && !p.DescribesSelf(cue.From) && !verb
-	leads = leads && text != "not" && text != "non" && text != "nothing" && text != "never" && !ts.SignalsIn(0, from).Has(signal.Others|signal.Self)
+	leads = leads && !ts.Says(cue.From, "not", "non", "nothing", "never") && !ts.SignalsIn(0, from).Has(signal.Others|signal.Self)
 	firm := cue.Role == lexicon.RoleExclude || placed || wanting || leads
 	shared := slices.ContainsFunc(ts[cue.To:last], func(t token.Token) bool { return t.Text == "%" })
 	for i := at + 1; i < end; i++ {
@@ -223,7 +227,8 @@ func (p *Part) weighDenial(at, end int) {
 		case !ph.Negated:
 			ph.Muted = ph.Role == lexicon.RoleMedium
 		case others:
-			ph.Negated, ph.Muted = false, ph.Role == lexicon.RoleMedium || compares
+			ph.Negated = false
+			ph.Muted = ph.Role == lexicon.RoleMedium || compares
 		case ph.Role != lexicon.RoleContent && ph.Role != lexicon.RoleQuality:
 		case !ph.Known && (ts[ph.From].Signals != 0 || i > at+1 && !placed || text != "no" && cue.Role != lexicon.RoleExclude):
 			ph.Negated, ph.Muted = false, true

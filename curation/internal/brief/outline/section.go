@@ -28,12 +28,19 @@ const (
 	InProse // under no heading, so that it may say anything
 )
 
+// Incidental are the sections that say nothing of the campaign, and NotBuying those that say nothing of how it is bought.
+const (
+	Incidental = InPaperwork | InBackground
+	NotBuying  = Incidental | InExclusions | InOffer | InAudience
+)
+
 var sectionNames = map[string]Section{
 	"exclusions": InExclusions, "paperwork": InPaperwork, "background": InBackground, "budget": InBudget, "flight": InFlight,
 	"places": InPlaces, "channels": InChannels, "audience": InAudience, "objective": InObjective, "offer": InOffer,
 	"title": InTitle, "prose": InProse,
 }
 
+// Has reports whether it is any of some sections.
 func (s Section) Has(some Section) bool { return s&some != 0 }
 
 // Only reports whether it is nothing but some of these.
@@ -67,7 +74,9 @@ func sectionOf(ts token.Tokens) (all Section) {
 	longest := 0
 	for i := 0; i <= len(ts); i++ {
 		if i == len(ts) || grammar.ListJoiner[ts[i].Text] || ts[i].Text == "," {
-			all, best, longest = all|best, 0, 0
+			all = all | best
+			best = 0
+			longest = 0
 			continue
 		}
 		h, next := headingBook.At(ts, i)

@@ -29,9 +29,10 @@ func (p *Part) isVerdict(at int) bool {
 	}
 	// A denial with an object of its own looks forward, unless a channel is its subject.
 	object := slices.ContainsFunc(p.Phrases[at+1:p.PhraseAt(to)], func(later lexicon.Phrase) bool { return later.Known && later.Names() })
-	subject := slices.ContainsFunc(p.Phrases[p.PhraseAt(from):at], func(earlier lexicon.Phrase) bool { return earlier.Role == lexicon.RoleMedium })
+	subject := slices.ContainsFunc(p.Phrases[p.PhraseAt(from):at], func(ph lexicon.Phrase) bool { return ph.Role == lexicon.RoleMedium })
 	midClause := !ts.EndsClause(max(ph.From-1, 0)) && ts.Text(ph.From-1) != ":" && ph.From > from && ph.To < to
-	if (text == "not" || text == "no") && !verb && midClause && !p.Translated || text == "without" && ph.To < to {
+	inPassing := (text == "not" || text == "no") && !verb && midClause && !p.Translated
+	if inPassing || text == "without" && ph.To < to {
 		return false
 	}
 	if ts.Says(ph.From-1, "and", "or") {
@@ -129,7 +130,8 @@ func (p *Part) listStart(from int) int {
 		if says || item.SignalsIn(0, len(item)).Has(signal.Spend|signal.Self|signal.Allowed) {
 			break
 		}
-		if from = earlier; len(item) > 4 {
+		from = earlier
+		if len(item) > 4 {
 			break
 		}
 	}
@@ -148,7 +150,11 @@ func (p *Part) ruleOutLikewise(after int) (end int) {
 		from = end
 	}
 	for listing := false; from < len(ts); from = end {
-		_, end = ts.Clause(min(from+btoi(ts.EndsClause(from)), len(ts)-1))
+		first := from
+		if ts.EndsClause(from) {
+			first = min(from+1, len(ts)-1)
+		}
+		_, end = ts.Clause(first)
 		said := ts.SignalsIn(from, end)
 		verb := slices.ContainsFunc(ts[from:end], func(t token.Token) bool { return grammar.Copula[t.Text] && !t.Signals.Has(signal.Likewise) })
 		turns := said.Has(signal.Allowed|signal.Audience) || ts.Text(from) == "but" || verb && !said.Has(signal.Negative)
@@ -162,11 +168,4 @@ func (p *Part) ruleOutLikewise(after int) (end int) {
 		p.ruleOut(p.PhraseAt(from), p.PhraseAt(end), func(ph lexicon.Phrase) bool { return ph.Role == lexicon.RoleMedium || ph.Sensitive() })
 	}
 	return len(ts)
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -90,7 +90,10 @@ func withoutPreamble(media []lexicon.Phrase) []lexicon.Phrase {
 	for i := range first {
 		before, after = before|first[i].Medium.Channels, after|second[i].Medium.Channels
 	}
-	return either(len(first) == len(second) && len(first) > 1 && before == after, second, media)
+	if len(first) == len(second) && len(first) > 1 && before == after {
+		return second
+	}
+	return media
 }
 
 // withoutFavoured takes the last channel out of "CTV and podcasts, 60/40 in favour of TV", and returns it apart.
@@ -147,7 +150,10 @@ func compares(p *outline.Part, media []lexicon.Phrase, claims []claim) []claim {
 		case text == "for" && ts.Says(i+1, "every", "each"):
 			numbers := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return c.measure != inNumbers })
 			for at, c := range numbers[:min(len(numbers), 2)] {
-				parts[either(len(numbers) > 1, at, btoi(c.from >= media[0].To))] = c.value
+				if len(numbers) == 1 && c.from >= media[0].To {
+					at = 1 // a lone number is that of the channel that it comes before
+				}
+				parts[at] = c.value
 			}
 			found = true
 		}
@@ -155,7 +161,10 @@ func compares(p *outline.Part, media []lexicon.Phrase, claims []claim) []claim {
 	if !found || slices.ContainsFunc(claims, func(c claim) bool { return c.measure == inPercent && ts.Text(c.to) != "times" }) {
 		return nil
 	}
-	return []claim{{measure: inNumbers, value: parts[0], medium: media[0].Medium}, {measure: inNumbers, value: parts[1], medium: media[1].Medium}}
+	return []claim{
+		{measure: inNumbers, value: parts[0], medium: media[0].Medium},
+		{measure: inNumbers, value: parts[1], medium: media[1].Medium},
+	}
 }
 
 // attach gives each channel the claim that it stands with, where their numbers differ.
@@ -209,13 +218,16 @@ func claimOf(p *outline.Part, ph lexicon.Phrase, claims []claim, claimsLead bool
 	}
 	near := func(at int) bool { return at >= 0 && claims[at].from >= from && claims[at].from < to }
 	switch {
-	case near(before) != near(after):
-		return either(near(before), before, after)
-	case near(before), p.Signals.Has(signal.Evenly) && before >= 0 && after < 0:
-		return either(claimsLead || after < 0, before, after)
-	case claimsLead && before >= 0 && claims[before].measure == theRest,
-		!claimsLead && after >= 0 && p.Tokens.Text(claims[after].to) == "each":
-		return either(claimsLead, before, after)
+	case near(before) && near(after) && claimsLead, near(before) && !near(after):
+		return before
+	case near(after):
+		return after
+	case p.Signals.Has(signal.Evenly) && before >= 0 && after < 0:
+		return before
+	case claimsLead && before >= 0 && claims[before].measure == theRest:
+		return before
+	case !claimsLead && after >= 0 && p.Tokens.Text(claims[after].to) == "each":
+		return after
 	}
 	return -1
 }
@@ -233,11 +245,4 @@ func joined(p *outline.Part, group []lexicon.Phrase, c claim) channel.Medium {
 		m = channel.Medium{Label: m.Label + " and " + ph.Medium.Label, Channels: m.Channels | ph.Medium.Channels}
 	}
 	return m
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }

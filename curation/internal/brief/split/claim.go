@@ -58,7 +58,8 @@ func claimsOf(p *outline.Part) (claims []claim) {
 			i = found[0].to - 1 // "sixty per cent (60%)" and "60% ($30,000)"
 			continue
 		}
-		claims, i = append(claims, found...), found[len(found)-1].to-1
+		claims = append(claims, found...)
+		i = found[len(found)-1].to - 1
 	}
 	return claims
 }
@@ -117,7 +118,8 @@ func fractionAt(ts token.Tokens, i int) (claim, bool) {
 	parts, after := grammar.Fractions[ts.Text(at)], ts.Text(at+1)
 	ordinal := many == 1 && parts > 2 && ts.Text(i-1) == "the" && (ts.Is(at+1, token.Number) || grammar.Copula[after])
 	compares := after == "as" || after == "the" && ts.Text(at+2) == "size"
-	if parts <= many || ordinal || compares || after == "party" || after == "term" || grammar.Days[after] > 0 {
+	other := ordinal || compares || after == "party" || after == "term" || grammar.Days[after] > 0
+	if parts <= many || other {
 		return claim{}, false
 	}
 	c := claim{from: i, to: at + 1, value: int64(many) * money.Whole / int64(parts)}
@@ -136,10 +138,14 @@ func restAt(ts token.Tokens, i int) (claim, bool) {
 func outOfAt(ts token.Tokens, i int) (claim, bool) {
 	n := cmp.Or(grammar.Numbers[ts[i].Text], token.Atoi(ts[i].Text))
 	inCash := grammar.Currencies[ts.Text(i+1)] != ""
-	next := i + 1 + btoi(inCash)
+	next := i + 1
+	if inCash {
+		next++
+	}
 	at := ts.Skip(next, grammar.LeadsWhole)
 	whole := cmp.Or(grammar.Numbers[ts.Text(at)], token.Atoi(ts.Text(at)))
-	if n == 0 || at == next || whole <= n || whole > 20 || !inCash && grammar.Currencies[ts.Text(at+1)] == "" {
+	ofCash := inCash || grammar.Currencies[ts.Text(at+1)] != ""
+	if n == 0 || at == next || whole <= n || whole > 20 || !ofCash {
 		return claim{}, false
 	}
 	return claim{from: i, to: at + 1, value: int64(n) * money.Whole / int64(whole)}, true
@@ -174,13 +180,17 @@ func figureAt(ts token.Tokens, i int) (claim, bool) {
 
 // counts reports whether the word after a number makes it a count of something: "40 stores", "30 second".
 func counts(ts token.Tokens, i int) bool {
-	text := ts.Text(i + btoi(ts.Text(i) == "-" && ts.Is(i+1, token.Word)))
+	text := ts.Text(i)
+	if text == "-" && ts.Is(i+1, token.Word) {
+		text = ts.Text(i + 1)
+	}
 	if text == "+" || grammar.Days[text] > 0 || strings.HasPrefix(text, "sec") || text == "s" || text == "times" {
 		return true
 	}
 	t := ts[min(i, len(ts)-1)]
 	channel := grammar.Ambiguous[t.Form] || t.Form == "podcast" || t.Form == "banner" || t.Form == "newsletter"
-	return ts.Is(i, token.Word) && strings.HasSuffix(text, "s") && !grammar.Stop[text] && !t.Signals.Has(signal.Ratio|signal.Buying) && !channel
+	plural := ts.Is(i, token.Word) && strings.HasSuffix(text, "s") && !grammar.Stop[text]
+	return plural && !t.Signals.Has(signal.Ratio|signal.Buying) && !channel
 }
 
 // describes reports whether a token could be an adjective, as in "5,000 new accounts".

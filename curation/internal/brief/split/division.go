@@ -25,6 +25,7 @@ type Division struct {
 // rounding is by how much shares may miss the whole, as three times 33% do.
 const rounding = 150
 
+// Whole reports whether the portions come to all of the budget, but for rounding.
 func (d Division) Whole() bool {
 	return len(d.Portions) > 0 && d.left >= -rounding && d.left <= rounding
 }
@@ -36,18 +37,23 @@ func (b Campaign) division(said []allotment) (d Division) {
 	d.left = money.Whole
 	even := false
 	for _, s := range said {
-		scale := either(s.ofRest, d.left, money.Whole)
+		scale := int64(money.Whole)
+		if s.ofRest {
+			scale = d.left
+		}
 		for _, c := range s.claims {
 			medium := b.narrowed(c.medium, said)
 			switch {
 			case d.has(medium), c.sum != nil && c.sum == b.Sum && d.Total == nil && c.amount.Equal(whole) && len(said) > 1:
 			case c.measure == theRest:
-				rest, even = append(rest, medium), even || s.even
+				rest = append(rest, medium)
+				even = even || s.even
 			default:
 				percent := s.percentOf(c, whole) * scale / money.Whole
 				d.numbered = d.numbered || c.measure == inNumbers && !s.ratio
 				d.priced = d.priced || c.measure == inMoney
-				d.Portions, d.left = append(d.Portions, Portion{medium, percent}), d.left-percent
+				d.Portions = append(d.Portions, Portion{medium, percent})
+				d.left = d.left - percent
 			}
 		}
 	}
@@ -82,14 +88,18 @@ func (b Campaign) wholeOf(said []allotment, d *Division) decimal.Decimal {
 			}
 			sums, total = sums+1, total.Add(c.amount)
 			if c.sum != nil {
-				currency, hasBudget = c.sum.High.Currency, hasBudget || c.sum == budget && !budget.Total
+				currency = c.sum.High.Currency
+				hasBudget = hasBudget || c.sum == budget && !budget.Total
 			}
 		}
 	}
 	if !hasBudget || sums < 2 || others > 0 {
 		return decimal.Max(b.Budget.Min, b.Budget.Max)
 	}
-	d.Total = &money.Budget{Min: total, Max: total, Currency: either(budget != nil, b.Budget.Currency, currency), PerDays: b.Budget.PerDays}
+	if budget != nil {
+		currency = b.Budget.Currency
+	}
+	d.Total = &money.Budget{Min: total, Max: total, Currency: currency, PerDays: b.Budget.PerDays}
 	return total
 }
 

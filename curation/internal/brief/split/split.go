@@ -1,3 +1,6 @@
+// Package split reads how a brief divides its budget among channels: "70/30", "twice as much on video", "$20k for podcasts
+// and the rest on display". Each figure is a claim, each sentence an allotment of its claims to channels, and the sentences
+// together a division. It knows nothing of products, or of whether a channel can take its share.
 package split
 
 import (
@@ -13,7 +16,7 @@ import (
 // Portion is the part of a budget that a brief gives to a medium.
 type Portion struct {
 	channel.Medium
-	// Percent is in hundredths, as a Size counts it.
+	// Percent is in hundredths: money.Whole is all of it.
 	Percent int64
 }
 
@@ -34,12 +37,16 @@ func Read(parts []outline.Part, b Campaign) (d Division, unread string) {
 	doubtful, allotted := "", false
 	for i := range parts {
 		p := &parts[i]
-		if p.Section.Only(outline.InBackground|outline.InPaperwork|outline.InExclusions|outline.InOffer) || len(said) == most {
+		if p.Section.Only(outline.Incidental|outline.InExclusions|outline.InOffer) || len(said) == most {
 			continue
 		}
 		media := p.Media()
+		lent := earlier
 		// Channels that have had their shares lend themselves only to a curt correction, such as "make that 70/30".
-		s := allotmentOf(p, media, either(allotted && len(p.Tokens) > outline.LongestFragment, nil, earlier), b.Sum)
+		if allotted && len(p.Tokens) > outline.LongestFragment {
+			lent = nil
+		}
+		s := allotmentOf(p, media, lent, b.Sum)
 		if len(s.claims) > 0 {
 			said = append(said, s)
 		}
@@ -68,7 +75,7 @@ func Read(parts []outline.Part, b Campaign) (d Division, unread string) {
 
 // MayShare reports whether a part has a percentage, a ratio or several figures, and is where a split could stand.
 func MayShare(p *outline.Part) bool {
-	if p.Section.Only(outline.InBackground | outline.InPaperwork | outline.InExclusions | outline.InOffer | outline.InAudience) {
+	if p.Section.Only(outline.NotBuying) {
 		return false
 	}
 	if p.Signals.Has(signal.Ratio | signal.Evenly) {
@@ -76,11 +83,4 @@ func MayShare(p *outline.Part) bool {
 	}
 	claims := claimsOf(p)
 	return len(claims) > 1 && !p.Signals.Has(signal.Self) || len(claims) == 1 && claims[0].measure != inNumbers && claims[0].measure != inMoney
-}
-
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
-	}
-	return b
 }

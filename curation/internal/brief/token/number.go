@@ -19,6 +19,7 @@ func Atoi(s string) int {
 // StartsWithDigit tells a figure, or a word such as 300x250, from other words.
 func StartsWithDigit(s string) bool { return isDigit(s, 0) }
 
+// IsYear reports whether a text is a year of this century.
 func IsYear(text string) bool { return len(text) == 4 && Atoi(text) >= 2000 && Atoi(text) < 2100 }
 
 // Count reads "6", "six" or "twenty five" at i, and returns the index after it.
@@ -33,7 +34,7 @@ func (ts Tokens) Count(i int) (n, next int) {
 		switch more := grammar.Numbers[ts[i].Text]; {
 		case ts[i].Text == "hundred" && n > 0 && n < 10:
 			n *= 100
-		case more > 0 && (n == 0 || n%100 == 0 || n%10 == 0 && n%100 >= 20 && more < 10):
+		case more > 0 && takesMore(n, more):
 			n += more
 		default:
 			return n, i
@@ -41,3 +42,6 @@ func (ts Tokens) Count(i int) (n, next int) {
 	}
 	return n, i
 }
+
+// takesMore reports whether a number in words can go on with another: anything after hundreds, and units after "twenty".
+func takesMore(n, more int) bool { return n%100 == 0 || n%10 == 0 && n%100 >= 20 && more < 10 }

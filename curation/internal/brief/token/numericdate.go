@@ -14,6 +14,7 @@ var untilNext = regexp.MustCompile(`^ ?(?:bis|-|–)`)
 // DateOrder is what is known of whether a text's dates have the day or the month first.
 type DateOrder uint8
 
+// The orders. A text whose dates disagree has both.
 const (
 	DayFirst DateOrder = 1 << iota
 	MonthFirst

@@ -32,7 +32,8 @@ func (b *Phrasebook[T]) Add(phrase string) *T {
 // At returns the longest phrase that starts at token i, and the index after it. The entry is nil when there is none.
 func (b *Phrasebook[T]) At(ts Tokens, i int) (entry *T, next int) {
 	for next = i; i < len(ts); i++ {
-		if b = b.next[ts[i].Text]; b == nil {
+		b = b.next[ts[i].Text]
+		if b == nil {
 			break
 		}
 		if b.entry != nil {

@@ -23,6 +23,7 @@ func Tokenize(text string, stem func(string) string) Tokens {
 	return ts
 }
 
+// Scan splits a text, and stems its words with stem. Its numeric dates are left as they were written.
 func Scan(text string, stem func(string) string) Tokens {
 	ts := make(Tokens, 0, len(text)/4+2)
 	for i := 0; i < len(text); {
@@ -39,7 +40,9 @@ func Scan(text string, stem func(string) string) Tokens {
 		case unicode.IsLetter(r):
 			t.To = scanWord(text, i)
 			t.Text, t.Upper = fold(text[i:t.To])
-			t.Form, t.Stem, t.Capital = Singular(t.Text), stem(t.Text), unicode.IsUpper(r)
+			t.Form = Singular(t.Text)
+			t.Stem = stem(t.Text)
+			t.Capital = unicode.IsUpper(r)
 			t.Possessive = strings.HasSuffix(text[i:t.To], "'s") || strings.HasSuffix(text[i:t.To], "’s")
 		default:
 			t.Kind, t.Text = Mark, marks[r]
@@ -51,7 +54,8 @@ func Scan(text string, stem func(string) string) Tokens {
 				t.Kind = Word
 			}
 		}
-		if i = t.To; t.Text != "" {
+		i = t.To
+		if t.Text != "" {
 			ts = append(ts, t)
 		}
 	}
@@ -74,7 +78,7 @@ func scanDigits(s string, i int) int {
 // scanNumber reads a number, a date, or a size such as 300x250 or 16:9, which is a word.
 func scanNumber(s string, from int) (int, Kind) {
 	i := scanDigits(s, from)
-	if i == from+4 && len(s) >= i+6 && s[i] == '-' && scanDigits(s, i+1) == i+3 && s[i+3] == '-' && scanDigits(s, i+4) >= i+6 {
+	if i == from+4 && hasMonthAndDay(s[i:]) {
 		return i + 6, Date
 	}
 	if i-from <= 2 && isDigit(s, i+1) && (s[i] == '/' || s[i] == '.' || s[i] == '-') {
@@ -99,11 +103,17 @@ func scanNumber(s string, from int) (int, Kind) {
 	return i, Number
 }
 
+// hasMonthAndDay reports whether a text starts as "-03-01" does.
+func hasMonthAndDay(s string) bool {
+	return len(s) >= 6 && s[0] == '-' && scanDigits(s, 1) == 3 && s[3] == '-' && scanDigits(s, 4) >= 6
+}
+
 // groupsThousands reports whether the space or apostrophe at i is inside a number, as in 40 500 and 50'000.
 func groupsThousands(s string, from, i int) bool {
 	threeFollow := scanDigits(s, i+1) == i+4
 	short := i-from <= 3 || s[i-4] == s[i]
-	return threeFollow && short && (s[i] == '\'' || s[i] == ' ' && s[i+3] == '0' && s[i+2] == '0')
+	round := threeFollow && s[i+2:i+4] == "00"
+	return threeFollow && short && (s[i] == '\'' || s[i] == ' ' && round)
 }
 
 // scanWord reads letters, with the digits of Q2 and B2B, the apostrophe of

@@ -16,7 +16,8 @@ func (ts Tokens) MarkSignals() (all signal.Set) {
 	for i := range ts {
 		book := &signalBook
 		for j := i; j < len(ts) && book.next[ts[j].Text] != nil; j++ {
-			if book = book.next[ts[j].Text]; book.entry == nil {
+			book = book.next[ts[j].Text]
+			if book.entry == nil {
 				continue
 			}
 			for at := i; at <= j; at++ {
@@ -55,6 +56,7 @@ func (ts Tokens) Nearest(from, to int, among signal.Set) signal.Set {
 	return 0
 }
 
+// NearestBefore is Nearest, looking only before a token.
 func (ts Tokens) NearestBefore(from int, among signal.Set) signal.Set {
 	for i := from - 1; i >= 0 && !ts.EndsClause(i) && !ts[i].Taken; i-- {
 		if found := ts[i].Signals & among; found != 0 {
@@ -64,6 +66,7 @@ func (ts Tokens) NearestBefore(from int, among signal.Set) signal.Set {
 	return 0
 }
 
+// LastSignal returns whichever of some signals comes last, in any clause.
 func (ts Tokens) LastSignal(among signal.Set) signal.Set {
 	for i := len(ts) - 1; i >= 0; i-- {
 		if found := ts[i].Signals & among; found != 0 {

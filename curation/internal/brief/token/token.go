@@ -1,3 +1,5 @@
+// Package token cuts a text into words, numbers, dates and marks, and lets a reader look around one: at its neighbours, at
+// its clause, and at the signals near it. It knows no subject, channel or place, and nothing of a brief's layout.
 package token
 
 import (
@@ -7,8 +9,10 @@ import (
 	"github.com/avails/avails/curation/internal/brief/signal"
 )
 
+// Kind is what a token is made of.
 type Kind uint8
 
+// The kinds of token.
 const (
 	Word   Kind = iota
 	Number      // 50, 1.2 or 25,000
@@ -36,6 +40,7 @@ type Token struct {
 // can look around without checking bounds.
 type Tokens []Token
 
+// Text returns the text of token i, or "" beyond either end.
 func (ts Tokens) Text(i int) string {
 	if i < 0 || i >= len(ts) {
 		return ""
@@ -43,6 +48,7 @@ func (ts Tokens) Text(i int) string {
 	return ts[i].Text
 }
 
+// Is reports whether token i is of a kind, and has not been taken.
 func (ts Tokens) Is(i int, kind Kind) bool {
 	return i >= 0 && i < len(ts) && ts[i].Kind == kind && !ts[i].Taken
 }
@@ -61,6 +67,7 @@ func (ts Tokens) Past(i int, texts ...string) int {
 // Glued reports whether token i follows the one before it without a space.
 func (ts Tokens) Glued(i int) bool { return i > 0 && i < len(ts) && ts[i-1].To == ts[i].From }
 
+// Take marks the tokens from..to as read, so that nothing else is made of them.
 func (ts Tokens) Take(from, to int) {
 	for i := max(from, 0); i < min(to, len(ts)); i++ {
 		ts[i].Taken = true

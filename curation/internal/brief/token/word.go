@@ -51,6 +51,7 @@ func Singular(w string) string {
 // maxStemmed is longer than any English word, and bounds the stemmer's work.
 const maxStemmed = 32
 
+// Stem returns the stem of an English word in lower case. It is slow.
 func Stem(w string) string {
 	if len(w) <= 2 || len(w) > maxStemmed || grammar.Unstemmed[w] {
 		return w

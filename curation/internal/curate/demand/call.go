@@ -86,7 +86,9 @@ func (call *Call) find(campaign *curate.Want, g *Group, n int, accept Set) (foun
 func narrowed(w *curate.Want, k change.Kind) *curate.Want {
 	narrow, b := *w, *k.Brief
 	narrow.Brief, narrow.Within = &b, k.Channels()
-	b.Terms, b.Trade, b.Thrifty = slices.Clone(b.Terms), true, w.Thrifty
+	b.Terms = slices.Clone(b.Terms)
+	b.Trade = true
+	b.Thrifty = w.Thrifty
 	narrow.Lean(w.Brief)
 	if len(b.Places) == 0 {
 		b.Places = w.Places

@@ -1,3 +1,5 @@
+// Package demand resolves the changes that an ask asks for against a market: which products each group means, and which a
+// rule lets through. A Call bounds the searches that this takes. It does not know of proposals, or change anything.
 package demand
 
 import (
@@ -19,10 +21,19 @@ import (
 // Demand is a change with its groups resolved.
 type Demand struct {
 	change.Change
+	// Subject is the change's Group, and Target its To. Neither is nil.
 	Subject, Target *Group
 	// Passes is set for a change that rules products out. What says which it keeps.
 	Passes Set
 	What   string
+}
+
+// Favoured returns the products that the demand is in favour of, if it is of any: for a shift, those that it goes to.
+func (d *Demand) Favoured() *Group {
+	if d.Op == change.Shift {
+		return d.Target
+	}
+	return d.Subject
 }
 
 // Demands resolves an ask's changes. Near holds the products that the buyer has before them.
@@ -53,7 +64,8 @@ func (call *Call) meant(described change.Group, near []curate.Pick, losing bool)
 			continue
 		}
 		if losing && k.Definite || !losing && !call.DescribesAny(one) {
-			described.Kinds[i], loosened = change.Kind{Brief: &brief.Brief{Media: k.Media}}, slices.Concat(loosened, k.Topics, k.Unknown)
+			described.Kinds[i] = change.Kind{Brief: &brief.Brief{Media: k.Media}}
+			loosened = slices.Concat(loosened, k.Topics, k.Unknown)
 		}
 	}
 	g := call.Resolve(described)
@@ -88,7 +100,8 @@ func (call *Call) setRule(d *Demand) {
 			for _, k := range d.Group.Kinds {
 				q.Not.Places = append(q.Not.Places, k.Places...)
 			}
-			d.Passes, d.What = func(position int) bool { return call.Index.Admits(q, position) }, "sold outside "+prose.Quoted(d.Group.Text)
+			d.Passes = func(position int) bool { return call.Index.Admits(q, position) }
+			d.What = "sold outside " + prose.Quoted(d.Group.Text)
 		}
 	case change.CapPrice:
 		c := plan.CurrencyOf(cmp.Or(call.CurrencyNamed(d.Size.Currency), call.Currency))
@@ -144,6 +157,7 @@ func (d *Demand) Qualify(o outcome.Outcome) outcome.Outcome {
 	return o
 }
 
+// Unclear tells the buyer that a clause was not understood, or only in part.
 func (d *Demand) Unclear() outcome.Outcome {
 	if d.Partly {
 		return outcome.Unable(prose.Quoted(d.Text) + " was understood only in part, so check the result")
@@ -154,5 +168,6 @@ func (d *Demand) Unclear() outcome.Outcome {
 const whatToAsk = "an ask can have more, less or only some channel, product or topic, " +
 	"a shift or cap of budget, another total or other dates"
 
+// NoDiscount is the answer to any ask for a lower price.
 const NoDiscount = "prices are the rate card's and are not negotiated here; " +
 	"ask for cheaper options, or finalize and take it up with the publisher"

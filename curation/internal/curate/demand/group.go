@@ -35,11 +35,13 @@ func (call *Call) Resolve(g change.Group) *Group {
 	}
 	for _, k := range g.Kinds {
 		t, ignored := call.kindOf(k)
-		if resolved.ignored = append(resolved.ignored, ignored...); t != nil {
+		resolved.ignored = append(resolved.ignored, ignored...)
+		if t != nil {
 			tests = append(tests, t)
 		}
 	}
-	resolved.Has, resolved.Blank = AnyOf(tests), len(tests) == 0 && !g.IsZero()
+	resolved.Has = AnyOf(tests)
+	resolved.Blank = len(tests) == 0 && !g.IsZero()
 	return resolved
 }
 

@@ -11,7 +11,11 @@ import (
 
 // compose builds one strategy's plan, or none when it cannot meet the brief's channels or the filters' budget.
 func (p *Planner) compose(how strategy) Mix {
-	ordered := how.order(either(len(p.Split) > 0, p.slots, p.slots.leading(p.Media)))
+	candidates := p.slots
+	if len(p.Split) == 0 {
+		candidates = p.slots.leading(p.Media)
+	}
+	ordered := how.order(candidates)
 	for _, medium := range p.Media {
 		if how.name != strategies[0].name && !ordered.Channels().Has(medium.Channels) && p.slots.Channels().Has(medium.Channels) {
 			return nil
@@ -41,12 +45,14 @@ func (x Mix) leading(media []channel.Medium) Mix {
 
 // fill spends a budget on the best of each medium, then on good fits up to size, and on others while it needs the room.
 func (ordered Mix) fill(budget int64, size int, media []channel.Medium) Mix {
-	x, left := make(Mix, 0, len(ordered)), budget
+	x := make(Mix, 0, len(ordered))
+	left := budget
 	add := func(s *curate.Slot) {
 		// A whole-day price may not crowd out better products.
 		crowds := s.Line.WholeDay && s.Position != ordered[0].Position && s.Least > budget/2
 		if !x.Has(s.Position) && s.Least <= left && !crowds {
-			x, left = append(x, *s), left-s.Least
+			x = append(x, *s)
+			left = left - s.Least
 		}
 	}
 	for _, medium := range media {
@@ -69,7 +75,8 @@ func (ordered Mix) fill(budget int64, size int, media []channel.Medium) Mix {
 	}
 	total := budget
 	if capacity := x.Capacity(); capacity < total {
-		if total = capacity; capacity/100*100 >= budget-left {
+		total = capacity
+		if capacity/100*100 >= budget-left {
 			total = capacity / 100 * 100
 		}
 	}
@@ -105,7 +112,8 @@ func (p *Planner) alignment(x Mix) string {
 		parts = append(parts, "it leaves out "+prose.Quoted(p.Not.Labels...))
 	}
 	if total := x.Total(); total < p.Total && p.Spend.IsPositive() {
-		parts = append(parts, "of the "+p.Currency.Format(p.Total)+" asked, these products could take "+p.Currency.Format(total)+" when it was drafted")
+		asked, taken := p.Currency.Format(p.Total), p.Currency.Format(total)
+		parts = append(parts, "of the "+asked+" asked, these products could take "+taken+" when it was drafted")
 	}
 	return cmp.Or(prose.Sentences(append(parts, p.caveats...)...), "Built from the closest products to the brief.")
 }

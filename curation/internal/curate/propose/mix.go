@@ -7,7 +7,6 @@ import (
 	"github.com/avails/avails/curation/internal/brief/channel"
 	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/curate"
-	"github.com/avails/avails/curation/internal/curate/demand"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/prose"
 )
@@ -15,6 +14,7 @@ import (
 // Mix is the slots of a plan, the most important first.
 type Mix []curate.Slot
 
+// Total returns the budget of all the slots.
 func (x Mix) Total() (sum int64) {
 	for i := range x {
 		sum += x[i].Amount
@@ -22,6 +22,7 @@ func (x Mix) Total() (sum int64) {
 	return sum
 }
 
+// Capacity returns the most that they could take.
 func (x Mix) Capacity() (sum int64) {
 	for i := range x {
 		sum = min(sum+x[i].Most, plan.Unlimited)
@@ -29,6 +30,7 @@ func (x Mix) Capacity() (sum int64) {
 	return sum
 }
 
+// Has reports whether the product at a position has a slot.
 func (x Mix) Has(position int) bool {
 	return slices.ContainsFunc(x, func(s curate.Slot) bool { return s.Position == position })
 }
@@ -74,7 +76,8 @@ func (x Mix) Round(budget int64) Mix {
 	}
 	parts := make([]plan.Part, len(x))
 	for i := range x {
-		if parts[i] = (plan.Part{Weight: x[i].Amount, Min: (x[i].Least + step - 1) / step, Max: x[i].Most / step}); parts[i].Min > parts[i].Max {
+		parts[i] = plan.Part{Weight: x[i].Amount, Min: (x[i].Least + step - 1) / step, Max: x[i].Most / step}
+		if parts[i].Min > parts[i].Max {
 			return x
 		}
 	}
@@ -101,6 +104,7 @@ func (x Mix) Distance(other Mix) int64 {
 	return 100 - shared
 }
 
+// Channels returns those of all the slots.
 func (x Mix) Channels() (c channel.Set) {
 	for i := range x {
 		c |= x[i].Channels
@@ -108,6 +112,7 @@ func (x Mix) Channels() (c channel.Set) {
 	return c
 }
 
+// Names lists the products.
 func (x Mix) Names() string {
 	names := make([]string, len(x))
 	for i := range x {
@@ -123,7 +128,9 @@ func (x Mix) Draft(d plan.Draft, t curate.Frame) plan.Draft {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return int(min(max(x[b].Amount-x[a].Amount, -1), 1)) })
-	d.Currency, d.Flight, d.Lines = t.Currency.Code, t.Flight, make([]plan.Line, len(x))
+	d.Currency = t.Currency.Code
+	d.Flight = t.Flight
+	d.Lines = make([]plan.Line, len(x))
 	shares := make([]int64, len(x))
 	for i, at := range order {
 		d.Lines[i], shares[i] = x[at].Line, x[at].Amount
@@ -139,7 +146,8 @@ func (x Mix) impressions() (sum int64) {
 	return sum
 }
 
-func (x Mix) Sum(t demand.Set) (amount int64) {
+// Sum returns the budget of the products that pass a test.
+func (x Mix) Sum(t func(position int) bool) (amount int64) {
 	for i := range x {
 		if t(x[i].Position) {
 			amount += x[i].Amount
@@ -149,10 +157,12 @@ func (x Mix) Sum(t demand.Set) (amount int64) {
 }
 
 // Share returns a group's part of a mix, in hundredths of a percent.
-func (x Mix) Share(t demand.Set) int64 { return plan.Share(x.Sum(t), money.Whole, x.Total()) }
+func (x Mix) Share(t func(position int) bool) int64 {
+	return plan.Share(x.Sum(t), money.Whole, x.Total())
+}
 
 // CPM returns the cost of a thousand impressions over the lines whose cost is known.
-func (x Mix) CPM(t demand.Set) int64 {
+func (x Mix) CPM(t func(position int) bool) int64 {
 	x = x.Where(func(s *curate.Slot) bool { return s.Cost > 0 && t(s.Position) })
 	return plan.Share(x.Total(), 1000, x.impressions())
 }

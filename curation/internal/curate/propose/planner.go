@@ -13,7 +13,8 @@ import (
 type Planner struct {
 	*curate.Want
 	curate.Frame
-	slots   Mix
+	slots Mix
+	// Total is the budget to spend, in minor units.
 	Total   int64
 	caveats []string
 }
@@ -26,11 +27,15 @@ func NewPlanner(m *curate.Market, w *curate.Want, picks []curate.Pick) *Planner 
 	p := &Planner{Want: w, Frame: curate.Frame{Flight: w.Dates}, caveats: slices.Clone(w.Caveats)}
 	if !w.Dated {
 		p.Frame.Flight = nextOnSale(w.Dates, picks[0])
-		why := either(w.Lapsed, "the dates in the brief have passed", "no dates were given")
+		why := "no dates were given"
+		if w.Lapsed {
+			why = "the dates in the brief have passed"
+		}
 		p.caveats = append(p.caveats, why+", so it was drafted for the next days on sale")
 	}
 	for _, code := range currencies(m, w, picks) {
-		p.Currency, p.slots = plan.CurrencyOf(code), make(Mix, 0, len(picks))
+		p.Currency = plan.CurrencyOf(code)
+		p.slots = make(Mix, 0, len(picks))
 		for _, pick := range picks {
 			if s, whyNot := m.Slot(w, pick, p.Frame, ""); whyNot == "" {
 				s.Suits = w.Fits[pick.Position]
@@ -88,11 +93,13 @@ func (p *Planner) settleTotal(m *curate.Market) {
 	case p.Spend.IsZero():
 		p.caveats = append(p.caveats, "no budget was given, so it was drafted with one that fits the inventory")
 	case !converted:
-		p.caveats = append(p.caveats, "these products are priced in "+p.Currency.Code+" and there is no rate from "+stated+", so it was drafted with a budget that fits the inventory")
+		p.caveats = append(p.caveats, "these products are priced in "+p.Currency.Code+" and there is no rate from "+stated+
+			", so it was drafted with a budget that fits the inventory")
 	case stated != p.Currency.Code:
 		p.caveats = append(p.caveats, "the budget was converted from "+stated+" at the publisher's rate")
 	}
-	if p.Total = p.Currency.Floor(budget); p.Total > 0 {
+	p.Total = p.Currency.Floor(budget)
+	if p.Total > 0 {
 		return
 	}
 	// A modest first buy: half a million impressions of each product, and at most a quarter of what is left.
@@ -114,11 +121,4 @@ func (p *Planner) settleTotal(m *curate.Market) {
 		step *= 10
 	}
 	p.Total = min((p.Total+step-1)/step*step, plan.Unlimited)
-}
-
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
-	}
-	return b
 }

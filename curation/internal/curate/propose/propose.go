@@ -1,3 +1,5 @@
+// Package propose divides a budget among chosen products, within their minimum spends and what is left of them, and drafts
+// a few distinct proposals. It does not search for products or read asks, and nothing that it drafts is stored or held.
 package propose
 
 import (
@@ -35,7 +37,8 @@ func Drafts(m curate.Market, r *adcp.GetProductsRequest, s curate.Selection) []p
 			continue
 		}
 		mixes = append(mixes, x)
-		drafts = append(drafts, x.Draft(plan.Draft{Name: how.name, Description: how.description, Alignment: p.alignment(x), Brief: r.Brief}, p.Frame))
+		heading := plan.Draft{Name: how.name, Description: how.description, Alignment: p.alignment(x), Brief: r.Brief}
+		drafts = append(drafts, x.Draft(heading, p.Frame))
 	}
 	return drafts
 }
@@ -79,7 +82,8 @@ const (
 func byRank(x Mix) Mix {
 	x = slices.Clone(x)
 	for i := range x {
-		if x[i].Amount = int64(6000 / (i + 3)); x[i].Suits > 0 {
+		x[i].Amount = int64(6000 / (i + 3))
+		if x[i].Suits > 0 {
 			fit := max(x[i].Suits, spareFit)
 			x[i].Amount = int64(2000 * fit * fit * fit)
 		}

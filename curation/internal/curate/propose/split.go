@@ -41,12 +41,15 @@ func (p *Planner) pools(ordered Mix) (pools []Mix, percents []int64) {
 	for _, portion := range p.Split {
 		pool := rest.Where(func(s *curate.Slot) bool { return s.Channels.Has(portion.Channels) })
 		rest = rest.Where(func(s *curate.Slot) bool { return !s.Channels.Has(portion.Channels) })
-		if left -= portion.Percent; len(pool) > 0 && portion.Percent > 0 {
-			pools, percents = append(pools, pool), append(percents, portion.Percent)
+		left -= portion.Percent
+		if len(pool) > 0 && portion.Percent > 0 {
+			pools = append(pools, pool)
+			percents = append(percents, portion.Percent)
 		}
 	}
 	if len(rest) > 0 && (left > 0 || len(pools) == 0) {
-		pools, percents = append(pools, rest), append(percents, max(left, 1))
+		pools = append(pools, rest)
+		percents = append(percents, max(left, 1))
 	}
 	return pools, percents
 }

@@ -93,7 +93,11 @@ func (f *refiner) offer(campaign *curate.Want, g *demand.Group, accept demand.Se
 // fillEmpty gives a direction such as "no display" something to apply to.
 func (f *refiner) fillEmpty(direction []*demand.Demand) {
 	if len(f.known()) == 0 && slices.ContainsFunc(direction, func(d *demand.Demand) bool {
-		return d.Op == change.Drop || d.Op == change.Less || d.Op == change.Combine || d.Op == change.Cap || d.Op == change.SetBudget && d.Sign == 0
+		switch d.Op {
+		case change.Drop, change.Less, change.Combine, change.Cap:
+			return true
+		}
+		return d.Op == change.SetBudget && d.Sign == 0
 	}) {
 		f.offer(f.Campaign, new(demand.Group), f.fresh())
 	}
@@ -126,7 +130,8 @@ func (f *refiner) judgeLess(d *demand.Demand, before []curate.Pick) outcome.Outc
 	case !d.Size.IsZero() && d.Op == change.Less:
 		return outcome.Unable(nameTheProposal)
 	case len(left) == 0:
-		return outcome.Graded(len(after) > 0, false, "the selection has no "+prose.Quoted(d.Group.Text), "nothing else is on sale for this request")
+		none := "the selection has no " + prose.Quoted(d.Group.Text)
+		return outcome.Graded(len(after) > 0, false, none, "nothing else is on sale for this request")
 	}
 	stays := curate.NamesOf(left) + " stayed, because the call includes it"
 	if diluted := len(after) > len(before) || len(after) > len(f.Pinned); diluted && d.Op == change.Less {
@@ -154,34 +159,43 @@ func (f *refiner) judgeRule(d *demand.Demand) outcome.Outcome {
 func (f *refiner) offerByPrice(d *demand.Demand, have []curate.Pick) outcome.Outcome {
 	c := plan.CurrencyOf(cmp.Or(f.Campaign.Currency, f.Currency))
 	var costs []int64
-	var sum int64
 	for _, pick := range have {
 		if cost := curate.Cheapest(pick.Product, c); cost > 0 && (d.Group.IsZero() || d.Subject.Has(pick.Position)) {
-			costs, sum = append(costs, cost), sum+cost
+			costs = append(costs, cost)
 		}
 	}
 	cheaper := d.Op == change.Cheaper
-	bars := []int64{either(cheaper, plan.Unlimited, 0)}
-	if len(costs) > 0 {
-		bars = []int64{either(cheaper, slices.Min(costs), slices.Max(costs)), sum / int64(len(costs))}
-	}
 	campaign, fresh := f.Campaign.WithThrift(cheaper), f.fresh()
-	for _, bar := range bars {
+	for _, bar := range priceBars(costs, cheaper) {
 		added := f.offer(campaign, d.Subject, func(position int) bool {
 			p := f.Product(position)
 			cost := curate.Cheapest(p, c)
-			return fresh(position) && cost > 0 && cost != bar && cost < bar == cheaper && (cheaper || p.DeliveryType == "guaranteed")
+			beyond := cost > 0 && cost != bar && cost < bar == cheaper
+			return fresh(position) && beyond && (cheaper || p.DeliveryType == "guaranteed")
 		})
 		if len(added) > 0 {
 			return outcome.Applied("added " + curate.NamesOf(added))
 		}
 	}
-	return outcome.Unable("no other product for this request costs " + either(cheaper, "less", "more"))
+	if cheaper {
+		return outcome.Unable("no other product for this request costs less")
+	}
+	return outcome.Unable("no other product for this request costs more")
 }
 
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
+// priceBars returns the costs that another product should beat, the hardest first: all of some costs, then their average.
+func priceBars(costs []int64, cheaper bool) []int64 {
+	var sum int64
+	for _, cost := range costs {
+		sum += cost
 	}
-	return b
+	switch {
+	case len(costs) == 0 && cheaper:
+		return []int64{plan.Unlimited}
+	case len(costs) == 0:
+		return []int64{0}
+	case cheaper:
+		return []int64{slices.Min(costs), sum / int64(len(costs))}
+	}
+	return []int64{slices.Max(costs), sum / int64(len(costs))}
 }

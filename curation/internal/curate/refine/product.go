@@ -23,7 +23,8 @@ const maxSimilar = 4
 func (f *refiner) answerProduct(entry int, r adcp.Refinement, demands []*demand.Demand) {
 	position, _ := f.Find(r.ProductID)
 	if !f.Allows(position) {
-		f.judge(entry, outcome.Settled(outcome.Unable("the request's filters exclude this product; filters are absolute, so widen them to have it")))
+		const excluded = "the request's filters exclude this product; filters are absolute, so widen them to have it"
+		f.judge(entry, outcome.Settled(outcome.Unable(excluded)))
 		return
 	}
 	pick := curate.Pick{Position: position, Product: f.Product(position)}
@@ -76,7 +77,8 @@ func (f *refiner) budgetProduct(entry int, pick curate.Pick, d *demand.Demand) b
 		return false
 	}
 	scoped := *d
-	scoped.Op, scoped.Size.Relative = op, op == change.More || op == change.Less
+	scoped.Op = op
+	scoped.Size.Relative = op == change.More || op == change.Less
 	scoped.Group = change.Group{Text: pick.Product.Name, ProductIDs: []string{pick.Product.ID}}
 	scoped.Subject = f.Resolve(scoped.Group)
 	named := false
@@ -101,8 +103,16 @@ func (f *refiner) budgetProduct(entry int, pick curate.Pick, d *demand.Demand) b
 // similar offers products on the same subjects as one, as its ask narrows them.
 func (f *refiner) similar(to curate.Pick, demands []*demand.Demand) (o outcome.Outcome) {
 	w := f.ReadWant(subjectOf(to.Product), f.Request)
-	w.Media, w.Places, w.Not, w.Delivery, w.Trade = nil, nil, brief.Exclusions{}, "", true
-	w.Custom, w.Thrifty, w.Objective, w.Models, w.MaxCPM = false, false, "", nil, money.Budget{}
+	w.Media = nil
+	w.Places = nil
+	w.Not = brief.Exclusions{}
+	w.Delivery = ""
+	w.Trade = true
+	w.Custom = false
+	w.Thrifty = false
+	w.Objective = ""
+	w.Models = nil
+	w.MaxCPM = money.Budget{}
 	channels := f.Index.Channels(to.Position)
 	sameChannel := demand.Set(func(position int) bool { return f.Index.Channels(position).Has(channels) })
 	conditions := []demand.Set{f.fresh().Not(), func(position int) bool { return f.Omitted[position] }, f.Barred, demand.Unwanted(demands)}
@@ -111,7 +121,7 @@ func (f *refiner) similar(to curate.Pick, demands []*demand.Demand) (o outcome.O
 		var must demand.Set
 		switch d.Op {
 		case change.Add, change.More, change.Only, change.Shift:
-			if g := either(d.Op == change.Shift, d.Target, d.Subject); !g.IsZero() && !g.Blank {
+			if g := d.Favoured(); !g.IsZero() && !g.Blank {
 				must, steered = g.Has, true
 				steer(w, g)
 			}
@@ -132,7 +142,8 @@ func (f *refiner) similar(to curate.Pick, demands []*demand.Demand) (o outcome.O
 		default:
 			o.Add(d.Unclear())
 		}
-		if o.Add(d.Qualify(outcome.Outcome{})); must != nil {
+		o.Add(d.Qualify(outcome.Outcome{}))
+		if must != nil {
 			conditions = append(conditions, must.Not())
 		}
 	}
@@ -150,10 +161,12 @@ func (f *refiner) similar(to curate.Pick, demands []*demand.Demand) (o outcome.O
 	chosen, _ := f.Choose(w, maxSimilar, accept)
 	if len(chosen) == 0 && (steered || len(demands) == 0) {
 		// Nothing shares its subject. What is asked for, or else its channel, is the next best thing.
-		if w.Topics = nil; !steered {
+		w.Topics = nil
+		if !steered {
 			w.Within = channels
 		}
-		if chosen, _ = f.Choose(w, 2, accept); len(chosen) > 0 {
+		chosen, _ = f.Choose(w, 2, accept)
+		if len(chosen) > 0 {
 			o.Add(outcome.Unable("none of them shares its subject or audience"))
 		}
 	}
@@ -174,7 +187,8 @@ func (f *refiner) similar(to curate.Pick, demands []*demand.Demand) (o outcome.O
 // steer lets a group's own topic, if it has one, take the place of the search's.
 func steer(w *curate.Want, g *demand.Group) {
 	for _, k := range g.Kinds {
-		if w.Within |= k.Channels(); len(k.Topics) > 0 {
+		w.Within |= k.Channels()
+		if len(k.Topics) > 0 {
 			old := *w.Brief
 			w.Topics, w.Terms = k.Topics, slices.Clone(k.Terms)
 			w.Lean(&old)

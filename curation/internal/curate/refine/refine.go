@@ -1,3 +1,6 @@
+// Package refine answers a refine call. It reads each entry's ask, and takes it to what it is about: one product, one
+// proposal, or the direction of the whole request. The proposals are passed in: it does not know how they are kept, and
+// never finalizes one.
 package refine
 
 import (
@@ -68,7 +71,9 @@ func Apply(m curate.Market, r *adcp.GetProductsRequest, drafts map[string]plan.D
 }
 
 // readAsks returns the demands of each entry, and as the direction those of the entries about the whole request.
-func (f *refiner) readAsks(drafts map[string]plan.Draft, read map[int][]change.Change) (asks [][]*demand.Demand, direction []*demand.Demand) {
+func (f *refiner) readAsks(drafts map[string]plan.Draft, read map[int][]change.Change) (
+	asks [][]*demand.Demand, direction []*demand.Demand,
+) {
 	near := f.known()
 	asks = make([][]*demand.Demand, len(f.Request.Refine))
 	for i, entry := range f.Request.Refine {
@@ -133,7 +138,8 @@ func (f *refiner) gather(drafts map[string]plan.Draft) *adcp.Error {
 	for i, entry := range f.Request.Refine {
 		if entry.Scope == adcp.ScopeProposal && entry.Action != adcp.ActionOmit {
 			e := revise.Open(f.Call, entry.ProposalID, drafts[entry.ProposalID])
-			f.editors, f.verdicts[i] = append(f.editors, e), []outcome.Verdict{e.Standing}
+			f.editors = append(f.editors, e)
+			f.verdicts[i] = []outcome.Verdict{e.Standing}
 		}
 	}
 	return nil

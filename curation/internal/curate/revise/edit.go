@@ -26,7 +26,8 @@ const (
 // apply makes one change to the proposal.
 func (e *Editor) apply(d *demand.Demand) outcome.Verdict {
 	if _, ok := e.amount(d.Size, 0); !ok && d.Op != change.CapPrice {
-		return outcome.Settled(outcome.Unable("the proposal is in " + e.Currency.Code + ", and there is no rate from " + e.Market.CurrencyNamed(d.Size.Currency)))
+		from := e.CurrencyNamed(d.Size.Currency)
+		return outcome.Settled(outcome.Unable("the proposal is in " + e.Currency.Code + ", and there is no rate from " + from))
 	}
 	switch d.Op {
 	case change.SetBudget, change.CapBudget:
@@ -101,7 +102,8 @@ func (e *Editor) amount(s change.Size, own int64) (int64, bool) {
 
 // moved says how a group's share has changed since the first mix.
 func (e *Editor) moved(g *demand.Group) string {
-	before, after := curate.Percent(e.first.Sum(g.Has), e.first.Total()), curate.Percent(e.Mix.Sum(g.Has), e.Mix.Total())
+	before := curate.Percent(e.first.Sum(g.Has), e.first.Total())
+	after := curate.Percent(e.Mix.Sum(g.Has), e.Mix.Total())
 	if before == after {
 		return prose.Quoted(g.Text) + " has " + after + " of the budget"
 	}
@@ -126,10 +128,12 @@ func (e *Editor) resize(d *demand.Demand) outcome.Verdict {
 	}
 	least, most := e.want.BudgetLimits(e.Currency)
 	shortfall, had := limits, e.Mix
-	if e.total = min(max(target, least), most); e.total != target && target > 0 {
+	e.total = min(max(target, least), most)
+	if e.total != target && target > 0 {
 		shortfall = "the budget_range filter allows no nearer"
 	}
-	if e.spend(e.total); len(e.Mix) == 0 {
+	e.spend(e.total)
+	if len(e.Mix) == 0 {
 		e.Mix, shortfall = had, "that is under every product's minimum spend"
 	}
 	e.total = e.Mix.Total()
@@ -139,7 +143,7 @@ func (e *Editor) resize(d *demand.Demand) outcome.Verdict {
 		met := total == target || d.Op == change.CapBudget && total < target
 		o := outcome.Graded(met, total != before || e.From == "", "the total is "+e.Currency.Format(total), shortfall)
 		if len(lost) > 0 {
-			o.Add(outcome.Outcome{Notes: []string{"that no longer reaches the minimum spend of " + lost.Names()}})
+			o.Add(outcome.Remark("that no longer reaches the minimum spend of " + lost.Names()))
 		}
 		return o
 	}
@@ -152,7 +156,10 @@ func (e *Editor) restrict(d *demand.Demand) outcome.Verdict {
 		return !d.Passes(position) && !e.Includes(position)
 	})
 	if d.Op != change.Capping {
-		g := either(d.Op == change.Only, d.Subject, new(demand.Group))
+		g := new(demand.Group)
+		if d.Op == change.Only {
+			g = d.Subject
+		}
 		e.move(e.total, fails, g, fails.Not(), true)
 	}
 	least, _ := e.want.BudgetLimits(e.Currency)
@@ -210,7 +217,8 @@ func (e *Editor) useIncluded(d *demand.Demand) outcome.Verdict {
 		}
 	}
 	least, _ := e.want.BudgetLimits(e.Currency)
-	if e.Mix = e.Mix.Fit(e.total).Round(e.total); e.Mix.Total() < max(least, 1) {
+	e.Mix = e.Mix.Fit(e.total).Round(e.total)
+	if e.Mix.Total() < max(least, 1) {
 		e.Mix = had
 		return outcome.Settled(outcome.Unable("the included products cannot be planned at this budget"))
 	}

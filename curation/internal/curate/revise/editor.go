@@ -1,3 +1,5 @@
+// Package revise changes one proposal as some demands say, and judges afterwards whether each of them holds. It does not
+// read asks, or know what else the call is about.
 package revise
 
 import (
@@ -29,10 +31,12 @@ type Revised struct {
 type Editor struct {
 	*demand.Call
 	curate.Frame
+	// From is the id of the proposal, and Old the proposal as it was. From is empty for a new one.
 	From string
 	Old  plan.Draft
 	want *curate.Want
-	Mix  propose.Mix
+	// Mix is the plan as it stands, and empty when none can be made.
+	Mix propose.Mix
 	// total is the budget that the mix should spend, and first the mix before any demand.
 	total int64
 	first propose.Mix
@@ -56,52 +60,73 @@ type queued struct {
 
 // Open prices a stored proposal anew, under the call's filters and omissions.
 func Open(call *demand.Call, id string, d plan.Draft) *Editor {
-	e := &Editor{Call: call, From: id, Old: d, want: call.ReadWant(d.Brief, call.Request), Frame: curate.Frame{Currency: plan.CurrencyOf(d.Currency), Flight: d.Flight}}
+	e := &Editor{Call: call, From: id, Old: d, Frame: curate.Frame{Currency: plan.CurrencyOf(d.Currency), Flight: d.Flight}}
+	e.want = call.ReadWant(d.Brief, call.Request)
 	e.want.Lean(call.Campaign.Brief)
-	filters, today := &call.Request.Filters, plan.FlightOf(call.Today(), call.Today()).Start
-	if filters.StartDate != "" || filters.EndDate != "" || d.Flight.Start < today {
-		start, end := d.Flight.Dates()
-		if e.want.Flight = (calendar.Flight{Start: start, End: end, Days: d.Flight.Days()}); d.Flight.End < today {
-			e.want.Flight = calendar.Flight{Days: d.Flight.Days()}
-		}
-		e.want.SettleFlight(call.Today())
-		if e.Flight = e.want.Dates; e.Flight != d.Flight && e.Flight.Start != "" {
-			e.upkeep.Add(outcome.Outcome{Notes: []string{"the flight is now " + e.Flight.String()}})
-		}
-	}
-	budget := d.Budget.Decimal
-	if r := filters.BudgetRange; r != nil && r.Currency != d.Currency {
-		budget, _ = call.Convert(budget, d.Currency, r.Currency)
-		e.Currency = plan.CurrencyOf(r.Currency)
-		if budget.IsZero() {
-			budget = e.want.Spend
-		}
-	}
-	e.want.Dates, e.want.Dated, e.want.Currency = e.Flight, true, e.Currency.Code
-	e.want.Spend, e.want.Ceiling = budget, budget
-	least, most := e.want.BudgetLimits(e.Currency)
-	if e.total = min(max(e.Currency.Floor(budget), least), most); e.total != e.Currency.Floor(budget) {
-		e.upkeep.Add(outcome.Outcome{Notes: []string{"the total is now " + e.Currency.Format(e.total) + ", to be inside budget_range"}})
-	}
+	e.renewFlight()
+	e.renewTotal()
 	if e.Flight.Start == "" {
 		e.upkeep.Add(outcome.Unable("the dates in the filters have passed"))
 		return e
 	}
 	for _, line := range d.Lines {
-		position, visible := call.Find(line.ProductID)
-		switch {
-		case visible && call.Omitted[position]:
-			e.upkeep.Add(outcome.Outcome{Notes: []string{line.ProductName + " is omitted, and its budget goes to the rest"}})
-		case !visible:
-			e.upkeep.Add(outcome.Partial(line.ProductName + " is no longer on sale"))
-		case !call.Allows(position):
-			e.upkeep.Add(outcome.Outcome{Notes: []string{"the filters exclude " + line.ProductName}})
-		default:
-			pick := curate.Pick{Position: position, Product: call.Product(position), Reason: cmp.Or(line.Rationale, "Part of the proposal.")}
-			e.admit(pick, line.PriceID, plan.CurrencyOf(d.Currency).Floor(line.Budget.Decimal))
-		}
+		e.renewLine(line)
 	}
 	return e
+}
+
+// renewFlight moves a flight that has begun, or that the filters have other dates for.
+func (e *Editor) renewFlight() {
+	old, filters := e.Old.Flight, &e.Request.Filters
+	today := plan.FlightOf(e.Today(), e.Today()).Start
+	if filters.StartDate != "" || filters.EndDate != "" || old.Start < today {
+		e.want.Flight = calendar.Flight{Days: old.Days()}
+		if old.End >= today {
+			e.want.Flight.Start, e.want.Flight.End = old.Dates()
+		}
+		e.want.SettleFlight(e.Today())
+		e.Flight = e.want.Dates
+		if e.Flight != old && e.Flight.Start != "" {
+			e.upkeep.Add(outcome.Remark("the flight is now " + e.Flight.String()))
+		}
+	}
+	e.want.Dates = e.Flight
+	e.want.Dated = true
+}
+
+// renewTotal brings the budget into the currency and the range of the filters.
+func (e *Editor) renewTotal() {
+	budget := e.Old.Budget.Decimal
+	if r := e.Request.Filters.BudgetRange; r != nil && r.Currency != e.Old.Currency {
+		budget, _ = e.Convert(budget, e.Old.Currency, r.Currency)
+		e.Currency = plan.CurrencyOf(r.Currency)
+		if budget.IsZero() {
+			budget = e.want.Spend
+		}
+	}
+	e.want.Currency = e.Currency.Code
+	e.want.Spend, e.want.Ceiling = budget, budget
+	least, most := e.want.BudgetLimits(e.Currency)
+	e.total = min(max(e.Currency.Floor(budget), least), most)
+	if e.total != e.Currency.Floor(budget) {
+		e.upkeep.Add(outcome.Remark("the total is now " + e.Currency.Format(e.total) + ", to be inside budget_range"))
+	}
+}
+
+// renewLine admits a line of the old proposal, or notes why it is gone.
+func (e *Editor) renewLine(line plan.Line) {
+	position, visible := e.Find(line.ProductID)
+	switch {
+	case !visible:
+		e.upkeep.Add(outcome.Partial(line.ProductName + " is no longer on sale"))
+	case e.Omitted[position]:
+		e.upkeep.Add(outcome.Remark(line.ProductName + " is omitted, and its budget goes to the rest"))
+	case !e.Allows(position):
+		e.upkeep.Add(outcome.Remark("the filters exclude " + line.ProductName))
+	default:
+		pick := curate.Pick{Position: position, Product: e.Product(position), Reason: cmp.Or(line.Rationale, "Part of the proposal.")}
+		e.admit(pick, line.PriceID, plan.CurrencyOf(e.Old.Currency).Floor(line.Budget.Decimal))
+	}
 }
 
 // Start makes a new proposal of the picks.
@@ -156,7 +181,7 @@ func (e *Editor) Queue(d *demand.Demand) outcome.Verdict {
 
 // unexpressed reports what a demand asks of the lines that choosing products does not give.
 func (e *Editor) unexpressed(d *demand.Demand) (o outcome.Outcome) {
-	g := either(d.Op == change.Shift, d.Target, d.Subject)
+	g := d.Favoured()
 	wanted := slices.Contains([]change.Op{change.Add, change.More, change.Only, change.Shift, change.Share, change.Floor}, d.Op)
 	for _, k := range g.Kinds {
 		if len(k.Places) > 0 && (d.Op == change.Only || d.Op == change.Drop || d.Op == change.Add) {
@@ -202,6 +227,7 @@ func stage(d *demand.Demand) int {
 	return 4
 }
 
+// Run makes the queued changes, in the order in which they least undo each other. Their verdicts can be asked for after it.
 func (e *Editor) Run() {
 	demands := make([]*demand.Demand, len(e.queued))
 	for i, q := range e.queued {
@@ -270,6 +296,7 @@ func (e *Editor) Standing() outcome.Outcome {
 	return o
 }
 
+// Result returns the proposal as Run left it. The mix must not be empty.
 func (e *Editor) Result() Revised {
 	d := e.Mix.Draft(e.Old, e.Frame)
 	same := e.From != "" && d.Flight == e.Old.Flight && d.Currency == e.Old.Currency && len(d.Lines) == len(e.Old.Lines) &&
@@ -299,11 +326,4 @@ func (e *Editor) Result() Revised {
 	}
 	d.Alignment = prose.Sentences(parts...)
 	return Revised{Draft: d, From: e.From}
-}
-
-func either[T any](first bool, a, b T) T {
-	if first {
-		return a
-	}
-	return b
 }

@@ -28,7 +28,8 @@ func (e *Editor) recruit(g *demand.Group, amount int64, accept demand.Set) (foun
 			}
 		}
 	}
-	if consider(e.Pinned); found.Capacity() < amount {
+	consider(e.Pinned)
+	if found.Capacity() < amount {
 		consider(e.Search(e.want, g, curate.MaxPicks, usable))
 	}
 	return found
@@ -42,7 +43,8 @@ func (e *Editor) move(amount int64, from demand.Set, to *demand.Group, takes dem
 	target := e.Mix.Where(func(s *curate.Slot) bool { return takes(s.Position) })
 	others := e.Mix.Where(func(s *curate.Slot) bool { return !from(s.Position) && !takes(s.Position) })
 	given, held := source.Total(), target.Total()
-	if amount = min(amount, given); amount <= 0 {
+	amount = min(amount, given)
+	if amount <= 0 {
 		return 0
 	}
 	if room := target.Capacity() - held; room < amount {
@@ -59,7 +61,8 @@ func (e *Editor) move(amount int64, from demand.Set, to *demand.Group, takes dem
 	target = target.Fit(held + given - left.Total())
 	if !force {
 		// The target may not have taken all that a dropped line set free.
-		if left = source.Fit(held + given - target.Total()); left.Total()+target.Total() < held+given {
+		left = source.Fit(held + given - target.Total())
+		if left.Total()+target.Total() < held+given {
 			return 0
 		}
 	}

@@ -29,7 +29,9 @@ func (e *Editor) askedDates() (start, end time.Time) {
 			end = q.MovedEnd(oldEnd)
 		case q.Op == change.Reschedule:
 			start, end = cmp.Or(q.Flight.Start, start), cmp.Or(q.Flight.End, end)
-			length = either(q.Flight.Days > 0, q.Demand, length)
+			if q.Flight.Days > 0 {
+				length = q.Demand
+			}
 		}
 	}
 	if start.IsZero() && !end.IsZero() && sameLength {
@@ -74,15 +76,22 @@ func (e *Editor) moveFlight(exact bool) outcome.Verdict {
 		return outcome.Settled(outcome.Unable(flight.String() + " is outside the dates in the filters"))
 	}
 	had, hadFlight, hadUpkeep := e.Mix, e.Flight, e.upkeep
-	e.Mix, e.Flight, e.want.Dates = nil, flight, flight
+	e.Mix = nil
+	e.Flight = flight
+	e.want.Dates = flight
 	for _, s := range had {
 		e.admit(s.Pick, s.Line.PriceID, s.Amount)
 	}
-	if e.spend(e.total); len(e.Mix) == 0 {
-		e.Mix, e.Flight, e.want.Dates, e.upkeep = had, hadFlight, hadFlight, hadUpkeep
+	e.spend(e.total)
+	if len(e.Mix) == 0 {
+		e.Mix = had
+		e.Flight = hadFlight
+		e.want.Dates = hadFlight
+		e.upkeep = hadUpkeep
 		return outcome.Settled(outcome.Unable("nothing can be planned for " + flight.String()))
 	}
 	whole := e.Mix.Total() == e.total
 	e.total = e.Mix.Total()
-	return outcome.Settled(outcome.Graded(whole, true, "the flight is "+flight.String(), "those days can take only "+e.Currency.Format(e.total)))
+	shortfall := "those days can take only " + e.Currency.Format(e.total)
+	return outcome.Settled(outcome.Graded(whole, true, "the flight is "+flight.String(), shortfall))
 }

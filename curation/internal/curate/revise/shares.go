@@ -67,7 +67,10 @@ func (e *Editor) tilt(d *demand.Demand) outcome.Verdict {
 			target, rightWay = own-amount, after < before
 		}
 		if lead := e.Mix.Sum(g.Has) - e.Mix.Sum(d.Target.Has); !d.To.IsZero() && (lead == 0 || lead > 0 != (d.Op == change.More)) {
-			way := either(d.Op == change.More, "more", "less")
+			way := "less"
+			if d.Op == change.More {
+				way = "more"
+			}
 			return outcome.Graded(false, rightWay, e.moved(g), "that is not "+way+" than "+prose.Quoted(d.To.Text)+" has; ask for a share")
 		}
 		return outcome.Graded(rightWay && (amount == 0 || e.near(e.Mix.Sum(g.Has), target)), rightWay, e.moved(g), limits)
@@ -86,7 +89,8 @@ func (e *Editor) introduce(g *demand.Group, amount int64) {
 	}
 	for _, isNew := range tries {
 		if e.Mix.Sum(g.Has) <= had.Sum(g.Has) {
-			e.raise(&demand.Group{Group: g.Group, Named: g.Named, Has: func(position int) bool { return g.Has(position) && isNew(position) }}, amount)
+			fresh := func(position int) bool { return g.Has(position) && isNew(position) }
+			e.raise(&demand.Group{Group: g.Group, Named: g.Named, Has: fresh}, amount)
 		}
 	}
 }
@@ -150,7 +154,7 @@ func (e *Editor) shift(d *demand.Demand) outcome.Verdict {
 		}
 		o := outcome.Graded(gained && (d.Size.IsZero() || e.near(moved, amount)), gained, e.moved(d.Target), shortfall)
 		if !d.Group.IsZero() && gained {
-			o.Add(outcome.Outcome{Notes: []string{e.moved(d.Subject)}})
+			o.Add(outcome.Remark(e.moved(d.Subject)))
 		}
 		return o
 	}
@@ -197,11 +201,13 @@ func (e *Editor) capEach(most int64) outcome.Verdict {
 		if lacking := e.total - e.Mix.Capacity(); lacking > 0 {
 			recruits = capped(e.recruit(new(demand.Group), min(lacking, most), func(int) bool { return true }))
 		}
-		if e.Mix = slices.Concat(e.Mix, recruits); len(recruits) == 0 {
+		e.Mix = slices.Concat(e.Mix, recruits)
+		if len(recruits) == 0 {
 			break
 		}
 	}
-	if e.Mix = e.Mix.Fit(e.total); e.Mix.Total() < e.total {
+	e.Mix = e.Mix.Fit(e.total)
+	if e.Mix.Total() < e.total {
 		e.Mix = had
 	}
 	return func() outcome.Outcome {
@@ -224,7 +230,8 @@ func (e *Editor) reprice(d *demand.Demand) outcome.Verdict {
 			cost = had[i].Cost
 		}
 		// The margin keeps rounding from making a lone line cheaper than itself.
-		return within(position) && cost > 0 && (cheaper && cost < bar-bar/50 || !cheaper && cost > bar+bar/50)
+		beyond := cheaper && cost < bar-bar/50 || !cheaper && cost > bar+bar/50
+		return within(position) && cost > 0 && beyond
 	})
 	worse := demand.Set(func(position int) bool { return within(position) && !better(position) })
 	e.move(e.gently(e.Mix.Sum(worse)/2/max(e.part(100), 1)*e.part(100), worse), worse, new(demand.Group), better, false)

@@ -1,4 +1,5 @@
 // Package encoder runs a transformer of the BERT or MPNet family, from token ids to the mean of its last layer.
+// It knows nothing of text, or of where its weights come from.
 package encoder
 
 import (

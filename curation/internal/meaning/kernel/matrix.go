@@ -1,5 +1,5 @@
 // Package kernel has the arithmetic that an encoder spends its time in. Three small loops are in assembly, for amd64 with
-// AVX2 and for arm64; other processors, and builds with the tag purego, run the same loops in Go.
+// AVX2 and for arm64; other processors, and builds with the tag purego, run the same loops in Go. It knows no model.
 package kernel
 
 import (

@@ -1,5 +1,5 @@
 // Package tokenizer turns text into a model's token ids, as described by a Hugging Face tokenizer.json. It knows two
-// pipelines: uncased BERT's WordPiece, and SentencePiece's Unigram.
+// pipelines: uncased BERT's WordPiece, and SentencePiece's Unigram. It knows nothing of the model's weights.
 //
 // It departs from the reference in two ways. A text that spells a control token, such as "</s>", gets ordinary tokens.
 // And WordPiece classes marks and punctuation by Go's Unicode tables, which are newer than the reference's.

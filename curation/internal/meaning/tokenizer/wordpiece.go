@@ -38,7 +38,8 @@ func newWordPiece(d *description) (*wordPiece, error) {
 		return nil, fmt.Errorf("the vocabulary: %w", err)
 	}
 	var found bool
-	if w.unknown, found = w.ids[d.Model.UnknownToken]; !found {
+	w.unknown, found = w.ids[d.Model.UnknownToken]
+	if !found {
 		return nil, fmt.Errorf("the vocabulary lacks %q, its token for the unknown", d.Model.UnknownToken)
 	}
 	return w, nil

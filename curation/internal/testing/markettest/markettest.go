@@ -1,3 +1,4 @@
+// Package markettest makes markets and products for the tests of the packages that choose, filter and plan. It knows no store.
 package markettest
 
 import (
@@ -18,6 +19,7 @@ import (
 	"github.com/avails/avails/internal/adcp"
 )
 
+// Now is the time in every market.
 var Now = time.Date(2027, 1, 11, 15, 0, 0, 0, time.UTC)
 
 // Of returns the products as a caller without an account sees them, with nothing held.
@@ -39,6 +41,7 @@ func Of(products []*product.Product) curate.Market {
 	}
 }
 
+// Demo returns the demo publisher's market.
 func Demo(tb testing.TB) curate.Market {
 	tb.Helper()
 	var docs []jsontext.Value
@@ -52,6 +55,7 @@ func Demo(tb testing.TB) curate.Market {
 	return Of(products)
 }
 
+// Parse returns the product of a document that must be valid.
 func Parse(tb testing.TB, doc []byte) *product.Product {
 	tb.Helper()
 	p, fault := product.Parse(doc)
@@ -61,6 +65,7 @@ func Parse(tb testing.TB, doc []byte) *product.Product {
 	return p
 }
 
+// IDs returns the ids of some picks.
 func IDs(picks []curate.Pick) (list []string) {
 	for _, pick := range picks {
 		list = append(list, pick.Product.ID)
@@ -68,8 +73,10 @@ func IDs(picks []curate.Pick) (list []string) {
 	return list
 }
 
+// HasID reports whether a product is among some picks.
 func HasID(picks []curate.Pick, id string) bool { return slices.Contains(IDs(picks), id) }
 
+// Object is a JSON object.
 type Object = map[string]any
 
 // Product returns a valid product with the given members.
@@ -93,8 +100,10 @@ func Product(tb testing.TB, members Object) *product.Product {
 	return Parse(tb, text)
 }
 
+// OutdoorBrief has a subject, two media, a budget and a flight, all of which the demo can meet.
 const OutdoorBrief = "Premium video and display on outdoor lifestyle. Q2 flight, $50K budget. Adults 25-54, US."
 
+// Request returns the request of a document that must be valid.
 func Request(t *testing.T, doc string) *adcp.GetProductsRequest {
 	t.Helper()
 	r := new(adcp.GetProductsRequest)
