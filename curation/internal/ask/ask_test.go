@@ -256,7 +256,8 @@ func checkReading(t *testing.T, text string) {
 		t.Fatalf("%q gave %d changes", text, len(changes))
 	}
 	for _, c := range changes {
-		aimed := !c.Group.IsZero() || !slices.Contains([]change.Op{change.Add, change.Drop, change.Only, change.Share, change.Floor, change.Extra}, c.Op)
+		needsGroup := slices.Contains([]change.Op{change.Add, change.Drop, change.Only, change.Share, change.Floor, change.Extra}, c.Op)
+		aimed := !c.Group.IsZero() || !needsGroup
 		if !aimed || c.Op == change.Shift && c.To.IsZero() || c.Size.Percent < 0 || c.Size.Amount.IsNegative() || c.Sign < -1 || c.Sign > 1 {
 			t.Fatalf("%q gave %+v", text, c)
 		}

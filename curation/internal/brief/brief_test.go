@@ -75,18 +75,22 @@ func TestAModelsLikenessAddsAThemeAndIsMarkedAsAGuess(t *testing.T) {
 	if brieftest.HasTheme(first, "needlecraft") {
 		t.Error("the first reading was changed")
 	}
-	if brieftest.HasTheme(brief.Reconsidered(v, brief.Parse(v, "A longarm. No needlecraft sites.", brieftest.Today), likeness), "needlecraft") {
+	denying := brief.Parse(v, "A longarm. No needlecraft sites.", brieftest.Today)
+	if brieftest.HasTheme(brief.Reconsidered(v, denying, likeness), "needlecraft") {
 		t.Error("a guess brought back what the brief rules out")
 	}
 }
 
 func TestIntent(t *testing.T) {
 	brieftest.Check(t, map[string]string{
-		"a bespoke package": "custom", "custom sponsorship": "custom", "custom audiences": "", "we sell custom furniture": "", "a custom sports package": "custom", "nothing custom": "", "for our customers": "",
-		"brand awareness": "awareness", "drive sales on a CPC": "conversion cpc", "guaranteed only": "guaranteed only", "non-guaranteed": "non_guaranteed",
-		"no auctions": "guaranteed only", "A card with no personal guarantee": "",
+		"a bespoke package": "custom", "custom sponsorship": "custom", "custom audiences": "", "we sell custom furniture": "",
+		"a custom sports package": "custom", "nothing custom": "", "for our customers": "",
+		"brand awareness": "awareness", "drive sales on a CPC": "conversion cpc", "guaranteed only": "guaranteed only",
+		"non-guaranteed": "non_guaranteed",
+		"no auctions":    "guaranteed only", "A card with no personal guarantee": "",
 	}, func(b *brief.Brief) string {
-		words := slices.Concat([]string{map[bool]string{true: "custom"}[b.Custom], b.Objective}, b.Models, []string{b.Delivery, map[bool]string{true: "only"}[b.OnlyDelivery]})
+		custom, only := map[bool]string{true: "custom"}[b.Custom], map[bool]string{true: "only"}[b.OnlyDelivery]
+		words := slices.Concat([]string{custom, b.Objective}, b.Models, []string{b.Delivery, only})
 		return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 	})
 }
@@ -101,7 +105,8 @@ func FuzzParse(f *testing.F) {
 	v := lexicon.NewVocabulary(nil)
 	f.Fuzz(func(t *testing.T, text string) {
 		b := brief.Parse(v, text, brieftest.Today)
-		if len(b.Terms) > brief.MaxTerms || len(b.Topics) > brief.MaxTopics || b.Budget.Min.IsNegative() || b.Budget.Max.IsPositive() && b.Budget.Max.LessThan(b.Budget.Min) {
+		backwards := b.Budget.Max.IsPositive() && b.Budget.Max.LessThan(b.Budget.Min)
+		if len(b.Terms) > brief.MaxTerms || len(b.Topics) > brief.MaxTopics || b.Budget.Min.IsNegative() || backwards {
 			t.Errorf("out of bounds: %+v", b)
 		}
 		if f := b.Flight; !f.End.IsZero() && f.End.Before(f.Start) || f.Days < 0 {

@@ -19,10 +19,12 @@ func rateCard(tb testing.TB, n int) []*product.Product {
 	topics := strings.Fields("sports news finance travel food gaming parenting automotive fashion health music technology outdoor")
 	channels := strings.Fields("display olv ctv podcast dooh")
 	countries := strings.Fields("US CA GB DE FR AU JP")
-	audiences := strings.Split("students,young professionals,parents,business leaders,commuters,retirees,homeowners,frequent flyers,early adopters,small business owners,hobbyists", ",")
+	audiences := strings.Split("students,young professionals,parents,business leaders,commuters,retirees,homeowners,"+
+		"frequent flyers,early adopters,small business owners,hobbyists", ",")
 	products := make([]*product.Product, n)
 	for i := range products {
-		topic, channel, country, audience := topics[i%len(topics)], channels[i%len(channels)], countries[i%len(countries)], audiences[i%len(audiences)]
+		topic, channel := topics[i%len(topics)], channels[i%len(channels)]
+		country, audience := countries[i%len(countries)], audiences[i%len(audiences)]
 		products[i] = markettest.Product(tb, markettest.Object{
 			"product_id": fmt.Sprint("bench_", i), "name": fmt.Sprint(topic, " ", channel, " package ", i), "channels": []string{channel},
 			"description": fmt.Sprintf("%s inventory beside %s coverage, reaching %s in %s. ", channel, topic, audience, country) +
@@ -32,7 +34,9 @@ func rateCard(tb testing.TB, n int) []*product.Product {
 				{"pricing_option_id": "fixed", "pricing_model": "cpm", "currency": "USD", "fixed_price": 5 + i%40},
 				{"pricing_option_id": "floor", "pricing_model": "cpm", "currency": []string{"EUR", "USD", "USD"}[i%3], "floor_price": 2 + i%9},
 			},
-			"seller": markettest.Object{"countries": []string{country}, "topics": []string{topic}, "audiences": []string{audience}, "capacity_per_day": 50_000 * (1 + i%17)},
+			"seller": markettest.Object{
+				"countries": []string{country}, "topics": []string{topic}, "audiences": []string{audience}, "capacity_per_day": 50_000 * (1 + i%17),
+			},
 		})
 	}
 	return products

@@ -20,7 +20,7 @@ type Grade struct {
 // IdealFit is the highest grade.
 const IdealFit = 3
 
-// fitBelowBest turns the distance from the best grade into want.fits. One grade down has about 40% of
+// fitBelowBest turns the distance from the best grade into Want.Fits. One grade down has about 40% of
 // the best product's budget, and two grades down has a share only when the others cannot take it all.
 var fitBelowBest = [IdealFit]float32{1, 0.75, 0.5}
 
@@ -83,7 +83,7 @@ func (q *Inquiry) admitted(choices []Choice) (kept []Choice, obstacle string) {
 	return kept, obstacle
 }
 
-// trimmed cuts a list down to maxPicks from its end, and spares the best product of each medium.
+// trimmed cuts a list down to MaxPicks from its end, and spares the best product of each medium.
 func (w *Want) trimmed(chosen []Choice) []Choice {
 	spared := map[int]bool{}
 	for _, medium := range w.Media {

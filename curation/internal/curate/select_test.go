@@ -14,7 +14,9 @@ import (
 
 func TestVagueBriefsGetAVariedSelection(t *testing.T) {
 	m := markettest.Demo(t)
-	for _, text := range []string{"", "Show all available products", "Available inventory for testing", "$20k in March", "brand awareness", "Version negotiation probe"} {
+	for _, text := range []string{
+		"", "Show all available products", "Available inventory for testing", "$20k in March", "brand awareness", "Version negotiation probe",
+	} {
 		s, channels := curate.Brief(m, &adcp.GetProductsRequest{Brief: text}), map[string]bool{}
 		for _, pick := range s.Picks {
 			if channels[pick.Product.Channels[0]] = true; pick.Reason == "" {

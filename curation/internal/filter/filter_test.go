@@ -44,16 +44,22 @@ func TestEveryFilterOfTheSchemaHasARow(t *testing.T) {
 }
 
 func TestEquivalentSpellings(t *testing.T) {
-	for a, b := range map[string]string{
-		`{"delivery_type":null,"standard_formats_only":false,"required_features":{"x":false},"ext":{"a":1}}`: `{}`,
-		`{"channels":["ctv","ctv"],"min_exposures":5.0}`:                                                     `{"min_exposures":5,"channels":["ctv"]}`,
-		`{"budget_range":{"max":1e3,"currency":"USD"}}`:                                                      `{"budget_range":{"currency":"USD","max":1000.00}}`,
-		`{"keywords":[{"keyword":"Red  Tent"}]}`:                                                             `{"keywords":[{"keyword":"red tent","match_type":"broad"}]}`,
-		`{"format_ids":[{"agent_url":"https://A.example:443/","id":"x"}]}`:                                   `{"format_ids":[{"agent_url":"https://a.example","id":"x"}]}`,
-		`{"geo_proximity":[{"lat":1,"lng":2,"label":"x","radius":{"value":500,"unit":"m"}}]}`:                `{"geo_proximity":[{"lat":1,"lng":2,"radius":{"value":0.5,"unit":"km"}}]}`,
-		`{"postal_areas":[{"system":"us_zip","values":["2"]},{"system":"us_zip","values":["1"]}]}`:           `{"postal_areas":[{"country":"US","system":"zip","values":["1","2"]}]}`,
+	for _, same := range [][2]string{
+		{`{"delivery_type":null,"standard_formats_only":false,"required_features":{"x":false},"ext":{"a":1}}`, `{}`},
+		{`{"channels":["ctv","ctv"],"min_exposures":5.0}`, `{"min_exposures":5,"channels":["ctv"]}`},
+		{`{"budget_range":{"max":1e3,"currency":"USD"}}`, `{"budget_range":{"currency":"USD","max":1000.00}}`},
+		{`{"keywords":[{"keyword":"Red  Tent"}]}`, `{"keywords":[{"keyword":"red tent","match_type":"broad"}]}`},
+		{`{"format_ids":[{"agent_url":"https://A.example:443/","id":"x"}]}`, `{"format_ids":[{"agent_url":"https://a.example","id":"x"}]}`},
+		{
+			`{"geo_proximity":[{"lat":1,"lng":2,"label":"x","radius":{"value":500,"unit":"m"}}]}`,
+			`{"geo_proximity":[{"lat":1,"lng":2,"radius":{"value":0.5,"unit":"km"}}]}`,
+		},
+		{
+			`{"postal_areas":[{"system":"us_zip","values":["2"]},{"system":"us_zip","values":["1"]}]}`,
+			`{"postal_areas":[{"country":"US","system":"zip","values":["1","2"]}]}`,
+		},
 	} {
-		if a, b := compile(t, a, filter.Env{}).Canonical(), compile(t, b, filter.Env{}).Canonical(); a != b {
+		if a, b := compile(t, same[0], filter.Env{}).Canonical(), compile(t, same[1], filter.Env{}).Canonical(); a != b {
 			t.Errorf("%s differs from %s", a, b)
 		}
 	}
@@ -77,8 +83,9 @@ func TestMeanings(t *testing.T) {
 		vast     = `"format_options":[{"format_kind":"video_vast","params":{"duration_ms_range":[6000,20000]}}]`
 		video    = `"format_ids":[{"agent_url":"https://creative.adcontextprotocol.org/","id":"video_vast_%ds"}]`
 		radio    = `"seller":{"locations":[{"lat":40,"lng":-74,"radius_km":%d}]}`
-		ages     = `"signal_targeting_options":[{"signal_ref":{"scope":"product","signal_id":"a"},"name":"n","value_type":"numeric","range":{"min":18,"max":65}}]`
-		older    = `"signal_targeting":[{"signal_ref":{"scope":"product","signal_id":"a"},"value_type":"numeric","min_value":%d}]`
+		ages     = `"signal_targeting_options":[{"signal_ref":{"scope":"product","signal_id":"a"},"name":"n",` +
+			`"value_type":"numeric","range":{"min":18,"max":65}}]`
+		older = `"signal_targeting":[{"signal_ref":{"scope":"product","signal_id":"a"},"value_type":"numeric","min_value":%d}]`
 	)
 	both := `"signal_targeting":[` + signal("a") + `,"value":true},` + signal("b") + `,"value":true}]`
 	for name, c := range map[string]struct {
@@ -89,8 +96,12 @@ func TestMeanings(t *testing.T) {
 		"two groups":         {menu(`"max_selected_per_group":1`, option("a", inA), option("b", inB)), both, true},
 		"one child group":    {menu(`"max_signal_targeting_groups":1`, option("a", inA), option("b", inB)), both, false},
 		"split child groups": {menu(`"max_signals_per_targeting_group":1`, option("a", inA), option("b", inA)), both, true},
-		"fixed group":        {menu(`"selection_group_rules":[{"selection_group":"B","selection_mode":"fixed"}]`, option("a", inA), option("b", inB)), both, false},
-		"exclude-only group": {menu(`"selection_group_rules":[{"selection_group":"B","targeting_mode":"exclude"}]`, option("a", inA), option("b", inB)), both, false},
+		"fixed group": {
+			menu(`"selection_group_rules":[{"selection_group":"B","selection_mode":"fixed"}]`, option("a", inA), option("b", inB)), both, false,
+		},
+		"exclude-only group": {
+			menu(`"selection_group_rules":[{"selection_group":"B","targeting_mode":"exclude"}]`, option("a", inA), option("b", inB)), both, false,
+		},
 		"no room for required": {menu(`"max_selected_signals":2,"selection_group_rules":[{"selection_group":"B","selection_mode":"required"}]`,
 			option("a", inA), option("b", inA), option("c", inB)), both, false},
 		"included only":          {`"included_signals":[` + option("a", "") + `,` + option("b", "") + `]`, both, false},
@@ -101,11 +112,17 @@ func TestMeanings(t *testing.T) {
 		"charge of nothing":      {menu(`"selection_mode":"fixed"`, option("a", free)), usd, true},
 		"length in range":        {vast, fmt.Sprintf(video, 15), true},
 		"length out of range":    {vast, fmt.Sprintf(video, 30), false},
-		"linked format":          {`"format_options":[{"format_kind":"image","params":{},"v1_format_ref":[{"agent_url":"https://a.example/","id":"x"}]}]`, `"format_ids":[{"agent_url":"https://a.example","id":"x"}]`, true},
-		"reaches the area":       {fmt.Sprintf(radio, 60), `"geo_proximity":[` + square + `]`, true},
-		"falls short":            {fmt.Sprintf(radio, 50), `"geo_proximity":[` + square + `]`, false},
-		"postcode in district":   {`"seller":{"postal_areas":[{"system":"gb_outward","values":["SW1A"]}]}`, `"postal_areas":[{"system":"gb_full","values":["sw1a 1aa"]}]`, true},
-		"sale is over":           {`"seller":{"capacity_per_day":9,"available_until":"2027-01-09"}`, `"min_exposures":1`, false},
+		"linked format": {
+			`"format_options":[{"format_kind":"image","params":{},"v1_format_ref":[{"agent_url":"https://a.example/","id":"x"}]}]`,
+			`"format_ids":[{"agent_url":"https://a.example","id":"x"}]`, true,
+		},
+		"reaches the area": {fmt.Sprintf(radio, 60), `"geo_proximity":[` + square + `]`, true},
+		"falls short":      {fmt.Sprintf(radio, 50), `"geo_proximity":[` + square + `]`, false},
+		"postcode in district": {
+			`"seller":{"postal_areas":[{"system":"gb_outward","values":["SW1A"]}]}`,
+			`"postal_areas":[{"system":"gb_full","values":["sw1a 1aa"]}]`, true,
+		},
+		"sale is over": {`"seller":{"capacity_per_day":9,"available_until":"2027-01-09"}`, `"min_exposures":1`, false},
 	} {
 		if got := compile(t, "{"+c.filters+"}", filter.Env{Today: today}).Matches(markettest.Patched(t, c.product)); got != c.want {
 			t.Errorf("%s: got %v", name, got)
@@ -116,7 +133,8 @@ func TestMeanings(t *testing.T) {
 func TestDiagnosticsNameTheValuesAtFault(t *testing.T) {
 	q := compile(t, `{"required_metrics":["clicks","reach"]}`, filter.Env{})
 	got, _ := json.Marshal(filter.Build([]*product.Product{markettest.Patched(t, "")}).Select(q, nil, filter.Overlay{}).Diagnostics)
-	if want := `{"semantics":"only","total_candidates":1,"excluded_by":{"required_metrics":{"count":1,"values":["reach"]}}}`; string(got) != want {
+	want := `{"semantics":"only","total_candidates":1,"excluded_by":{"required_metrics":{"count":1,"values":["reach"]}}}`
+	if string(got) != want {
 		t.Errorf("got %s", got)
 	}
 }
@@ -144,7 +162,8 @@ func TestCatalogs(t *testing.T) {
 		if err := json.Unmarshal([]byte("{"+c.catalog+"}"), &catalog); err != nil {
 			t.Fatal(err)
 		}
-		match, ok := filter.MatchCatalog(markettest.Patched(t, `"catalog_types":["product"],"seller":{"catalog":{`+c.stock+`}}`), filter.NarrowCatalog(&catalog))
+		p := markettest.Patched(t, `"catalog_types":["product"],"seller":{"catalog":{`+c.stock+`}}`)
+		match, ok := filter.MatchCatalog(p, filter.NarrowCatalog(&catalog))
 		got := map[bool]string{true: "by type", false: "no"}[ok]
 		if match != nil {
 			got = fmt.Sprint(strings.Join(match.MatchedIDs, " "), " of ", match.SubmittedCount)

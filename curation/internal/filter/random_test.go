@@ -72,14 +72,16 @@ func (d dice) formats() string {
 
 func (d dice) standards() string {
 	one := func(metric string) string {
-		return `{"metric":"` + metric + `","threshold":` + d.one("0.1", "0.5") + `,"vendor":{"domain":` + d.one(`"a.example"`, `"b.example"`) + `}` +
+		return `{"metric":"` + metric + `","threshold":` + d.one("0.1", "0.5") + `,"vendor":{"domain":` +
+			d.one(`"a.example"`, `"b.example"`) + `}` +
 			d.maybe("standard", d.one(`"mrc"`, `"groupm"`)) + `}`
 	}
 	return d.list(one("viewability"), one("ivt"))
 }
 
 func (d dice) geoLevels() string {
-	return d.list(`{"level":"country"}`, `{"level":"region"}`, `{"level":"metro"}`, `{"level":"metro","system":"nielsen_dma"}`, `{"level":"metro","system":"custom"}`)
+	return d.list(`{"level":"country"}`, `{"level":"region"}`, `{"level":"metro"}`, `{"level":"metro","system":"nielsen_dma"}`,
+		`{"level":"metro","system":"custom"}`)
 }
 
 func (d dice) providers() string {
@@ -88,7 +90,8 @@ func (d dice) providers() string {
 
 func (d dice) prices() string {
 	one := func(id string) string {
-		return `{"pricing_option_id":"` + id + `","pricing_model":` + d.one(`"cpm"`, `"cpm"`, `"flat_rate"`) + `,"currency":` + d.one(`"USD"`, `"EUR"`) +
+		return `{"pricing_option_id":"` + id + `","pricing_model":` + d.one(`"cpm"`, `"cpm"`, `"flat_rate"`) + `,"currency":` +
+			d.one(`"USD"`, `"EUR"`) +
 			d.maybe("fixed_price", d.one("12.5", "1500"), "min_spend_per_package", d.one("500", "1000", "5000")) + `}`
 	}
 	return d.list(one("a"), one("b"), one("c"))
@@ -110,7 +113,8 @@ func (d dice) product(t testing.TB, number int) *product.Product {
 			"pricing_options", `[{"pricing_option_id":"x","model":"cpm","cpm":1,"currency":`+d.one(`"USD"`, `"EUR"`)+`}]`) + `}`
 	}
 	placement := func() string {
-		return `{"kind":"seller_inline","placement_id":"x","name":"x","mode":` + d.one(`"targetable"`, `"included"`) + d.maybe(d.surfaces()...) + `}`
+		return `{"kind":"seller_inline","placement_id":"x","name":"x","mode":` + d.one(`"targetable"`, `"included"`) +
+			d.maybe(d.surfaces()...) + `}`
 	}
 	seller := d.maybe(d.places()...) + d.maybe(
 		"capacity_per_day", d.one("0", "100", "150", fmt.Sprint(d.IntN(5000))),
@@ -118,15 +122,19 @@ func (d dice) product(t testing.TB, number int) *product.Product {
 		"locations", d.list(`{"lat":40,"lng":-74}`, `{"lat":41,"lng":-74}`, `{"lat":43,"lng":-74}`), "proximity_targeting", "true",
 		"geo_targeting", d.geoLevels(), "keywords", d.list(`"red tent"`, `"tent"`, `"blue boot"`),
 		"axe_integrations", d.words("https://a.example https://b.example"), "account_pricing", `{"acc":`+d.prices()+`}`)
-	doc := fmt.Sprintf(`{"product_id":"p%d","name":"","description":"","publisher_properties":[{"publisher_domain":"a.example","selection_type":"all"}],
+	doc := fmt.Sprintf(`{"product_id":"p%d","name":"","description":"",
+		"publisher_properties":[{"publisher_domain":"a.example","selection_type":"all"}],
 		"delivery_type":%s,"pricing_options":%s,%s,"seller":%s,"signal_targeting_allowed":true,
 		"reporting_capabilities":{"available_reporting_frequencies":["daily"],"expected_delay_minutes":0,"timezone":"UTC",
 		"supports_webhooks":false,"date_range_support":"date_range","available_metrics":%s%s}%s%s%s}`,
 		number, d.one(`"guaranteed"`, `"non_guaranteed"`), d.prices(),
-		d.one(`"format_ids":`+d.formats(), `"format_options":[{"format_kind":"image","params":`+d.one(`{"width":300,"height":250}`, `{"width":555,"height":55}`)+`}]`),
-		braces(seller), d.words("clicks reach views"), d.maybe("vendor_metrics", d.list(`{`+vendorA+`,"metric_id":"x"}`, `{`+vendorB+`,"metric_id":"y"}`)),
+		d.one(`"format_ids":`+d.formats(),
+			`"format_options":[{"format_kind":"image","params":`+d.one(`{"width":300,"height":250}`, `{"width":555,"height":55}`)+`}]`),
+		braces(seller), d.words("clicks reach views"),
+		d.maybe("vendor_metrics", d.list(`{`+vendorA+`,"metric_id":"x"}`, `{`+vendorB+`,"metric_id":"y"}`)),
 		d.maybe(d.surfaces()...), d.maybe(
-			"channels", d.words("display ctv olv search"), "exclusivity", d.one(`"none"`, `"exclusive"`), "placements", d.list(placement(), placement()),
+			"channels", d.words("display ctv olv search"), "exclusivity", d.one(`"none"`, `"exclusive"`), "placements",
+			d.list(placement(), placement()),
 			"performance_standards", d.standards(), "enforced_policies", d.words("a b"),
 			"trusted_match", `{"context_match":true`+d.maybe("providers", d.providers(), "response_types", d.words("deal creative"))+`}`),
 		d.one("", `,"signal_targeting_options":`+d.list(option("a"), option("b"))+`,"signal_targeting_rules":`+
@@ -149,10 +157,12 @@ func (d dice) filters() map[string]value {
 	coupled := []string{
 		"is_fixed_price", d.one("true", "false"), "pricing_currencies", d.words("USD EUR GBP"),
 		"budget_range", `{"min":1,"currency":` + d.one(`"USD"`, `"EUR"`) + d.maybe("max", d.one("999.99", "1000", "1400")) + `}`,
-		"start_date", d.one(`"2027-01-15"`, `"2027-02-01"`), "end_date", d.one(`"2027-02-01"`, `"2027-04-01"`), "min_exposures", d.one("150", "3000", "40000"),
+		"start_date", d.one(`"2027-01-15"`, `"2027-02-01"`), "end_date", d.one(`"2027-02-01"`, `"2027-04-01"`), "min_exposures",
+		d.one("150", "3000", "40000"),
 	}
 	all := slices.Concat(coupled, coupled, coupled, d.surfaces(), d.places(), []string{
-		"delivery_type", d.one(`"guaranteed"`, `"non_guaranteed"`), "exclusivity", d.one(`"none"`, `"exclusive"`), "channels", d.words("display ctv olv"),
+		"delivery_type", d.one(`"guaranteed"`, `"non_guaranteed"`), "exclusivity", d.one(`"none"`, `"exclusive"`), "channels",
+		d.words("display ctv olv"),
 		"format_ids", d.formats(), "standard_formats_only", d.one("true", "false"), "required_geo_targeting", d.geoLevels(),
 		"geo_proximity", d.list(square, `{"lat":40.1,"lng":-74,"radius":{"value":20,"unit":"km"}}`,
 			`{"lat":42.4,"lng":-74,"travel_time":{"value":2,"unit":"hr"},"transport_mode":"driving"}`),
@@ -212,7 +222,8 @@ func TestIndexEqualsReference(t *testing.T) {
 func compareWithReference(t *testing.T, d dice, index *filter.Index, products []*product.Product, excluding map[string]bool) {
 	visible, overlay := roaring.New(), filter.Overlay{Positions: roaring.New(), ForAccount: d.IntN(2) == 0}
 	seen, docs := slices.Clone(products), map[int]value{}
-	env := filter.Env{Today: today, Features: map[string]bool{"catalog_management": true}, Free: func(p *product.Product, from, until string) (int64, bool) {
+	features := map[string]bool{"catalog_management": true}
+	env := filter.Env{Today: today, Features: features, Free: func(p *product.Product, from, until string) (int64, bool) {
 		return max(p.Seller.CapacityPerDay-heldPerDay, 0) * daysOf(from, until), p.Seller.Limited
 	}}
 	for at, p := range products {
@@ -255,7 +266,8 @@ func compareWithReference(t *testing.T, d dice, index *filter.Index, products []
 				counts[name] = exclusion.Count
 			}
 		}
-		if !maps.Equal(counts, only) || !q.Empty() && got.Diagnostics.TotalCandidates != len(docs) || !roaring.AndNot(got.Matched, visible).IsEmpty() {
+		if !maps.Equal(counts, only) || !q.Empty() && got.Diagnostics.TotalCandidates != len(docs) ||
+			!roaring.AndNot(got.Matched, visible).IsEmpty() {
 			t.Fatalf("diagnostics %+v, want %v of %d\n%s", got.Diagnostics, only, len(docs), text(filters))
 		}
 	}
@@ -296,7 +308,8 @@ func BenchmarkIndex(b *testing.B) {
 	for i := range products {
 		products[i] = d.product(b, i)
 	}
-	const five = `{"channels":["ctv","olv"],"delivery_type":"guaranteed","countries":["US"],"pricing_currencies":["USD"],"start_date":"2027-02-01"}`
+	const five = `{"channels":["ctv","olv"],"delivery_type":"guaranteed","countries":["US"],` +
+		`"pricing_currencies":["USD"],"start_date":"2027-02-01"}`
 	const plain = `{"channels":["ctv","olv"],"delivery_type":"guaranteed","countries":["US"],"is_fixed_price":true,"start_date":"2027-02-01"}`
 	for _, size := range []int{10_000, 100_000} {
 		index, visible := filter.Build(products[:size]), roaring.New()

@@ -71,7 +71,8 @@ var separate = map[string]func(p, s, f value) bool{
 	},
 	"required_vendor_metrics": func(p, _, f value) bool {
 		return every(f, func(want value) bool {
-			return some(p.Get("reporting_capabilities").Get("vendor_metrics"), func(has value) bool { return pinned(want, has, "vendor", "metric_id") })
+			reported := p.Get("reporting_capabilities").Get("vendor_metrics")
+			return some(reported, func(has value) bool { return pinned(want, has, "vendor", "metric_id") })
 		})
 	},
 	"required_performance_standards": func(p, _, f value) bool {
@@ -113,7 +114,8 @@ var separate = map[string]func(p, s, f value) bool{
 				if area.Has("geometry") {
 					return lat > 40.5 && lat < 41.5
 				}
-				return math.Abs(lat-area.Get("lat").Float())*111.3 <= area.Get("radius").Get("value").Float()+area.Get("travel_time").Get("value").Float()*45
+				reach := area.Get("radius").Get("value").Float() + area.Get("travel_time").Get("value").Float()*45
+				return math.Abs(lat-area.Get("lat").Float())*111.3 <= reach
 			})
 		})
 	},

@@ -79,7 +79,8 @@ func TestRepricedEqualsAFreshBuild(t *testing.T) {
 	}
 	index := Build(products, v)
 	for step := range 200 {
-		at, price := random.IntN(len(products)), product.Price{Model: []string{"cpm", "time"}[random.IntN(2)], Currency: []string{"USD", "EUR"}[random.IntN(2)]}
+		at := random.IntN(len(products))
+		price := product.Price{Model: []string{"cpm", "time"}[random.IntN(2)], Currency: []string{"USD", "EUR"}[random.IntN(2)]}
 		products[at] = products[at].WithPrices([]product.Price{price})
 		if index = index.Repriced(map[int]*product.Product{at: products[at]}); !reflect.DeepEqual(index, Build(products, v)) {
 			t.Fatalf("they differ at step %d", step)

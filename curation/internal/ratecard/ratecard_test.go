@@ -74,12 +74,14 @@ func TestIABSampleImportsAsItIs(t *testing.T) {
 	if len(card.Products) != 10 || !slices.Equal(card.UnusedColumns, []string{"parent_id", "device_types"}) {
 		t.Fatalf("%d products, unused %v", len(card.Products), card.UnusedColumns)
 	}
-	if p := card.Products[4]; p.Channels[0] != "olv" || p.Prices[0].Fixed || p.Prices[0].Amount.String() != "18" || p.FormatIDs[0].Width != 640 {
+	p := card.Products[4]
+	if p.Channels[0] != "olv" || p.Prices[0].Fixed || p.Prices[0].Amount.String() != "18" || p.FormatIDs[0].Width != 640 {
 		t.Errorf("the video player is %s", p.Document())
 	}
 }
 
-const clean = `product_id,name,channels,pricing_model,fixed_price,currency,min_spend,capacity_per_day,available_from,countries,viewability_rate
+const clean = "product_id,name,channels,pricing_model,fixed_price,currency,min_spend," +
+	`capacity_per_day,available_from,countries,viewability_rate
 home,Café Home,display|olv,cpm,12.5,EUR,1500,1500000,2027-03-04,DE|GB,0.85
 home,,,cpc,1.25,EUR,,,,,
 tv,Prime,ctv,day,2500,EUR,,,2027-03-25,,
@@ -87,19 +89,25 @@ tv,Prime,ctv,day,2500,EUR,,,2027-03-25,,
 
 func TestSheetsAsPeopleKeepThem(t *testing.T) {
 	want := read(t, clean, options).Products
-	if p := want[0]; len(p.Prices) != 2 || p.Prices[1].ID != "cpc_eur_fixed" || p.Seller.CapacityPerDay != 1_500_000 || want[1].Prices[0].TimeUnit != "day" {
+	p := want[0]
+	if len(p.Prices) != 2 || p.Prices[1].ID != "cpc_eur_fixed" || p.Seller.CapacityPerDay != 1_500_000 || want[1].Prices[0].TimeUnit != "day" {
 		t.Fatalf("the clean sheet gave %s", write(t, "json", want))
 	}
 	for name, file := range map[string]string{
 		"German": "Preisliste 2027\n\nSKU;Produkt;Kanal;Rate Type;Preis;Minimum;Daily Impressions;Start;Land;Viewability\n" +
-			"home;Caf\xe9 Home;Banner, Video;TKP;12,50 \x80;1.500;1.500.000;04.03.2027;Germany, UK;85 %\n;;;CPC;1,25 \x80\n;;\ntv;Prime;Connected TV;per day;2.500 \x80;-;;25.03.2027\n",
-		"American": "ID\tPRODUCT NAME\tMedia Type\tCost Type\tRate (EUR)\tMin Spend\tImpressions/Day\tStart Date\tGeo\tViewability (%)\tStatus\n" +
-			"home\tCafé Home\tDISPLAY; OLV\tCPM\t12.50\t1,500\t1.5M\t3/4/27\tDEU|gb\t85\tActive\ntv\tPrime\tOTT\tCPD\t2,500.00\tN/A\tunlimited\t3/25/27\tWorldwide\n" +
+			"home;Caf\xe9 Home;Banner, Video;TKP;12,50 \x80;1.500;1.500.000;04.03.2027;Germany, UK;85 %\n;;;CPC;1,25 \x80\n;;\n" +
+			"tv;Prime;Connected TV;per day;2.500 \x80;-;;25.03.2027\n",
+		"American": "ID\tPRODUCT NAME\tMedia Type\tCost Type\tRate (EUR)\tMin Spend\tImpressions/Day\t" +
+			"Start Date\tGeo\tViewability (%)\tStatus\n" +
+			"home\tCafé Home\tDISPLAY; OLV\tCPM\t12.50\t1,500\t1.5M\t3/4/27\tDEU|gb\t85\tActive\n" +
+			"tv\tPrime\tOTT\tCPD\t2,500.00\tN/A\tunlimited\t3/25/27\tWorldwide\n" +
 			"old\tOld\t\t\t\t\t\t\t\t\tArchived\nhome\t\t\tCPC\t1.25\n",
 		"the model in the cell": "id,name,channel,Rate,Minimum,Daily Avails,From,Country,Viewability\n" +
-			"home,Café Home,display|olv,€12.50 CPM,1500,1500000,4 Mar 2027,DE|GB,85%\nhome,,,1.25 € per click\ntv,Prime,ctv,\"€2,500/day\",,,25 Mar 2027\n",
+			"home,Café Home,display|olv,€12.50 CPM,1500,1500000,4 Mar 2027,DE|GB,85%\nhome,,,1.25 € per click\n" +
+			"tv,Prime,ctv,\"€2,500/day\",,,25 Mar 2027\n",
 		"a column a price": "id,name,channel,CPM,CPC,Model,Price,Currency,Minimum,Daily Avails,From,Country,Viewability\n" +
-			"home,Café Home,display|olv,12.5,,,,€,1500,1500000,4 Mar 2027,DE|GB,85%\nhome,,,,1.25,,,€\ntv,Prime,ctv,,,daily,2500,eur,,,25 Mar 2027\n",
+			"home,Café Home,display|olv,12.5,,,,€,1500,1500000,4 Mar 2027,DE|GB,85%\nhome,,,,1.25,,,€\n" +
+			"tv,Prime,ctv,,,daily,2500,eur,,,25 Mar 2027\n",
 	} {
 		requireSame(t, name, read(t, file, options).Products, want)
 	}
@@ -115,7 +123,8 @@ func TestMappingAndDefaults(t *testing.T) {
 	}
 	card := read(t, "Thing,Tarif,Status,Owner,Account\nCafé Talk,$20,odd,Sales,\nCafé Talk,$18,,,acc\n", o)
 	p := card.Products[0]
-	got := fmt.Sprint(p.ID, p.Channels, p.DeliveryType, p.Seller.Countries, p.FormatIDs[0].ID, " ", p.Prices[0].ID, " ", p.Seller.AccountPrices["acc"][0].Amount, card.UnusedColumns)
+	got := fmt.Sprint(p.ID, p.Channels, p.DeliveryType, p.Seller.Countries, p.FormatIDs[0].ID, " ", p.Prices[0].ID, " ",
+		p.Seller.AccountPrices["acc"][0].Amount, card.UnusedColumns)
 	if want := "cafe_talk[podcast]non_guaranteed[CA]host_read cpm_cad_auction 18 [Owner]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -124,13 +133,16 @@ func TestMappingAndDefaults(t *testing.T) {
 func TestEveryBadRowIsListed(t *testing.T) {
 	sound := read(t, clean, options).Products[1].Document()
 	for file, want := range map[string][]string{
-		"id,name,price,currency,channel,start\na,A,1.234\nb,B,free,,telepathy\nc,C,5,,,01/02/2027\nd,D\ne,E,€5,USD\nf,F,5\nf,G,6,EUR\nf,F,7\ng,a,b,c,d,e,f\n,H,5": {
+		"id,name,price,currency,channel,start\na,A,1.234\nb,B,free,,telepathy\nc,C,5,,,01/02/2027\nd,D\ne,E,€5,USD\nf,F,5\nf,G,6,EUR\n" +
+			"f,F,7\ng,a,b,c,d,e,f\n,H,5": {
 			"row 2: price: \"1.234\" may have", "row 3: price: \"free\"", "row 3: channel: \"telepathy\"", "row 4: start: \"01/02/2027\" may have",
-			"row 5: has no public price", "row 6: an amount is in EUR", "row 8: name differs", "row 9: repeats the price", "row 10: has 7 cells", "row 11: has no id",
+			"row 5: has no public price", "row 6: an amount is in EUR", "row 8: name differs", "row 9: repeats the price",
+			"row 10: has 7 cells", "row 11: has no id",
 		},
 		"id,cpm\na,$5 CPC": {"row 2: a price's cell says cpc"},
 		sound + "\n{oops\n" + sound + "\n" + `{"product_id":"x"}`: {
-			"product 2 on line 2: the document is not valid JSON", `product 3 on line 3: product_id "tv" is already used`, "product 4 on line 4 (x): name is required",
+			"product 2 on line 2: the document is not valid JSON", `product 3 on line 3: product_id "tv" is already used`,
+			"product 4 on line 4 (x): name is required",
 		},
 	} {
 		card, err := ratecard.Read("card", []byte(file), options)
@@ -177,7 +189,8 @@ func TestExportRoundTrips(t *testing.T) {
 		`"name":"1.234","description":"","channels":[],"expires_at":"2027-01-01T00:00:00+01:00"`,
 		`"name":"N/A","description":"` + strings.Repeat("é 😀", 9000) + `"`,
 		`"name":"a\u00a0b","seller":{"topics":["a,b"],"audiences":["a|b","-"],"countries":["UK"],"capacity_per_day":1e3,"ext":{"k":null}}`,
-		`"pricing_options":[{"pricing_option_id":"","pricing_model":"cpm","currency":"XYZ","fixed_price":1.234,"floor_price":0.1234567890123456789},
+		`"pricing_options":[{"pricing_option_id":"","pricing_model":"cpm","currency":"XYZ","fixed_price":1.234,` +
+			`"floor_price":0.1234567890123456789},
 			{"pricing_option_id":"-1","pricing_model":"time","currency":"USD","parameters":{"time_unit":"week"},"min_spend_per_package":1.500}]`,
 		`"product_id":" padded "`, `"product_id":"Total"`, `"product_id":"#1"`,
 	} {
@@ -210,7 +223,9 @@ func TestAnExportCanBeEdited(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	products := read(f, clean, options).Products
-	for _, file := range []string{clean, write(f, "tsv", products), write(f, "xlsx", products), "Title\nname;CPM (€);size;length\nA;1.234,5;300x250;:30\nTotal;1"} {
+	for _, file := range []string{
+		clean, write(f, "tsv", products), write(f, "xlsx", products), "Title\nname;CPM (€);size;length\nA;1.234,5;300x250;:30\nTotal;1",
+	} {
 		f.Add([]byte(file))
 	}
 	limited := options

@@ -89,7 +89,8 @@ func TestWorkbookCellsKeepTheirMeaning(t *testing.T) {
 	check(err)
 	check(file.SetCellValue("Sheet1", "A1", "Cover page"))
 	check(file.SetSheetRow("Rates", "A3", &[]any{"ID", "Name"}))
-	check(file.SetSheetRow("Rates", "A4", &[]any{1.234, "1.234", 0.30000000000000004, time.Date(2027, 3, 4, 0, 0, 0, 0, time.UTC), 12.345, 0.85, 501, 1500}))
+	check(file.SetSheetRow("Rates", "A4",
+		&[]any{1.234, "1.234", 0.30000000000000004, time.Date(2027, 3, 4, 0, 0, 0, 0, time.UTC), 12.345, 0.85, 501, 1500}))
 	for cell, format := range map[string]string{"E4": `#,##0.00\ "€"`, "F4": "0%", "G4": "00000", "H4": "#,##0"} {
 		style, err := file.NewStyle(&excelize.Style{CustomNumFmt: &format})
 		check(err)
@@ -131,13 +132,15 @@ func TestNumbers(t *testing.T) {
 		"$12.50": "12.5$", "12,50 €": "12.5EUR", "USD 1,250.00": "1250USD", "1.250,5": "1250.5", "1 250,5": "1250.5", "1'250.50": "1250.5",
 		"0,035": "0.035", ".5": "0.5", "85%": "0.85", "1.5M": "1500000", "1,00,000": "100000", "(3.00)": "-3", "12,-": "12", "1.5E+3": "1500",
 		"$1,500": "1500$", "1,500/2.50": "1500", "1,500/2,50": "1.5", "1.500/2,50": "1500",
-		"1,500": "--decimal-mark", "1.500": "--decimal-mark", "12-15": "not a number", "about 3": "not a number", "1e999": "not a number", "1,2,3": "not a number",
+		"1,500": "--decimal-mark", "1.500": "--decimal-mark", "12-15": "not a number", "about 3": "not a number", "1e999": "not a number",
+		"1,2,3": "not a number",
 	} {
 		numbers, _ := table.NewNumbers("")
 		cell, other, _ := strings.Cut(cells, "/")
 		numbers.Observe(other)
 		number, err := numbers.Read(cell)
-		if got := number.Value.String() + number.Currency; err == nil && got != want || err != nil && (len(want) < 12 || !strings.Contains(err.Error(), want)) {
+		got := number.Value.String() + number.Currency
+		if err == nil && got != want || err != nil && (len(want) < 12 || !strings.Contains(err.Error(), want)) {
 			t.Errorf("%s: got %s and %v, want %s", cells, got, err, want)
 		}
 	}

@@ -24,7 +24,8 @@ func TestBrandFilesAreFetchedOffTheHotPathAndCached(t *testing.T) {
 		<-release
 		fetches.Add(1)
 		_, _ = w.Write([]byte(map[string]string{
-			"example.com":      `{"house":{"domain":"example.com"},"brands":[{"id":"soap","industries":["cpg"]},{"id":"dice","industries":["gambling_betting"]}]}`,
+			"example.com": `{"house":{"domain":"example.com"},` +
+				`"brands":[{"id":"soap","industries":["cpg"]},{"id":"dice","industries":["gambling_betting"]}]}`,
 			"shop.example.com": `{"house":"example.com"}`,
 		}[r.Host]))
 	}))
@@ -46,10 +47,12 @@ func TestBrandFilesAreFetchedOffTheHotPathAndCached(t *testing.T) {
 	close(release)
 	storetest.Eventually(t, "the file is cached", func() bool { return len(brands.Industries(house, false)) == 2 })
 	before := fetches.Load()
-	if got := brands.Industries(adcp.BrandRef{Domain: "example.com", BrandID: "soap"}, true); !slices.Equal(got, []string{"cpg"}) || fetches.Load() != before {
+	got := brands.Industries(adcp.BrandRef{Domain: "example.com", BrandID: "soap"}, true)
+	if !slices.Equal(got, []string{"cpg"}) || fetches.Load() != before {
 		t.Errorf("one brand of a house: %v, after %d more fetches", got, fetches.Load()-before)
 	}
-	if got := brands.Industries(adcp.BrandRef{Domain: "shop.example.com", BrandID: "dice"}, true); !slices.Equal(got, []string{"gambling_betting"}) {
+	got = brands.Industries(adcp.BrandRef{Domain: "shop.example.com", BrandID: "dice"}, true)
+	if !slices.Equal(got, []string{"gambling_betting"}) {
 		t.Errorf("a brand that points to its house: %v", got)
 	}
 	if got := brands.Industries(adcp.BrandRef{Domain: "empty.example.com"}, true); got != nil {

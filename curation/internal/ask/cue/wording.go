@@ -30,7 +30,7 @@ var wordList string
 //go:embed units.txt
 var unitList string
 
-// wordings holds the phrases of asks, and askUnits the words around their numbers.
+// wordings holds the phrases of asks, and units the words around their numbers.
 var (
 	wordings = sync.OnceValue(func() map[string][]*wording { return loadWordings(wordList) })
 	units    = sync.OnceValue(func() map[string][]*wording { return loadWordings(unitList) })

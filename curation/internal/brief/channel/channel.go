@@ -39,7 +39,7 @@ func Of(ids ...string) (c Set) {
 // Has reports whether the two sets share a channel.
 func (c Set) Has(other Set) bool { return c&other != 0 }
 
-// First returns the number of the set's first channel, or ChannelCount when it is empty.
+// First returns the number of the set's first channel, or Count when it is empty.
 func (c Set) First() int { return min(bits.TrailingZeros32(uint32(c)), Count) }
 
 // Count returns how many channels the set has.

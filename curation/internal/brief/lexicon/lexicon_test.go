@@ -11,10 +11,15 @@ import (
 )
 
 func TestOtherLanguages(t *testing.T) {
+	const (
+		german  = "Wir suchen Podcasts für Hundefutter in Österreich, vom 3. Mai bis 27. Juni 2027. Budget: 45.000 Euro. Bitte keine Politik."
+		french  = "Nous cherchons de la radio en Belgique, du 1er mars au 15 avril 2027, avec un budget de 20 000 €. Pas de politique."
+		spanish = "Buscamos prensa y cine en México, del 2 de noviembre al 22 de diciembre de 2027, con 28.000 euros. Sin apuestas."
+	)
 	brieftest.Check(t, map[string]string{
-		"Wir suchen Podcasts für Hundefutter in Österreich, vom 3. Mai bis 27. Juni 2027. Budget: 45.000 Euro. Bitte keine Politik.": "de EUR45000 2027-05-03 2027-06-27 AT podcast -politik",
-		"Nous cherchons de la radio en Belgique, du 1er mars au 15 avril 2027, avec un budget de 20 000 €. Pas de politique.":        "fr EUR20000 2027-03-01 2027-04-15 BE radio -politique",
-		"Buscamos prensa y cine en México, del 2 de noviembre al 22 de diciembre de 2027, con 28.000 euros. Sin apuestas.":           "es EUR28000 2027-11-02 2027-12-22 MX print cinema -apuestas",
+		german:  "de EUR45000 2027-05-03 2027-06-27 AT podcast -politik",
+		french:  "fr EUR20000 2027-03-01 2027-04-15 BE radio -politique",
+		spanish: "es EUR28000 2027-11-02 2027-12-22 MX print cinema -apuestas",
 	}, brieftest.Facts)
 }
 

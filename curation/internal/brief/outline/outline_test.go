@@ -9,29 +9,38 @@ import (
 )
 
 func TestEachFactComesFromAPartThatMayStateIt(t *testing.T) {
+	const (
+		table = "| Item | Detail |\n|---|---|\n| Turnover | £9m |\n| Budget | £30,000 |\n| Flight | June 2027 |\n" +
+			"| Market | UK |\n| Avoid | Politics |"
+		page = "<h2>Budget</h2><p>$20,000</p><h2>Block list</h2><ul><li>News</li></ul>"
+		mail = "Hi,\n\nCould you reply by 5 March? We have £12k for podcasts in April.\n\nKind regards,\nRadio planning, Toronto"
+	)
 	brieftest.Check(t, map[string]string{
 		brieftest.Tender: "en $54000 2027-05-03 2027-06-27 CA display email -gambling -true crime",
-		"| Item | Detail |\n|---|---|\n| Turnover | £9m |\n| Budget | £30,000 |\n| Flight | June 2027 |\n| Market | UK |\n| Avoid | Politics |": "en GBP30000 2027-06-01 2027-06-30 GB -politics",
-		"<h2>Budget</h2><p>$20,000</p><h2>Block list</h2><ul><li>News</li></ul>":                                                                "en $20000 -news",
-		"Hi,\n\nCould you reply by 5 March? We have £12k for podcasts in April.\n\nKind regards,\nRadio planning, Toronto":                      "en GBP12000 2027-04-01 2027-04-30 podcast",
-		"A thriller, on sale September 14, 2027; run from then to October 12.":                                                                  "en 2027-09-14 2027-10-12",
-		"The store opens on May 1, 2027. Advertise in April 2027.":                                                                              "en 2027-04-01 2027-04-30",
-		"A 14-oz shoe. $75K, US, 5/3/27-7/11/27.":                                                                                               "en $75000 2027-05-03 2027-07-11 US",
-		"A £900 sewing machine. 40k to spend.":                                                                                                  "en GBP40000",
-		"We cannot enrol anybody who lives abroad.":                                                                                             "en",
-		"Markets: Spain (first) and the UK":                                                                                                     "en ES GB",
-		"A pram for pregnancy. Block articles on pregnancy loss.":                                                                               "en",
-		"IT decision makers, $20k in April":                                                                                                     "en $20000 2027-04-01 2027-04-30",
-		"A music festival, June":                                                                                                                "en 2027-06-01 2027-06-30",
-		"Context: travel CTV in July, $60k":                                                                                                     "en $60000 2027-07-01 2027-07-31 ctv",
-		"In-game only: websites about games are no use.":                                                                                        "en gaming",
+		table:            "en GBP30000 2027-06-01 2027-06-30 GB -politics",
+		page:             "en $20000 -news",
+		mail:             "en GBP12000 2027-04-01 2027-04-30 podcast",
+
+		"A thriller, on sale September 14, 2027; run from then to October 12.": "en 2027-09-14 2027-10-12",
+		"The store opens on May 1, 2027. Advertise in April 2027.":             "en 2027-04-01 2027-04-30",
+		"A 14-oz shoe. $75K, US, 5/3/27-7/11/27.":                              "en $75000 2027-05-03 2027-07-11 US",
+		"A £900 sewing machine. 40k to spend.":                                 "en GBP40000",
+		"We cannot enrol anybody who lives abroad.":                            "en",
+		"Markets: Spain (first) and the UK":                                    "en ES GB",
+		"A pram for pregnancy. Block articles on pregnancy loss.":              "en",
+		"IT decision makers, $20k in April":                                    "en $20000 2027-04-01 2027-04-30",
+		"A music festival, June":                                               "en 2027-06-01 2027-06-30",
+		"Context: travel CTV in July, $60k":                                    "en $60000 2027-07-01 2027-07-31 ctv",
+		"In-game only: websites about games are no use.":                       "en gaming",
 	}, brieftest.Facts)
 }
 
 func TestALabelInMidLineClaimsOnlyWhatFollowsIt(t *testing.T) {
 	for _, text := range []string{
-		"Podcasts for hikers, budget: $20k", "Hiking podcasts budget: $20k", "Hiking podcasts - budget: $20k", "Hiking podcasts, goal: awareness, $20k",
-		"Hiking, channels: podcast, budget: $20k", "Hiking podcasts, audience: parents, $20k", "Audience: hikers, channel: podcasts, budget: $20k",
+		"Podcasts for hikers, budget: $20k", "Hiking podcasts budget: $20k", "Hiking podcasts - budget: $20k",
+		"Hiking podcasts, goal: awareness, $20k",
+		"Hiking, channels: podcast, budget: $20k", "Hiking podcasts, audience: parents, $20k",
+		"Audience: hikers, channel: podcasts, budget: $20k",
 	} {
 		if b := brieftest.Parse(text); brieftest.Facts(b) != "en $20000 podcast" || !brieftest.HasTheme(b, "hiking") {
 			t.Errorf("%q: got %q about %q", text, brieftest.Facts(b), b.Topics)

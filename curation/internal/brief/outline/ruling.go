@@ -200,7 +200,7 @@ func (p *Part) passOver(from, to int) {
 	}
 }
 
-// weighDenial decides what the denial at a phrase means for the phrases up to end, which negateAfter has marked.
+// weighDenial decides what the denial at a phrase means for the phrases up to end, which NegateAfter has marked.
 // "No news" rules news out, "not about selling cheese" passes over cheese, and "people who can't sleep" wants sleep.
 func (p *Part) weighDenial(at, end int) {
 	ts, cue := p.Tokens, p.Phrases[at]

@@ -28,7 +28,8 @@ func TestProposalsAreDistinctAndHaveEveryChannelAskedFor(t *testing.T) {
 			position, _ := m.Find(l.ProductID)
 			channels = append(channels, m.Product(position).Channels...)
 		}
-		if d.Budget.String() != "50000" || !slices.Contains(channels, "display") || !slices.Contains(channels, "olv") && !slices.Contains(channels, "ctv") {
+		if d.Budget.String() != "50000" || !slices.Contains(channels, "display") ||
+			!slices.Contains(channels, "olv") && !slices.Contains(channels, "ctv") {
 			t.Errorf("%s spends %s in %v", d.Name, d.Budget, channels)
 		}
 		if i > 0 && d.Lines[0].Percent.Equal(drafts[0].Lines[0].Percent.Decimal) && len(d.Lines) == len(drafts[0].Lines) {
@@ -73,7 +74,8 @@ func firstPlan(t *testing.T, m curate.Market, text string) (plan.Draft, map[stri
 
 func TestAStatedSplitIsKept(t *testing.T) {
 	d, byChannel := firstPlan(t, markettest.Demo(t), "Hiking boots in the US, $20k: 50% display, 30% podcasts and the rest on email.")
-	if !maps.Equal(byChannel, map[string]float64{"display": 50, "podcast": 30, "email": 20}) || !strings.Contains(d.Alignment, "stated split") {
+	if !maps.Equal(byChannel, map[string]float64{"display": 50, "podcast": 30, "email": 20}) ||
+		!strings.Contains(d.Alignment, "stated split") {
 		t.Errorf("%v: %s", byChannel, d.Alignment)
 	}
 }
@@ -118,9 +120,11 @@ func TestRunOfNetworkIsBoughtWhenItIsAskedFor(t *testing.T) {
 
 func TestNoPlanOutlastsAPriceByTime(t *testing.T) {
 	m := markettest.Of([]*product.Product{markettest.Product(t, markettest.Object{
-		"product_id": "takeover", "name": "Sports takeover", "description": "The sports front page.", "channels": []string{"display"}, "delivery_type": "guaranteed",
+		"product_id": "takeover", "name": "Sports takeover", "description": "The sports front page.", "channels": []string{"display"},
+		"delivery_type": "guaranteed",
 		"pricing_options": []markettest.Object{{
-			"pricing_option_id": "day", "pricing_model": "time", "currency": "USD", "fixed_price": 100, "parameters": markettest.Object{"time_unit": "day", "max_duration": 7},
+			"pricing_option_id": "day", "pricing_model": "time", "currency": "USD", "fixed_price": 100,
+			"parameters": markettest.Object{"time_unit": "day", "max_duration": 7},
 		}},
 	})})
 	for brief, plans := range map[string]int{"Sports, March 1-7, $5K": 1, "Sports, March 1-8, $5K": 0} {

@@ -27,7 +27,9 @@ func randomProduct(tb testing.TB, r *rand.Rand, i int) *product.Product {
 	var prices []markettest.Object
 	for j := range 1 + r.IntN(3) {
 		model := oneOf(r, "cpm", "cpm", "cpm", "vcpm", "cpc", "cpcv", "flat_rate", "time")
-		price := markettest.Object{"pricing_option_id": fmt.Sprint("price_", j), "pricing_model": model, "currency": oneOf(r, "USD", "USD", "USD", "EUR", "JPY")}
+		price := markettest.Object{
+			"pricing_option_id": fmt.Sprint("price_", j), "pricing_model": model, "currency": oneOf(r, "USD", "USD", "USD", "EUR", "JPY"),
+		}
 		amount := float64(1+r.IntN(5000)) / oneOf(r, 1.0, 100, 100, 1000)
 		if price["fixed_price"] = amount; model == "cpm" && r.IntN(3) == 0 {
 			delete(price, "fixed_price")
@@ -63,7 +65,8 @@ func randomMarket(tb testing.TB, r *rand.Rand) curate.Market {
 	products, rooms := make([]*product.Product, 2+r.IntN(25)), map[string]curate.Room{}
 	for i := range products {
 		p := randomProduct(tb, r, i)
-		products[i], rooms[p.ID] = p, curate.Room{PerDay: p.Seller.CapacityPerDay, Limited: p.Seller.Limited, Untouched: true, Closed: r.IntN(15) == 0}
+		products[i] = p
+		rooms[p.ID] = curate.Room{PerDay: p.Seller.CapacityPerDay, Limited: p.Seller.Limited, Untouched: true, Closed: r.IntN(15) == 0}
 		if r.IntN(3) == 0 {
 			rooms[p.ID] = curate.Room{PerDay: p.Seller.CapacityPerDay / 3, Limited: p.Seller.Limited}
 		}
@@ -120,7 +123,8 @@ func checkDraft(t *testing.T, m curate.Market, r *adcp.GetProductsRequest, d pla
 	if !percent.Equal(decimal.New(100, 0)) || !budget.Equal(d.Budget.Decimal) || d.Check() != nil || days < 1 {
 		fail("the sums are %s%% and %s, and Check says %v", percent, budget, d.Check())
 	}
-	if limits := r.Filters.BudgetRange; limits != nil && (d.Currency != limits.Currency || d.Budget.LessThan(limits.Min.Decimal) || d.Budget.GreaterThan(limits.Max.Decimal)) {
+	limits := r.Filters.BudgetRange
+	if limits != nil && (d.Currency != limits.Currency || d.Budget.LessThan(limits.Min.Decimal) || d.Budget.GreaterThan(limits.Max.Decimal)) {
 		fail("the budget is outside the filter's range")
 	}
 }
@@ -128,7 +132,9 @@ func checkDraft(t *testing.T, m curate.Market, r *adcp.GetProductsRequest, d pla
 func randomFilters(r *rand.Rand) (f adcp.Filters) {
 	if r.IntN(5) == 0 {
 		least := decimal.NewFromInt(oneOf[int64](r, 100, 20_000))
-		f.BudgetRange = &adcp.BudgetRange{Min: new(adcp.Dec(least)), Max: new(adcp.Dec(least.Shift(r.Int32N(3)))), Currency: oneOf(r, "USD", "EUR")}
+		f.BudgetRange = &adcp.BudgetRange{
+			Min: new(adcp.Dec(least)), Max: new(adcp.Dec(least.Shift(r.Int32N(3)))), Currency: oneOf(r, "USD", "EUR"),
+		}
 	}
 	if r.IntN(6) == 0 {
 		f.StartDate, f.EndDate = "2027-06-01", oneOf(r, "2027-06-03", "2027-09-01")
@@ -139,9 +145,12 @@ func randomFilters(r *rand.Rand) (f adcp.Filters) {
 func randomAsk(r *rand.Rand) string {
 	asks := make([]string, 1+r.IntN(3))
 	for i := range asks {
-		asks[i] = strings.NewReplacer("A", oneOf(r, "video", "display", "CTV", "news"), "B", oneOf(r, "podcasts", "video", "sports", "guaranteed"), "N", fmt.Sprint(1+r.IntN(120))).Replace(oneOf(r,
-			"more A", "less A", "drop A", "only B", "add B", "shift N% from A to B", "move $Nk to B", "cap A at N%", "at least N% B", "N% A", "reduce total by N%",
-			"raise the budget to $Nk", "cheaper options", "more premium", "split evenly", "just these", "add these", "combine these", "extend by N days", "move it to Q3",
+		blanks := strings.NewReplacer("A", oneOf(r, "video", "display", "CTV", "news"),
+			"B", oneOf(r, "podcasts", "video", "sports", "guaranteed"), "N", fmt.Sprint(1+r.IntN(120)))
+		asks[i] = blanks.Replace(oneOf(r,
+			"more A", "less A", "drop A", "only B", "add B", "shift N% from A to B", "move $Nk to B", "cap A at N%", "at least N% B",
+			"N% A", "reduce total by N%", "raise the budget to $Nk", "cheaper options", "more premium", "split evenly", "just these",
+			"add these", "combine these", "extend by N days", "move it to Q3",
 			"no product over N%", "cpm under $N", "fewer products", "more products", "swap A for B", "different channels", "cut A by N%"))
 	}
 	return strings.Join(asks, ". ")

@@ -41,7 +41,8 @@ func firstDraft(m curate.Market) map[string]plan.Draft {
 		position, _ := m.Find(id)
 		picks = append(picks, curate.Pick{Position: position, Product: m.Product(position)})
 	}
-	return map[string]plan.Draft{"p": propose.Drafts(m, &adcp.GetProductsRequest{Brief: markettest.OutdoorBrief}, curate.Selection{Picks: picks})[0]}
+	drafts := propose.Drafts(m, &adcp.GetProductsRequest{Brief: markettest.OutdoorBrief}, curate.Selection{Picks: picks})
+	return map[string]plan.Draft{"p": drafts[0]}
 }
 
 func TestRefine(t *testing.T) {
@@ -255,7 +256,8 @@ func TestUnknownHiddenAndFilteredProducts(t *testing.T) {
 	}
 	position, _ := m.Find("wild_ctv")
 	m.Allowed.Remove(uint32(position))
-	if out, _ := refine.Apply(m, entries("product wild_ctv include"), nil, nil); len(out.Picks) > 0 || out.Applied[0].Status != adcp.RefinementUnable {
+	out, _ := refine.Apply(m, entries("product wild_ctv include"), nil, nil)
+	if len(out.Picks) > 0 || out.Applied[0].Status != adcp.RefinementUnable {
 		t.Errorf("filtered out: %+v", out)
 	}
 }

@@ -9,7 +9,9 @@ import (
 )
 
 func TestPropertyLists(t *testing.T) {
-	list := property.NewList([]adcp.Identifier{{Type: "domain", Value: "News.example"}, {Type: "domain", Value: "*.net.example"}, {Type: "ios_bundle", Value: "app"}})
+	list := property.NewList([]adcp.Identifier{
+		{Type: "domain", Value: "News.example"}, {Type: "domain", Value: "*.net.example"}, {Type: "ios_bundle", Value: "app"},
+	})
 	for members, want := range map[string]bool{
 		``: true,
 		`"seller":{"properties":["www.news.example","a.b.net.example"]}`:                                                   true,

@@ -26,7 +26,8 @@ func curated(in inventory, text string) (products []*product.Product) {
 // byKeywords is the baseline: the ten best by BM25, over the same fields.
 func byKeywords(in inventory, text string) []*product.Product {
 	words := func(parts ...string) []string {
-		return strings.FieldsFunc(strings.ToLower(strings.Join(parts, " ")), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+		apart := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+		return strings.FieldsFunc(strings.ToLower(strings.Join(parts, " ")), apart)
 	}
 	const k1, b = 1.2, 0.75
 	counts, lengths := map[string]map[*product.Product]float64{}, map[*product.Product]float64{}

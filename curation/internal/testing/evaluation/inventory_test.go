@@ -79,7 +79,8 @@ func regionalInventory(t *testing.T) inventory {
 		if local {
 			seller += `, "regions": ["GB-` + region + `"]`
 		}
-		docs = append(docs, fmt.Appendf(nil, regionalProduct, row[0], strings.ReplaceAll(row[1], " ", `","`), row[2], row[5], row[6], seller, row[3]))
+		docs = append(docs, fmt.Appendf(nil, regionalProduct, row[0], strings.ReplaceAll(row[1], " ", `","`), row[2], row[5], row[6],
+			seller, row[3]))
 	}
 	return inventoryOf(t, "GBP", docs)
 }
@@ -117,7 +118,8 @@ func TestAdCPsExampleProducts(t *testing.T) {
 		"a homepage takeover": "Takeover", "native content recommendation": "Content Recommendation", "streaming radio": "Audio",
 		"ads inside an AI assistant": "Brand Mention", "carousel on social": "Carousel",
 	} {
-		if picks := curate.Brief(m, &adcp.GetProductsRequest{Brief: text}).Picks; len(picks) == 0 || !strings.Contains(picks[0].Product.Name, want) {
+		picks := curate.Brief(m, &adcp.GetProductsRequest{Brief: text}).Picks
+		if len(picks) == 0 || !strings.Contains(picks[0].Product.Name, want) {
 			t.Errorf("%q does not put %q first: %v", text, want, picks)
 		}
 	}
