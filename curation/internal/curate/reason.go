@@ -106,11 +106,11 @@ func (g ground) said(v *lexicon.Vocabulary) string {
 		return "its description has " + prose.Quoted(g.Label) + ", as the brief does"
 	}
 	const squarely = 0.7
-	lead := "it is partly "
+	how := "it is partly "
 	if g.held >= squarely {
-		lead = "it is "
+		how = "it is "
 	}
-	lead += v.Spoken(g.Key)
+	lead := how + v.Spoken(g.Key)
 	switch {
 	case g.Suits != "":
 		return lead + ", which suits " + g.Suits

@@ -3,6 +3,7 @@ package filter
 import (
 	_ "embed"
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,7 +115,7 @@ var formats = facet.New(func(p *product.Product, add func(facet.Key)) {
 	}
 	for _, o := range p.FormatOptions {
 		standardAtAnySize := len(o.Sizes) == 0 && creative{kind: o.Kind}.isStandard()
-		for _, s := range slotsOf(o) {
+		for s := range slotsOf(o) {
 			if !o.Pinned {
 				add(s)
 			}
@@ -125,21 +126,24 @@ var formats = facet.New(func(p *product.Product, add func(facet.Key)) {
 	}
 })
 
-// slotsOf returns a slot for each size of an option, or else one for its range of sizes.
-func slotsOf(o product.FormatOption) []slot {
-	open := slot{
-		least: creative{o.Kind, o.MinWidth, o.MinHeight, o.MinDurationMS},
-		most:  creative{o.Kind, o.MaxWidth, o.MaxHeight, o.MaxDurationMS},
+// slotsOf yields a slot for each size of an option, or else one for its range of sizes.
+func slotsOf(o product.FormatOption) iter.Seq[slot] {
+	return func(yield func(slot) bool) {
+		s := slot{
+			least: creative{o.Kind, o.MinWidth, o.MinHeight, o.MinDurationMS},
+			most:  creative{o.Kind, o.MaxWidth, o.MaxHeight, o.MaxDurationMS},
+		}
+		if len(o.Sizes) == 0 {
+			yield(s)
+		}
+		for _, size := range o.Sizes {
+			s.least.width, s.least.height = size[0], size[1]
+			s.most.width, s.most.height = size[0], size[1]
+			if !yield(s) {
+				return
+			}
+		}
 	}
-	if len(o.Sizes) == 0 {
-		return []slot{open}
-	}
-	return mapped(o.Sizes, func(size [2]int) slot {
-		sized := open
-		sized.least.width, sized.least.height = size[0], size[1]
-		sized.most.width, sized.most.height = size[0], size[1]
-		return sized
-	})
 }
 
 func takesFormat(r *request) facet.Clause {

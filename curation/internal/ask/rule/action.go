@@ -107,7 +107,7 @@ func linkOnly(link Link) action {
 // products returns what some cues stand for. With none, or a pronoun, that is what was last named.
 func (m *match) products(cues []cue.Cue, other change.Group) change.Group {
 	if len(cues) == 0 {
-		return m.Referent(m.cues[0].From, false, other)
+		return m.Referent(m.run[0].From, false, other)
 	}
 	if cues[0].Is("ref", "these", "freed", "some") {
 		return m.Referent(cues[0].From, cues[0].Value == "both", other)
@@ -122,7 +122,7 @@ func (m *match) products(cues []cue.Cue, other change.Group) change.Group {
 func (m *match) size() (s change.Size, points bool) {
 	c, found := m.find(cue.AmountTags...)
 	if !found {
-		c = cue.At(m.cues, slices.IndexFunc(m.cues, func(c cue.Cue) bool { return !c.Size.IsZero() })) // "double", "halve"
+		c = cue.At(m.run, slices.IndexFunc(m.run, func(c cue.Cue) bool { return !c.Size.IsZero() })) // "double", "halve"
 	}
 	if !c.Is("number") {
 		return c.Size, c.Points
@@ -149,7 +149,7 @@ func onGroup(c change.Change) action {
 
 // wantedGroup reads products that are named with no verb as a request for them, where nothing else can be meant.
 func wantedGroup(m *match) []Claim {
-	thing, all := m.a[0], m.Ask.Cues
+	thing, all := m.a[0], m.Cues
 	at := slices.IndexFunc(all, func(c cue.Cue) bool { return c.From == thing.From })
 	// In "Station screens: scrap", they are only named for the clause that follows.
 	follows := slices.ContainsFunc(all[at+1:], func(c cue.Cue) bool {
@@ -166,7 +166,7 @@ func wantedGroup(m *match) []Claim {
 // absentGroup reads a request that names products which the plan lacks as one for them.
 func absentGroup(m *match) []Claim {
 	g := m.products(m.a, change.Group{})
-	haggles := slices.ContainsFunc(m.Ask.Cues, func(c cue.Cue) bool { return c.Is("discount") })
+	haggles := slices.ContainsFunc(m.Cues, func(c cue.Cue) bool { return c.Is("discount") })
 	if m.clause.Mood != cue.Request || !m.Lacks(g) || haggles && m.rule.guess {
 		return nil
 	}

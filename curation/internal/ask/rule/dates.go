@@ -17,7 +17,7 @@ func (m *match) daysOf(c cue.Cue, near time.Time) (first, last time.Time, ok boo
 	if c.DayOfMonth == 0 {
 		return c.First, c.Last, true
 	}
-	for _, other := range m.Ask.Cues {
+	for _, other := range m.Cues {
 		if other.Is("date") && other.DayOfMonth == 0 && other.From < c.From {
 			near = other.First
 		}
@@ -103,7 +103,7 @@ func nearerEnd(m *match) []Claim {
 	const farthest = 45 * 24 * time.Hour
 	d := m.a[0].First
 	fromStart, fromEnd := d.Sub(m.Start).Abs(), d.Sub(m.End).Abs()
-	elsewhere := slices.ContainsFunc(m.Ask.Cues, func(c cue.Cue) bool { return c.Is("beyond", "do", "question") })
+	elsewhere := slices.ContainsFunc(m.Cues, func(c cue.Cue) bool { return c.Is("beyond", "do", "question") })
 	if d.IsZero() || !d.Equal(m.a[0].Last) || min(fromStart, fromEnd) > farthest || elsewhere {
 		return nil
 	}

@@ -12,7 +12,8 @@ type match struct {
 	*cue.Ask
 	clause *cue.Clause
 	rule   *rule
-	cues   []cue.Cue
+	// run are the cues that it took. Cues are still those of the whole ask.
+	run []cue.Cue
 	// a and b are the cues that the pattern marks so.
 	a, b []cue.Cue
 	// standing are the claims that the earlier clauses have made.
@@ -56,7 +57,7 @@ func Apply(r *cue.Ask, c *cue.Clause, standing []Claim) (claims []Claim) {
 // take notes the cues that the pattern matched, at these places in the clause.
 func (m *match) take(at []int) {
 	cues := m.clause.Cues
-	m.cues = cues[at[0]:at[1]]
+	m.run = cues[at[0]:at[1]]
 	for i, name := range m.rule.pattern.SubexpNames() {
 		from, to := at[2*i], at[2*i+1]
 		switch {
@@ -75,7 +76,7 @@ func (m *match) claims() []Claim {
 	for i := range claims {
 		c := &claims[i]
 		c.Clause = m.clause
-		c.At = m.cues[0].From
+		c.At = m.run[0].From
 		c.Text = m.clause.Text
 		c.Force = max(c.Force, m.rule.force)
 		c.Skipped = m.skipped()
@@ -86,7 +87,7 @@ func (m *match) claims() []Claim {
 
 // skipped returns the unknown words that the pattern passed over.
 func (m *match) skipped() (words []cue.Cue) {
-	for _, c := range m.cues {
+	for _, c := range m.run {
 		same := func(other cue.Cue) bool { return other.From == c.From }
 		if c.Is(cue.UnknownTags...) && !slices.ContainsFunc(m.a, same) && !slices.ContainsFunc(m.b, same) {
 			words = append(words, c)
@@ -97,8 +98,8 @@ func (m *match) skipped() (words []cue.Cue) {
 
 // find returns the match's first cue with one of the tags.
 func (m *match) find(tags ...string) (cue.Cue, bool) {
-	i := slices.IndexFunc(m.cues, func(c cue.Cue) bool { return c.Is(tags...) })
-	return cue.At(m.cues, i), i >= 0
+	i := slices.IndexFunc(m.run, func(c cue.Cue) bool { return c.Is(tags...) })
+	return cue.At(m.run, i), i >= 0
 }
 
 func (m *match) has(tags ...string) bool {
@@ -108,8 +109,8 @@ func (m *match) has(tags ...string) bool {
 
 // earlier returns the last cue with one of the tags that comes before the match.
 func (m *match) earlier(tags ...string) (cue.Cue, bool) {
-	for _, c := range slices.Backward(m.Ask.Cues) {
-		if c.From < m.cues[0].From && c.Is(tags...) {
+	for _, c := range slices.Backward(m.Cues) {
+		if c.From < m.run[0].From && c.Is(tags...) {
 			return c, true
 		}
 	}

@@ -10,7 +10,7 @@ import (
 // linked reads a clause about products that leans on another claim.
 func linked(op change.Op, link Link) action {
 	return func(m *match) []Claim {
-		if len(m.cues) == 2 && m.cues[0].Is("on") && len(m.standing) == 0 {
+		if len(m.run) == 2 && m.run[0].Is("on") && len(m.standing) == 0 {
 			return nil // "on the podcast front, ..." only names a topic
 		}
 		claims := onGroup(change.Change{Op: op})(m)
@@ -44,8 +44,8 @@ func received(m *match) []Claim {
 
 // refusal reads the end of "Video? No."
 func refusal(m *match) []Claim {
-	all := m.Ask.Cues
-	at := slices.IndexFunc(all, func(c cue.Cue) bool { return c.From == m.cues[0].From })
+	all := m.Cues
+	at := slices.IndexFunc(all, func(c cue.Cue) bool { return c.From == m.run[0].From })
 	if !cue.At(all, at-2).Is("group") || !cue.At(all, cue.PreviousCue(all, at-2)).Is(cue.BoundaryTags...) {
 		return nil
 	}

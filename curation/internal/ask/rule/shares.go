@@ -50,13 +50,13 @@ func sharesOf(op change.Op, groups []change.Group, sizes []change.Size) (claims 
 
 // listed returns the products of the match one by one, or else those last named.
 func (m *match) listed() (groups []change.Group) {
-	for i, c := range m.cues {
+	for i, c := range m.run {
 		if c.Is("group") {
-			groups = append(groups, m.GroupOf(m.cues[i:i+1]).Members()...)
+			groups = append(groups, m.GroupOf(m.run[i:i+1]).Members()...)
 		}
 	}
 	if len(groups) == 0 {
-		return m.Referent(m.cues[0].From, true, change.Group{}).Members()
+		return m.Referent(m.run[0].From, true, change.Group{}).Members()
 	}
 	return groups
 }
@@ -65,7 +65,7 @@ func (m *match) listed() (groups []change.Group) {
 func ratioShares(m *match) []Claim {
 	var sizes []change.Size
 	var sum int64
-	for _, c := range m.cues {
+	for _, c := range m.run {
 		if c.Is("number", "size") {
 			percent := c.Size.Percent + c.Size.Amount.Shift(2).IntPart()
 			sizes = append(sizes, change.Size{Percent: percent})
@@ -93,9 +93,9 @@ func evenShares(m *match) []Claim {
 // otherShares reads "20% each for the other two": the plan's channels that the ask has not named.
 func otherShares(m *match) []Claim {
 	others := m.Channels
-	for i, c := range m.Ask.Cues {
+	for i, c := range m.Cues {
 		if c.Is("group") {
-			others &^= m.GroupOf(m.Ask.Cues[i : i+1]).Channels()
+			others &^= m.GroupOf(m.Cues[i : i+1]).Channels()
 		}
 	}
 	size, _ := m.size()

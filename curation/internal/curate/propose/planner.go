@@ -26,7 +26,7 @@ func NewPlanner(m *curate.Market, w *curate.Want, picks []curate.Pick) *Planner 
 	}
 	p := &Planner{Want: w, Frame: curate.Frame{Flight: w.Dates}, caveats: slices.Clone(w.Caveats)}
 	if !w.Dated {
-		p.Frame.Flight = nextOnSale(w.Dates, picks[0])
+		p.Flight = nextOnSale(w.Dates, picks[0])
 		why := "no dates were given"
 		if w.Lapsed {
 			why = "the dates in the brief have passed"

@@ -94,7 +94,7 @@ func (e *Editor) amount(s change.Size, own int64) (int64, bool) {
 	}
 	from := e.Currency.Code
 	if s.Currency != "" && (s.Currency != "$" || !slices.Contains(money.Dollars, from)) {
-		from = e.Market.CurrencyNamed(s.Currency)
+		from = e.CurrencyNamed(s.Currency)
 	}
 	amount, ok := e.Convert(s.Amount, from, e.Currency.Code)
 	return e.Currency.Floor(amount), ok
