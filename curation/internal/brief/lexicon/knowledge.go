@@ -122,9 +122,12 @@ func (v *Vocabulary) themesNamed(names []string) (themes []*Theme) {
 
 // IsPartOf reports whether a theme is another, or lies within it.
 func (t *Theme) IsPartOf(other *Theme) bool {
-	return t == other || slices.ContainsFunc(t.Parents, func(parent *Theme) bool {
-		return parent == other || slices.Contains(parent.Parents, other)
-	})
+	for _, parent := range t.Parents {
+		if parent == other || slices.Contains(parent.Parents, other) {
+			return true
+		}
+	}
+	return t == other
 }
 
 // Sensitive reports whether buyers commonly keep away from a theme.
