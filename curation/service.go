@@ -13,7 +13,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/accounts"
 	"github.com/avails/avails/curation/internal/accounts/quota"
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/deals"
 	"github.com/avails/avails/curation/internal/delivery"
 	"github.com/avails/avails/curation/internal/discovery"
@@ -77,7 +77,7 @@ type Service struct {
 // Open loads the inventory, the accounts and the holds, and gives the queue its handlers.
 func Open(ctx context.Context, o Options) (s *Service, err error) {
 	s = &Service{db: o.DB, clock: plan.Clock{Time: o.DB.Now, Zone: o.Config.Publisher.TimeZone.Location}}
-	vocabulary := brief.NewVocabulary(o.Config.Curation.Vocabulary)
+	vocabulary := lexicon.NewVocabulary(o.Config.Curation.Vocabulary)
 	if err := s.openInventory(ctx, o, vocabulary); err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 }
 
 // openInventory loads what every replica keeps in memory: what is on sale, who may buy it, and what is taken.
-func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *brief.Vocabulary) (err error) {
+func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *lexicon.Vocabulary) (err error) {
 	c := o.Config
 	s.inventory, err = inventory.Open(ctx, o.DB, vocabulary, c.Feed.LogLength)
 	if err != nil {
@@ -123,7 +123,7 @@ func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *brie
 }
 
 // joinSelling sets up the way from a brief to a hold.
-func (s *Service) joinSelling(o Options, vocabulary *brief.Vocabulary) {
+func (s *Service) joinSelling(o Options, vocabulary *lexicon.Vocabulary) {
 	c := o.Config
 	s.embeddings = embeddings.New(embeddings.Options{
 		DB: o.DB, Jobs: o.Jobs, Settings: c.Curation.Embeddings, Inventory: s.inventory, Vocabulary: vocabulary, Client: o.Trusted,
@@ -146,7 +146,7 @@ func (s *Service) joinSelling(o Options, vocabulary *brief.Vocabulary) {
 	}
 }
 
-func (s *Service) advisers(o Options, vocabulary *brief.Vocabulary) *advice.Panel {
+func (s *Service) advisers(o Options, vocabulary *lexicon.Vocabulary) *advice.Panel {
 	settings := o.Config.Curation
 	panel := &advice.Panel{Embeddings: s.embeddings, Vocabulary: vocabulary, Clock: s.clock, Log: o.DB.Log}
 	for _, source := range settings.LiveSources {

@@ -1,15 +1,26 @@
-// Package brief reads a buyer's words as a media planner would, with no model
-// and no network: briefs, the asks that refine them, and products' own text.
+// Package brief reads a buyer's words as a media planner would, with no model and no network, and says what is wanted.
+// It also takes in what a model makes of the same words, where the text bears that out.
 //
-// A brief is laid out in lines (layout.go), put into English words where it needs it
-// (language.go), and cut into parts that each have a section (part.go). Each kind of
-// fact is then read from the parts that may state it.
+// Parse has the steps. The packages below this one do the first of them, each importing only those before it:
+//
+//	wordlist, grammar, signal   the small words, as data
+//	token, channel              words, numbers and marks; AdCP's channels
+//	money, calendar, lexicon    sums and dates as they are written; what phrases mean
+//	outline                     a brief's parts, and what each phrase means where it stands
+//	facts, split                the budget, flight and markets; the channels' shares
+//
+// It knows no inventory, no price and no store.
 package brief
 
 import (
 	"slices"
 	"strings"
-	"time"
+
+	"github.com/avails/avails/curation/internal/brief/calendar"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
+	"github.com/avails/avails/curation/internal/brief/money"
+	"github.com/avails/avails/curation/internal/brief/split"
 )
 
 // The objectives that a brief may state.
@@ -35,20 +46,20 @@ type Brief struct {
 	// Strict says that only an exact fit will do.
 	Strict bool
 
-	Media []Medium
+	Media []channel.Medium
 	// OnlyMedia rules out every other channel, even as a substitute. OpenMedia makes Media a mere preference.
 	OnlyMedia, OpenMedia bool
 	// Formats are the keys of formats, such as native, that make a product in any channel one of Media.
 	Formats []string
 	// Unsold are the ways of advertising that it asks for and AdCP has no channel for, such as leaflets.
 	Unsold []string
-	Split  []Portion
-	Places []*Place
+	Split  []split.Portion
+	Places []*lexicon.Place
 	Not    Exclusions
 
-	Budget Budget
-	MaxCPM Budget
-	Flight Flight
+	Budget money.Budget
+	MaxCPM money.Budget
+	Flight calendar.Flight
 
 	Objective string
 	// Models are the pricing models asked for; "fixed" is any fixed price.
@@ -74,156 +85,37 @@ type heard struct {
 	terms []Term
 }
 
-// Parse reads a brief. Today, in the publisher's calendar, anchors its dates.
-func (v *Vocabulary) Parse(text string, today time.Time) *Brief {
-	b := &Brief{Terms: make([]Term, 0, 32)}
-	parts := b.cut(v, text)
-	for i := range parts {
-		parts[i].takeSums()
-	}
-	budget := b.readBudget(parts)
-	b.settleDates(v, parts)
-	b.readSchedule(parts, day(today.Year(), int(today.Month()), today.Day()))
-	v.ruleAll(parts)
-	b.readPlaces(parts)
-	g := gatherer{Brief: b}
-	for i := range parts {
-		g.read(&parts[i])
-	}
-	g.settle()
-	b.readSplit(parts, budget)
-	return b
-}
-
-// cut returns a text's parts, in English tokens.
-func (b *Brief) cut(v *Vocabulary, text string) []part {
-	lines := linesOf(text)
-	for i := range lines {
-		lines[i].ts = scan(lines[i].text, v.stem)
-	}
-	g := v.glossaryFor(lines)
-	if b.Language = English; g != nil {
-		b.Language = g.language
-	} else if !couldBeEnglish(lines) {
-		b.Language = ""
-	}
-	for i := range lines {
-		if g != nil {
-			lines[i].ts = v.translate(g, lines[i].ts)
-		}
-		lines[i].ts = lines[i].ts.withoutAbbreviationStops()
-	}
-	parts := v.partsOf(lines)
-	for i := range parts {
-		parts[i].translated, parts[i].amongMany = g != nil, len(parts) > 4
-	}
-	return parts
-}
-
-// withoutAbbreviationStops drops the stops that end no sentence, as in "approx. $5k" and "Sept. 3".
-func (ts tokens) withoutAbbreviationStops() tokens {
-	kept := ts[:0]
-	for i, t := range ts {
-		short := len(kept) > 0 && grammar.abbreviated[kept[len(kept)-1].text] && kept[len(kept)-1].to == t.from
-		if t.text != "." || !short || i+1 == len(ts) || ts[i+1].capital && grammar.months[kept[len(kept)-1].text] > 0 || ts.text(i-1) == "etc" {
-			kept = append(kept, t)
-		}
-	}
-	return kept
-}
-
-// settleDates decides whether a date such as 3/4/2027 has the day first: by the text's
-// other dates, or else by its language, or else by the one side of the Atlantic that it names.
-func (b *Brief) settleDates(v *Vocabulary, parts []part) {
-	var order dateOrder
-	dated := false
-	for i := range parts {
-		order |= parts[i].ts.dateOrder()
-		dated = dated || slices.ContainsFunc(parts[i].ts, func(t token) bool { return t.dateParts() != nil })
-	}
-	if !dated {
-		return
-	}
-	if order == 0 {
-		order = b.usualOrder(v, parts)
-	}
-	for i := range parts {
-		p := &parts[i]
-		p.ts.settleDates(order)
-		for at, t := range p.ts {
-			if t.dateParts() != nil && !p.section.only(inBackground|inPaperwork) {
-				b.noteUnread(p.quote(at, at+1))
-			}
-		}
-	}
-}
-
-func (b *Brief) usualOrder(v *Vocabulary, parts []part) (order dateOrder) {
-	if b.Language != English || b.Budget.Currency == "GBP" || b.Budget.Currency == "EUR" || b.Budget.Currency == "AUD" {
-		order = dayFirst
-	}
-	for i := range parts {
-		for _, p := range v.phrases(parts[i].ts) {
-			switch {
-			case p.role != rolePlace || p.demonym || !parts[i].ts[p.from].capital:
-			case slices.Contains(p.place.Countries, "CA"):
-				return 0 // Canada writes both
-			case slices.Contains(p.place.Countries, "US"):
-				order |= monthFirst
-			default:
-				order |= dayFirst
-			}
-		}
-	}
-	return order
-}
-
-// ruleAll finds each part's phrases, and which of them are ruled out.
-func (v *Vocabulary) ruleAll(parts []part) {
-	var previous, announcer *part
-	listing := false
-	for i := range parts {
-		p := &parts[i]
-		p.ps = v.phrases(p.ts)
-		v.nameGenerations(p.ts, p.ps)
-		v.nameCodes(p)
-		v.nameStates(p)
-		if listing = listing && p.isFragment(announcer); listing {
-			p.section = inExclusions
-		}
-		p.shares = p.mayShare()
-		v.promoteMedia(p)
-		p.demoteMedia()
-		p.rule(previous)
-		if previous = p; !listing && p.announces() {
-			announcer, listing = p, true
-		}
-	}
-}
-
-// read takes in a few phrases of an ask or a search.
-func (b *Brief) read(text string, ts tokens, ps []phrase) {
-	g := gatherer{Brief: b, brief: true}
-	g.read(&part{source: text, ts: ts, ps: ps, section: inAudience | inChannels})
-	g.settle()
-}
-
-func (b *Brief) noteUnread(text string) {
-	const most, longest = 8, 160
-	if letters := []rune(text); len(letters) > longest {
-		text = string(letters[:longest]) + "…"
-	}
-	if len(b.Unread) < most {
-		b.Unread = appendNew(b.Unread, strings.ToValidUTF8(text, ""))
-	}
-}
-
 // Directed reports whether anything was understood that says what to offer.
 func (b *Brief) Directed() bool {
-	return b.Trade || b.Custom || b.Thrifty || b.Objective != "" || b.Delivery != "" || !b.Budget.IsZero() || !b.Flight.IsZero() ||
-		len(b.Topics)+len(b.Media)+len(b.Unsold)+len(b.Places)+len(b.Models) > 0 || b.Not.Channels != 0 ||
-		slices.ContainsFunc(b.Terms, func(t Term) bool { return t.Kind == Quality }) ||
-		slices.ContainsFunc(b.Not.Keys, func(key string) bool { return key[0] == '#' })
+	terms := b.Custom || b.Thrifty || b.Objective != "" || b.Delivery != "" || len(b.Models) > 0
+	figures := !b.Budget.IsZero() || !b.Flight.IsZero()
+	wants := len(b.Topics)+len(b.Media)+len(b.Unsold)+len(b.Places) > 0 ||
+		slices.ContainsFunc(b.Terms, func(t Term) bool { return t.Kind == Quality })
+	excludes := b.Not.Channels != 0 || slices.ContainsFunc(b.Not.Keys, func(key string) bool { return key[0] == '#' })
+	return b.Trade || terms || figures || wants || excludes
+}
+
+// Channels returns every channel asked for.
+func (b *Brief) Channels() (c channel.Set) {
+	for _, m := range b.Media {
+		c |= m.Channels
+	}
+	return c
+}
+
+// Countries returns the ISO codes of the countries in which the ads are to run.
+func (b *Brief) Countries() []string { return lexicon.CountriesOf(b.Places) }
+
+func (b *Brief) noteUnread(texts ...string) {
+	const most, longest = 8, 160
+	for _, text := range texts {
+		if letters := []rune(text); len(letters) > longest {
+			text = string(letters[:longest]) + "…"
+		}
+		if len(b.Unread) < most {
+			b.Unread = appendNew(b.Unread, strings.ToValidUTF8(text, ""))
+		}
+	}
 }
 
 func appendNew[T comparable](list []T, item T) []T {

@@ -4,18 +4,20 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
+	"github.com/avails/avails/curation/internal/brief/money"
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/prose"
 	"github.com/avails/avails/curation/internal/rank"
 )
 
 const (
-	// maxPicks is as many products as a planner reads, and enoughPicks as few
+	// MaxPicks is as many products as a planner reads, and EnoughPicks as few
 	// as are worth sending before weaker matches are let in.
-	maxPicks    = 10
-	enoughPicks = 3
-	// telling is the text score of a format, or of a rare word in a description.
-	telling = 0.1
+	MaxPicks    = 10
+	EnoughPicks = 3
+	// Telling is the text score of a format, or of a rare word in a description.
+	Telling = 0.1
 )
 
 const (
@@ -37,10 +39,10 @@ const (
 	newMedium   = 1.2
 )
 
-// choice is a pick, with how it was found.
-type choice struct {
+// Choice is a pick, with how it was found.
+type Choice struct {
 	Pick
-	match rank.Match
+	Match rank.Match
 	// standIn marks a product offered for a channel that has nothing on the topic.
 	standIn bool
 }
@@ -48,25 +50,25 @@ type choice struct {
 // chooser builds one short list from the index's candidates.
 type chooser struct {
 	*Market
-	*want
+	*Want
 	limit   int
 	accept  func(position int) bool
 	matches []rank.Match
-	chosen  []choice
+	chosen  []Choice
 	// used holds the candidates that were chosen or turned down.
 	used     []bool
 	obstacle string
 	notes    []string
 
 	topics   uint8
-	channels brief.Channels
-	repeats  [brief.ChannelCount + 1]int
+	channels channel.Set
+	repeats  [channel.Count + 1]int
 }
 
-// choose returns up to limit products for a brief, best first, and notes on what it could not find.
-func (m *Market) choose(w *want, limit int, accept func(position int) bool) ([]choice, []string) {
+// Choose returns up to limit products for a brief, best first, and notes on what it could not find.
+func (m *Market) Choose(w *Want, limit int, accept func(position int) bool) ([]Choice, []string) {
 	c := m.chooser(w, limit, accept)
-	if c.obstacle != "" && len(c.chosen) < min(limit, enoughPicks) {
+	if c.obstacle != "" && len(c.chosen) < min(limit, EnoughPicks) {
 		// The index keeps few candidates, and obstacles may have used them up. Asking
 		// about each product as it is ranked is thorough, but too slow to do every time.
 		obstacle := c.obstacle
@@ -83,14 +85,15 @@ func (m *Market) choose(w *want, limit int, accept func(position int) bool) ([]c
 	return c.chosen, c.notes
 }
 
-func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
-	c := &chooser{Market: m, want: w, limit: limit, accept: accept, matches: m.Index.Candidates(w.Query, m.Allowed, accept)}
-	c.used, c.chosen = make([]bool, len(c.matches)), make([]choice, 0, limit)
+func (m *Market) chooser(w *Want, limit int, accept func(int) bool) *chooser {
+	c := &chooser{Market: m, Want: w, limit: limit, accept: accept, matches: m.Index.Candidates(w.Query, m.Allowed, accept)}
+	c.used = make([]bool, len(c.matches))
+	c.chosen = make([]Choice, 0, limit)
 	if w.Thrifty {
 		c.favourCheap()
 	}
 	media := c.mediaOnSale()
-	var asked brief.Channels
+	var asked channel.Set
 	for _, medium := range media {
 		asked |= medium.Channels
 	}
@@ -106,18 +109,18 @@ func (m *Market) chooser(w *want, limit int, accept func(int) bool) *chooser {
 	c.fillOnTopic(media, limit-len(media)/2, func(m rank.Match) bool { return w.OpenMedia || inChannel(m) })
 	c.addStandIns(media)
 	c.addRoom()
-	if matched := c.countOnTopic(); matched < enoughPicks && asked != 0 && !w.OnlyMedia && !w.OpenMedia {
+	if matched := c.countOnTopic(); matched < EnoughPicks && asked != 0 && !w.OnlyMedia && !w.OpenMedia {
 		before := len(c.chosen)
-		c.fillOnTopic(nil, min(limit, before+enoughPicks-matched), func(m rank.Match) bool { return m.Text >= suitable })
+		c.fillOnTopic(nil, min(limit, before+EnoughPicks-matched), func(m rank.Match) bool { return m.Text >= suitable })
 		if len(c.chosen) > before && matched == 0 {
-			c.notes = append(c.notes, "the products on "+quoted(w.Topics[0])+" are in other channels")
+			c.notes = append(c.notes, "the products on "+prose.Quoted(w.Topics[0])+" are in other channels")
 		}
 	}
 	return c
 }
 
 // weighChannels favours the channels that were asked for, and in them the inventory that suits any advertiser.
-func (c *chooser) weighChannels(asked brief.Channels) {
+func (c *chooser) weighChannels(asked channel.Set) {
 	for i := range c.matches {
 		switch m := &c.matches[i]; {
 		case asked == 0:
@@ -131,7 +134,7 @@ func (c *chooser) weighChannels(asked brief.Channels) {
 
 func (c *chooser) countOnTopic() (n int) {
 	for _, chosen := range c.chosen {
-		if chosen.match.Text >= suitable {
+		if chosen.Match.Text >= suitable {
 			n++
 		}
 	}
@@ -139,8 +142,8 @@ func (c *chooser) countOnTopic() (n int) {
 }
 
 // mediaOnSale returns the media asked for, with the nearest channels in place of any that has no products.
-func (c *chooser) mediaOnSale() (media []brief.Medium) {
-	var sold brief.Channels
+func (c *chooser) mediaOnSale() (media []channel.Medium) {
+	var sold channel.Set
 	for _, m := range c.matches {
 		sold |= m.Channels
 	}
@@ -149,7 +152,7 @@ func (c *chooser) mediaOnSale() (media []brief.Medium) {
 		case medium.Channels.Has(sold):
 			media = append(media, medium)
 		case near != 0 && !c.OnlyMedia:
-			media = append(media, brief.Medium{Label: near.String(), Channels: near})
+			media = append(media, channel.Medium{Label: near.String(), Channels: near})
 			c.notes = append(c.notes, "no "+medium.Label+" is on sale for this request; the nearest is "+near.String())
 		default:
 			c.notes = append(c.notes, "no "+medium.Label+" is on sale for this request")
@@ -161,9 +164,11 @@ func (c *chooser) mediaOnSale() (media []brief.Medium) {
 // favourCheap scales each match by how its price compares with the lowest.
 func (c *chooser) favourCheap() {
 	currency := plan.CurrencyOf(cmp.Or(c.Query.Currency, c.Currency))
-	costs, least := make([]int64, len(c.matches)), plan.Unlimited
+	costs := make([]int64, len(c.matches))
+	least := plan.Unlimited
 	for i, m := range c.matches {
-		if costs[i] = cheapest(c.Product(m.Position), currency); costs[i] > 0 {
+		costs[i] = Cheapest(c.Product(m.Position), currency)
+		if costs[i] > 0 {
 			least = min(least, costs[i])
 		}
 	}
@@ -176,7 +181,7 @@ func (c *chooser) favourCheap() {
 	}
 }
 
-func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(rank.Match) bool) {
+func (c *chooser) fillOnTopic(media []channel.Medium, limit int, eligible func(rank.Match) bool) {
 	// A product that meets several topics sets no higher a bar than one that meets a single topic well.
 	var top float32
 	for _, m := range c.matches {
@@ -191,7 +196,7 @@ func (c *chooser) fillOnTopic(media []brief.Medium, limit int, eligible func(ran
 }
 
 // fillUntargeted serves a brief with no topic: general inventory first, in varied channels.
-func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match) bool) {
+func (c *chooser) fillUntargeted(media []channel.Medium, eligible func(rank.Match) bool) {
 	limit, decay := min(c.limit, max(8, len(media))), float32(0.6)
 	if len(media) > 0 || c.Objective != "" || c.Thrifty || len(c.Models)+len(c.Places) > 0 {
 		decay = 0.93
@@ -202,7 +207,7 @@ func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match)
 		}
 	}
 	if len(media) == 0 && !c.Directed() {
-		c.fill(nil, limit, decay, func(m rank.Match) bool { return m.Text >= telling })
+		c.fill(nil, limit, decay, func(m rank.Match) bool { return m.Text >= Telling })
 		return
 	}
 	c.fill(media, limit, decay, eligible)
@@ -210,7 +215,7 @@ func (c *chooser) fillUntargeted(media []brief.Medium, eligible func(rank.Match)
 
 // fill adds the best eligible matches. One that brings a new topic or medium
 // gains, and each product already chosen in its channel makes it worth decay as much.
-func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible func(rank.Match) bool) {
+func (c *chooser) fill(media []channel.Medium, limit int, decay float32, eligible func(rank.Match) bool) {
 	pool := make([]int, 0, len(c.matches))
 	for i, m := range c.matches {
 		if !c.used[i] && len(c.chosen) < limit && eligible(m) {
@@ -218,13 +223,13 @@ func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible 
 		}
 	}
 	for len(c.chosen) < limit {
-		var lacking brief.Channels
+		var lacking channel.Set
 		for _, medium := range media {
 			if !c.channels.Has(medium.Channels) {
 				lacking |= medium.Channels
 			}
 		}
-		var worth [brief.ChannelCount + 1]float32
+		var worth [channel.Count + 1]float32
 		for channel, n := range c.repeats {
 			for worth[channel] = 1; n > 0; n-- {
 				worth[channel] *= decay
@@ -238,7 +243,7 @@ func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible 
 				value *= newTopic
 			}
 			if len(c.chosen) > 0 && m.Channels.Has(lacking) {
-				value *= either(len(c.Topics) == 0, 1.6*float32(len(c.chosen)), 1+(newMedium-1)*float32(len(c.chosen)))
+				value *= c.mediumGain()
 			}
 			if !c.used[i] && value > bestValue {
 				best, bestValue = i, value
@@ -251,36 +256,44 @@ func (c *chooser) fill(media []brief.Medium, limit int, decay float32, eligible 
 	}
 }
 
+// mediumGain is what a product is worth for being the first in its medium. It grows as the list does.
+func (c *chooser) mediumGain() float32 {
+	if len(c.Topics) == 0 {
+		return 1.6 * float32(len(c.chosen))
+	}
+	return 1 + (newMedium-1)*float32(len(c.chosen))
+}
+
 func (c *chooser) take(i int) {
 	m := c.matches[i]
 	c.used[i] = true
 	p := c.Product(m.Position)
-	if obstacle := c.want.obstacle(c.Market, p); obstacle != "" {
+	if obstacle := c.Want.obstacle(c.Market, p); obstacle != "" {
 		c.obstacle = cmp.Or(c.obstacle, obstacle)
 		return
 	}
-	c.chosen = append(c.chosen, choice{Pick: Pick{Position: m.Position, Product: p}, match: m})
+	c.chosen = append(c.chosen, Choice{Pick: Pick{Position: m.Position, Product: p}, Match: m})
 	c.topics, c.channels = c.topics|m.Topics, c.channels|m.Channels
 	c.repeats[m.Channels.First()]++
 }
 
 // addStandIns gives each medium that is still missing its best product: a general one,
 // or else one near the topic, or else any. The last is only done beside real matches.
-func (c *chooser) addStandIns(media []brief.Medium) {
+func (c *chooser) addStandIns(media []channel.Medium) {
 	matched := len(c.chosen) > 0
 	for _, medium := range media {
 		before := len(c.chosen)
 		for _, eligible := range [...]func(rank.Match) bool{
-			func(m rank.Match) bool { return m.General || m.Text >= telling },
+			func(m rank.Match) bool { return m.General || m.Text >= Telling },
 			func(m rank.Match) bool { return matched && !m.Sensitive },
 		} {
 			if !c.channels.Has(medium.Channels) {
 				c.fill(nil, len(c.chosen)+1, 1, func(m rank.Match) bool { return m.Channels.Has(medium.Channels) && eligible(m) })
 			}
 		}
-		if len(c.chosen) > before && c.chosen[before].match.Text < suitable {
+		if len(c.chosen) > before && c.chosen[before].Match.Text < suitable {
 			c.chosen[before].standIn = true
-			c.notes = append(c.notes, "no "+medium.Label+" product is about "+quoted(c.Topics[0])+", so a broader one stands in")
+			c.notes = append(c.notes, "no "+medium.Label+" product is about "+prose.Quoted(c.Topics[0])+", so a broader one stands in")
 		}
 	}
 }
@@ -288,22 +301,22 @@ func (c *chooser) addStandIns(media []brief.Medium) {
 // addRoom adds products to each medium of a split until they can take its share.
 func (c *chooser) addRoom() {
 	const most = 4
-	if len(c.Split) == 0 || c.flight.Start == "" {
+	if len(c.Split) == 0 || c.Dates.Start == "" {
 		return
 	}
 	currency := plan.CurrencyOf(c.Currency)
-	budget, _ := c.convert(c.budget, cmp.Or(c.Query.Currency, c.Currency), c.Currency)
+	budget, _ := c.Convert(c.Spend, cmp.Or(c.Query.Currency, c.Currency), c.Currency)
 	for _, portion := range c.Split {
 		inMedium := func(m rank.Match) bool { return m.Channels.Has(portion.Channels) && !m.Sensitive }
 		for range most {
 			var room int64
 			for _, chosen := range c.chosen {
-				if chosen.match.Channels.Has(portion.Channels) {
-					s, _ := c.slot(c.want, chosen.Pick, terms{currency, c.flight}, "")
-					room = min(room+s.most, plan.Unlimited)
+				if chosen.Match.Channels.Has(portion.Channels) {
+					s, _ := c.Slot(c.Want, chosen.Pick, Frame{currency, c.Dates}, "")
+					room = min(room+s.Most, plan.Unlimited)
 				}
 			}
-			if room >= plan.Share(currency.Floor(budget), portion.Percent, brief.Whole) {
+			if room >= plan.Share(currency.Floor(budget), portion.Percent, money.Whole) {
 				break
 			}
 			c.fill(nil, len(c.chosen)+1, 1, inMedium)

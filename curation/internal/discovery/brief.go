@@ -2,6 +2,7 @@ package discovery
 
 import (
 	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/propose"
 	"github.com/avails/avails/curation/internal/discovery/advice"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/rank"
@@ -55,7 +56,7 @@ func (s *Search) brief(tx *store.Tx, w work.Work) (work.Answer, error) {
 	}
 	answer := curated{list: list, note: selection.Note}
 	if s.showsPrices() {
-		answer.drafts = curate.Propose(market, s.Request, selection)
+		answer.drafts = propose.Drafts(market, s.Request, selection)
 	}
 	if wait := s.reviewOf(w, selection); wait != nil {
 		return s.queueBrief(tx, w, wait, answer)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/accounts"
 	"github.com/avails/avails/curation/internal/accounts/quota"
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/discovery/advice"
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
@@ -36,7 +36,7 @@ type Finder struct {
 	Accounts      *accounts.Directory
 	Proposals     *proposals.Store
 	PropertyLists *upstream.PropertyLists
-	Vocabulary    *brief.Vocabulary
+	Vocabulary    *lexicon.Vocabulary
 	Advisers      *advice.Panel
 	// Rules say which briefs wait for a person, and OpenBriefs how many of them one buyer may have.
 	Rules      *review.Rules

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/avails/avails/curation/internal/ask"
+	"github.com/avails/avails/curation/internal/ask/change"
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/proposals"
@@ -100,12 +102,12 @@ func (s *Search) Present(tx *store.Tx, named []*proposals.Proposal, status, note
 }
 
 // standing says what became of a held proposal, and of the ask that came with it.
-func (s *Search) standing(p *proposals.Proposal, ask string) (status, notes string) {
+func (s *Search) standing(p *proposals.Proposal, asked string) (status, notes string) {
 	notes = "Committed, and held until " + p.Expires.Format(time.RFC3339) + "."
 	if p.Stage == proposals.Booked {
 		notes = "Already booked, as " + p.Order + "."
 	}
-	if len(s.finder.Vocabulary.Ask(ask, s.Now)) > 0 {
+	if len(ask.Read(s.finder.Vocabulary, asked, change.Context{Today: s.Now})) > 0 {
 		return adcp.RefinementPartial, notes + " The ask was not followed: a finalize takes the proposal as it stands."
 	}
 	return adcp.RefinementDone, notes

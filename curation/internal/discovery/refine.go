@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/avails/avails/curation/internal/curate"
+	"github.com/avails/avails/curation/internal/curate/refine"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/proposals"
 	"github.com/avails/avails/curation/internal/work"
@@ -36,7 +36,7 @@ func (s *Search) refine(tx *store.Tx, w work.Work) (work.Answer, error) {
 	if len(read) > 0 {
 		s.reply.Ext.Avails.MatchedBy = []string{byKnowledge, byModel}
 	}
-	refined, refusal := curate.RefineWith(market, s.Request, before.drafts, read)
+	refined, refusal := refine.Apply(market, s.Request, before.drafts, read)
 	if refusal != nil {
 		return work.Answer{}, refusal
 	}

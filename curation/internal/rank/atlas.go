@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/meaning"
 	"github.com/avails/avails/curation/internal/product"
 )
@@ -33,7 +33,7 @@ func textOf(p *product.Product) string {
 }
 
 // Texts returns all that an atlas of some products needs embedded, the most needed first.
-func Texts(products []*product.Product, v *brief.Vocabulary) (texts []string) {
+func Texts(products []*product.Product, v *lexicon.Vocabulary) (texts []string) {
 	for _, entry := range v.Entries() {
 		texts = append(texts, entry.Text)
 	}
@@ -72,7 +72,9 @@ func (s *Surveyor) Atlas(x *Index, products []*product.Product, spaces []meaning
 	}
 	if x != s.index || !slices.Equal(spaces, s.spaces) || !slices.Equal(generations, s.generations) {
 		s.atlas = s.survey(x, products, spaces)
-		s.index, s.spaces, s.generations = x, spaces, generations
+		s.index = x
+		s.spaces = spaces
+		s.generations = generations
 	}
 	return s.atlas
 }
@@ -81,7 +83,8 @@ func (s *Surveyor) survey(x *Index, products []*product.Product, spaces []meanin
 	a, entries := new(Atlas), x.vocabulary.Entries()
 	for _, space := range spaces {
 		if c := chartOf(space, entries); c != nil {
-			a.charts, a.products = append(a.charts, c), append(a.products, make([]point, len(products)))
+			a.charts = append(a.charts, c)
+			a.products = append(a.products, make([]point, len(products)))
 		}
 	}
 	if len(a.charts) == 0 {
@@ -98,7 +101,8 @@ func (s *Surveyor) survey(x *Index, products []*product.Product, spaces []meanin
 		if !a.place(position, text) {
 			continue
 		}
-		if found[position] = known[text]; found[position] == nil {
+		found[position] = known[text]
+		if found[position] == nil {
 			found[position] = a.subjectsOf(position, entries)
 		}
 		s.subjects[text] = found[position]
@@ -130,8 +134,8 @@ const (
 )
 
 // subjectsOf returns the subjects that a product is most like, and their parents. It is never nil.
-func (a *Atlas) subjectsOf(position int, entries []brief.Entry) []finding {
-	subjects := slices.IndexFunc(entries, func(e brief.Entry) bool { return len(e.Keys) == 0 })
+func (a *Atlas) subjectsOf(position int, entries []lexicon.Entry) []finding {
+	subjects := slices.IndexFunc(entries, func(e lexicon.Entry) bool { return len(e.Keys) == 0 })
 	likeness := make([]float32, subjects)
 	for i, share := range shares(a.charts, true) {
 		c := a.charts[i]
@@ -140,7 +144,8 @@ func (a *Atlas) subjectsOf(position int, entries []brief.Entry) []finding {
 	found, top := []finding{}, slices.Max(likeness)
 	for at, like := range likeness {
 		weight := subjectWorth * min((like-subjectFloor)/(subjectFull-subjectFloor), 1)
-		if weight *= float32(math.Exp(float64((like - top) / subjectFall))); weight < leastFinding {
+		weight *= float32(math.Exp(float64((like - top) / subjectFall)))
+		if weight < leastFinding {
 			continue
 		}
 		found = append(found, finding{entries[at].Keys[0], weight})

@@ -3,7 +3,7 @@ package rank
 import (
 	"math"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/meaning"
 )
 
@@ -29,7 +29,7 @@ type probe struct {
 }
 
 // chartOf returns nil until the model has embedded every entry.
-func chartOf(space meaning.Space, entries []brief.Entry) *chart {
+func chartOf(space meaning.Space, entries []lexicon.Entry) *chart {
 	c := &chart{Space: space}
 	for _, entry := range entries {
 		v := space.Stored(entry.Text)
@@ -92,9 +92,11 @@ const (
 
 // shares returns each model's say, out of 1.
 func shares(charts []*chart, english bool) []float32 {
-	shares, sum := make([]float32, len(charts)), float32(0)
+	shares := make([]float32, len(charts))
+	sum := float32(0)
 	for i, c := range charts {
-		switch shares[i] = 1; {
+		shares[i] = 1
+		switch {
 		case english && c.Multilingual():
 			shares[i] = secondModel
 		case !english && !c.Multilingual():

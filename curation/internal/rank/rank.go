@@ -10,6 +10,7 @@ import (
 	"github.com/RoaringBitmap/roaring/v2"
 
 	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/channel"
 )
 
 // Match is a product that may suit a brief.
@@ -21,7 +22,7 @@ type Match struct {
 	Fit float32
 	// Topics has a bit for each of the brief's topics that it meets.
 	Topics   uint8
-	Channels brief.Channels
+	Channels channel.Set
 	// General is inventory with no subject of its own, such as run of network.
 	General bool
 	// Sensitive is inventory about something that many buyers keep away from.
@@ -97,7 +98,7 @@ type scratch struct {
 	tallies   []tally
 	touched   []uint32
 	weighings []weighing
-	shelves   [(brief.ChannelCount + 1) * shelvesPerChannel]shelf
+	shelves   [(channel.Count + 1) * shelvesPerChannel]shelf
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
@@ -105,7 +106,8 @@ var scratches = sync.Pool{New: func() any { return new(scratch) }}
 func (x *Index) begin(q Query) *scratch {
 	s := scratches.Get().(*scratch)
 	if len(s.tallies) <= x.Len() {
-		s.tallies, s.touched = make([]tally, x.Len()+1), make([]uint32, 0, x.Len()+1)
+		s.tallies = make([]tally, x.Len()+1)
+		s.touched = make([]uint32, 0, x.Len()+1)
 	}
 	s.weighings = s.weighings[:0]
 	asked := q.Channels()
@@ -135,7 +137,8 @@ func (s *scratch) end() {
 func (s *scratch) touch(position uint32) *tally {
 	t := &s.tallies[position]
 	if !t.touched {
-		t.touched, s.touched = true, append(s.touched, position)
+		t.touched = true
+		s.touched = append(s.touched, position)
 	}
 	return t
 }
@@ -155,7 +158,8 @@ func (s *scratch) countTheme(list []posting, weight float32, topics uint8) {
 	weight /= fullWeight
 	for _, p := range list {
 		t, worth := s.touch(p.position()), weight*float32(p.weight())
-		if t.themes += worth * worth; worth >= meetsTopic {
+		t.themes += worth * worth
+		if worth >= meetsTopic {
 			t.topics |= topics
 		}
 	}
@@ -305,7 +309,7 @@ const idealSuit = 0.75
 // Search returns every allowed product that matches a catalog query, best
 // first. A nil allowed allows all.
 func (x *Index) Search(query string, allowed *roaring.Bitmap) []int {
-	q := Query{Brief: x.vocabulary.Keywords(query)}
+	q := Query{Brief: brief.Keywords(x.vocabulary, query)}
 	s := x.begin(q)
 	defer s.end()
 	for _, t := range q.Terms {

@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/discovery/embeddings"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/upstream"
@@ -29,7 +29,7 @@ type Panel struct {
 	Model   *upstream.Model
 	Sources []*upstream.Endpoint
 
-	Vocabulary *brief.Vocabulary
+	Vocabulary *lexicon.Vocabulary
 	Clock      plan.Clock
 	Log        *zap.Logger
 }

@@ -8,7 +8,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/avails/avails/curation/internal/brief"
+	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/meaning"
 	"github.com/avails/avails/curation/internal/rank"
@@ -25,7 +25,7 @@ type Options struct {
 	Jobs       *jobs.Queue
 	Settings   config.Embeddings
 	Inventory  *inventory.Inventory
-	Vocabulary *brief.Vocabulary
+	Vocabulary *lexicon.Vocabulary
 	// Client calls the endpoint of the settings.
 	Client *outbound.Client
 }
@@ -33,7 +33,7 @@ type Options struct {
 // Models are those that this replica matches by, which may be none.
 type Models struct {
 	inventory  *inventory.Inventory
-	vocabulary *brief.Vocabulary
+	vocabulary *lexicon.Vocabulary
 	library    *vectors.Library
 	folder     *modelFolder
 	surveyor   rank.Surveyor

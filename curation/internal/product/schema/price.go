@@ -8,6 +8,7 @@ import (
 )
 
 var (
+	// Percentiles are the members of an auction's price guidance.
 	Percentiles      = []string{"p25", "p50", "p75", "p90"}
 	adjustmentShape  = words("fee discount commission settlement")
 	demographicShape = words("nielsen barb agf oztam mediametrie custom")
