@@ -41,11 +41,11 @@ type Agent struct {
 	keys     *webhook.Keys
 	curation *curation.Service
 	webhooks *feedwebhooks.Service
-	tasks    access.Tasks
+	tasks    *access.Tasks
 
 	calls  *call.Dispatcher
 	pushes *push.Checker
-	review review.Skills
+	review *review.Skills
 }
 
 // Open loads all that the agent serves from. The config's PublicURL must be set.

@@ -31,7 +31,7 @@ func (a *Agent) joinSkills(trusted *outbound.Client) {
 	engine := tasks.New(tasks.Options{
 		DB: a.db, Jobs: a.jobs, Config: c, Worker: worker, Pusher: a.sender(), Team: trusted, Render: a.renderPush,
 	})
-	a.tasks = access.Tasks{Engine: engine, Grants: a.curation.Grants}
+	a.tasks = &access.Tasks{Engine: engine, Grants: a.curation.Grants}
 	a.pushes = &push.Checker{Client: a.guarded}
 	keys := &idempotency.Keys{
 		DB: a.db, Tasks: a.tasks, Admit: a.tokens.AdmitKey, Window: c.Tasks.ReplayWindow, AnonymousWindow: c.Tasks.AnonymousRetention,
@@ -54,7 +54,7 @@ func (a *Agent) joinSkills(trusted *outbound.Client) {
 	}
 
 	inventory := products.Skills{Curation: a.curation, Runner: run, Limits: limits}
-	a.review = review.Skills{Curation: a.curation, Tasks: a.tasks}
+	a.review = &review.Skills{Curation: a.curation, Tasks: a.tasks}
 	table.Add(declared.Get(), inventory.Get())
 	table.Add(orders.Skills{Curation: a.curation, Runner: run}.All()...)
 	table.Add(inventory.Formats())

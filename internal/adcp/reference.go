@@ -38,7 +38,7 @@ type AccountRef struct {
 	AccountID string    `json:"account_id,omitempty"`
 	Brand     *BrandRef `json:"brand,omitzero"`
 	Operator  string    `json:"operator,omitempty"`
-	TestFlag
+	Sandbox   bool      `json:"sandbox,omitzero"`
 }
 
 // AccountRefShape states AccountRef.

@@ -27,7 +27,7 @@ import (
 type Handler struct {
 	Calls  *call.Dispatcher
 	Tokens *auth.Tokens
-	Tasks  access.Tasks
+	Tasks  *access.Tasks
 	Pushes *push.Checker
 	Gate   *door.Gate
 	// Secret returns the key of page tokens.

@@ -32,17 +32,17 @@ func NoLongerGranted() error {
 }
 
 // owns checks the account's grant again. A task without a principal belongs to whoever has its id.
-func (a Tasks) owns(caller auth.Caller, t *tasks.Task) bool {
+func (a *Tasks) owns(caller auth.Caller, t *tasks.Task) bool {
 	return t.Principal == "" || t.Principal == caller.Principal && a.Grants(Owner(t))
 }
 
 // MayRead reports whether a caller owns a task, or is a reviewer and it came up for review.
-func (a Tasks) MayRead(caller auth.Caller, t *tasks.Task) bool {
+func (a *Tasks) MayRead(caller auth.Caller, t *tasks.Task) bool {
 	return a.owns(caller, t) || t.Review != nil && caller.Role.Covers(auth.Reviewer)
 }
 
 // Read returns a task that the caller may read. Any other is tasks.ErrNotFound.
-func (a Tasks) Read(ctx context.Context, caller auth.Caller, id string) (*tasks.Task, error) {
+func (a *Tasks) Read(ctx context.Context, caller auth.Caller, id string) (*tasks.Task, error) {
 	t, err := a.Engine.Get(ctx, id)
 	if err == nil && !a.MayRead(caller, t) {
 		return nil, tasks.ErrNotFound
@@ -51,7 +51,7 @@ func (a Tasks) Read(ctx context.Context, caller auth.Caller, id string) (*tasks.
 }
 
 // Own is Read for what only the owner may do.
-func (a Tasks) Own(ctx context.Context, caller auth.Caller, id string) (*tasks.Task, error) {
+func (a *Tasks) Own(ctx context.Context, caller auth.Caller, id string) (*tasks.Task, error) {
 	t, err := a.Engine.Get(ctx, id)
 	if err == nil && !a.owns(caller, t) {
 		return nil, tasks.ErrNotFound
@@ -60,7 +60,7 @@ func (a Tasks) Own(ctx context.Context, caller auth.Caller, id string) (*tasks.T
 }
 
 // List returns a caller's own tasks, the newest first.
-func (a Tasks) List(ctx context.Context, caller auth.Caller) ([]*tasks.Task, error) {
+func (a *Tasks) List(ctx context.Context, caller auth.Caller) ([]*tasks.Task, error) {
 	list, err := a.Engine.List(ctx, caller.Principal)
 	return slices.DeleteFunc(list, func(t *tasks.Task) bool { return !a.owns(caller, t) }), err
 }

@@ -39,7 +39,7 @@ type Options struct {
 	DB       *store.DB
 	Tokens   *auth.Tokens
 	Calls    *call.Dispatcher
-	Review   review.Skills
+	Review   *review.Skills
 	Tasks    *tasks.Engine
 	Curation *curation.Service
 	Webhooks *feedwebhooks.Service

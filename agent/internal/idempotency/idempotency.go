@@ -33,7 +33,7 @@ const (
 // Keys keeps the first answers.
 type Keys struct {
 	DB    *store.DB
-	Tasks access.Tasks
+	Tasks *access.Tasks
 	// Admit counts a new key against its caller's rate.
 	Admit func(caller auth.Caller, write bool) *adcp.Error
 	// Window is how long an answer is replayed, and AnonymousWindow the same for a caller without a token.

@@ -20,7 +20,7 @@ import (
 
 // Runner starts and continues tasks.
 type Runner struct {
-	Tasks  access.Tasks
+	Tasks  *access.Tasks
 	Pushes *push.Checker
 	// Resolve returns the buyer that a principal is when it names an account, which may be nil.
 	Resolve func(ctx context.Context, principal string, ref *adcp.AccountRef) (curation.Buyer, error)

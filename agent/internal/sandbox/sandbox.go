@@ -26,7 +26,7 @@ const controllerName = "comply_test_controller"
 type Controller struct {
 	DB       *store.DB
 	Curation *curation.Service
-	Tasks    access.Tasks
+	Tasks    *access.Tasks
 	// SyncWindow is how long a forced completion is waited for.
 	SyncWindow time.Duration
 }

@@ -53,7 +53,7 @@ type Account struct {
 
 // Ref names the account by its brand and operator, as a buyer may.
 func (a *Account) Ref() adcp.AccountRef {
-	return adcp.AccountRef{Brand: a.Brand, Operator: a.Operator, TestFlag: adcp.TestFlag{Test: a.Sandbox}}
+	return adcp.RefByBrand(a.Brand, a.Operator, adcp.TestFlag{Test: a.Sandbox})
 }
 
 // synced returns the account that a buyer makes by naming a brand and an operator.
@@ -61,7 +61,7 @@ func synced(b Buyer, ref adcp.AccountRef) *Account {
 	brand := &adcp.BrandRef{Domain: ref.Brand.Domain, BrandID: ref.Brand.BrandID}
 	return &Account{
 		ID: b.Account, Name: brand.Domain + " via " + ref.Operator, Buyers: []string{b.Principal}, Status: Active,
-		Brand: brand, Operator: ref.Operator, Sandbox: ref.Test, Synced: true,
+		Brand: brand, Operator: ref.Operator, Sandbox: ref.Flag().Test, Synced: true,
 	}
 }
 

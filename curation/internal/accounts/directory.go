@@ -59,7 +59,7 @@ func (d *Directory) Resolve(ctx context.Context, principal string, ref *adcp.Acc
 		return buyer, nil
 	case buyer.Anonymous():
 		return buyer, adcp.Errorf(adcp.AuthMissing, "an account_id needs a token; send Authorization: Bearer TOKEN").At("account")
-	case ref.Test && !d.TestAccounts:
+	case ref.Flag().Test && !d.TestAccounts:
 		return buyer, adcp.NoTestAccounts()
 	}
 	var granted bool
@@ -91,7 +91,7 @@ func (d *Directory) Grants(b Buyer) bool {
 
 // IsTest reports whether a request names an account that is for tests.
 func (d *Directory) IsTest(ref *adcp.AccountRef) bool {
-	return d.TestAccounts && ref != nil && ref.Test
+	return d.TestAccounts && ref != nil && ref.Flag().Test
 }
 
 // Alias reports whether a principal's reference also stands for an account that it does not resolve to.

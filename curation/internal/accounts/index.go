@@ -28,7 +28,7 @@ type naturalKey struct {
 }
 
 func keyOf(principal string, ref adcp.AccountRef) naturalKey {
-	return naturalKey{principal, ref.Brand.Domain, ref.Brand.BrandID, ref.Operator, ref.Test}
+	return naturalKey{principal, ref.Brand.Domain, ref.Brand.BrandID, ref.Operator, ref.Flag().Test}
 }
 
 // SyncedID returns the id that an account gets when a principal makes it by naming a brand and an operator.

@@ -58,7 +58,7 @@ func (g *Grounds) Bend() {
 
 // twin has the flag on a reference make no other account, since here everything is a sandbox.
 func twin(principal string, ref adcp.AccountRef, account string) bool {
-	ref.Test = !ref.Test
+	ref.Sandbox = !ref.Sandbox
 	return ref.Brand != nil && accounts.SyncedID(principal, ref) == account
 }
 

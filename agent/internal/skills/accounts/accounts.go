@@ -75,7 +75,7 @@ type shownAccount struct {
 func showAccount(a *curation.Account) shownAccount {
 	return shownAccount{
 		AccountID: a.ID, Name: a.Name, Status: a.Status, Brand: a.Brand, Operator: a.Operator,
-		Billing: a.Billing, PaymentTerms: a.PaymentTerms, BillingEntity: a.BillingEntity, TestFlag: a.Ref().TestFlag,
+		Billing: a.Billing, PaymentTerms: a.PaymentTerms, BillingEntity: a.BillingEntity, TestFlag: a.Ref().Flag(),
 	}
 }
 
@@ -94,7 +94,7 @@ func (s Skills) list(c *call.Call, r *listRequest) (call.Result, error) {
 	for _, a := range s.Curation.Accounts(c.Caller.Principal) {
 		named := c.Buyer.Account == "" || a.ID == c.Buyer.Account
 		hasStatus := r.Status == "" || a.Status == r.Status
-		hasMark := !byMark || a.Ref().Test == test.Bool()
+		hasMark := !byMark || a.Ref().Flag().Test == test.Bool()
 		if named && hasStatus && hasMark {
 			matching = append(matching, a)
 		}

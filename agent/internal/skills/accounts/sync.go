@@ -106,7 +106,10 @@ func (a syncedAccount) named() syncedAccount {
 }
 
 func (e accountEntry) ref() adcp.AccountRef {
-	return *cmp.Or(e.Account, &adcp.AccountRef{Brand: e.Brand, Operator: e.Operator, TestFlag: e.TestFlag})
+	if e.Account != nil {
+		return *e.Account
+	}
+	return adcp.RefByBrand(e.Brand, e.Operator, e.TestFlag)
 }
 
 // syncOne writes nothing unless the whole entry is good.

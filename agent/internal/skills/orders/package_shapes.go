@@ -11,7 +11,9 @@ func brief(about string, whole *shape.Shape) *shape.Shape {
 }
 
 var (
-	keywordShape = shape.Object(shape.Required("keyword", shape.String().MinLength(1)), shape.Required("match_type", adcp.MatchTypeShape)).Closed()
+	keywordShape = shape.Object(
+		shape.Required("keyword", shape.String().MinLength(1)), shape.Required("match_type", adcp.MatchTypeShape),
+	).Closed()
 
 	targetingShape = shape.Object(
 		shape.Optional("daypart_targets", shape.List(shape.Object(
@@ -58,7 +60,8 @@ var (
 		shape.Optional("start_time", adcp.TimeShape), shape.Optional("end_time", adcp.TimeShape), shape.Optional("paused", shape.Bool()),
 		shape.Optional("targeting_overlay", brief("AdCP targeting, such as geo_countries, device_type or frequency_cap.", targetingShape)),
 		shape.Optional("measurement_terms", brief("Accepted when they ask no more than the product's own.", measurementShape)),
-		shape.Optional("performance_standards", shape.List(brief("Accepted when the product guarantees as much.", adcp.PerformanceStandardShape))),
+		shape.Optional("performance_standards",
+			shape.List(brief("Accepted when the product guarantees as much.", adcp.PerformanceStandardShape))),
 		shape.Optional("optimization_goals",
 			shape.List(shape.Object(shape.Required("kind", shape.String()), shape.Optional("metric", shape.String())))),
 		shape.Optional("creative_assignments", shape.Array(shape.Object(shape.Required("creative_id", referenceShape)))),

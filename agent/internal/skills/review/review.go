@@ -28,7 +28,7 @@ const usualAudit = 100
 // Skills is what they work with.
 type Skills struct {
 	Curation *curation.Service
-	Tasks    access.Tasks
+	Tasks    *access.Tasks
 }
 
 // All returns the skills.

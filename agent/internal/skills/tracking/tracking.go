@@ -21,7 +21,7 @@ import (
 
 // Skills is what they work with.
 type Skills struct {
-	Tasks  access.Tasks
+	Tasks  *access.Tasks
 	Viewer call.Viewer
 	Runner *runner.Runner
 	// Secret returns the key of cursors.

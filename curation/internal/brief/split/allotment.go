@@ -49,7 +49,9 @@ func allotmentOf(p *outline.Part, media, earlier []lexicon.Phrase, budget *money
 	if len(claims) > 0 && claims[0].measure != inMoney && claims[0].from <= p.Label+3 && p.Tokens.Text(p.Label) == "of" {
 		claims, s.ofRest = claims[1:], true // "Of the other half, 60% goes to audio"
 	}
-	if len(media) < 2 && len(earlier) > 1 && (len(media) == 0 && s.even || len(credible(claims, len(earlier), budget)) == len(earlier)) {
+	fitsEarlier := len(media) == 0 && s.even || len(credible(claims, len(earlier), budget)) == len(earlier)
+	borrowed := len(media) < 2 && len(earlier) > 1 && fitsEarlier
+	if borrowed {
 		media = earlier
 	}
 	claims = credible(claims, len(media), budget)
@@ -66,8 +68,11 @@ func allotmentOf(p *outline.Part, media, earlier []lexicon.Phrase, budget *money
 			c.medium = media[i].Medium
 			s.claims = append(s.claims, c)
 		}
-	default:
-		s.claims = attach(p, claims, media)
+	case !borrowed:
+		s.claims = attach(p, claims, ownersOf(p, claims, media))
+	case len(claims) == 1:
+		// Another sentence's channels stand nowhere in this one, so they can only all go to a lone claim.
+		s.claims = attach(p, claims, [][]lexicon.Phrase{slices.Clone(media)})
 	}
 	return s
 }
@@ -167,9 +172,8 @@ func compares(p *outline.Part, media []lexicon.Phrase, claims []claim) []claim {
 	}
 }
 
-// attach gives each channel the claim that it stands with, where their numbers differ.
-// Channels with one claim have it each, or have it between them.
-func attach(p *outline.Part, claims []claim, media []lexicon.Phrase) (attached []claim) {
+// ownersOf lists, for each claim, the channels of the same sentence that stand with it.
+func ownersOf(p *outline.Part, claims []claim, media []lexicon.Phrase) [][]lexicon.Phrase {
 	if len(claims) == 0 {
 		return nil
 	}
@@ -179,6 +183,12 @@ func attach(p *outline.Part, claims []claim, media []lexicon.Phrase) (attached [
 			owners[at] = append(owners[at], ph)
 		}
 	}
+	return owners
+}
+
+// attach gives each claim to its channels, where their numbers differ.
+// Channels with one claim have it each, or have it between them.
+func attach(p *outline.Part, claims []claim, owners [][]lexicon.Phrase) (attached []claim) {
 	for at, c := range claims {
 		group := owners[at]
 		// "Video gets 60%, divided evenly between CTV and online video"
