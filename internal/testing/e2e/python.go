@@ -16,7 +16,7 @@ import (
 // Python prepares a script of testdata/python, which has AdCP's official Python client, or skips the test.
 func Python(tb testing.TB, script string, args ...string) *exec.Cmd {
 	tb.Helper()
-	path := filepath.Join(spectest.Root(), "internal", "e2e", "testdata", "python", script)
+	path := filepath.Join(spectest.Root(), "internal", "testing", "e2e", "testdata", "python", script)
 	// -B keeps compiled files out of the repository.
 	return exec.CommandContext(tb.Context(), spectest.Python(tb), append([]string{"-B", path}, args...)...)
 }
