@@ -254,7 +254,7 @@ func TestFeedIsFollowedByTheOfficialSDK(t *testing.T) {
 	s := e2e.Demo(t, "")
 	s.Stock(e2e.Product("a", ""), e2e.Product("b", ""))
 	address := e2e.FreeAddress(t)
-	script := filepath.Join(spectest.Root(), "internal", "e2e", "testdata", "feed-subscriber.cjs")
+	script := filepath.Join(spectest.Root(), "internal", "testing", "e2e", "testdata", "feed-subscriber.cjs")
 	node := e2e.NewProcess(t, "node", script, sdk, s.URL, e2e.Buyer2, "acc_demo_2", address)
 	node.Launch()
 	holds := func(want string) {
