@@ -5,7 +5,6 @@ package e2e
 import (
 	"bytes"
 	"errors"
-	"io/fs"
 	"net"
 	"os"
 	"os/exec"
@@ -38,14 +37,7 @@ func Main(m *testing.M) {
 func Binary(tb testing.TB) string {
 	tb.Helper()
 	built.once.Do(func() {
-		// go test reruns a test only if a file that it looked at has changed.
-		_ = filepath.WalkDir(spectest.Root(), func(path string, entry fs.DirEntry, _ error) error {
-			if entry != nil && entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "node_modules") {
-				return fs.SkipDir
-			}
-			_, _ = os.Stat(path)
-			return nil
-		})
+		spectest.DependOnSource()
 		if built.folder, built.err = os.MkdirTemp("", "avails-e2e"); built.err != nil {
 			return
 		}

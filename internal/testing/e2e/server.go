@@ -27,6 +27,8 @@ const (
 type Server struct {
 	*Process
 	URL string
+	// CLI is the binary that Try and Run use. It starts as the one that serves.
+	CLI string
 }
 
 // Demo starts the demo, with settings in YAML over its own, and more flags.
@@ -46,9 +48,15 @@ func Serve(tb testing.TB, settings string, flags ...string) *Server {
 // Prepare is Serve without the start.
 func Prepare(tb testing.TB, settings string, flags ...string) *Server {
 	tb.Helper()
+	return PrepareBinary(tb, Binary(tb), settings, flags...)
+}
+
+// PrepareBinary is Prepare with another build of avails, such as a release's.
+func PrepareBinary(tb testing.TB, binary, settings string, flags ...string) *Server {
+	tb.Helper()
 	address := FreeAddress(tb)
-	args := []string{Binary(tb), "serve", "--listen", address, "--config", "settings.yaml"}
-	s := &Server{Process: NewProcess(tb, append(args, flags...)...), URL: "http://" + address}
+	args := []string{binary, "serve", "--listen", address, "--config", "settings.yaml"}
+	s := &Server{Process: NewProcess(tb, append(args, flags...)...), URL: "http://" + address, CLI: binary}
 	s.File("settings.yaml", settings)
 	return s
 }
@@ -87,7 +95,7 @@ type Outcome struct {
 func (s *Server) Try(token string, args ...string) Outcome {
 	s.tb.Helper()
 	var stdout, stderr bytes.Buffer
-	command := exec.CommandContext(s.tb.Context(), Binary(s.tb), args...)
+	command := exec.CommandContext(s.tb.Context(), s.CLI, args...)
 	command.Dir, command.Stdout, command.Stderr = s.Dir, &stdout, &stderr
 	command.Env = environment(append(withoutModels(s.Dir), "AVAILS_URL="+s.URL, "AVAILS_TOKEN="+token)...)
 	_ = command.Run()

@@ -1,37 +1,31 @@
 package e2e_test
 
 import (
-	"os"
-	"strings"
 	"testing"
 
-	"github.com/redis/go-redis/v9"
-
 	"github.com/avails/avails/internal/testing/e2e"
+	"github.com/avails/avails/internal/testing/promises"
 )
 
-// firstRelease fills a Redis with a store that the first release wrote, whose subscriber
-// is now at hook. It returns the Redis, and the feed version that the release served.
+const sheetOfTwo = `Product ID,Name,Channel,CPM,Formats
+preroll,Pre-roll,olv,24,video_15s
+spots,Radio spots,radio,9,audio_30s
+`
+
+// firstRelease has the first release import a sheet and take a subscriber at hook.
+// It returns the Redis that it wrote to, and the feed version that it served.
 func firstRelease(t *testing.T, hook string) (service *e2e.Service, version string) {
 	t.Helper()
-	text, err := os.ReadFile("testdata/first-release-store.json")
-	if err != nil {
-		t.Fatal(err)
-	}
-	saved := e2e.Parse(string(text))
+	binary := promises.Releases[0].Binary(t)
 	service = e2e.Redis(t)
-	client := redis.NewClient(&redis.Options{Addr: service.Address})
-	defer client.Close()
-	for _, command := range saved.List("commands") {
-		var words []any
-		for _, word := range command.Texts() {
-			words = append(words, strings.ReplaceAll(word, saved.S("hook"), hook))
-		}
-		if err := client.Do(t.Context(), words...).Err(); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return service, saved.S("wholesale_feed_version")
+	s := e2e.PrepareBinary(t, binary, "", "--demo", "--redis", service.URL)
+	s.Start()
+	defer s.Stop()
+	s.Run(e2e.Admin, "import", "--replace", s.File("sheet.csv", sheetOfTwo))
+	expect(t, syncConfigs(s, e2e.Buyer, "acc_demo", "", feedConfig("hook", hook, "")), "action", "updated")
+	page := wholesale(s, e2e.Buyer)
+	omits(t, page.Raw(), "format_options")
+	return service, page.S("wholesale_feed_version")
 }
 
 func TestProductsOfTheFirstReleaseGainFormatOptions(t *testing.T) {

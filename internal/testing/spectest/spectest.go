@@ -4,6 +4,7 @@ package spectest
 
 import (
 	"bytes"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -28,6 +29,18 @@ func Missing(tb testing.TB, what string) {
 func Root() string {
 	_, file, _, _ := runtime.Caller(0)
 	return filepath.Join(filepath.Dir(file), "..", "..", "..")
+}
+
+// DependOnSource is for a test that has another program read the repository. go test
+// reruns a test only if a file that the test itself looked at has changed.
+func DependOnSource() {
+	_ = filepath.WalkDir(Root(), func(path string, entry fs.DirEntry, _ error) error {
+		if entry != nil && entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "node_modules") {
+			return fs.SkipDir
+		}
+		_, _ = os.Stat(path)
+		return nil
+	})
 }
 
 // Path returns the place of a file or folder under ../shared.
