@@ -1,4 +1,6 @@
-package main
+// Package settings finds a deployment's settings, in flags, variables and a file, and writes the first such file.
+// It starts nothing, and leaves what a setting means to package config.
+package settings
 
 import (
 	"cmp"
@@ -6,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -29,7 +32,8 @@ var textFlags = []struct {
 	{"role", "`ROLE` of this process: all, api or worker (default all)", func(c *config.Config) *string { return &c.Role }},
 }
 
-func addSettingsFlags(flags *pflag.FlagSet) {
+// AddFlags adds the flags that Read takes.
+func AddFlags(flags *pflag.FlagSet) {
 	flags.Bool("demo", false, "run a fictional publisher, on loopback, with well-known tokens")
 	flags.Bool("sandbox", false, "allow sandbox accounts and AdCP's test controller; never with real inventory")
 	flags.Bool("pull-model", false, "download the embedding models in the background if they are absent, about 920 MB")
@@ -39,14 +43,27 @@ func addSettingsFlags(flags *pflag.FlagSet) {
 	}
 }
 
-// readSettings lays, one over the other: the defaults, the demo's settings, the
+// AddFlagsShowing is AddFlags for a command on which only some of them bear. Its help shows those alone.
+func AddFlagsShowing(flags *pflag.FlagSet, shown ...string) {
+	AddFlags(flags)
+	for _, name := range flagNames() {
+		flags.Lookup(name).Hidden = !slices.Contains(shown, name)
+	}
+}
+
+func flagNames() []string {
+	names := []string{"demo", "sandbox", "pull-model", "config"}
+	for _, flag := range textFlags {
+		names = append(names, flag.name)
+	}
+	return names
+}
+
+// Read lays, one over the other: the defaults, the demo's settings, the
 // file, AVAILS_… variables and flags.
-func readSettings(flags *pflag.FlagSet) (*config.Config, error) {
-	for _, name := range append([]string{"demo", "sandbox", "pull-model", "config"}, textFlagNames()...) {
-		variable := "AVAILS_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
-		if value := os.Getenv(variable); value != "" && !flags.Changed(name) && flags.Set(name, value) != nil {
-			return nil, fmt.Errorf("%s must be true or false", variable)
-		}
+func Read(flags *pflag.FlagSet) (*config.Config, error) {
+	if err := takeVariables(flags); err != nil {
+		return nil, err
 	}
 	c := config.Default()
 	c.Demo, _ = flags.GetBool("demo")
@@ -57,16 +74,9 @@ func readSettings(flags *pflag.FlagSet) (*config.Config, error) {
 			return nil, err
 		}
 	}
-	// A demo must not pick up a real publisher's file by being started beside it.
-	if named, _ := flags.GetString("config"); named != "" || !c.Demo {
-		path := cmp.Or(named, defaultConfigFile)
-		text, err := os.ReadFile(path)
-		if err != nil && (named != "" || !errors.Is(err, fs.ErrNotExist)) {
-			return nil, err
-		}
-		if err := c.Read(text); err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
+	named, _ := flags.GetString("config")
+	if err := readFile(&c, named); err != nil {
+		return nil, err
 	}
 	for _, flag := range textFlags {
 		if value, _ := flags.GetString(flag.name); value != "" {
@@ -77,9 +87,35 @@ func readSettings(flags *pflag.FlagSet) (*config.Config, error) {
 	return &c, c.Finish()
 }
 
-func textFlagNames() (names []string) {
-	for _, flag := range textFlags {
-		names = append(names, flag.name)
+// takeVariables gives each flag that was not set the value of its variable.
+func takeVariables(flags *pflag.FlagSet) error {
+	for _, name := range flagNames() {
+		variable := "AVAILS_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		value := os.Getenv(variable)
+		if value == "" || flags.Changed(name) {
+			continue
+		}
+		if err := flags.Set(name, value); err != nil {
+			return fmt.Errorf("%s must be true or false", variable)
+		}
 	}
-	return names
+	return nil
+}
+
+// readFile lays the named file over c, or else the default one if it exists.
+func readFile(c *config.Config, named string) error {
+	// A demo must not pick up a real publisher's file by being started beside it.
+	if named == "" && c.Demo {
+		return nil
+	}
+	path := cmp.Or(named, defaultConfigFile)
+	text, err := os.ReadFile(path)
+	mayBeAbsent := named == "" && errors.Is(err, fs.ErrNotExist)
+	if err != nil && !mayBeAbsent {
+		return err
+	}
+	if err := c.Read(text); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }

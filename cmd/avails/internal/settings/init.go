@@ -1,4 +1,4 @@
-package main
+package settings
 
 import (
 	"bytes"
@@ -14,13 +14,15 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/avails/avails/cmd/avails/internal/terminal"
 	"github.com/avails/avails/internal/config"
 )
 
-// tokenDigest returns a token as admin_token_sha256 takes it.
-func tokenDigest(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(token))) }
+// TokenDigest returns a token as admin_token_sha256 takes it.
+func TokenDigest(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(token))) }
 
-func initCommand() *cobra.Command {
+// InitCommand returns `avails init`.
+func InitCommand() *cobra.Command {
 	var values struct{ Name, Domain, TokenSHA256 string }
 	var path string
 	var asJSON bool
@@ -28,7 +30,7 @@ func initCommand() *cobra.Command {
 		Use: "init", Short: "Write a config file and the first admin token", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			token := "avails_" + strings.ToLower(rand.Text()+rand.Text()[:14])
-			values.TokenSHA256 = tokenDigest(token)
+			values.TokenSHA256 = TokenDigest(token)
 			var text bytes.Buffer
 			if err := template.Must(template.New("").Parse(config.Example)).Execute(&text, values); err != nil {
 				return err
@@ -41,12 +43,13 @@ func initCommand() *cobra.Command {
 				return err
 			}
 			if asJSON {
-				return printJSON(command, struct {
+				return terminal.JSON(command.OutOrStdout(), struct {
 					Config string `json:"config"`
 					Token  string `json:"token"`
 				}{path, token})
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %s. This admin token is shown once:\n\n  export AVAILS_TOKEN=%s\n\nStart with: avails serve --config %[1]s\n", path, token)
+			const told = "Wrote %s. This admin token is shown once:\n\n  export AVAILS_TOKEN=%s\n\nStart with: avails serve --config %[1]s\n"
+			fmt.Fprintf(command.OutOrStdout(), told, path, token)
 			return nil
 		},
 	}

@@ -1,4 +1,5 @@
-package main
+// Package buyer has the commands that call a seller as a buyer's agent would. It knows AdCP, and nothing of how a brief is answered.
+package buyer
 
 import (
 	"cmp"
@@ -7,15 +8,19 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/spf13/cobra"
 
+	"github.com/avails/avails/cmd/avails/internal/argument"
+	"github.com/avails/avails/cmd/avails/internal/remote"
 	"github.com/avails/avails/internal/adcp"
 )
 
-func callCommand() *cobra.Command {
+// CallCommand returns `avails call`.
+func CallCommand() *cobra.Command {
 	var taskID string
-	command := remote("call SKILL [JSON | @FILE | -]", "Call any skill, and print its response", cobra.RangeArgs(1, 2), func(s *session, args []string) (err error) {
+	call := func(s *remote.Session, args []string) (err error) {
+		s.AsJSON = true
 		input := jsontext.Value("{}")
-		if s.asJSON = true; len(args) == 2 {
-			if input, err = jsonArgument(s, args[1]); err != nil {
+		if len(args) == 2 {
+			if input, err = argument.JSON(s.InOrStdin(), args[1]); err != nil {
 				return err
 			}
 		}
@@ -23,8 +28,9 @@ func callCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return present(s, reply, s.say(""))
-	})
+		return remote.Present(s, reply, remote.Say(""))
+	}
+	command := remote.Command("call SKILL [JSON | @FILE | -]", "Call any skill, and print its response", cobra.RangeArgs(1, 2), call)
 	command.Flags().StringVar(&taskID, "task", "", "send the message on the task with this `ID`")
 	return command
 }
@@ -45,9 +51,10 @@ type curated struct {
 	Incomplete []adcp.Incomplete `json:"incomplete"`
 }
 
-func briefCommand() *cobra.Command {
+// BriefCommand returns `avails brief`.
+func BriefCommand() *cobra.Command {
 	var account, brand, taskID string
-	command := remote("brief TEXT", "Send a campaign brief, and show the products and proposals", cobra.MinimumNArgs(1), func(s *session, args []string) error {
+	send := func(s *remote.Session, args []string) error {
 		request := adcp.GetProductsRequest{BuyingMode: adcp.ModeBrief, Brief: strings.Join(args, " ")}
 		if account != "" {
 			request.Account = &adcp.AccountRef{AccountID: account}
@@ -59,41 +66,42 @@ func briefCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return present(s, reply, s.showCurated)
-	})
+		return remote.Present(s, reply, showCurated)
+	}
+	command := remote.Command("brief TEXT", "Send a campaign brief, and show the products and proposals", cobra.MinimumNArgs(1), send)
 	command.Flags().StringVar(&account, "account", "", "use the prices of the account with this `ID`")
 	command.Flags().StringVar(&brand, "brand", "", "the advertiser's `DOMAIN`")
 	command.Flags().StringVar(&taskID, "task", "", "answer the question of the task with this `ID`")
 	return command
 }
 
-func (s *session) showCurated(c curated) {
-	s.line("%s", c.Message)
+func showCurated(s *remote.Session, c curated) {
+	s.Line("%s", c.Message)
 	switch c.Status {
 	case "input-required":
 		for _, suggestion := range c.Suggestions {
-			s.line("  for example: %s", suggestion)
+			s.Line("  for example: %s", suggestion)
 		}
-		s.line("\nAnswer with: avails brief --task %s 'TEXT'", c.TaskID)
+		s.Line("\nAnswer with: avails brief --task %s 'TEXT'", c.TaskID)
 	case "submitted":
-		s.line("\nFollow it with: avails call get_task_status '{\"task_id\": %q, \"include_result\": true}'", c.TaskID)
+		s.Line("\nFollow it with: avails call get_task_status '{\"task_id\": %q, \"include_result\": true}'", c.TaskID)
 	}
 	var rows [][]string
 	for _, p := range c.Products {
 		rows = append(rows, []string{p.ID, p.Name, strings.Join(p.Channels, ", "), cmp.Or(p.Prices...).String(), p.Relevance})
 	}
 	if len(rows) > 0 {
-		s.line("")
-		s.table("PRODUCT,NAME,CHANNELS,PRICE,WHY", rows)
+		s.Line("")
+		s.Table("PRODUCT,NAME,CHANNELS,PRICE,WHY", rows)
 	}
 	for _, p := range c.Proposals {
 		terms := p.Ext.Avails
-		s.line("\n%s: %s %s, %s to %s (%s)", p.Name, terms.Currency, terms.Budget, terms.StartDate, terms.EndDate, p.ProposalID)
+		s.Line("\n%s: %s %s, %s to %s (%s)", p.Name, terms.Currency, terms.Budget, terms.StartDate, terms.EndDate, p.ProposalID)
 		for _, a := range p.Allocations {
-			s.line("  %6s%%  %s", a.AllocationPercentage, a.ProductID)
+			s.Line("  %6s%%  %s", a.AllocationPercentage, a.ProductID)
 		}
 	}
 	for _, gap := range c.Incomplete {
-		s.line("\n%s", gap.Description)
+		s.Line("\n%s", gap.Description)
 	}
 }

@@ -1,4 +1,6 @@
-package main
+// Package evaluate has the command that scores an inventory on graded briefs, on a running server or a throw-away one.
+// It asks only as a buyer can, and leaves the arithmetic to package scoring.
+package evaluate
 
 import (
 	"cmp"
@@ -14,6 +16,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/avails/avails/cmd/avails/internal/remote"
+	"github.com/avails/avails/cmd/avails/internal/settings"
+	"github.com/avails/avails/cmd/avails/internal/terminal"
 	"github.com/avails/avails/internal/client"
 	"github.com/avails/avails/internal/scoring"
 )
@@ -33,17 +38,19 @@ var settingsFlags = []string{"config", "demo", "pull-model"}
 
 // evaluation is one run of the command.
 type evaluation struct {
-	*session
+	*remote.Session
+	version    string
 	misses     bool
 	timeBudget time.Duration
 	indexWait  time.Duration
 }
 
-func evaluateCommand() *cobra.Command {
-	e := new(evaluation)
+// Command returns `avails evaluate`.
+func Command(version string) *cobra.Command {
+	e := &evaluation{version: version}
 	const short = "Score your inventory and models on a folder of graded briefs"
-	command := remote("evaluate FOLDER", short, cobra.ExactArgs(1), func(s *session, args []string) error {
-		e.session = s
+	command := remote.Command("evaluate FOLDER", short, cobra.ExactArgs(1), func(s *remote.Session, args []string) error {
+		e.Session = s
 		err := e.run(args[0])
 		if s.Context().Err() != nil {
 			return errors.New("the evaluation was interrupted")
@@ -51,8 +58,9 @@ func evaluateCommand() *cobra.Command {
 		return err
 	})
 	command.Long = evaluateHelp
-	flags, serves := command.Flags(), pflag.NewFlagSet("serve", pflag.ContinueOnError)
-	addSettingsFlags(serves)
+	flags := command.Flags()
+	serves := pflag.NewFlagSet("serve", pflag.ContinueOnError)
+	settings.AddFlags(serves)
 	for _, name := range settingsFlags {
 		flags.AddFlag(serves.Lookup(name))
 	}
@@ -79,7 +87,8 @@ func (e *evaluation) run(path string) error {
 	if err != nil {
 		return err
 	}
-	if named || !local && os.Getenv("AVAILS_URL") != "" {
+	implied := !local && os.Getenv("AVAILS_URL") != ""
+	if named || implied {
 		return e.onServer(folder)
 	}
 	return e.onThrowAway(folder)
@@ -153,9 +162,9 @@ func (e *evaluation) show(report *scoring.Report, briefs int) error {
 		sources = append(sources, fmt.Sprintf("%s in %d", source, report.MatchedBy[source]))
 	}
 	e.note("Sources of judgement, of %d briefs: %s.", briefs, cmp.Or(strings.Join(sources, ", "), "none was named"))
-	if !e.asJSON {
+	if !e.AsJSON {
 		for _, figure := range report.Figures {
-			e.line("%s", figure)
+			e.Line("%s", figure)
 		}
 		return nil
 	}
@@ -164,11 +173,11 @@ func (e *evaluation) show(report *scoring.Report, briefs int) error {
 		means[figure.Name] = figure.Mean()
 	}
 	text, err := json.Marshal(means, json.Deterministic(true))
-	e.line("%s", text)
+	e.Line("%s", text)
 	return err
 }
 
 // note writes to standard error, which leaves standard output to the figures.
 func (e *evaluation) note(format string, args ...any) {
-	fmt.Fprintln(e.ErrOrStderr(), printable(fmt.Sprintf(format, args...), false))
+	fmt.Fprintln(e.ErrOrStderr(), terminal.OneLine(fmt.Sprintf(format, args...)))
 }

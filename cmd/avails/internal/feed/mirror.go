@@ -1,4 +1,4 @@
-package main
+package feed
 
 import (
 	"cmp"
@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/avails/avails/cmd/avails/internal/remote"
+	"github.com/avails/avails/cmd/avails/internal/terminal"
 	"github.com/avails/avails/feedwebhooks/mirror"
 	"github.com/avails/avails/internal/store"
 )
@@ -22,15 +24,15 @@ type mirrorFlags struct {
 	once, pollOnly bool
 }
 
-func mirrorCommand() *cobra.Command {
+// MirrorCommand returns `avails mirror`.
+func MirrorCommand() *cobra.Command {
 	var f mirrorFlags
-	command := remote("mirror FILE", "Keep a JSON file equal to an AdCP seller's wholesale feed", cobra.ExactArgs(1), func(s *session, args []string) error {
-		return f.run(s, args[0])
-	})
+	command := remote.Command("mirror FILE", "Keep a JSON file equal to an AdCP seller's wholesale feed", cobra.ExactArgs(1), f.run)
 	command.Example = "  avails mirror feed.json --token demo-buyer\n" +
 		"  avails mirror feed.json --url https://seller.example --listen :9090 --callback https://buyer.example/feed"
 	flags := command.Flags()
-	flags.StringVar(&f.Account, "account", "", "the account's `ID` (default: the token's only account; with --once or --poll-only, the public feed)")
+	flags.StringVar(&f.Account, "account", "",
+		"the account's `ID` (default: the token's only account; with --once or --poll-only, the public feed)")
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:0", "the `ADDRESS` on which to take webhooks")
 	flags.StringVar(&f.Callback, "callback", "", "the `URL` at which the seller reaches that address (default: the address itself)")
 	flags.StringVar(&f.SubscriberID, "subscriber", "mirror", "this mirror's `ID` among the account's subscribers")
@@ -41,28 +43,31 @@ func mirrorCommand() *cobra.Command {
 	return command
 }
 
-func (f mirrorFlags) run(s *session, path string) error {
+func (f *mirrorFlags) run(s *remote.Session, args []string) error {
+	path := args[0]
 	ctx, stop := context.WithCancel(s.Context())
 	defer stop()
-	if f.Seller, f.Token = s.URL, s.Token; !strings.Contains(f.Seller, "://") {
+	f.Seller, f.Token = s.URL, s.Token
+	if !strings.Contains(f.Seller, "://") {
 		f.Seller = "http://" + f.Seller
 	}
 	var unwritten error
-	f.OnError = func(err error) { s.PrintErrln("avails:", printable(err.Error(), false)) }
+	f.OnError = func(err error) { s.PrintErrln("avails:", terminal.OneLine(err.Error())) }
 	f.OnChange = func(feed mirror.Feed) {
 		if err := feed.WriteFile(path); err != nil {
 			unwritten = fmt.Errorf("cannot write %s: %w", path, err)
-		} else if s.asJSON {
+		} else if s.AsJSON {
 			fmt.Fprintln(s.OutOrStdout(), mirrorLine(feed))
 		} else {
-			s.line("%s  %d products, %s scope, version %s", time.Now().Format(time.TimeOnly), len(feed.Products), feed.Scope, feed.Version)
+			s.Line("%s  %d products, %s scope, version %s", time.Now().Format(time.TimeOnly), len(feed.Products), feed.Scope, feed.Version)
 		}
 		if f.once || unwritten != nil {
 			stop()
 		}
 	}
 	var listener net.Listener
-	if !f.once && !f.pollOnly && f.Token+f.Callback != "" {
+	canSubscribe := f.Token != "" || f.Callback != ""
+	if canSubscribe && !f.once && !f.pollOnly {
 		var err error
 		if listener, err = net.Listen("tcp", f.listen); err != nil {
 			return err

@@ -1,4 +1,5 @@
-package main
+// Package model has the command that downloads the embedding models. It neither runs them nor needs a server.
+package model
 
 import (
 	"errors"
@@ -6,34 +7,35 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
+	"github.com/avails/avails/cmd/avails/internal/remote"
+	"github.com/avails/avails/cmd/avails/internal/settings"
 	"github.com/avails/avails/curation"
 )
 
-func modelCommand() *cobra.Command {
+// Command returns `avails model`.
+func Command() *cobra.Command {
 	pull := &cobra.Command{
 		Use: "pull", Short: "Download the embedding models, about 920 MB", Args: cobra.NoArgs,
 		Long: "Download the embedding models, about 920 MB, from huggingface.co or the mirror that HF_ENDPOINT names.\n" +
 			"It resumes an interrupted download and replaces a damaged file. A running server starts using them by itself.",
 		RunE: pullModels,
 	}
-	addSettingsFlags(pull.Flags())
-	pull.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = flag.Name != "config" })
+	settings.AddFlagsShowing(pull.Flags(), "config")
 	pull.Flags().String("folder", "", "`DIR` to put them in (default: curation.embeddings.folder, or the user's cache folder)")
-	return group("model", "Fetch the models that match briefs by meaning", pull)
+	return remote.Group("model", "Fetch the models that match briefs by meaning", pull)
 }
 
 func pullModels(command *cobra.Command, _ []string) error {
 	folder, _ := command.Flags().GetString("folder")
 	if folder == "" {
-		c, err := readSettings(command.Flags())
+		c, err := settings.Read(command.Flags())
 		if err != nil {
 			return err
 		}
 		folder = c.Curation.Embeddings.Folder
 	}
-	folder, err := curation.PullModels(command.Context(), folder, showProgress(command.ErrOrStderr()))
+	folder, err := curation.PullModels(command.Context(), folder, ShowProgress(command.ErrOrStderr()))
 	if err != nil && command.Context().Err() != nil {
 		return errors.New("the download was interrupted; run this again to resume it")
 	}
@@ -44,8 +46,8 @@ func pullModels(command *cobra.Command, _ []string) error {
 	return nil
 }
 
-// showProgress prints a line for each file, and for each 50 MB of it, which reads as well in a log as on a terminal.
-func showProgress(out io.Writer) func(curation.PullProgress) {
+// ShowProgress prints a line for each file, and for each 50 MB of it, which reads as well in a log as on a terminal.
+func ShowProgress(out io.Writer) func(curation.PullProgress) {
 	const stepBytes = 50e6
 	steps := map[string]int64{}
 	return func(p curation.PullProgress) {
@@ -54,7 +56,8 @@ func showProgress(out io.Writer) func(curation.PullProgress) {
 			return
 		}
 		step := p.Done / stepBytes
-		if shown, begun := steps[p.File]; !begun || step != shown || p.Done == p.Total {
+		shown, begun := steps[p.File]
+		if !begun || step != shown || p.Done == p.Total {
 			steps[p.File] = step
 			fmt.Fprintf(out, "%s: %d%% of %.1f MB\n", p.File, 100*p.Done/p.Total, float64(p.Total)/1e6)
 		}

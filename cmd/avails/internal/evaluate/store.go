@@ -1,4 +1,4 @@
-package main
+package evaluate
 
 import (
 	"context"
@@ -15,6 +15,11 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/avails/avails/agent"
+	"github.com/avails/avails/cmd/avails/internal/inventory"
+	"github.com/avails/avails/cmd/avails/internal/model"
+	"github.com/avails/avails/cmd/avails/internal/serve"
+	"github.com/avails/avails/cmd/avails/internal/settings"
+	"github.com/avails/avails/cmd/avails/internal/storage"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/client"
 	"github.com/avails/avails/internal/config"
@@ -27,18 +32,20 @@ func (e *evaluation) onThrowAway(folder *scoring.Folder) error {
 	if folder.Inventory == "" {
 		return fmt.Errorf("%s has no inventory.json; write one with `avails export`, or name a server with --url and --token", folder.Path)
 	}
-	own, err := readSettings(e.Flags())
+	own, err := settings.Read(e.Flags())
 	if err != nil {
 		return err
 	}
-	if embeddings := own.Curation.Embeddings; embeddings.Pull && !embeddings.Disabled && embeddings.URL == "" {
-		if _, err := curation.PullModels(e.Context(), embeddings.Folder, showProgress(e.ErrOrStderr())); err != nil {
+	embeddings := own.Curation.Embeddings
+	runsModels := !embeddings.Disabled && embeddings.URL == ""
+	if embeddings.Pull && runsModels {
+		if _, err := curation.PullModels(e.Context(), embeddings.Folder, model.ShowProgress(e.ErrOrStderr())); err != nil {
 			return err
 		}
 	}
-	var s storage
-	defer s.close()
-	admin, err := startThrowAway(e.Context(), &s, trialSettings(own))
+	var s storage.Storage
+	defer s.Close()
+	admin, err := startThrowAway(e.Context(), &s, trialSettings(own), e.version)
 	if err != nil {
 		return err
 	}
@@ -57,35 +64,38 @@ func (e *evaluation) onThrowAway(folder *scoring.Folder) error {
 func trialSettings(own *config.Config) *config.Config {
 	c := config.Default()
 	c.Publisher, c.ProductDefaults, c.Curation = own.Publisher, own.ProductDefaults, own.Curation
-	c.Curation.LiveSources, c.Curation.Embeddings.Pull = nil, false
+	c.Curation.LiveSources = nil
+	c.Curation.Embeddings.Pull = false
 	c.Limits.BriefBytes, c.Limits.ImportBytes = own.Limits.BriefBytes, own.Limits.ImportBytes
 	c.Limits.TokenRate = 0
 	return &c
 }
 
 // startThrowAway serves an empty store on loopback until s is closed, and returns a client for its admin.
-func startThrowAway(ctx context.Context, s *storage, c *config.Config) (admin client.Client, err error) {
+func startThrowAway(ctx context.Context, s *storage.Storage, c *config.Config, version string) (admin client.Client, err error) {
 	if c.Data, err = os.MkdirTemp("", "avails-evaluate"); err != nil {
 		return admin, err
 	}
-	s.closers = append(s.closers, func() { _ = os.RemoveAll(c.Data) })
+	s.OnClose(func() { _ = os.RemoveAll(c.Data) })
 	redis, err := localredis.InMemory()
 	if err != nil {
 		return admin, err
 	}
-	s.closers = append(s.closers, redis.Stop)
+	s.OnClose(redis.Stop)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return admin, err
 	}
-	s.closers = append(s.closers, func() { _ = listener.Close() })
+	s.OnClose(func() { _ = listener.Close() })
 
 	admin = client.Client{URL: "http://" + listener.Addr().String(), Token: rand.Text()}
-	c.Redis, c.PublicURL, c.AdminTokenSHA256 = redis.URL, admin.URL, tokenDigest(admin.Token)
-	if err := s.open(ctx, c, newLog("warn")); err != nil {
+	c.Redis = redis.URL
+	c.PublicURL = admin.URL
+	c.AdminTokenSHA256 = settings.TokenDigest(admin.Token)
+	if err := s.Open(ctx, c, serve.NewLog("warn")); err != nil {
 		return admin, err
 	}
-	sales, err := agent.Open(ctx, s.db, c, version())
+	sales, err := agent.Open(ctx, s.DB, c, version)
 	if err != nil {
 		return admin, err
 	}
@@ -98,7 +108,7 @@ func startThrowAway(ctx context.Context, s *storage, c *config.Config) (admin cl
 	var running sync.WaitGroup
 	running.Go(func() { sales.Run(background) })
 	running.Go(func() { _ = server.Serve(listener) })
-	s.closers = append(s.closers, func() {
+	s.OnClose(func() {
 		_ = server.Close()
 		stop()
 		running.Wait()
@@ -107,12 +117,7 @@ func startThrowAway(ctx context.Context, s *storage, c *config.Config) (admin cl
 }
 
 func (e *evaluation) stock(admin client.Client, path string) error {
-	answer, err := admin.Upload(e.Context(), "/admin/import", []string{path}, curation.ImportOptions{})
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	defer answer.Close()
-	report, err := awaitReport(answer, io.Discard)
+	report, err := inventory.Import(e.Context(), admin, []string{path}, curation.ImportOptions{}, io.Discard)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -123,14 +128,20 @@ func (e *evaluation) stock(admin client.Client, path string) error {
 }
 
 func newBuyer(ctx context.Context, admin client.Client) (client.Client, error) {
-	reply, err := admin.Call(ctx, "", "admin_create_token", token{Principal: "evaluate", Role: "buyer"})
+	request := struct {
+		Principal string `json:"principal"`
+		Role      string `json:"role"`
+	}{"evaluate", "buyer"}
+	reply, err := admin.Call(ctx, "", "admin_create_token", request)
 	if err != nil {
 		return client.Client{}, err
 	}
 	if reply.Error != nil {
 		return client.Client{}, reply.Error
 	}
-	var created token
+	var created struct {
+		Secret string `json:"token"`
+	}
 	err = json.Unmarshal(reply.Payload, &created)
 	return client.Client{URL: admin.URL, Token: created.Secret}, err
 }

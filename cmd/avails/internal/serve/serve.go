@@ -1,4 +1,5 @@
-package main
+// Package serve runs the agent as a process: its listener, its log, its greeting and its drain. It knows no skill.
+package serve
 
 import (
 	"context"
@@ -19,6 +20,8 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/avails/avails/agent"
+	"github.com/avails/avails/cmd/avails/internal/settings"
+	"github.com/avails/avails/cmd/avails/internal/storage"
 	"github.com/avails/avails/deploy/demo"
 	"github.com/avails/avails/internal/config"
 )
@@ -26,32 +29,34 @@ import (
 // drainLimit leaves time for the workers' own drain inside Kubernetes' 30 s.
 const drainLimit = 20 * time.Second
 
-func serveCommand() *cobra.Command {
+// Command returns `avails serve`.
+func Command(version string) *cobra.Command {
 	command := &cobra.Command{
 		Use: "serve", Short: "Run the sales agent", Args: cobra.NoArgs,
 		Long: "Run the sales agent. Each flag has a variable too: AVAILS_LISTEN, AVAILS_PUBLIC_URL and so on.",
 		RunE: func(command *cobra.Command, _ []string) error {
-			c, err := readSettings(command.Flags())
+			c, err := settings.Read(command.Flags())
 			if err != nil {
 				return err
 			}
-			if err := serve(command.Context(), c, command.OutOrStdout()); command.Context().Err() == nil {
-				return err
+			err = serve(command.Context(), c, version, command.OutOrStdout())
+			if interrupted := command.Context().Err() != nil; interrupted {
+				return nil
 			}
-			return nil
+			return err
 		},
 	}
-	addSettingsFlags(command.Flags())
+	settings.AddFlags(command.Flags())
 	return command
 }
 
-func serve(ctx context.Context, c *config.Config, out io.Writer) error {
+func serve(ctx context.Context, c *config.Config, version string, out io.Writer) error {
 	// Most of the heap is products' text, which the collector does not scan, so
 	// collecting twice as often as Go would costs little and saves a quarter.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(50)
 	}
-	log := newLog(c.LogLevel)
+	log := NewLog(c.LogLevel)
 	listener, err := net.Listen("tcp", c.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
@@ -60,12 +65,12 @@ func serve(ctx context.Context, c *config.Config, out io.Writer) error {
 	if c.PublicURL == "" {
 		c.PublicURL = localURL(listener.Addr().(*net.TCPAddr))
 	}
-	var s storage
-	defer s.close()
-	if err := s.open(ctx, c, log); err != nil {
+	var s storage.Storage
+	defer s.Close()
+	if err := s.Open(ctx, c, log); err != nil {
 		return err
 	}
-	sales, err := agent.Open(ctx, s.db, c, version())
+	sales, err := agent.Open(ctx, s.DB, c, version)
 	if err != nil {
 		return err
 	}
@@ -89,7 +94,7 @@ func serve(ctx context.Context, c *config.Config, out io.Writer) error {
 	failed := make(chan error, 1)
 	// Whatever a connection starts inherits the label, which sets it apart from the workers in a profile.
 	go pprof.Do(background, pprof.Labels("part", "http"), func(context.Context) { failed <- server.Serve(listener) })
-	greet(out, c, listener.Addr(), s.where)
+	greet(out, c, version, listener.Addr(), s.Where)
 	select {
 	case err := <-failed:
 		return err
@@ -111,8 +116,8 @@ func localURL(address *net.TCPAddr) string {
 	return "http://" + address.String()
 }
 
-// newLog writes JSON lines, and samples a message that floods.
-func newLog(level string) *zap.Logger {
+// NewLog writes JSON lines, and samples a message that floods.
+func NewLog(level string) *zap.Logger {
 	threshold, _ := zapcore.ParseLevel(level)
 	format := zap.NewProductionEncoderConfig()
 	format.EncodeTime = zapcore.ISO8601TimeEncoder
@@ -120,11 +125,20 @@ func newLog(level string) *zap.Logger {
 	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, 20, 500))
 }
 
-func greet(out io.Writer, c *config.Config, address net.Addr, where string) {
-	fmt.Fprintf(out, "Avails %s is listening on %s, for %s (role %s)\n\n", version(), address, c.Publisher.Name, c.Role)
+// doors are the routes that the greeting names.
+var doors = []struct{ name, route string }{
+	{"Agent card", "/.well-known/agent-card.json"},
+	{"A2A", "/a2a"},
+	{"MCP", "/mcp"},
+	{"UCP", "/.well-known/ucp"},
+	{"Console", "/console"},
+}
+
+func greet(out io.Writer, c *config.Config, version string, address net.Addr, where string) {
+	fmt.Fprintf(out, "Avails %s is listening on %s, for %s (role %s)\n\n", version, address, c.Publisher.Name, c.Role)
 	if c.Role != config.RoleWorker {
-		for _, route := range [][2]string{{"Agent card", "/.well-known/agent-card.json"}, {"A2A", "/a2a"}, {"MCP", "/mcp"}, {"UCP", "/.well-known/ucp"}, {"Console", "/console"}} {
-			fmt.Fprintf(out, "  %-11s %s%s\n", route[0], c.PublicURL, route[1])
+		for _, door := range doors {
+			fmt.Fprintf(out, "  %-11s %s%s\n", door.name, c.PublicURL, door.route)
 		}
 	}
 	fmt.Fprintf(out, "  %-11s %s\n", "Data", where)
@@ -139,5 +153,6 @@ func greet(out io.Writer, c *config.Config, address net.Addr, where string) {
 	if strings.Contains(program, "go-build") {
 		program = "go run ./cmd/avails"
 	}
-	fmt.Fprintf(out, "\nTry\n  %s brief --url %s --token demo-buyer 'Podcast and CTV ads for running shoes in the US, $50K'\n\n", program, c.PublicURL)
+	const brief = "Podcast and CTV ads for running shoes in the US, $50K"
+	fmt.Fprintf(out, "\nTry\n  %s brief --url %s --token demo-buyer '%s'\n\n", program, c.PublicURL, brief)
 }

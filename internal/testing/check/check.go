@@ -1,0 +1,23 @@
+// Package check has the two assertions that most tests make.
+package check
+
+import (
+	"reflect"
+	"testing"
+)
+
+// Equal fails the test, and lets it go on, unless got is deeply equal to want.
+func Equal[T any](tb testing.TB, what string, got, want T) {
+	tb.Helper()
+	if !reflect.DeepEqual(got, want) {
+		tb.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// Must ends the test at an error.
+func Must(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}
