@@ -22,7 +22,11 @@ type rates struct {
 	proxies                                []netip.Prefix
 }
 
-func newRates(c *config.Config) rates {
+func newRates(c *config.Config, now func() time.Time) rates {
+	newBudget := func(perSecond float64, what string) budget {
+		buckets, _ := lru.New[string, *rate.Limiter](20_000)
+		return budget{perSecond, what, buckets, now}
+	}
 	return rates{
 		tokens:    newBudget(c.Limits.TokenRate, "requests a second for a token"),
 		addresses: newBudget(c.Limits.AnonymousRate, "requests a second without a valid token"),
@@ -37,11 +41,7 @@ type budget struct {
 	perSecond float64
 	what      string
 	buckets   *lru.Cache[string, *rate.Limiter]
-}
-
-func newBudget(perSecond float64, what string) budget {
-	buckets, _ := lru.New[string, *rate.Limiter](20_000)
-	return budget{perSecond, what, buckets}
+	now func() time.Time
 }
 
 func (b budget) take(who string) *adcp.Error {
@@ -55,19 +55,25 @@ func (b budget) take(who string) *adcp.Error {
 			bucket = first
 		}
 	}
-	if bucket.Allow() {
+	if bucket.AllowN(b.now(), 1) {
 		return nil
 	}
-	return adcp.Errorf(adcp.RateLimited, "the limit is %g %s", b.perSecond, b.what).After(time.Duration(float64(time.Second) / b.perSecond))
+	untilNext := time.Duration(float64(time.Second) / b.perSecond)
+	return adcp.Errorf(adcp.RateLimited, "the limit is %g %s", b.perSecond, b.what).After(untilNext)
+}
+
+func (r rates) trusts(address netip.Addr) bool {
+	return slices.ContainsFunc(r.proxies, func(proxy netip.Prefix) bool { return proxy.Contains(address) })
 }
 
 // anonymous counts by address: the nearest one that is not a trusted proxy's.
 func (r rates) anonymous(request *http.Request) *adcp.Error {
 	peer, _ := netip.ParseAddrPort(request.RemoteAddr)
 	address := peer.Addr().Unmap()
-	for _, hop := range slices.Backward(strings.Split(strings.Join(request.Header.Values("X-Forwarded-For"), ","), ",")) {
+	hops := strings.Split(strings.Join(request.Header.Values("X-Forwarded-For"), ","), ",")
+	for _, hop := range slices.Backward(hops) {
 		forwarded, err := netip.ParseAddr(strings.TrimSpace(hop))
-		if err != nil || !slices.ContainsFunc(r.proxies, func(proxy netip.Prefix) bool { return proxy.Contains(address) }) {
+		if err != nil || !r.trusts(address) {
 			break
 		}
 		address = forwarded.Unmap()

@@ -65,7 +65,7 @@ func Open(ctx context.Context, db *store.DB, c *config.Config, builtIn map[strin
 	if err != nil {
 		return nil, err
 	}
-	t := &Tokens{db: db, mirror: mirror, builtIn: map[string]*Token{}, rates: newRates(c)}
+	t := &Tokens{db: db, mirror: mirror, builtIn: map[string]*Token{}, rates: newRates(c, db.Now)}
 	for secret, token := range builtIn {
 		t.builtIn[Digest(secret)] = &token
 	}
