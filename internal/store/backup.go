@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/avails/avails/internal/store/backupfile"
 )
 
 var (
@@ -39,7 +41,7 @@ const (
 type backup struct {
 	db     *DB
 	ticket string
-	file   *backupWriter
+	file   *backupfile.Writer
 	seen   map[string]bool
 }
 
@@ -58,7 +60,7 @@ func (db *DB) Backup(ctx context.Context, w io.Writer) error {
 	} else if !begun {
 		return ErrBackingUp
 	}
-	b.file = newBackupWriter(w, db.Now())
+	b.file = backupfile.NewWriter(w, format, db.Now())
 	if err := db.eachKey(ctx, func(names []string) error { return b.copyKeys(ctx, names) }); err != nil {
 		return err
 	}
@@ -74,7 +76,7 @@ func (db *DB) Backup(ctx context.Context, w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	return b.file.close()
+	return b.file.Close()
 }
 
 func (b *backup) step(ctx context.Context, operation string, args ...any) *redis.Cmd {
@@ -117,8 +119,10 @@ func (db *DB) within(name string, families ...Key) bool {
 func (b *backup) copyKeys(ctx context.Context, names []string) error {
 	var wanted []any
 	for _, name := range names {
-		if name != "" && !b.seen[name] && !b.db.within(name, metaKey, backupKey, Staging, Session) {
-			wanted, b.seen[name] = append(wanted, name), true
+		leftOut := name == "" || b.db.within(name, metaKey, backupKey, Staging, Session)
+		if !leftOut && !b.seen[name] {
+			b.seen[name] = true
+			wanted = append(wanted, name)
 		}
 	}
 	for some := range slices.Chunk(wanted, keysAtOnce) {
@@ -138,9 +142,12 @@ func (b *backup) copyPages(ctx context.Context, names []any) error {
 	for i, name := range names {
 		for reply := pages[i : i+1]; ; {
 			page := reply[0].([]any)
-			p := piece{Key: Key(name.(string)[len(b.db.prefix):]), Type: page[0].(string), Expires: max(page[1].(int64), 0), Items: texts[[]byte](page[3])}
+			p := backupfile.Piece{
+				Key:  strings.TrimPrefix(name.(string), b.db.prefix),
+				Type: page[0].(string), Expires: max(page[1].(int64), 0), Items: texts[[]byte](page[3]),
+			}
 			if len(p.Items) > 0 {
-				if err := b.file.write(p); err != nil {
+				if err := b.file.Write(p); err != nil {
 					return err
 				}
 			}

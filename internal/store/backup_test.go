@@ -15,6 +15,7 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/avails/avails/internal/localredis"
+	"github.com/avails/avails/internal/redisurl"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/storetest"
 )
@@ -26,11 +27,11 @@ func churn(t *testing.T, db *store.DB, random *rand.ChaCha8, changes int) {
 		for range changes {
 			value, id := make([]byte, 200), fmt.Sprint(random.Uint64()%1500)
 			_, _ = random.Read(value)
-			tx.Set(store.Task.Of(id), string(value), time.Duration(value[0]%3)*time.Hour)
-			tx.Delete(store.Task.Of(fmt.Sprint(random.Uint64() % 1500)))
-			tx.Put(store.Ledger, id, string(value))
-			tx.Do("SADD", store.Listening, "s"+id)
-			tx.Do("XADD", store.Audit, "*", "entry", value)
+			tx.Set(record.Of(id), string(value), time.Duration(value[0]%3)*time.Hour)
+			tx.Delete(record.Of(fmt.Sprint(random.Uint64() % 1500)))
+			tx.Put(rows, id, string(value))
+			tx.Do("SADD", "members", "s"+id)
+			tx.Do("XADD", "log", "*", "entry", value)
 			tx.Schedule("kind", id, time.UnixMilli(4e12+int64(value[1])))
 		}
 		return nil
@@ -68,7 +69,7 @@ func (f writerFunc) Write(p []byte) (int, error) { f(p); return len(p), nil }
 
 func emptyRedis(t *testing.T) (redis.UniversalClient, string) {
 	url := storetest.Redis(t)
-	client, err := store.Dial(url, store.TLSFiles{})
+	client, err := redisurl.Dial(url, redisurl.TLSFiles{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -155,7 +156,7 @@ func TestWhatARestoreRefuses(t *testing.T) {
 	}
 	restore(strings.NewReader(""), "not a file that")
 	restore(bytes.NewReader(whole[:len(whole)-4]), "damaged")
-	restore(bytes.NewReader(edited(`"task:`, `"tusk:`)), "damaged")
+	restore(bytes.NewReader(edited(`"record:`, `"rekord:`)), "damaged")
 	restore(bytes.NewReader(edited(`"store_format":1`, `"store_format":99`)), "newer avails")
 	restore(bytes.NewReader(edited(`"avails_backup":1`, `"avails_backup":99`)), "newer avails")
 	if keys := target.DBSize(t.Context()).Val(); keys != 0 {

@@ -14,8 +14,14 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/redisurl"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/storetest"
+)
+
+const (
+	rows   store.Table = "rows"
+	record store.Key   = "record"
 )
 
 func update(t *testing.T, db *store.DB, change func(*store.Tx)) {
@@ -63,8 +69,8 @@ func TestARefusalFromATornReadIsThoughtAgain(t *testing.T) {
 		if stage, _ := tx.Get("stage"); stage == "booked" {
 			return adcp.Errorf(adcp.InvalidState, "already booked")
 		}
-		update(t, db, func(rival *store.Tx) { rival.Set("stage", "booked", 0); rival.Put(store.Ledger, "a", "full") })
-		row, _ := tx.Row(store.Ledger, "a")
+		update(t, db, func(rival *store.Tx) { rival.Set("stage", "booked", 0); rival.Put(rows, "a", "full") })
+		row, _ := tx.Row(rows, "a")
 		return adcp.Errorf(adcp.ProductUnavailable, "a is %s", row)
 	})
 	if refusal := adcp.AsError(err); refusal == nil || refusal.Code != adcp.InvalidState {
@@ -80,7 +86,7 @@ func TestARefusalThatCannotBeCheckedIsGivenOnlyIfNothingWasRead(t *testing.T) {
 	for name, depend := range map[string]func(*store.Tx){
 		"assumed": func(tx *store.Tx) { tx.Assume("key", "") },
 		"string":  func(tx *store.Tx) { _, _ = tx.Get("key") },
-		"row":     func(tx *store.Tx) { _, _ = tx.Row(store.Ledger, "a") },
+		"row":     func(tx *store.Tx) { _, _ = tx.Row(rows, "a") },
 	} {
 		ctx, cut := context.WithCancel(t.Context())
 		err := storetest.Open(t, url).Update(ctx, func(tx *store.Tx) error {
@@ -99,7 +105,7 @@ func TestMirrorFollowsEditsSwapsAndWipes(t *testing.T) {
 	writer, reader := storetest.Open(t, url), storetest.Open(t, url)
 	now := time.Now()
 	reader.Now = func() time.Time { return now }
-	mirror, err := store.NewMirror(ctx, reader, store.Accounts, store.Records[int])
+	mirror, err := store.NewMirror(ctx, reader, rows, store.Records[int])
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -109,19 +115,19 @@ func TestMirrorFollowsEditsSwapsAndWipes(t *testing.T) {
 			t.Fatalf("the mirror has %v, want %v: %v", mirror.Get(), want, err)
 		}
 	}
-	update(t, writer, func(tx *store.Tx) { tx.Put(store.Accounts, "a", "1"); tx.Put(store.Accounts, "b", "2") })
+	update(t, writer, func(tx *store.Tx) { tx.Put(rows, "a", "1"); tx.Put(rows, "b", "2") })
 	shows(map[string]int{"a": 1, "b": 2})
-	update(t, writer, func(tx *store.Tx) { tx.Put(store.Accounts, "a", "") })
+	update(t, writer, func(tx *store.Tx) { tx.Put(rows, "a", "") })
 	shows(map[string]int{"b": 2})
 
 	staged, err := writer.Stage(ctx, maps.All(map[string]string{"c": "3"}))
 	if err != nil {
 		t.Fatal(err)
 	}
-	update(t, writer, func(tx *store.Tx) { tx.Swap(store.Accounts, staged) })
-	update(t, writer, func(tx *store.Tx) { tx.Put(store.Accounts, "d", "4") })
+	update(t, writer, func(tx *store.Tx) { tx.Swap(rows, staged) })
+	update(t, writer, func(tx *store.Tx) { tx.Put(rows, "d", "4") })
 	shows(map[string]int{"c": 3, "d": 4})
-	if ttl := writer.Redis.TTL(ctx, writer.Name(store.Key(store.Accounts))).Val(); ttl > 0 {
+	if ttl := writer.Redis.TTL(ctx, writer.Name(store.Key(rows))).Val(); ttl > 0 {
 		t.Errorf("a swapped table expires in %v", ttl)
 	}
 
@@ -164,7 +170,7 @@ func TestANewerFormatIsRefused(t *testing.T) {
 
 func TestABadURLNeverShowsItsPassword(t *testing.T) {
 	for _, url := range []string{"redis://:sesame@host:port", "sesame", "redis+ring://:sesame@host", "redis+sentinel://:sesame@host", "http://:sesame@host"} {
-		if _, err := store.Dial(url, store.TLSFiles{}); err == nil || strings.Contains(err.Error(), "sesame") {
+		if _, err := redisurl.Dial(url, redisurl.TLSFiles{}); err == nil || strings.Contains(err.Error(), "sesame") {
 			t.Errorf("%s: %v", url, err)
 		}
 	}

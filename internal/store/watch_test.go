@@ -7,14 +7,16 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // answering stands in for Redis, for every single command.
-type answering struct {
-	store.NoHook
-	answer redis.ProcessHook
+type answering struct{ answer redis.ProcessHook }
+
+func (answering) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (answering) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
 }
 
 func (a answering) ProcessHook(redis.ProcessHook) redis.ProcessHook { return a.answer }

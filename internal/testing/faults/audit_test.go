@@ -7,7 +7,6 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/e2e"
 )
 
@@ -18,8 +17,14 @@ type audit struct {
 	violations []string
 }
 
-// key is a key as Redis knows it.
-func key(k store.Key) string { return "{avails}:" + string(k) }
+// The stored keys that these tests reach behind the doors, as Redis knows them. An id follows those that end in a colon.
+const (
+	taskKey     = "{avails}:task:"
+	proposalKey = "{avails}:proposal:"
+	orderKey    = "{avails}:order:"
+	ledgerKey   = "{avails}:ledger"
+	auditKey    = "{avails}:audit"
+)
 
 func (a *audit) require(holds bool, format string, args ...any) {
 	if !holds {
@@ -53,8 +58,8 @@ func (a *audit) checkTasks() {
 		}
 	}
 	// Every request was repeated until it was answered, so any other task is a request that ran twice.
-	for _, name := range a.store.Keys(a.t.Context(), key(store.Task.Of("*"))).Val() {
-		id := strings.TrimPrefix(name, key(store.Task.Of("")))
+	for _, name := range a.store.Keys(a.t.Context(), taskKey+"*").Val() {
+		id := strings.TrimPrefix(name, taskKey)
 		a.require(a.tasks[id] != "", "ran twice: nobody was told of %s", id)
 	}
 }

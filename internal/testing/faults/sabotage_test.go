@@ -2,7 +2,6 @@ package faults
 
 import (
 	"github.com/avails/avails/feedwebhooks/mirror"
-	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/e2e"
 )
 
@@ -15,27 +14,27 @@ var damage = []string{
 // sabotage does to the store, behind the deployment's back, what a faulty one would do.
 func (a *audit) sabotage() {
 	ctx, day := a.t.Context(), int(a.days.Add(1))
-	forget := func(k store.Key) { a.store.Del(ctx, key(k)) }
+	forget := func(key string) { a.store.Del(ctx, key) }
 
 	// A proposal goes back to being a draft, and the ledger forgets each sale.
 	var deals []*deal
 	for range rivals {
 		deals = append(deals, a.draft(e2e.Buyer, day, ""))
 	}
-	first := key(store.Proposal.Of(deals[0].proposal))
+	first := proposalKey + deals[0].proposal
 	draft := a.store.Get(ctx, first).Val()
 	for _, d := range append(deals, deals[0]) {
 		a.finalize(d)
 		a.store.Set(ctx, first, draft, 0)
-		forget(store.Key(store.Ledger))
+		forget(ledgerKey)
 	}
 	for id := range deals[1].orders {
-		forget(store.Order.Of(id))
+		forget(orderKey + id)
 	}
 	for id := range deals[2].tasks {
-		forget(store.Task.Of(id))
+		forget(taskKey + id)
 	}
-	forget(store.Audit)
+	forget(auditKey)
 
 	// Without workers, no task runs and nothing is sent.
 	for _, worker := range a.workers {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/avails/avails/internal/bus"
 	"github.com/avails/avails/internal/localredis"
+	"github.com/avails/avails/internal/redisurl"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/spectest"
 )
@@ -49,7 +50,7 @@ func NeedRedis(tb testing.TB) string {
 // Open returns a replica's view of the Redis at url, with a NATS of its own.
 func Open(tb testing.TB, url string) *store.DB {
 	tb.Helper()
-	client, err := store.Dial(url, store.TLSFiles{})
+	client, err := redisurl.Dial(url, redisurl.TLSFiles{})
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/avails/avails/cmd/avails/internal/terminal"
 	"github.com/avails/avails/internal/localredis"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/backupfile"
 )
 
 // Command returns `avails backup`.
@@ -24,7 +25,7 @@ func Command() *cobra.Command {
 }
 
 func save(s *remote.Session, args []string) error {
-	var heading store.BackupHeading
+	var heading backupfile.Heading
 	err := remote.ReplaceFile(args[0], func(file io.Writer) (err error) {
 		heading, err = download(s, file)
 		return err
@@ -41,14 +42,14 @@ func save(s *remote.Session, args []string) error {
 }
 
 // download checks the backup as it passes.
-func download(s *remote.Session, file io.Writer) (store.BackupHeading, error) {
+func download(s *remote.Session, file io.Writer) (backupfile.Heading, error) {
 	body, err := s.Do(s.Context(), http.MethodGet, "/admin/backup", "", nil)
 	if err != nil {
-		return store.BackupHeading{}, err
+		return backupfile.Heading{}, err
 	}
 	defer body.Close()
 	heading, err := store.CheckBackup(io.TeeReader(body, file))
-	if errors.Is(err, store.ErrDamaged) {
+	if errors.Is(err, backupfile.ErrDamaged) {
 		err = errors.New("the backup was cut short, so nothing was saved; check the free space here and the server's log, and run it again")
 	}
 	return heading, err

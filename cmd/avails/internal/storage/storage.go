@@ -14,6 +14,7 @@ import (
 	"github.com/avails/avails/internal/bus"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/localredis"
+	"github.com/avails/avails/internal/redisurl"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -41,7 +42,7 @@ func (s *Storage) OpenRedis(c *config.Config) (redis.UniversalClient, error) {
 	if err != nil {
 		return nil, err
 	}
-	client, err := store.Dial(url, store.TLSFiles{CA: c.Store.RedisCAFile, Cert: c.Store.RedisCertFile, Key: c.Store.RedisKeyFile})
+	client, err := redisurl.Dial(url, redisurl.TLSFiles{CA: c.Store.RedisCAFile, Cert: c.Store.RedisCertFile, Key: c.Store.RedisKeyFile})
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package store_test
+package redisurl_test
 
 import (
 	"context"
@@ -9,14 +9,13 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
-	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/redisurl"
+	"github.com/avails/avails/internal/testing/check"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // lossy stands in for a network that cannot connect before a given time.
-type lossy struct {
-	store.NoHook
-	mended time.Time
-}
+type lossy struct{ mended time.Time }
 
 func (l lossy) DialHook(next redis.DialHook) redis.DialHook {
 	return func(ctx context.Context, network, address string) (net.Conn, error) {
@@ -29,8 +28,14 @@ func (l lossy) DialHook(next redis.DialHook) redis.DialHook {
 
 func (lossy) ProcessHook(next redis.ProcessHook) redis.ProcessHook { return next }
 
+func (lossy) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
 func TestALostPacketDoesNotFailAConnection(t *testing.T) {
-	client, _ := emptyRedis(t)
+	client, err := redisurl.Dial(storetest.Redis(t), redisurl.TLSFiles{})
+	check.Must(t, err)
+	defer client.Close()
 	client.AddHook(lossy{mended: time.Now().Add(1500 * time.Millisecond)})
 	if err := client.Ping(t.Context()).Err(); err != nil {
 		t.Error(err)

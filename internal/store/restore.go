@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/avails/avails/internal/store/backupfile"
 )
 
 var errRestoring = errors.New("a restore of this store has not finished; wait for it, or if it was interrupted run `avails restore` again")
@@ -20,9 +22,14 @@ var ErrNotEmpty = errors.New("the store already has data")
 // restoreBytes is about how much one step of a restore writes.
 const restoreBytes = 1 << 20
 
+// CheckBackup reads a backup to its end, and returns an error unless it can be restored.
+func CheckBackup(r io.Reader) (backupfile.Heading, error) {
+	return backupfile.Read(r, format, func(backupfile.Piece) error { return nil })
+}
+
 // Restore fills an empty store from a backup. Until it ends no process will use
 // the store, which then has a new id, so that no feed version is used twice.
-func Restore(ctx context.Context, client redis.UniversalClient, namespace string, file io.ReadSeeker) (BackupHeading, error) {
+func Restore(ctx context.Context, client redis.UniversalClient, namespace string, file io.ReadSeeker) (backupfile.Heading, error) {
 	heading, err := CheckBackup(file)
 	if err == nil {
 		_, err = file.Seek(0, io.SeekStart)
@@ -85,7 +92,7 @@ func (r *restore) write(ctx context.Context, change func(*Tx)) error {
 	})
 }
 
-func (r *restore) fill(ctx context.Context, file io.Reader, heading BackupHeading) error {
+func (r *restore) fill(ctx context.Context, file io.Reader, heading backupfile.Heading) error {
 	if err := r.db.eachKey(ctx, func(names []string) error {
 		return r.write(ctx, func(tx *Tx) {
 			for _, name := range names {
@@ -97,14 +104,14 @@ func (r *restore) fill(ctx context.Context, file io.Reader, heading BackupHeadin
 	}); err != nil {
 		return err
 	}
-	var pieces []piece
+	var pieces []backupfile.Piece
 	size := 0
 	putAll := func(tx *Tx) {
 		for _, p := range pieces {
-			p.put(tx)
+			put(tx, p)
 		}
 	}
-	if _, err := readBackup(file, func(p piece) (err error) {
+	if _, err := backupfile.Read(file, format, func(p backupfile.Piece) (err error) {
 		if size >= restoreBytes {
 			err = r.write(ctx, putAll)
 			pieces, size = nil, 0
@@ -124,22 +131,23 @@ func (r *restore) fill(ctx context.Context, file io.Reader, heading BackupHeadin
 	})
 }
 
-func (p piece) put(tx *Tx) {
-	for member := range slices.Chunk(p.Items, itemsEach[p.Type]) {
+func put(tx *Tx, p backupfile.Piece) {
+	key := Key(p.Key)
+	for member := range p.Members() {
 		switch p.Type {
 		case "string":
-			tx.Do("SET", p.Key, member[0])
+			tx.Do("SET", key, member[0])
 		case "set":
-			tx.Do("SADD", p.Key, member[0])
+			tx.Do("SADD", key, member[0])
 		case "hash":
-			tx.Do("HSET", p.Key, member[0], member[1])
+			tx.Do("HSET", key, member[0], member[1])
 		case "zset":
-			tx.Do("ZADD", p.Key, member[1], member[0])
+			tx.Do("ZADD", key, member[1], member[0])
 		case "stream":
-			tx.Do("XADD", p.Key, member[0], "entry", member[1])
+			tx.Do("XADD", key, member[0], "entry", member[1])
 		}
 	}
 	if p.Expires > 0 {
-		tx.Do("PEXPIREAT", p.Key, p.Expires)
+		tx.Do("PEXPIREAT", key, p.Expires)
 	}
 }

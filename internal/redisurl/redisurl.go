@@ -1,4 +1,6 @@
-package store
+// Package redisurl turns a URL into a client for one Redis, a Sentinel group or a Cluster.
+// It knows nothing of what is kept there.
+package redisurl
 
 import (
 	"context"
@@ -17,7 +19,7 @@ import (
 // TLSFiles adds a private authority, or a client certificate, to a rediss URL.
 type TLSFiles struct{ CA, Cert, Key string }
 
-// A caller waits for these when Redis stops answering, until DB.Run notices. A
+// A caller waits for these when Redis stops answering, until the store notices. A
 // command is never sent twice, since the first may have taken effect.
 const (
 	// dialTimeout outlasts one lost packet, which TCP sends again after a second.
@@ -53,7 +55,9 @@ func Dial(address string, files TLSFiles) (redis.UniversalClient, error) {
 		if err != nil {
 			return nil, err
 		}
-		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
+		o.DialTimeout, o.ReadTimeout = dialTimeout, readTimeout
+		o.MaxRetries, o.DialerRetries = noRetries, 1
+		o.PoolSize = poolSize
 		return secured(o.TLSConfig, files, func() redis.UniversalClient { return redis.NewClient(o) })
 	case "sentinel":
 		o, err := redis.ParseFailoverURL(address)
@@ -63,7 +67,9 @@ func Dial(address string, files TLSFiles) (redis.UniversalClient, error) {
 		if o.MasterName == "" {
 			return nil, errors.New("a Sentinel URL needs ?master_name=NAME")
 		}
-		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
+		o.DialTimeout, o.ReadTimeout = dialTimeout, readTimeout
+		o.MaxRetries, o.DialerRetries = noRetries, 1
+		o.PoolSize = poolSize
 		return secured(o.TLSConfig, files, func() redis.UniversalClient { return redis.NewFailoverClient(o) })
 	case "cluster":
 		o, err := redis.ParseClusterURL(address)
@@ -72,7 +78,9 @@ func Dial(address string, files TLSFiles) (redis.UniversalClient, error) {
 		}
 		// A master that has died redirects nobody, and the client would look for its heir only once a minute.
 		o.ClusterStateReloadInterval = 2 * time.Second
-		o.DialTimeout, o.ReadTimeout, o.MaxRetries, o.DialerRetries, o.PoolSize = dialTimeout, readTimeout, noRetries, 1, poolSize
+		o.DialTimeout, o.ReadTimeout = dialTimeout, readTimeout
+		o.MaxRetries, o.DialerRetries = noRetries, 1
+		o.PoolSize = poolSize
 		return secured(o.TLSConfig, files, func() redis.UniversalClient {
 			client := redis.NewClusterClient(o)
 			client.AddHook(sendOnce{})
@@ -109,4 +117,27 @@ func secured(config *tls.Config, files TLSFiles, client func() redis.UniversalCl
 		config.Certificates = []tls.Certificate{certificate}
 	}
 	return client(), nil
+}
+
+// sendOnce stops a Cluster's client from repeating a script whose reply was lost,
+// which it does whatever MaxRetries says. It still follows redirections.
+type sendOnce struct{}
+
+func (sendOnce) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (sendOnce) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
+type unrepeatable struct{ *redis.Cmd }
+
+func (unrepeatable) NoRetry() bool { return true }
+
+func (sendOnce) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
+	return func(ctx context.Context, command redis.Cmder) error {
+		if script, is := command.(*redis.Cmd); is {
+			command = unrepeatable{script}
+		}
+		return next(ctx, command)
+	}
 }

@@ -1,3 +1,0 @@
-package store
-
-type NoHook = noHook
