@@ -5,10 +5,12 @@ package e2e
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -26,8 +28,14 @@ var built struct {
 	err    error
 }
 
+// waitingTests is about how many tests at a time only wait.
+const waitingTests = 3
+
 // Main is the TestMain of a package that uses Binary.
 func Main(m *testing.M) {
+	// These tests spend much of their time waiting on other processes' clocks, so one for each core leaves cores idle.
+	// A -parallel on the command line is parsed later, and wins.
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+waitingTests))
 	code := m.Run()
 	_ = os.RemoveAll(built.folder)
 	os.Exit(code)
@@ -38,10 +46,13 @@ func Binary(tb testing.TB) string {
 	tb.Helper()
 	built.once.Do(func() {
 		spectest.DependOnSource()
-		if built.folder, built.err = os.MkdirTemp("", "avails-e2e"); built.err != nil {
+		built.folder, built.err = os.MkdirTemp("", "avails-e2e")
+		if built.err != nil {
 			return
 		}
-		build := exec.Command("go", "build", "-buildvcs=false", "-race="+strconv.FormatBool(raceDetector), "-o", built.folder, "./cmd/avails")
+		// Without -w, much of the link goes on tables for a debugger.
+		race := "-race=" + strconv.FormatBool(raceDetector)
+		build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", race, "-o", built.folder, "./cmd/avails")
 		build.Dir = spectest.Root()
 		if output, err := build.CombinedOutput(); err != nil {
 			built.err = errors.New(string(output))

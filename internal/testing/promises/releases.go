@@ -57,7 +57,7 @@ func (r Release) Binary(tb testing.TB) string {
 	tb.Helper()
 	source := r.Source(tb)
 	return r.cached(tb, "avails-"+runtime.GOOS+"-"+runtime.GOARCH, func(path string) error {
-		_, err := run(tb.Context(), source, "go", "build", "-buildvcs=false", "-o", path, "./cmd/avails")
+		_, err := run(tb.Context(), source, "go", "build", "-buildvcs=false", "-ldflags=-w", "-o", path, "./cmd/avails")
 		return err
 	})
 }
