@@ -16,7 +16,9 @@ import (
 )
 
 // fuzzed are the tools that both the fuzzer and Avails have.
-var fuzzed = []string{"get_adcp_capabilities", "get_products", "list_creative_formats", "get_media_buys", "get_media_buy_delivery", "update_media_buy"}
+var fuzzed = []string{
+	"get_adcp_capabilities", "get_products", "list_creative_formats", "get_media_buys", "get_media_buy_delivery", "update_media_buy",
+}
 
 func (s *suite) fuzz(ctx context.Context, agent *sandbox, url, protocol string, report io.Writer) error {
 	var result struct {
@@ -49,13 +51,15 @@ func (s *suite) fuzz(ctx context.Context, agent *sandbox, url, protocol string, 
 		faults = append(faults, fmt.Errorf("fuzz: %s: %s, given %.1000s", failure.Tool, strings.Join(failure.Reasons, "; "), failure.Input))
 	}
 	for _, probe := range result.Uniform {
-		if fmt.Fprintf(report, "fuzz %s, another buyer's id against an unknown one: %s\n", probe.Tool, probe.Verdict); probe.Verdict == "fail" {
+		fmt.Fprintf(report, "fuzz %s, another buyer's id against an unknown one: %s\n", probe.Tool, probe.Verdict)
+		if probe.Verdict == "fail" {
 			faults = append(faults, fmt.Errorf("fuzz: %s tells two ids apart: %.600s", probe.Tool, probe.Differences))
 		}
 	}
 	for _, tool := range slices.Sorted(maps.Keys(result.Tools)) {
 		counts := result.Tools[tool]
-		fmt.Fprintf(report, "fuzz %s: %d calls, %d answered, %d refused, %d failed\n", tool, counts.Runs, counts.Accepted, counts.Rejected, counts.Failed)
+		fmt.Fprintf(report, "fuzz %s: %d calls, %d answered, %d refused, %d failed\n", tool,
+			counts.Runs, counts.Accepted, counts.Rejected, counts.Failed)
 	}
 	for _, tool := range fuzzed {
 		if result.Tools[tool].Runs == 0 {

@@ -47,7 +47,8 @@ func startSandbox(ctx context.Context, binary, folder string) (*sandbox, error) 
 	}))
 
 	ctx, end := context.WithCancel(ctx)
-	server := exec.CommandContext(ctx, binary, "serve", "--demo", "--sandbox", "--listen", behind.Host, "--public-url", front.URL, "--data", filepath.Join(folder, "data"))
+	server := exec.CommandContext(ctx, binary, "serve", "--demo", "--sandbox", "--listen", behind.Host,
+		"--public-url", front.URL, "--data", filepath.Join(folder, "data"))
 	// The operator's own settings, such as a real Redis, must not reach a sandbox.
 	server.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "AVAILS_") })
 	// Nor must an embedding model that happens to be in the user's cache folder.

@@ -37,7 +37,8 @@ func prepareSDK(ctx context.Context, scratch string) (s sdk, err error) {
 		return s, err
 	}
 	if given == "" {
-		install := exec.CommandContext(ctx, "npm", "install", "--prefix", folder, "--no-audit", "--no-fund", "--ignore-scripts", "@adcp/sdk@"+sdkVersion)
+		install := exec.CommandContext(ctx, "npm", "install", "--prefix", folder, "--no-audit",
+			"--no-fund", "--ignore-scripts", "@adcp/sdk@"+sdkVersion)
 		if _, err := output(install); err != nil {
 			return s, err
 		}

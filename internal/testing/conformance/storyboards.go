@@ -47,8 +47,10 @@ type tally struct {
 
 func (s *suite) runStoryboards(ctx context.Context, agent *sandbox, url, protocol string, report io.Writer) error {
 	var result assessment
-	err := s.sdk.call(ctx, agent, &result, "storyboard", "run", url, "--protocol", protocol, "--allow-http", "--json", "--timeout", strconv.Itoa(int(patience.Seconds())),
-		"--compliance-version", complianceVersion, "--schema-root", s.sdk.schemas, "--auth", demo.SandboxTokens()[0], "--webhook-receiver", "loopback",
+	err := s.sdk.call(ctx, agent, &result, "storyboard", "run", url, "--protocol", protocol, "--allow-http",
+		"--json", "--timeout", strconv.Itoa(int(patience.Seconds())),
+		"--compliance-version", complianceVersion, "--schema-root", s.sdk.schemas,
+		"--auth", demo.SandboxTokens()[0], "--webhook-receiver", "loopback",
 		"--test-kit", filepath.Join(s.sdk.root, "compliance", "cache", complianceVersion, "test-kits", "acme-outdoor.yaml"),
 		"--storyboards", strings.Join(s.storyboards, ","))
 	if err != nil {

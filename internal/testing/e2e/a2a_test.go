@@ -42,7 +42,8 @@ func sdkClient(t *testing.T, s *e2e.Server, token string, version a2a.ProtocolVe
 	httpClient := &http.Client{Transport: withToken(token)}
 	transport := a2aclient.WithJSONRPCTransport(httpClient)
 	if version == a2av0.Version {
-		transport = a2aclient.WithCompatTransport(version, a2a.TransportProtocolJSONRPC, a2av0.NewJSONRPCTransportFactory(a2av0.JSONRPCTransportConfig{Client: httpClient}))
+		transport = a2aclient.WithCompatTransport(version, a2a.TransportProtocolJSONRPC,
+			a2av0.NewJSONRPCTransportFactory(a2av0.JSONRPCTransportConfig{Client: httpClient}))
 	}
 	client, err := a2aclient.NewFromCard(t.Context(), card, a2aclient.WithDefaultsDisabled(), transport)
 	if err != nil {
@@ -113,7 +114,8 @@ func TestA2AClientOfEachVersion(t *testing.T) {
 					products = len(artifactOf(t, e.Artifact).List("products"))
 				}
 			}
-			equal(t, "streamed states", slices.Compact(states), []a2a.TaskState{a2a.TaskStateSubmitted, a2a.TaskStateWorking, a2a.TaskStateCompleted})
+			equal(t, "streamed states", slices.Compact(states),
+				[]a2a.TaskState{a2a.TaskStateSubmitted, a2a.TaskStateWorking, a2a.TaskStateCompleted})
 			equal(t, "streamed any product", products > 0, true)
 
 			vague := sdkSend(t, here, saying("hi", ""))
@@ -195,7 +197,10 @@ func checkListing(ctx context.Context, t *testing.T, owner, stranger *a2aclient.
 func TestRepliesEqualTheSDKsOwnEncoding(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "")
-	for _, input := range []string{`{"buying_mode":"wholesale"}`, `{"brief":"podcast <ads> & \"more\""}`, `{"brief":"hi"}`, `{"brief":"a bespoke hiking package"}`, `{"brief":7}`} {
+	for _, input := range []string{
+		`{"buying_mode":"wholesale"}`, `{"brief":"podcast <ads> & \"more\""}`, `{"brief":"hi"}`,
+		`{"brief":"a bespoke hiking package"}`, `{"brief":7}`,
+	} {
 		ours := s.RPC(e2e.Buyer, "SendMessage", e2e.Message("", "get_products", input)).S("result.task")
 		var task a2a.Task
 		if err := json.Unmarshal([]byte(ours), &task); err != nil {
@@ -217,7 +222,8 @@ func TestOfficialAdCPClients(t *testing.T) {
 			program := filepath.Join(spectest.SDK(t, major), "node_modules/@adcp/sdk/bin/adcp.js")
 			s := e2e.Demo(t, "")
 			command := exec.CommandContext(t.Context(), "node", program, s.URL, "get_products",
-				`{"buying_mode":"brief","brief":"host-read podcast ads","adcp_version":"3.1"}`, "--protocol", "a2a", "--auth", e2e.Buyer, "--json", "--allow-http")
+				`{"buying_mode":"brief","brief":"host-read podcast ads","adcp_version":"3.1"}`,
+				"--protocol", "a2a", "--auth", e2e.Buyer, "--json", "--allow-http")
 			command.Env = append(os.Environ(), "ADCP_SKIP_VERSION_CHECK=1", "HOME="+t.TempDir())
 			output, err := command.Output()
 			if err != nil {
@@ -236,7 +242,8 @@ func TestProfileVectors(t *testing.T) {
 	}
 	s, vectors := e2e.Demo(t, ""), e2e.Parse(string(text)).List("invocation_vectors")
 	card := s.HTTP("", "/.well-known/agent-card.json", "", "Host", "evil.example", "X-Forwarded-Host", "evil.example")
-	expect(t, card.Doc, "capabilities.extensions.0.uri", profileURI, "capabilities.extensions.0.params", "", "url", s.URL+"/a2a", "supportedInterfaces.0.url", s.URL+"/a2a")
+	expect(t, card.Doc, "capabilities.extensions.0.uri", profileURI, "capabilities.extensions.0.params", "",
+		"url", s.URL+"/a2a", "supportedInterfaces.0.url", s.URL+"/a2a")
 	equal(t, "any vectors", len(vectors) > 0, true)
 	for _, vector := range vectors {
 		message, extensions := vector.S("message"), vector.S("headers.A2A-Extensions")
@@ -251,7 +258,8 @@ func TestProfileVectors(t *testing.T) {
 	slow := e2e.Message("", "get_products", `{"brief":"a bespoke hiking package"}`, `"configuration":{"returnImmediately":true}`)
 	receipt := s.RPC(e2e.Buyer, "SendMessage", slow, "A2A-Extensions", profileURI).At("result.task")
 	expect(t, receipt, "status.state", "TASK_STATE_COMPLETED", "artifacts.0.parts.0.data.status", "submitted", "artifacts.0.metadata", "")
-	expect(t, s.RPC(e2e.Buyer, "GetTask", `{"id":"`+receipt.S("id")+`"}`).Doc, "result.artifacts.0.parts.0.data.task_id", receipt.S("artifacts.0.parts.0.data.task_id"))
+	expect(t, s.RPC(e2e.Buyer, "GetTask", `{"id":"`+receipt.S("id")+`"}`).Doc,
+		"result.artifacts.0.parts.0.data.task_id", receipt.S("artifacts.0.parts.0.data.task_id"))
 }
 
 func TestSomeoneElsesTaskIsLikeNone(t *testing.T) {
@@ -261,7 +269,8 @@ func TestSomeoneElsesTaskIsLikeNone(t *testing.T) {
 	hook := e2e.NewHook(t, nil)
 	attempts := func(token, id string) (replies []string) {
 		for _, method := range []string{"tasks/get", "tasks/cancel", "tasks/resubscribe", "GetTask", "CancelTask", "SubscribeToTask",
-			"tasks/pushNotificationConfig/get", "tasks/pushNotificationConfig/list", "tasks/pushNotificationConfig/delete", "ListTaskPushNotificationConfigs"} {
+			"tasks/pushNotificationConfig/get", "tasks/pushNotificationConfig/list",
+			"tasks/pushNotificationConfig/delete", "ListTaskPushNotificationConfigs"} {
 			replies = append(replies, s.RPC(token, method, `{"id":"`+id+`","taskId":"`+id+`","pushNotificationConfigId":"x"}`).Body)
 		}
 		return append(replies,

@@ -48,13 +48,16 @@ func TestBadInputIsRefusedAndNotStored(t *testing.T) {
 		{"get_products", `{"brief":"ads","adcp_version":"4.0"}`, "VERSION_UNSUPPORTED", "adcp_version"},
 		{"get_products", `{"brief":"ads","adcp_version":"3.2-beta.5"}`, "VERSION_UNSUPPORTED", "adcp_version"},
 		{"get_products", `{"brief":"ads","adcp_major_version":2}`, "VERSION_UNSUPPORTED", "adcp_major_version"},
-		{"get_products", `{"brief":"ads","push_notification_config":{"url":"ftp://127.0.0.1/x"}}`, "INVALID_REQUEST", "push_notification_config.url"},
-		{"get_products", `{"brief":"ads","brand":{"domain":"bets.example","industries":["gambling_betting.casino"]}}`, "POLICY_VIOLATION", "brand"},
+		{"get_products", `{"brief":"ads","push_notification_config":{"url":"ftp://127.0.0.1/x"}}`,
+			"INVALID_REQUEST", "push_notification_config.url"},
+		{"get_products", `{"brief":"ads","brand":{"domain":"bets.example","industries":["gambling_betting.casino"]}}`,
+			"POLICY_VIOLATION", "brand"},
 		{"sync_accounts", `{"accounts":[]}`, "INVALID_REQUEST", "idempotency_key"},
 		{"get_task_status", `{}`, "INVALID_REQUEST", "task_id"},
 		{"admin_list_tokens", `{}`, "PERMISSION_DENIED", ""},
 	} {
-		expect(t, s.Call(e2e.Buyer, c.skill, c.input), "status", "failed", "adcp_error.code", c.code, "adcp_error.field", c.field, "adcp_error.recovery", "correctable")
+		expect(t, s.Call(e2e.Buyer, c.skill, c.input), "status", "failed", "adcp_error.code", c.code,
+			"adcp_error.field", c.field, "adcp_error.recovery", "correctable")
 	}
 	expect(t, s.Call(e2e.Buyer, "list_tasks", `{}`), "query_summary.total_matching", "0")
 }
@@ -63,14 +66,18 @@ func TestEnvelope(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "")
 	const context = `{"big":9007199254740993,"exact":1.10,"z":null,"a":"\u00e9<>"}`
-	for _, input := range []string{`"buying_mode":"wholesale","pagination":{"max_results":3.0}`, `"brief":"podcasts"`, `"brief":"hi"`, `"brief":7`, `"brief":"a bespoke podcast package"`} {
+	for _, input := range []string{
+		`"buying_mode":"wholesale","pagination":{"max_results":3.0}`, `"brief":"podcasts"`,
+		`"brief":"hi"`, `"brief":7`, `"brief":"a bespoke podcast package"`,
+	} {
 		reply := s.Call(e2e.Buyer, "get_products", `{`+input+`,"context":`+context+`}`)
 		expect(t, reply, "context", context)
 		if id := reply.S("task_id"); id != "" {
 			mentions(t, s.RPC(e2e.Buyer, "tasks/get", `{"id":"`+id+`"}`).Body, context)
 		}
 	}
-	expect(t, s.Call("revoked", "get_products", `{"context":`+context+`}`), "context", context, "adcp_error.code", "AUTH_INVALID", "adcp_error.recovery", "terminal")
+	expect(t, s.Call("revoked", "get_products", `{"context":`+context+`}`), "context", context,
+		"adcp_error.code", "AUTH_INVALID", "adcp_error.recovery", "terminal")
 	for pinned, served := range map[string]string{"3.0": "3.0", "3.1": "3.1", "3.1-rc.4": "3.1-rc.4", "3.7": "3.1"} {
 		expect(t, s.Call("", "get_adcp_capabilities", `{"adcp_version":"`+pinned+`"}`), "adcp_version", served, "adcp.major_versions", "[3]")
 	}

@@ -30,7 +30,8 @@ func (d Doc) At(path string) Doc {
 	for step := range strings.SplitSeq(path, ".") {
 		if index, err := strconv.Atoi(step); err == nil && d.Kind() == '[' {
 			items := d.List("")
-			if d = (Doc{}); index < len(items) {
+			d = Doc{}
+			if index < len(items) {
 				d = items[index]
 			}
 		} else if step != "" {
@@ -42,7 +43,8 @@ func (d Doc) At(path string) Doc {
 
 // S returns the string at a path, or the JSON of any other value, or "".
 func (d Doc) S(path string) string {
-	if d = d.At(path); d.Kind() == '"' {
+	d = d.At(path)
+	if d.Kind() == '"' {
 		return d.Text()
 	}
 	return d.Raw()
@@ -165,7 +167,8 @@ func (s *Server) Validate(skill string, payload Doc) {
 		schemas = []string{"core/protocol-envelope.json"}
 	case strings.Contains(payload.S("incomplete"), "only to a caller with a token"):
 		// Without prices a product is, by design, short of the schema in that alone.
-		text = strings.ReplaceAll(text, `"product_id":`, `"pricing_options":[{"pricing_option_id":"x","pricing_model":"cpm","currency":"USD"}],"product_id":`)
+		text = strings.ReplaceAll(text, `"product_id":`,
+			`"pricing_options":[{"pricing_option_id":"x","pricing_model":"cpm","currency":"USD"}],"product_id":`)
 	}
 	if payload.Has("refinement_applied") && text != payload.Raw() {
 		return

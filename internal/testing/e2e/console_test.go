@@ -32,7 +32,8 @@ func browser(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(program), chromedp.WindowSize(1280, 800), chromedp.WSURLReadTimeout(2*time.Minute), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.ExecPath(program), chromedp.WindowSize(1280, 800), chromedp.WSURLReadTimeout(2*time.Minute),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
@@ -68,7 +69,8 @@ func TestConsoleInABrowser(t *testing.T) {
 			run(chromedp.EmulateViewport(width, 760))
 			equal(t, name+" fits the screen", inBrowser(ctx, t, chromedp.Evaluate[bool](`document.documentElement.scrollWidth <= innerWidth`)), true)
 			if folder := os.Getenv("AVAILS_SCREENSHOTS"); folder != "" {
-				_ = os.WriteFile(filepath.Join(folder, name+map[int64]string{375: "-phone"}[width]+".png"), inBrowser(ctx, t, chromedp.CaptureScreenshot()), 0o600)
+				_ = os.WriteFile(filepath.Join(folder, name+map[int64]string{375: "-phone"}[width]+".png"),
+					inBrowser(ctx, t, chromedp.CaptureScreenshot()), 0o600)
 			}
 		}
 	}
@@ -82,14 +84,17 @@ func TestConsoleInABrowser(t *testing.T) {
 	// A live page replaces its nodes, so one script both finds an element and reads it.
 	text := func(selector string) string {
 		t.Helper()
-		return inBrowser(ctx, t, chromedp.Poll[string](`document.querySelector(`+strconv.Quote(selector)+`)?.innerText`, chromedp.WithPollingTimeout(time.Minute)))
+		return inBrowser(ctx, t,
+			chromedp.Poll[string](`document.querySelector(`+strconv.Quote(selector)+`)?.innerText`, chromedp.WithPollingTimeout(time.Minute)))
 	}
 	run(chromedp.Navigate(s.URL + "/console"))
 	look("sign-in")
 	follow(chromedp.SendKeys(css("[name=token]"), e2e.Admin+kb.Enter))
 	run(chromedp.WaitVisible(css(".empty")))
 
-	brief := s.Call(e2e.Buyer, "get_products", `{"brief":"The launch of our trail running shoes: CTV, video, podcasts and display for outdoor enthusiasts in the US. $180K over six weeks.",`+demoAccount+`}`)
+	brief := s.Call(e2e.Buyer, "get_products",
+		`{"brief":"The launch of our trail running shoes: CTV, video, podcasts and display `+
+			`for outdoor enthusiasts in the US. $180K over six weeks.",`+demoAccount+`}`)
 	id := finalizeAs(s, e2e.Buyer, brief.S("proposals.0.proposal_id")).S("task_id")
 	const hostile = `A custom coffee package <img src=x onerror="document.title='run'"><script>document.title='run'</script>`
 	s.Call(e2e.Buyer2, "get_products", `{"brief":`+strconv.Quote(hostile)+`}`)
@@ -110,13 +115,19 @@ func TestConsoleInABrowser(t *testing.T) {
 	expect(t, committed, "proposal_status", "committed")
 
 	product := committed.S("allocations.0.product_id")
-	expect(t, s.Call(e2e.Buyer2, "create_media_buy", `{"idempotency_key":"$KEY",`+demoAccount2+`,"brand":{"domain":"harborcoffee.example"},"start_time":"`+inDays(3)+`T00:00:00Z",
-		"end_time":"`+inDays(12)+`T00:00:00Z","packages":[{"product_id":"trailhead_display","pricing_option_id":"cpm_usd_fixed","budget":30000}]}`), "status", "completed")
-	s.Call(e2e.Buyer, "sync_accounts", `{"idempotency_key":"$KEY","accounts":[{`+demoAccount+`,"notification_configs":[{"subscriber_id":"storefront","active":false,
+	expect(t, s.Call(e2e.Buyer2, "create_media_buy",
+		`{"idempotency_key":"$KEY",`+demoAccount2+`,"brand":{"domain":"harborcoffee.example"},"start_time":"`+inDays(3)+`T00:00:00Z",
+		"end_time":"`+inDays(12)+`T00:00:00Z","packages":[{"product_id":"trailhead_display",`+
+			`"pricing_option_id":"cpm_usd_fixed","budget":30000}]}`), "status", "completed")
+	s.Call(e2e.Buyer, "sync_accounts",
+		`{"idempotency_key":"$KEY","accounts":[{`+demoAccount+`,"notification_configs":[{"subscriber_id":"storefront","active":false,
 		"url":"https://storefront.example/feed","event_types":["product.priced"]}]}]}`)
 	for _, page := range [][3]string{
-		{"inventory", "inventory?q=hiking", "Trailhead"}, {"calendar", "inventory/product?id=" + product + "&month=" + committed.S("ext.avails.start_date")[:7], "held"}, {"orders", "orders", "USD 30,000"},
-		{"tasks", "tasks", "<script>"}, {"subscribers", "subscribers", "storefront"}, {"audit", "audit", "Welcome aboard."}, {"missing", "nope", "no such page"},
+		{"inventory", "inventory?q=hiking", "Trailhead"},
+		{"calendar", "inventory/product?id=" + product + "&month=" + committed.S("ext.avails.start_date")[:7], "held"},
+		{"orders", "orders", "USD 30,000"},
+		{"tasks", "tasks", "<script>"}, {"subscribers", "subscribers", "storefront"},
+		{"audit", "audit", "Welcome aboard."}, {"missing", "nope", "no such page"},
 	} {
 		run(chromedp.Navigate(s.URL + "/console/" + page[1]))
 		mentions(t, text("main"), page[2])
@@ -128,7 +139,8 @@ func TestConsoleInABrowser(t *testing.T) {
 	mentions(t, text(".plans:has(section)"), "USD 30,000")
 	look("try")
 	card := s.File("card.csv", "Product ID,Name,Channel,CPM,Mood\nnew_one,New one,display,12.50,sunny\n")
-	run(chromedp.Navigate(s.URL+"/console/import"), chromedp.SetUploadFiles(css("[name=file]"), []string{card}), chromedp.Click(css("[value=preview]")))
+	run(chromedp.Navigate(s.URL+"/console/import"), chromedp.SetUploadFiles(css("[name=file]"), []string{card}),
+		chromedp.Click(css("[value=preview]")))
 	mentions(t, text("[data-ready]"), "new_one", "Mood")
 	look("import")
 	equal(t, "stored by the preview", s.Try(e2e.Admin, "product", "show", "new_one").Code == 0, false)
@@ -145,7 +157,8 @@ func TestConsoleSessionsAndForgery(t *testing.T) {
 	client := &http.Client{Jar: jar}
 	visit := func(path string, form url.Values, headers ...string) (http.Response, string) {
 		t.Helper()
-		request, _ := http.NewRequest(map[bool]string{true: http.MethodGet, false: http.MethodPost}[form == nil], s.URL+path, strings.NewReader(form.Encode()))
+		request, _ := http.NewRequest(map[bool]string{true: http.MethodGet, false: http.MethodPost}[form == nil],
+			s.URL+path, strings.NewReader(form.Encode()))
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		for i := 0; i < len(headers); i += 2 {
 			request.Header.Set(headers[i], headers[i+1])
@@ -174,7 +187,8 @@ func TestConsoleSessionsAndForgery(t *testing.T) {
 	csrf := regexp.MustCompile(`name="csrf" value="(\w+)"`).FindStringSubmatch(page)[1]
 	equal(t, "a reviewer's rate card", status(visit("/console/import", url.Values{"csrf": {csrf}})), http.StatusForbidden)
 	equal(t, "without the form's token", status(visit(review, url.Values{"decision": {"approve"}})), http.StatusForbidden)
-	equal(t, "from another site", status(visit(review, url.Values{"decision": {"approve"}, "csrf": {csrf}}, "Sec-Fetch-Site", "cross-site")), http.StatusForbidden)
+	equal(t, "from another site",
+		status(visit(review, url.Values{"decision": {"approve"}, "csrf": {csrf}}, "Sec-Fetch-Site", "cross-site")), http.StatusForbidden)
 	s.Run(e2e.Admin, "token", "revoke", created.S("id"))
 	equal(t, "with a revoked token", status(visit(review, url.Values{"decision": {"approve"}, "csrf": {csrf}})), http.StatusUnauthorized)
 	expect(t, s.Call(e2e.Buyer, "get_task_status", `{"task_id":"`+id+`"}`), "status", "submitted")

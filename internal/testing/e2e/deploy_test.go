@@ -78,7 +78,8 @@ func kubernetesContainers(t *testing.T) (containers []container) {
 		Liveness  probe `yaml:"livenessProbe"`
 		Readiness probe `yaml:"readinessProbe"`
 	}
-	for objects := yaml.NewDecoder(strings.NewReader(deployFile("kubernetes/avails.yaml") + "---\n" + deployFile("kubernetes/storage.yaml"))); ; {
+	objects := yaml.NewDecoder(strings.NewReader(deployFile("kubernetes/avails.yaml") + "---\n" + deployFile("kubernetes/storage.yaml")))
+	for {
 		var object struct {
 			Spec struct {
 				Template struct{ Spec struct{ Containers []spec } }
@@ -110,7 +111,9 @@ func unitContainers(*testing.T) []container {
 func TestDeployFilesRunWhatTheySay(t *testing.T) {
 	t.Parallel()
 	storetest.NeedRedis(t)
-	for name, read := range map[string]func(*testing.T) []container{"Compose": composeContainers, "Kubernetes": kubernetesContainers, "systemd": unitContainers} {
+	for name, read := range map[string]func(*testing.T) []container{
+		"Compose": composeContainers, "Kubernetes": kubernetesContainers, "systemd": unitContainers,
+	} {
 		t.Run(name, func(t *testing.T) { runContainers(t, read(t)) })
 	}
 }

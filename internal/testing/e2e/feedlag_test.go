@@ -33,7 +33,8 @@ func TestFeedMirrorOutlastsAReplicaThatIsBehind(t *testing.T) {
 	var answers answerCounter
 	endpoint := httptest.NewUnstartedServer(nil)
 	m, err := mirror.New(mirror.Config{
-		Seller: behind.URL, Token: e2e.Buyer2, Callback: "http://" + endpoint.Listener.Addr().String(), Poll: time.Hour, Client: &http.Client{Transport: &answers},
+		Seller: behind.URL, Token: e2e.Buyer2, Callback: "http://" + endpoint.Listener.Addr().String(),
+		Poll: time.Hour, Client: &http.Client{Transport: &answers},
 	})
 	if err != nil {
 		t.Fatal(err)

@@ -59,7 +59,9 @@ func startFlakyMirror(t *testing.T, s *e2e.Server, token, account string, seed u
 	}))
 	var err error
 	// No poll comes within the test.
-	config := mirror.Config{Seller: s.URL, Token: token, Account: account, Callback: "http://" + endpoint.Listener.Addr().String() + "/feed", Poll: time.Hour}
+	config := mirror.Config{
+		Seller: s.URL, Token: token, Account: account, Callback: "http://" + endpoint.Listener.Addr().String() + "/feed", Poll: time.Hour,
+	}
 	if m.Mirror, err = mirror.New(config); err != nil {
 		t.Fatal(err)
 	}
@@ -106,7 +108,8 @@ func TestFeedMirrorsSurviveRandomChanges(t *testing.T) {
 	s.Stock(catalogue(10)...)
 	s.Run(e2e.Admin, "account", "grant", "acc_plain", e2e.Buyer2)
 	mirrors := []*flakyMirror{
-		startFlakyMirror(t, s, e2e.Buyer, "acc_demo", 1), startFlakyMirror(t, s, e2e.Buyer2, "acc_demo_2", 2), startFlakyMirror(t, s, e2e.Buyer2, "acc_plain", 3),
+		startFlakyMirror(t, s, e2e.Buyer, "acc_demo", 1), startFlakyMirror(t, s, e2e.Buyer2, "acc_demo_2", 2),
+		startFlakyMirror(t, s, e2e.Buyer2, "acc_plain", 3),
 	}
 	converge := func() {
 		for _, m := range mirrors {
@@ -121,7 +124,8 @@ func TestFeedMirrorsSurviveRandomChanges(t *testing.T) {
 	gone, dated := map[string]bool{}, []string{}
 	for n := range changes {
 		// Every price is new, so none can pass for another account's by chance.
-		id, account, options := fmt.Sprint("p", random.IntN(products)), mirrors[random.IntN(2)].account, cpmOptions(fmt.Sprint("o", random.IntN(2)), 100+n)
+		id, account, options := fmt.Sprint("p",
+			random.IntN(products)), mirrors[random.IntN(2)].account, cpmOptions(fmt.Sprint("o", random.IntN(2)), 100+n)
 		switch roll := random.IntN(100); {
 		case gone[id]:
 			upload(e2e.Product(id, `"pricing_options":`+options))
@@ -155,7 +159,8 @@ func TestFeedMirrorsSurviveRandomChanges(t *testing.T) {
 		default:
 			// An account's announced prices carry its name, which no other account's payload may.
 			input := fmt.Sprintf(`"product_id":%q,"effective_at":"%d-01-01"`, id, 3000+n)
-			reply := s.Call(e2e.Admin, "admin_schedule_price", fmt.Sprintf(`{%s,"account_id":%q,"pricing_options":%s}`, input, account, cpmOptions(account, 100+n)))
+			reply := s.Call(e2e.Admin, "admin_schedule_price",
+				fmt.Sprintf(`{%s,"account_id":%q,"pricing_options":%s}`, input, account, cpmOptions(account, 100+n)))
 			if reply.Code() != "" || roll == 99 {
 				reply = asAdmin(t, s, "schedule_price", `{%s,"pricing_options":%s}`, input, options)
 			}
@@ -189,7 +194,9 @@ func (m *flakyMirror) checkPayloads(t *testing.T, all []*flakyMirror) {
 		validIfPossible(t, "core/wholesale-feed-webhook.json", d.Raw())
 		p := d.At("event.payload")
 		id := p.S("product_id")
-		foreign := slices.ContainsFunc(all, func(other *flakyMirror) bool { return other != m && strings.Contains(d.Raw(), `"`+other.account+`"`) })
+		foreign := slices.ContainsFunc(all, func(other *flakyMirror) bool {
+			return other != m && strings.Contains(d.Raw(), `"`+other.account+`"`)
+		})
 		switch {
 		case foreign, id != "" && !m.readable[id], p.Has("product") && !m.readable[p.At("product").Canonical()],
 			p.Has("pricing_options") && !p.Has("effective_at") && !m.readable[id+p.At("pricing_options").Canonical()]:
@@ -219,7 +226,8 @@ func TestFeedMirrorCommand(t *testing.T) {
 	if s.Run(e2e.Buyer, "mirror", file, "--once"); !holds("10")() {
 		t.Fatal("--once did not write the feed")
 	}
-	if refused := s.Try(e2e.Buyer, "mirror", file, "--account", "acc_demo_2"); refused.Code == 0 || !strings.Contains(refused.Stderr, "ACCOUNT_NOT_FOUND") {
+	if refused := s.Try(e2e.Buyer, "mirror", file, "--account", "acc_demo_2"); refused.Code == 0 ||
+		!strings.Contains(refused.Stderr, "ACCOUNT_NOT_FOUND") {
 		t.Fatalf("another buyer's account: %+v", refused)
 	}
 	subscribers := func() string {
@@ -270,7 +278,8 @@ func TestFeedIsFollowedByTheOfficialSDK(t *testing.T) {
 		})
 	}
 	holds("a=10 b=10, 0 resyncs")
-	feedEqual(t, "the challenge", syncConfigs(s, e2e.Buyer2, "acc_demo_2", "", feedConfig("sdk", "http://"+address+"/hook?x=1", "")).S("action"), "updated")
+	feedEqual(t, "the challenge",
+		syncConfigs(s, e2e.Buyer2, "acc_demo_2", "", feedConfig("sdk", "http://"+address+"/hook?x=1", "")).S("action"), "updated")
 	patchProduct(t, s, "a", `"name":"New","pricing_options":`+cpmOptions("cpm", 12))
 	s.Run(e2e.Admin, "product", "remove", "b")
 	s.Run(e2e.Admin, "import", s.File("c.json", e2e.Product("c", "")))
@@ -315,7 +324,8 @@ func BenchmarkFeedFanOut(b *testing.B) {
 			for price := 11; b.Loop(); price++ {
 				b.StopTimer()
 				hangs.Store(false)
-				for slices.ContainsFunc(s.Call(e2e.Reviewer, "list_subscribers", `{}`).Each("subscribers", "lag"), func(lag string) bool { return lag != "0" }) {
+				for slices.ContainsFunc(s.Call(e2e.Reviewer, "list_subscribers", `{}`).Each("subscribers", "lag"),
+					func(lag string) bool { return lag != "0" }) {
 					time.Sleep(200 * time.Millisecond)
 				}
 				hangs.Store(true)

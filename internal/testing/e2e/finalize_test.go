@@ -44,7 +44,8 @@ func TestCommitment(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "limits: {open_holds: 2}")
 	s.Stock(limited(""))
-	first, second, third, small := draftFor(t, s, e2e.Buyer, "3000"), draftFor(t, s, e2e.Buyer, "3000"), draftFor(t, s, e2e.Buyer, "1000"), draftFor(t, s, e2e.Buyer, "100")
+	first, second, third, small := draftFor(t, s, e2e.Buyer, "3000"), draftFor(t, s, e2e.Buyer,
+		"3000"), draftFor(t, s, e2e.Buyer, "1000"), draftFor(t, s, e2e.Buyer, "100")
 	both := finalizeAs(s, e2e.Buyer, first, second)
 	expect(t, both, "adcp_error.code", "PRODUCT_UNAVAILABLE", "adcp_error.field", "refine[1].proposal_id")
 	mentions(t, both.S("message"), "20,000 impressions free", "30,000 a day")
@@ -57,7 +58,9 @@ func TestCommitment(t *testing.T) {
 	expect(t, finalizeAs(s, e2e.Buyer, small), "adcp_error.code", "RATE_LIMITED")
 
 	s.Run(e2e.Admin, "product", "edit", "a", `{"pricing_options":`+cpm("10")+`}`)
-	for _, again := range []e2e.Doc{finalizeAs(s, e2e.Buyer, second), refining(s, e2e.Buyer, `{"scope":"proposal","proposal_id":"`+second+`"}`)} {
+	for _, again := range []e2e.Doc{
+		finalizeAs(s, e2e.Buyer, second), refining(s, e2e.Buyer, `{"scope":"proposal","proposal_id":"`+second+`"}`),
+	} {
 		for _, member := range []string{"insertion_order", "expires_at", "allocations.0.ext", "proposal_status"} {
 			expect(t, again, "proposals.0."+member, committed.S("proposals.0."+member))
 		}
@@ -68,7 +71,8 @@ func TestCommitment(t *testing.T) {
 	expect(t, finalizeAs(s, e2e.Buyer2, rest.S("proposals.0.proposal_id")), "proposals.0.proposal_status", "committed")
 
 	for _, args := range [][]string{
-		{"product", "remove", "a"}, {"product", "edit", "a", `{"seller":{"capacity_per_day":100}}`}, {"product", "edit", "a", `{"exclusivity":"exclusive"}`},
+		{"product", "remove", "a"}, {"product", "edit", "a", `{"seller":{"capacity_per_day":100}}`},
+		{"product", "edit", "a", `{"exclusivity":"exclusive"}`},
 		{"import", "--replace", s.File("other.json", e2e.Product("other", ""))},
 	} {
 		mentions(t, s.Try(e2e.Admin, args...).Stderr, "product a ", "prop_")
@@ -83,7 +87,8 @@ func TestAFinalizeSaysWhatItDidNotFollow(t *testing.T) {
 	s.Stock(limited(""))
 	entry := func(id, more string) string { return `{"scope":"proposal","proposal_id":"` + id + `"` + more + `}` }
 	finalize := func(id, ask, filters string) e2e.Doc {
-		return s.Call(e2e.Buyer, "get_products", `{"buying_mode":"refine","refine":[`+entry(id, `,"action":"finalize","ask":"`+ask+`"`)+`],"filters":{`+filters+`}}`)
+		return s.Call(e2e.Buyer, "get_products",
+			`{"buying_mode":"refine","refine":[`+entry(id, `,"action":"finalize","ask":"`+ask+`"`)+`],"filters":{`+filters+`}}`)
 	}
 	small, large := draftFor(t, s, e2e.Buyer, "1000"), draftFor(t, s, e2e.Buyer, "4000")
 	expect(t, finalize(small, "thanks", `"budget_range":{"max":500,"currency":"USD"}`), "adcp_error.field", "filters.budget_range.max")
@@ -95,7 +100,8 @@ func TestAFinalizeSaysWhatItDidNotFollow(t *testing.T) {
 	expect(t, refining(s, e2e.Buyer, entry(large, "")), "proposals.0.proposal_id", large, "proposals.0.proposal_status", "draft")
 
 	for _, filters := range []string{`"budget_range":{"max":0,"currency":"USD"}`, `"end_date":"2020-01-01"`} {
-		equal(t, filters, len(s.Call(e2e.Buyer, "get_products", `{"brief":"display","filters":{`+filters+`}}`).Each("proposals", "proposal_id")), 0)
+		equal(t, filters,
+			len(s.Call(e2e.Buyer, "get_products", `{"brief":"display","filters":{`+filters+`}}`).Each("proposals", "proposal_id")), 0)
 	}
 }
 
@@ -113,7 +119,8 @@ func TestAReplayChecksTheGrantOfItsProposalsAccount(t *testing.T) {
 
 func TestCategoryExclusivity(t *testing.T) {
 	t.Parallel()
-	s := e2e.Demo(t, "publisher: {brand_categories: {cars.example: [automotive], vans.example: [automotive.luxury], soup.example: [food_beverage]}}")
+	s := e2e.Demo(t,
+		"publisher: {brand_categories: {cars.example: [automotive], vans.example: [automotive.luxury], soup.example: [food_beverage]}}")
 	s.Stock(e2e.Product("a", `"exclusivity":"category"`))
 	var drafts, outcomes []string
 	for _, brand := range []string{"cars", "vans", "soup", "unknown"} {

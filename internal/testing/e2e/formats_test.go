@@ -11,7 +11,8 @@ func TestFormatsThatDisagreeAreServedWithAnAdvisory(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "")
 	option := func(id string) string {
-		return `"format_options":[{"format_kind":"image","params":{},"v1_format_ref":[{"agent_url":"https://creative.example","id":"` + id + `"}]}]`
+		return `"format_options":[{"format_kind":"image","params":{},` +
+			`"v1_format_ref":[{"agent_url":"https://creative.example","id":"` + id + `"}]}]`
 	}
 	s.Stock(e2e.Product("agrees", option("display_300x250")), e2e.Product("differs", option("display_728x90")), e2e.Product("plain", ""))
 	page := s.Call(e2e.Buyer, "get_products", `{"buying_mode":"wholesale"}`)

@@ -83,7 +83,8 @@ func TestATaskCrossesTransportsAndReplicas(t *testing.T) {
 	s := servers[0]
 	s.Stock(limited(reviewed))
 	buyer, elsewhere := dialMCP(t, s, e2e.Buyer), dialMCP(t, servers[1], e2e.Buyer)
-	order := `{"idempotency_key":"one-key-on-both-transports","brand":{"domain":"northpeak.example"},` + demoAccount + `,` + packageOf("a", "1000") +
+	order := `{"idempotency_key":"one-key-on-both-transports",` +
+		`"brand":{"domain":"northpeak.example"},` + demoAccount + `,` + packageOf("a", "1000") +
 		`,"start_time":"asap","end_time":` + midnight(9) + `}`
 	id := buyer.call("create_media_buy", order).S("task_id")
 	expect(t, s.RPC(e2e.Buyer, "tasks/get", `{"id":"`+id+`"}`).Doc, "result.status.state", "submitted")

@@ -24,7 +24,8 @@ func TestOrdersReachAdOperations(t *testing.T) {
 	})
 	s := e2e.Demo(t, "orders: {webhook: '"+hook.URL+"'}")
 	s.Stock(limited(""))
-	id := orderFor(s, e2e.Buyer, packageOf("a", "2000", `"targeting_overlay":{"geo_countries":["US"],"note":";=3"}`)+`,"po_number":"=1+1;@2"`).S("media_buy_id")
+	id := orderFor(s, e2e.Buyer,
+		packageOf("a", "2000", `"targeting_overlay":{"geo_countries":["US"],"note":";=3"}`)+`,"po_number":"=1+1;@2"`).S("media_buy_id")
 	refused, booked := hook.Next(), hook.Next()
 	expect(t, booked.Doc, "event", "order.booked", "idempotency_key", refused.S("idempotency_key"), "order.media_buy_id", id,
 		"order.packages.0.impressions_per_day", "20000", "order.packages.0.instructions.targeting_overlay.geo_countries.0", "US")
@@ -66,7 +67,8 @@ DAY2;House ads;one;7.000;1;0,00
 Total;;;24.000;16;170,75
 `)
 	mentions(t, loaded.Stdout+loaded.Stderr, "Loaded 2 package days of 1 orders. Rows that name no order: 1.", "Creative")
-	expect(t, delivery(""), "totals", `{"impressions":17000,"spend":170.75,"clicks":15}`, "by_package.0.daily_breakdown.0.impressions", "12000")
+	expect(t, delivery(""), "totals", `{"impressions":17000,"spend":170.75,"clicks":15}`,
+		"by_package.0.daily_breakdown.0.impressions", "12000")
 	expect(t, delivery(`,"end_date":"`+inDays(0)+`"`), "totals.impressions", "12000")
 
 	// A day that is loaded again is replaced, and without a spend column the booked price gives it.

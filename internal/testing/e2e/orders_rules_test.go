@@ -28,7 +28,8 @@ func TestAnApprovalCoversOnlyWhatTheReviewerSaw(t *testing.T) {
 	book := signed(t, s, draftFor(t, s, e2e.Buyer, "2000", demoAccount))("2000")
 	withdrawn(t, s, "a year of an exclusive product", orderFor(s, e2e.Buyer, book+`,"start_time":`+midnight(30)+`,"end_time":`+midnight(395)))
 	withdrawn(t, s, "another advertiser", s.Call(e2e.Buyer, "create_media_buy",
-		`{"idempotency_key":"$KEY","brand":{"domain":"other.example"},`+demoAccount+`,`+book+`,"start_time":`+midnight(30)+`,"end_time":`+midnight(40)+`}`))
+		`{"idempotency_key":"$KEY","brand":{"domain":"other.example"},`+demoAccount+`,`+book+`,`+
+			`"start_time":`+midnight(30)+`,"end_time":`+midnight(40)+`}`))
 	booked := orderFor(s, e2e.Buyer, book+`,"start_time":`+midnight(31)+`,"end_time":`+midnight(40))
 	expect(t, booked, "status", "completed")
 	withdrawn(t, s, "more days later on", changeOrder(s, e2e.Buyer, booked.S("media_buy_id"), `"end_time":`+midnight(395)))
@@ -52,7 +53,8 @@ func TestReviewRulesFollowAnOrder(t *testing.T) {
 	withdrawn(t, s, "a bid far under the rate card", bid(`"bid_price":5,"budget":500`))
 
 	id = approved(s, orderFor(s, e2e.Buyer, packageOf("watched", "1000"))).S("media_buy_id")
-	withdrawn(t, s, "other days of a reviewed product", changeOrder(s, e2e.Buyer, id, `"start_time":`+midnight(60)+`,"end_time":`+midnight(70)))
+	withdrawn(t, s, "other days of a reviewed product",
+		changeOrder(s, e2e.Buyer, id, `"start_time":`+midnight(60)+`,"end_time":`+midnight(70)))
 
 	// A change that names a revision is not applied over a later one.
 	waiting := changeOrder(s, e2e.Buyer, id, `"revision":1,"packages":[{"package_id":"`+id+`_p1","budget":3000}]`).S("task_id")
@@ -122,10 +124,12 @@ func TestOnlyASandboxLetsABuyersAccountsRunTogether(t *testing.T) {
 			return `"account":{"brand":{"domain":"b.example"},"operator":"` + operator + `"},`
 		}
 		place := func(operator string) e2e.Doc {
-			return s.Call(e2e.Buyer, "create_media_buy", `{"idempotency_key":"one-key-for-two-accounts","brand":{"domain":"b.example"},`+under(operator)+
-				packageOf("a", "10")+`,"start_time":"asap","end_time":`+midnight(9)+`}`)
+			return s.Call(e2e.Buyer, "create_media_buy",
+				`{"idempotency_key":"one-key-for-two-accounts","brand":{"domain":"b.example"},`+under(operator)+
+					packageOf("a", "10")+`,"start_time":"asap","end_time":`+midnight(9)+`}`)
 		}
-		pause := `{"idempotency_key":"$KEY",` + under("two.example") + `"paused":true,"media_buy_id":"` + place("one.example").S("media_buy_id") + `"}`
+		pause := `{"idempotency_key":"$KEY",` + under("two.example") + `"paused":true,` +
+			`"media_buy_id":"` + place("one.example").S("media_buy_id") + `"}`
 		equal(t, flag, place("two.example").Code()+" "+s.Call(e2e.Buyer, "update_media_buy", pause).Code(), want)
 		equal(t, "another buyer", s.Call(e2e.Buyer2, "update_media_buy", pause).Code(), "MEDIA_BUY_NOT_FOUND")
 	}

@@ -20,11 +20,13 @@ func orderFor(s *e2e.Server, token, members string) e2e.Doc {
 	if !strings.Contains(members, `"end_time"`) {
 		members += `,"start_time":` + midnight(30) + `,"end_time":` + midnight(40)
 	}
-	return s.Call(token, "create_media_buy", `{"idempotency_key":"$KEY","brand":{"domain":"northpeak.example"},`+accountOfToken[token]+`,`+members+`}`)
+	return s.Call(token, "create_media_buy",
+		`{"idempotency_key":"$KEY","brand":{"domain":"northpeak.example"},`+accountOfToken[token]+`,`+members+`}`)
 }
 
 func packageOf(product, budget string, more ...string) string {
-	return `"packages":[{"product_id":"` + product + `","pricing_option_id":"cpm","budget":` + strings.Join(append([]string{budget}, more...), ",") + `}]`
+	return `"packages":[{"product_id":"` + product + `","pricing_option_id":"cpm",` +
+		`"budget":` + strings.Join(append([]string{budget}, more...), ",") + `}]`
 }
 
 func changeOrder(s *e2e.Server, token, id, members string) e2e.Doc {
@@ -72,7 +74,8 @@ func TestOrderFromAProposal(t *testing.T) {
 	equal(t, "unsigned", orderFor(s, e2e.Buyer, unsigned).Code(), "IO_REQUIRED")
 	equal(t, "another's", orderFor(s, e2e.Buyer2, book("3000")).Code(), "PROPOSAL_NOT_FOUND")
 	equal(t, "more than there is", orderFor(s, e2e.Buyer, book("5001")).Code(), "PRODUCT_UNAVAILABLE")
-	equal(t, "too few days", orderFor(s, e2e.Buyer, book("3000")+`,"start_time":`+midnight(30)+`,"end_time":`+midnight(35)).Code(), "PRODUCT_UNAVAILABLE")
+	equal(t, "too few days", orderFor(s, e2e.Buyer, book("3000")+`,"start_time":`+midnight(30)+`,"end_time":`+midnight(35)).Code(),
+		"PRODUCT_UNAVAILABLE")
 	expectRoom(t, s, "20,000")
 
 	// The hold's price stands, whatever the rate card says now.
@@ -120,31 +123,37 @@ func TestOrderRefusals(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "publisher: {blocked_categories: [gambling]}")
 	s.Stock(limited(""), e2e.Product("private", `"seller":{"only_accounts":["acc_demo_2"]}`),
-		e2e.Product("auction", `"pricing_options":[{"pricing_option_id":"cpm","pricing_model":"cpm","currency":"USD","floor_price":4,"min_spend_per_package":500}]`),
-		e2e.Product("daily", `"pricing_options":[{"pricing_option_id":"cpm","pricing_model":"time","currency":"USD","fixed_price":100,"parameters":{"time_unit":"day"}}]`))
-	for members, want := range map[string]string{
-		packageOf("private", "1000"):                                                                        "PRODUCT_NOT_FOUND packages[0].product_id",
-		packageOf("auction", "499"):                                                                         "BUDGET_TOO_LOW packages[0].budget",
-		packageOf("auction", "500", `"bid_price":3.99`):                                                     "INVALID_REQUEST packages[0].bid_price",
-		packageOf("daily", "999"):                                                                           "BUDGET_TOO_LOW packages[0].budget",
-		packageOf("a", "100", `"impressions":10001`):                                                        "BUDGET_TOO_LOW packages[0].impressions",
-		packageOf("a", "1e300"):                                                                             "INVALID_REQUEST packages[0].budget",
-		packageOf("a", "100", `"targeting_overlay":{"audience_include":["x"]}`):                             "UNSUPPORTED_FEATURE packages[0].targeting_overlay.audience_include",
-		packageOf("a", "100", `"targeting_overlay":{"geo_countries":["usa"]}`):                              "INVALID_REQUEST packages[0].targeting_overlay.geo_countries[0]",
-		packageOf("a", "100", `"format_ids":[{"agent_url":"https://x.test","id":"y"}]`):                     "INVALID_REQUEST packages[0].format_ids",
-		packageOf("a", "100", `"start_time":`+midnight(29)):                                                 "INVALID_REQUEST packages[0].end_time",
-		packageOf("a", "100", `"measurement_terms":{"billing_measurement":{"vendor":{"domain":"x.test"}}}`): "TERMS_REJECTED packages[0].measurement_terms",
-		packageOf("a", "100") + `,"advertiser_industry":"gambling_betting"`:                                 "POLICY_VIOLATION brand",
-		packageOf("a", "100") + `,"start_time":"2020-01-01T00:00:00Z","end_time":` + midnight(9):            "INVALID_REQUEST start_time",
-		packageOf("a", "100") + `,"start_time":"asap","end_time":"9999-12-31T23:59:59-23:00"`:               "INVALID_REQUEST end_time",
-		packageOf("a", "100") + `,"start_time":"asap","end_time":"0001-01-01T00:00:00Z"`:                    "INVALID_REQUEST end_time",
+		e2e.Product("auction",
+			`"pricing_options":[{"pricing_option_id":"cpm","pricing_model":"cpm","currency":"USD","floor_price":4,"min_spend_per_package":500}]`),
+		e2e.Product("daily", `"pricing_options":[{"pricing_option_id":"cpm","pricing_model":"time",`+
+			`"currency":"USD","fixed_price":100,"parameters":{"time_unit":"day"}}]`))
+	for _, c := range []struct{ members, want string }{
+		{packageOf("private", "1000"), "PRODUCT_NOT_FOUND packages[0].product_id"},
+		{packageOf("auction", "499"), "BUDGET_TOO_LOW packages[0].budget"},
+		{packageOf("auction", "500", `"bid_price":3.99`), "INVALID_REQUEST packages[0].bid_price"},
+		{packageOf("daily", "999"), "BUDGET_TOO_LOW packages[0].budget"},
+		{packageOf("a", "100", `"impressions":10001`), "BUDGET_TOO_LOW packages[0].impressions"},
+		{packageOf("a", "1e300"), "INVALID_REQUEST packages[0].budget"},
+		{packageOf("a", "100", `"targeting_overlay":{"audience_include":["x"]}`),
+			"UNSUPPORTED_FEATURE packages[0].targeting_overlay.audience_include"},
+		{packageOf("a", "100", `"targeting_overlay":{"geo_countries":["usa"]}`),
+			"INVALID_REQUEST packages[0].targeting_overlay.geo_countries[0]"},
+		{packageOf("a", "100", `"format_ids":[{"agent_url":"https://x.test","id":"y"}]`), "INVALID_REQUEST packages[0].format_ids"},
+		{packageOf("a", "100", `"start_time":`+midnight(29)), "INVALID_REQUEST packages[0].end_time"},
+		{packageOf("a", "100", `"measurement_terms":{"billing_measurement":{"vendor":{"domain":"x.test"}}}`),
+			"TERMS_REJECTED packages[0].measurement_terms"},
+		{packageOf("a", "100") + `,"advertiser_industry":"gambling_betting"`, "POLICY_VIOLATION brand"},
+		{packageOf("a", "100") + `,"start_time":"2020-01-01T00:00:00Z","end_time":` + midnight(9), "INVALID_REQUEST start_time"},
+		{packageOf("a", "100") + `,"start_time":"asap","end_time":"9999-12-31T23:59:59-23:00"`, "INVALID_REQUEST end_time"},
+		{packageOf("a", "100") + `,"start_time":"asap","end_time":"0001-01-01T00:00:00Z"`, "INVALID_REQUEST end_time"},
 	} {
-		reply := orderFor(s, e2e.Buyer, members)
-		equal(t, members, reply.Code()+" "+reply.S("adcp_error.field"), want)
+		reply := orderFor(s, e2e.Buyer, c.members)
+		equal(t, c.members, reply.Code()+" "+reply.S("adcp_error.field"), c.want)
 	}
 	equal(t, "orders stored", s.Run(e2e.Admin, "orders", "list", "--json"), "[]\n")
 	expect(t, orderFor(s, e2e.Buyer, packageOf("daily", "1500")), "total_budget", "1000")
-	expect(t, orderFor(s, e2e.Buyer, packageOf("auction", "500", `"bid_price":5`)), "packages.0.bid_price", "5", "packages.0.impressions", "100000")
+	expect(t, orderFor(s, e2e.Buyer, packageOf("auction", "500", `"bid_price":5`)),
+		"packages.0.bid_price", "5", "packages.0.impressions", "100000")
 	equal(t, "the controller outside a sandbox", s.Call(e2e.Admin, "comply_test_controller", `{}`).Code(), "UNSUPPORTED_FEATURE")
 }
 
@@ -173,7 +182,8 @@ func TestCapacityFollowsChangesToAnOrder(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "")
 	s.Stock(limited(""))
-	id := orderFor(s, e2e.Buyer, packageOf("a", "2000", `"context":{"line":9007199254740993}`, `"pacing":"even"`)+`,"context":{"po":1}`).S("media_buy_id")
+	id := orderFor(s, e2e.Buyer,
+		packageOf("a", "2000", `"context":{"line":9007199254740993}`, `"pacing":"even"`)+`,"context":{"po":1}`).S("media_buy_id")
 	expect(t, rebudget(s, id, "4000"), "revision", "2", "affected_packages.0.budget", "4000", "affected_packages.0.pacing", "even")
 	expectRoom(t, s, "10,000")
 	equal(t, "beyond capacity", rebudget(s, id, "5001").Code(), "PRODUCT_UNAVAILABLE")
@@ -181,7 +191,8 @@ func TestCapacityFollowsChangesToAnOrder(t *testing.T) {
 	equal(t, "an old revision", changeOrder(s, e2e.Buyer, id, `"revision":1,"paused":true`).Code(), "CONFLICT")
 	expect(t, changeOrder(s, e2e.Buyer, id, `"revision":2,"end_time":`+midnight(50)), "affected_packages.0.end_time", inDays(50)+"T00:00:00Z")
 	expectRoom(t, s, "30,000")
-	expect(t, changeOrder(s, e2e.Buyer, id, `"paused":true,"new_`+packageOf("a", "2000")[1:]), "media_buy_status", "paused", "total_budget", "6000")
+	expect(t, changeOrder(s, e2e.Buyer, id, `"paused":true,"new_`+packageOf("a", "2000")[1:]),
+		"media_buy_status", "paused", "total_budget", "6000")
 	expectRoom(t, s, "20,000")
 	expect(t, changeOrder(s, e2e.Buyer, id, `"packages":[{"package_id":"`+id+`_p1","canceled":true}]`), "total_budget", "2000")
 	expectRoom(t, s, "40,000")
@@ -265,8 +276,11 @@ func TestOrdersUnderReview(t *testing.T) {
 func TestFormatsAreThoseOfVisibleProducts(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "")
-	s.Stock(limited(""), e2e.Product("private", `"format_ids":[{"agent_url":"https://creative.example","id":"video_30s"}],"seller":{"only_accounts":["acc_demo"]}`))
-	for members, want := range map[string]int{demoAccount: 2, `"name_search":""`: 1, demoAccount + `,"min_width":300`: 1, `"max_height":249`: 0} {
+	s.Stock(limited(""), e2e.Product("private",
+		`"format_ids":[{"agent_url":"https://creative.example","id":"video_30s"}],"seller":{"only_accounts":["acc_demo"]}`))
+	for members, want := range map[string]int{
+		demoAccount: 2, `"name_search":""`: 1, demoAccount + `,"min_width":300`: 1, `"max_height":249`: 0,
+	} {
 		expect(t, s.Call(e2e.Buyer, "list_creative_formats", "{"+members+"}"), "pagination.total_count", strconv.Itoa(want))
 	}
 }

@@ -162,7 +162,8 @@ func leakCheck(t *testing.T, s *e2e.Server, atLeast int) (risen, fallen func()) 
 func slowClientsAreDropped(t *testing.T) {
 	s := e2e.Demo(t, "tasks: {sync_window: 100ms}")
 	risen, fallen := leakCheck(t, s, 80)
-	page := rawRPC("message/send", e2e.Message("", "get_products", `{"buying_mode":"wholesale","context":{"pad":"`+strings.Repeat("x", 20_000)+`"}}`))
+	page := rawRPC("message/send",
+		e2e.Message("", "get_products", `{"buying_mode":"wholesale","context":{"pad":"`+strings.Repeat("x", 20_000)+`"}}`))
 	var unfinished []net.Conn
 	for range 20 {
 		for _, text := range []string{"", "POST /a2a HTTP/1.1\r\nHost:", postHeading(100) + "{", postHeading(500_000) + "{"} {
@@ -293,6 +294,7 @@ func TestMetricsShowWhatIsWaiting(t *testing.T) {
 	worker.Start()
 	deciding(api, e2e.Reviewer, id, `"decision":"approve"`)
 	storetest.Eventually(t, "nothing is waiting", func() bool {
-		return metric(t, worker, "avails_queue_age_seconds")+metric(t, worker, "avails_subscriber_lag_seconds")+metric(t, worker, "avails_reviews_waiting") == 0
+		return metric(t, worker, "avails_queue_age_seconds")+metric(t, worker, "avails_subscriber_lag_seconds")+
+			metric(t, worker, "avails_reviews_waiting") == 0
 	})
 }

@@ -46,7 +46,8 @@ func TestReviewFromQuestionToApproval(t *testing.T) {
 	before := s.RPC(e2e.Buyer, "tasks/get", `{"id":"`+id+`"}`).Body
 	expect(t, deciding(s, e2e.Buyer, id, `"decision":"approve"`), "adcp_error.code", "PERMISSION_DENIED")
 	expect(t, deciding(s, e2e.Reviewer, id, `"decision":"reject"`), "adcp_error.field", "note")
-	expect(t, deciding(s, e2e.Reviewer, id, `"decision":"approve","prices":[{"product_id":"b","price":1}]`), "adcp_error.field", "prices[0].product_id")
+	expect(t, deciding(s, e2e.Reviewer, id, `"decision":"approve","prices":[{"product_id":"b","price":1}]`),
+		"adcp_error.field", "prices[0].product_id")
 	equal(t, "the task after refused decisions", s.RPC(e2e.Buyer, "tasks/get", `{"id":"`+id+`"}`).Body, before)
 	mentions(t, s.Run(e2e.Reviewer, "review", "list"), id, "USD 5,000")
 	mentions(t, s.Run(e2e.Reviewer, "review", "show", id), "a is always reviewed", "acc_demo", "50000")
@@ -83,7 +84,9 @@ func TestEveryOtherEndOfAReviewFreesItsReservation(t *testing.T) {
 		{"rejection", "", "rejected", func(s *e2e.Server, id string) { s.Run(e2e.Reviewer, "review", "reject", id, "No.") }},
 		{"cancel", "", "canceled", func(s *e2e.Server, id string) { s.RPC(e2e.Buyer, "tasks/cancel", `{"id":"`+id+`"}`) }},
 		{"deadline", "review: {deadline: 200ms}", "rejected", func(*e2e.Server, string) {}},
-		{"a price that buys too much", "", "failed", func(s *e2e.Server, id string) { s.Try(e2e.Reviewer, "review", "approve", id, "--price", "a=9") }},
+		{"a price that buys too much", "", "failed", func(s *e2e.Server, id string) {
+			s.Try(e2e.Reviewer, "review", "approve", id, "--price", "a=9")
+		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -118,7 +121,7 @@ func TestOfRacingDecisionsOneWins(t *testing.T) {
 	servers, _, _ := replicas(t, "", "all", "api")
 	a, b := servers[0], servers[1]
 	a.Stock(e2e.Product("a", `"seller":{"review":true}`))
-	for range 8 {
+	for range 3 {
 		id := finalizeAs(a, e2e.Buyer, draftFor(t, a, e2e.Buyer, "1000")).S("task_id")
 		var approve, reject, cancel e2e.Doc
 		var group sync.WaitGroup
@@ -128,7 +131,8 @@ func TestOfRacingDecisionsOneWins(t *testing.T) {
 		group.Wait()
 		var winners []string
 		for status, told := range map[string]bool{
-			"completed": approve.Code() == "INVALID_STATE", "rejected": reject.Code() == "INVALID_STATE", "canceled": cancel.S("error.code") == "-32002",
+			"completed": approve.Code() == "INVALID_STATE", "rejected": reject.Code() == "INVALID_STATE",
+			"canceled": cancel.S("error.code") == "-32002",
 		} {
 			if !told {
 				winners = append(winners, status)

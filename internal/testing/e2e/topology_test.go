@@ -51,7 +51,9 @@ func newIdentity(t *testing.T) identity {
 		IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign | x509.KeyUsageDigitalSignature,
 	}
 	return identity{
-		tempFile(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))})),
+		tempFile(t, pem.EncodeToMemory(&pem.Block{
+			Type: "CERTIFICATE", Bytes: must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)),
+		})),
 		tempFile(t, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(key))})),
 	}
 }
@@ -64,13 +66,17 @@ func (id identity) settings(service string) string {
 func portOf(address string) string { return address[strings.LastIndex(address, ":")+1:] }
 
 func (id identity) redisFlags(address string) []string {
-	return []string{"--tls-port", portOf(address), "--tls-cert-file", id.cert, "--tls-key-file", id.key, "--tls-ca-cert-file", id.cert, "--tls-replication", "yes"}
+	return []string{
+		"--tls-port", portOf(address), "--tls-cert-file", id.cert, "--tls-key-file", id.key,
+		"--tls-ca-cert-file", id.cert, "--tls-replication", "yes",
+	}
 }
 
 // securedRedis wants TLS and a client certificate at address. Its user has the rights that docs/operating.md names.
 func securedRedis(t *testing.T, id identity, flags ...string) (server *e2e.Service, control *redis.Client, address string) {
 	address = e2e.FreeAddress(t)
-	common := strings.Fields("--repl-diskless-sync-delay 0 --requirepass root --masterauth root --user avails on >hunter2 ~{avails}:* +@all -@dangerous +info")
+	common := strings.Fields("--repl-diskless-sync-delay 0 --requirepass root --masterauth root " +
+		"--user avails on >hunter2 ~{avails}:* +@all -@dangerous +info")
 	server = e2e.Redis(t, slices.Concat(id.redisFlags(address), common, flags)...)
 	return server, redisClient(t, server, "root"), address
 }
@@ -91,8 +97,10 @@ func TestTLSAndPasswords(t *testing.T) {
 	t.Parallel()
 	id, stranger := newIdentity(t), newIdentity(t)
 	_, _, address := securedRedis(t, id)
-	bus := e2e.NATS(t, "--tlsverify", "--tlscert", id.cert, "--tlskey", id.key, "--tlscacert", id.cert, "--user", "avails", "--pass", "swordfish")
-	right := strings.Join([]string{"store: {" + id.settings("redis") + ", " + id.settings("nats") + "}", "rediss://avails:hunter2@" + address, "tls://avails:swordfish@" + bus.Address}, "\n")
+	bus := e2e.NATS(t, "--tlsverify", "--tlscert", id.cert, "--tlskey", id.key,
+		"--tlscacert", id.cert, "--user", "avails", "--pass", "swordfish")
+	right := strings.Join([]string{"store: {" + id.settings("redis") + ", " + id.settings("nats") + "}",
+		"rediss://avails:hunter2@" + address, "tls://avails:swordfish@" + bus.Address}, "\n")
 	given := strings.Split(right, "\n")
 	s := e2e.Demo(t, given[0], "--redis", given[1], "--nats", given[2])
 	workIsDone(t, s, e2e.Buyer)
@@ -101,11 +109,14 @@ func TestTLSAndPasswords(t *testing.T) {
 
 	for _, c := range []struct{ old, replacement, says string }{
 		{"hunter2", "hunter2x", "WRONGPASS"}, {"swordfish", "swordfishx", "Authorization Violation"},
-		{id.settings("redis"), stranger.settings("redis"), "unknown authority"}, {id.settings("nats"), stranger.settings("nats"), "unknown authority"},
-		{"rediss:", "redis:", "does not start with rediss"}, {"hunter2@", "hunter2%zz@", "Redis URL is malformed"}, {"swordfish@", "swordfish%zz@", "NATS URL is malformed"},
+		{id.settings("redis"), stranger.settings("redis"), "unknown authority"},
+		{id.settings("nats"), stranger.settings("nats"), "unknown authority"},
+		{"rediss:", "redis:", "does not start with rediss"}, {"hunter2@", "hunter2%zz@", "Redis URL is malformed"},
+		{"swordfish@", "swordfish%zz@", "NATS URL is malformed"},
 	} {
 		wrong := strings.Split(strings.Replace(right, c.old, c.replacement, 1), "\n")
-		outcome := s.Try("", "serve", "--demo", "--listen", "127.0.0.1:0", "--config", s.File("wrong.yaml", wrong[0]), "--redis", wrong[1], "--nats", wrong[2])
+		outcome := s.Try("", "serve", "--demo", "--listen", "127.0.0.1:0",
+			"--config", s.File("wrong.yaml", wrong[0]), "--redis", wrong[1], "--nats", wrong[2])
 		mentions(t, outcome.Stderr, c.says)
 		omits(t, outcome.Stderr, "hunter2", "swordfish")
 	}
@@ -130,8 +141,11 @@ func TestSentinelFailover(t *testing.T) {
 	_, replica, _ := securedRedis(t, id, "--replicaof", "127.0.0.1", portOf(address))
 	awaitReplica(t, control)
 	watching := e2e.FreeAddress(t)
-	rules := "sentinel monitor main 127.0.0.1 " + portOf(address) + " 1\nsentinel auth-pass main root\nsentinel down-after-milliseconds main 3000\nrequirepass watchword\n"
-	sentinel := e2e.NewProcess(t, append([]string{storetest.NeedRedis(t), tempFile(t, []byte(rules)), "--sentinel", "--bind", "127.0.0.1", "--port", "0"}, id.redisFlags(watching)...)...)
+	rules := "sentinel monitor main 127.0.0.1 " + portOf(address) +
+		" 1\nsentinel auth-pass main root\nsentinel down-after-milliseconds main 3000\nrequirepass watchword\n"
+	sentinel := e2e.NewProcess(t,
+		append([]string{storetest.NeedRedis(t), tempFile(t, []byte(rules)), "--sentinel", "--bind", "127.0.0.1", "--port", "0"},
+			id.redisFlags(watching)...)...)
 	sentinel.Launch()
 	sentinel.Await(func() bool { return strings.Contains(sentinel.Output(), "+slave") })
 
@@ -204,7 +218,8 @@ func TestClusterFailover(t *testing.T) {
 func TestAWriteWhoseReplyIsLostIsNotSentAgain(t *testing.T) {
 	t.Parallel()
 	for _, scheme := range []string{"redis", "redis+cluster"} {
-		flags := map[string][]string{"redis+cluster": {"--cluster-enabled", "yes", "--cluster-port", portOf(e2e.FreeAddress(t)), "--cluster-announce-ip", "127.0.0.1"}}
+		flags := map[string][]string{"redis+cluster": {"--cluster-enabled", "yes",
+			"--cluster-port", portOf(e2e.FreeAddress(t)), "--cluster-announce-ip", "127.0.0.1"}}
 		server, ctx := e2e.Redis(t, flags[scheme]...), t.Context()
 		link, control := e2e.NewLink(t, server), redisClient(t, server, "")
 		if scheme != "redis" {
@@ -227,14 +242,16 @@ func TestAWriteWhoseReplyIsLostIsNotSentAgain(t *testing.T) {
 
 // natsOperator returns a server's settings for decentralized authentication, and the credentials of its one user.
 func natsOperator(t *testing.T) (settings, credentials string) {
-	operator, system, account, user := must(nkeys.CreateOperator()), must(nkeys.CreateAccount()), must(nkeys.CreateAccount()), must(nkeys.CreateUser())
+	operator, system := must(nkeys.CreateOperator()), must(nkeys.CreateAccount())
+	account, user := must(nkeys.CreateAccount()), must(nkeys.CreateUser())
 	public := func(pair nkeys.KeyPair) string { return must(pair.PublicKey()) }
 	claims := jwt.NewAccountClaims(public(account))
 	claims.Limits.JetStreamLimits = jwt.JetStreamLimits{MemoryStorage: -1, DiskStorage: -1, Streams: -1, Consumer: -1}
 	settings = fmt.Sprintf("operator: %q\nsystem_account: %q\nresolver: MEMORY\nresolver_preload: {%[2]q: %q, %q: %q}\n",
 		must(jwt.NewOperatorClaims(public(operator)).Encode(operator)),
 		public(system), must(jwt.NewAccountClaims(public(system)).Encode(operator)), public(account), must(claims.Encode(operator)))
-	return tempFile(t, []byte(settings)), tempFile(t, must(jwt.FormatUserConfig(must(jwt.NewUserClaims(public(user)).Encode(account)), must(user.Seed()))))
+	return tempFile(t, []byte(settings)),
+		tempFile(t, must(jwt.FormatUserConfig(must(jwt.NewUserClaims(public(user)).Encode(account)), must(user.Seed()))))
 }
 
 func TestAReplicatedStreamOutlivesItsLeader(t *testing.T) {
@@ -248,7 +265,8 @@ func TestAReplicatedStreamOutlivesItsLeader(t *testing.T) {
 	var urls []string
 	for i, route := range routes {
 		name := fmt.Sprint("n", i)
-		servers[name] = e2e.NATS(t, "--config", settings, "--name", name, "--cluster_name", "test", "--cluster", route, "--routes", strings.Join(routes, ","))
+		servers[name] = e2e.NATS(t, "--config", settings, "--name", name, "--cluster_name", "test",
+			"--cluster", route, "--routes", strings.Join(routes, ","))
 		urls = append(urls, servers[name].URL)
 	}
 	url := strings.Join(urls, ",")

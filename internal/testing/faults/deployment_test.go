@@ -51,7 +51,8 @@ func deploy(t *testing.T) *deployment {
 	var kills []fault
 	for i, role := range []string{"api", "api", "worker", "worker"} {
 		name, links := fmt.Sprint(role, i%2+1), []*e2e.Link{e2e.NewLink(t, d.redis), e2e.NewLink(t, nats)}
-		s := e2e.Demo(t, settings, "--role", role, "--public-url", d.url, "--redis", "redis://"+links[0].Address, "--nats", "nats://"+links[1].Address)
+		s := e2e.Demo(t, settings, "--role", role, "--public-url", d.url,
+			"--redis", "redis://"+links[0].Address, "--nats", "nats://"+links[1].Address)
 		if role == "api" {
 			d.apis = append(d.apis, s)
 		} else {
@@ -73,7 +74,8 @@ func deploy(t *testing.T) *deployment {
 		}
 	}
 	d.faults = slices.Concat(d.faults, []fault{
-		{"kill Redis", "Redis", d.redis.Kill, d.redis.Start}, {"kill NATS", "NATS", nats.Kill, nats.Start}, {"wipe NATS", "NATS", wipe, nats.Start},
+		{"kill Redis", "Redis", d.redis.Kill, d.redis.Start}, {"kill NATS", "NATS", nats.Kill, nats.Start},
+		{"wipe NATS", "NATS", wipe, nats.Start},
 	}, kills)
 	balancer.Start()
 	t.Cleanup(balancer.Close)

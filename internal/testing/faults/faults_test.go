@@ -27,7 +27,8 @@ func TestFaultsLoseNothing(t *testing.T) {
 	}
 	l, random := newLoad(t, deploy(t)), rand.New(rand.NewPCG(*seed, 0))
 	const pause = 50 * time.Millisecond
-	stop := storetest.Run(t, repeat(pause, l.brief), repeat(pause, l.brief), repeat(pause, l.reprice), repeat(4*pause, l.contest), repeat(4*pause, l.contest))
+	stop := storetest.Run(t, repeat(pause, l.brief), repeat(pause, l.brief), repeat(pause, l.reprice),
+		repeat(4*pause, l.contest), repeat(4*pause, l.contest))
 	kinds := map[string]int{}
 	for _, round := range l.schedule(random, *total) {
 		// Each round meets a deployment that is at work again.

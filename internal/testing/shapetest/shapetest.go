@@ -76,7 +76,8 @@ func (s Schema) Compare(t *testing.T, rounds int, check func(doc []byte) error, 
 				refused++
 			case !deliberate(doc, ours):
 				t.Errorf("here: %v\nschema: %.600v\n%.3000s", ours, theirs, doc)
-				if wrong++; wrong == 5 {
+				wrong++
+				if wrong == 5 {
 					t.FailNow()
 				}
 			}
@@ -99,7 +100,8 @@ func pick[T any](d drawer, choices []T) T { return choices[d.IntN(len(choices))]
 var (
 	someTexts = []any{
 		"a", "b_1", "US", "GB", "USD", "US-NY", "brand.example", "https://agent.example/x", "2027-03-01", "2027-04-01T09:00:00Z",
-		"a@b.example", "12345678", "#aabbcc", "16:9", "3.1", "PT4H", "P", "sha256:" + strings.Repeat("ab", 32), "zip", "us_zip", "nielsen_dma", "",
+		"a@b.example", "12345678", "#aabbcc", "16:9", "3.1", "PT4H", "P",
+		"sha256:" + strings.Repeat("ab", 32), "zip", "us_zip", "nielsen_dma", "",
 		strings.Repeat("k", 40), strings.Repeat("k", 300), "Two Words",
 	}
 	someNumbers = []any{0, 1, 2, 30, 0.5, 1.5, -1, 100, 101, 200}
@@ -113,7 +115,8 @@ func (d drawer) valid(s *jsonschema.Schema) (value any) {
 		tries = 150
 	}
 	for range tries {
-		if value = d.draw(s); s.Validate(value) == nil {
+		value = d.draw(s)
+		if s.Validate(value) == nil {
 			break
 		}
 	}

@@ -70,7 +70,8 @@ func filtering() load {
 	for range 2000 {
 		l.bodies = append(l.bodies, request(fmt.Sprintf(
 			`%s,"filters":{"channels":%s,"countries":%s,"delivery_type":%q,"is_fixed_price":%t,"pricing_currencies":["USD"]}`,
-			wholesale, two("display olv ctv podcast dooh"), two("US CA GB DE FR AU JP"), one(random, "guaranteed,non_guaranteed"), random.IntN(2) == 0)))
+			wholesale, two("display olv ctv podcast dooh"), two("US CA GB DE FR AU JP"),
+			one(random, "guaranteed,non_guaranteed"), random.IntN(2) == 0)))
 	}
 	return l
 }
@@ -78,11 +79,12 @@ func filtering() load {
 func briefing() load {
 	random, l := rand.New(rand.NewPCG(3, 4)), load{needle: `"allocations"`}
 	for range 2000 {
-		l.bodies = append(l.bodies, request(fmt.Sprintf(`"buying_mode":"brief","brief":"%s about %s for %s in %s, $%dK over %d weeks. Our reference: R%s."`,
-			one(random, "Display,Pre-roll video,CTV,Podcasts,Digital billboards,Video and display,CTV and podcasts"),
-			one(random, "sports,news,finance,travel,food,gaming,parenting,cars,fashion,health,music,technology,hiking"),
-			one(random, "students,young professionals,parents,business leaders,commuters,retirees,homeowners"),
-			one(random, "the US,Canada,the UK,Germany,France,Australia,Japan"), 10+random.IntN(80), 2+random.IntN(8), serial)))
+		l.bodies = append(l.bodies,
+			request(fmt.Sprintf(`"buying_mode":"brief","brief":"%s about %s for %s in %s, $%dK over %d weeks. Our reference: R%s."`,
+				one(random, "Display,Pre-roll video,CTV,Podcasts,Digital billboards,Video and display,CTV and podcasts"),
+				one(random, "sports,news,finance,travel,food,gaming,parenting,cars,fashion,health,music,technology,hiking"),
+				one(random, "students,young professionals,parents,business leaders,commuters,retirees,homeowners"),
+				one(random, "the US,Canada,the UK,Germany,France,Australia,Japan"), 10+random.IntN(80), 2+random.IntN(8), serial)))
 	}
 	return l
 }

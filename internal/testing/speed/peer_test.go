@@ -107,7 +107,8 @@ func report(works []work) {
 	fmt.Fprintln(table, "\nwork\tKB\tAvails/s\tp99 ms\tpeer/s\tAvails÷peer\tbare/s\tbare÷Avails\tlarge/s\tAvails÷large\t")
 	for _, w := range works {
 		rate := w.avails.rate()
-		fmt.Fprintf(table, "%s\t%.1f\t%.0f\t%.1f\t%.0f\t%.2f\t", w.name, w.avails.median(func(s sample) float64 { return s.bytesEach / 1000 }), rate,
+		fmt.Fprintf(table, "%s\t%.1f\t%.0f\t%.1f\t%.0f\t%.2f\t", w.name,
+			w.avails.median(func(s sample) float64 { return s.bytesEach / 1000 }), rate,
 			w.avails.median(func(s sample) float64 { return s.p99.Seconds() * 1000 }), w.peer.rate(), rate/w.peer.rate())
 		if w.bare == nil {
 			fmt.Fprint(table, "\t\t")

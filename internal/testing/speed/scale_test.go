@@ -53,7 +53,8 @@ func BenchmarkChange(b *testing.B) {
 	second := e2e.Serve(b, "", shared...)
 	read := request(wholesale + `,"pagination":{"max_results":1}`)
 	for _, c := range []struct{ name, patch, path string }{
-		{"price", `{"pricing_options":[{"pricing_option_id":"cpm_fixed","pricing_model":"cpm","currency":"USD","fixed_price":%s}]}`, "pricing_options.0.fixed_price"},
+		{"price", `{"pricing_options":[{"pricing_option_id":"cpm_fixed","pricing_model":"cpm","currency":"USD","fixed_price":%s}]}`,
+			"pricing_options.0.fixed_price"},
 		{"name", `{"name":"%s"}`, "name"},
 	} {
 		b.Run(c.name, func(b *testing.B) {
