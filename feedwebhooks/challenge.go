@@ -39,7 +39,8 @@ type proofs struct {
 func (y *Sync) prove(ctx context.Context, owner curation.Buyer, set subscriber.Set, which []int) error {
 	p := &y.proofs
 	if p.outcomes == nil {
-		p.deadline, p.outcomes = time.Now().Add(challengeTime), map[string]error{}
+		p.deadline = time.Now().Add(challengeTime)
+		p.outcomes = map[string]error{}
 	}
 	ctx, cancel := context.WithDeadline(ctx, p.deadline)
 	defer cancel()
@@ -58,10 +59,13 @@ func (y *Sync) prove(ctx context.Context, owner curation.Buyer, set subscriber.S
 	challenges.Wait()
 	var refusal error
 	for _, i := range which {
-		if p.outcomes[keys[i]], set[i].Proven = outcomes[i], outcomes[i] == nil; set[i].Proven {
+		p.outcomes[keys[i]] = outcomes[i]
+		set[i].Proven = outcomes[i] == nil
+		if set[i].Proven {
 			continue
 		}
-		if p.failed++; refusal == nil {
+		p.failed++
+		if refusal == nil {
 			refusal = adcp.Errorf("VALIDATION_ERROR", "url %v", outcomes[i]).At(fmt.Sprintf("notification_configs[%d].url", i))
 		}
 	}
@@ -78,9 +82,11 @@ func (s *Service) challenge(ctx context.Context, owner curation.Buyer, to subscr
 		Type: webhook.ChallengeType, Value: rand.Text() + rand.Text(), AccountID: owner.Account, SubscriberID: to.ID,
 		Seller: s.config.PublicURL, EventTypes: sorted(to.Events),
 	}
-	if c.Auth.Mode = webhook.ModeSigned; to.Target.Scheme != "" {
+	c.Auth.Mode = webhook.ModeSigned
+	if to.Target.Scheme != "" {
 		sum := sha256.Sum256([]byte(to.Target.Credentials))
-		c.Auth.Mode, c.Auth.Fingerprint = to.Target.Scheme, hex.EncodeToString(sum[:])
+		c.Auth.Mode = to.Target.Scheme
+		c.Auth.Fingerprint = hex.EncodeToString(sum[:])
 	}
 	// A challenge is signed whatever the deliveries will use, and never carries the credentials.
 	response, err := sender.Send(ctx, webhook.Target{URL: to.Target.URL}, outbound.Request{Body: []byte(store.Encode(c)), MaxBytes: 4 << 10})

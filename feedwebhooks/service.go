@@ -1,5 +1,5 @@
-// Package feedwebhooks pushes changes of the wholesale feed to the endpoints that
-// buyers register. The other end, for Go programs, is package mirror.
+// Package feedwebhooks pushes changes of the wholesale feed to the endpoints that buyers register. The other
+// end, for Go programs, is package mirror. What an event holds, and who may see it, is curation's to say.
 //
 // It is part of the avails command, and is built from that command's internals.
 package feedwebhooks

@@ -56,7 +56,8 @@ func (s *Service) Subscribers(ctx context.Context) ([]Status, error) {
 		}
 		owner, _ := subscriber.Split(field)
 		for _, one := range set {
-			all, names = append(all, one), append(names, subscriber.Name(owner, one.ID))
+			all = append(all, one)
+			names = append(names, subscriber.Name(owner, one.ID))
 		}
 	}
 	cursors, err := s.db.GetEach(ctx, store.FeedCursor, names)
@@ -72,7 +73,8 @@ func (s *Service) Subscribers(ctx context.Context) ([]Status, error) {
 			return nil, err
 		}
 		status := &list[i]
-		if *status = describe(names[i], &all[i], cursor); cursor == nil {
+		*status = describe(names[i], &all[i], cursor)
+		if cursor == nil {
 			continue
 		}
 		if same := firstAt[cursor.Place.Seq]; same != nil {
@@ -83,7 +85,8 @@ func (s *Service) Subscribers(ctx context.Context) ([]Status, error) {
 		if status.Lag, since, err = s.curation.FeedLag(ctx, cursor.Place); err != nil {
 			return nil, err
 		}
-		if firstAt[cursor.Place.Seq] = status; status.Lag > 0 {
+		firstAt[cursor.Place.Seq] = status
+		if status.Lag > 0 {
 			status.LagSeconds = max(s.db.Now().Sub(since), 0).Round(time.Millisecond).Seconds()
 		}
 	}
@@ -138,7 +141,8 @@ func (s *Service) Resume(ctx context.Context, account, principal, id string) err
 		if reason != "" {
 			return adcp.Errorf(adcp.InvalidState, "it cannot be resumed while %s", reason)
 		}
-		one.Active, one.Suspended, one.Started = true, "", s.db.Now().UTC()
+		one.Active, one.Suspended = true, ""
+		one.Started = s.db.Now().UTC()
 		subscriber.Save(tx, owner, set, one.Started)
 		return err
 	})
@@ -154,12 +158,14 @@ func (s *Service) find(tx *store.Tx, account, principal, id string) (owner curat
 		if candidate.Account != account || principal != "" && candidate.Principal != principal {
 			continue
 		}
-		switch theirs, err := subscriber.Decode(tx.Field(store.Subscribers, field)); {
+		theirs, err := subscriber.Decode(tx.Field(store.Subscribers, field))
+		switch {
 		case err != nil:
 			return owner, nil, err
 		case theirs.Find(id) == nil:
 		case set != nil:
-			return owner, nil, adcp.Invalid("principal", "%s and %s each have such a subscriber; name the buyer", owner.Principal, candidate.Principal)
+			return owner, nil, adcp.Invalid("principal", "%s and %s each have such a subscriber; name the buyer",
+				owner.Principal, candidate.Principal)
 		default:
 			owner, set = candidate, theirs
 		}

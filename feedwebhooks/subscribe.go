@@ -82,10 +82,12 @@ func (y *Sync) Replace(tx *store.Tx, owner curation.Buyer, configs jsontext.Valu
 			unproven = append(unproven, i)
 		}
 		if !slices.ContainsFunc(curation.FeedEventTypes(), next.Wants) {
-			o.Warnings = append(o.Warnings, fmt.Sprintf("Subscriber %s will hear nothing: this agent sends only %s.", next.ID, strings.Join(curation.FeedEventTypes(), ", ")))
+			sent := strings.Join(curation.FeedEventTypes(), ", ")
+			o.Warnings = append(o.Warnings, fmt.Sprintf("Subscriber %s will hear nothing: this agent sends only %s.", next.ID, sent))
 		}
 	}
-	o.Configs, o.Changed = append([]Config{}, show(set)...), store.Encode(set) != store.Encode(old)
+	o.Configs = append([]Config{}, show(set)...)
+	o.Changed = store.Encode(set) != store.Encode(old)
 	if y.dryRun {
 		for _, i := range unproven {
 			o.Warnings = append(o.Warnings, fmt.Sprintf("Subscriber %s would first have to answer a challenge.", set[i].ID))
@@ -124,28 +126,53 @@ func (s *Service) parse(configs jsontext.Value, old subscriber.Set) (subscriber.
 		if len(c.Ext) > 4096 {
 			return nil, adcp.Invalid(at+"ext", "ext must be at most 4096 bytes")
 		}
-		next := subscriber.Subscriber{ID: c.SubscriberID, Target: webhook.Target{URL: c.URL}, Events: c.EventTypes, Ext: withSuspension(c.Ext, ""), Active: c.Active == nil || *c.Active}
-		was := old.Find(next.ID)
-		if auth := c.Authentication; auth != nil {
-			next.Target.Scheme, next.Target.Credentials = auth.Schemes[0], auth.Credentials
-			// What list_accounts returned has no credentials, and can be sent back as it is.
-			if auth.Credentials == "" && was != nil && was.Target.Scheme == auth.Schemes[0] && was.Target.URL == c.URL {
-				next.Target.Credentials = was.Target.Credentials
-			}
-			if secret := next.Target.Credentials; len(secret) < 32 || len(secret) > 4096 || strings.ContainsFunc(secret, func(r rune) bool { return r < ' ' || r == 0x7f }) {
-				return nil, adcp.Invalid(at+"authentication.credentials", "credentials must be 32 to 4096 bytes, without control characters")
-			}
+		was := old.Find(c.SubscriberID)
+		next := subscriber.Subscriber{
+			ID: c.SubscriberID, Target: targetOf(c, was), Events: c.EventTypes,
+			Ext: withSuspension(c.Ext, ""), Active: c.Active == nil || *c.Active,
 		}
-		if was != nil && was.Target == next.Target && slices.Equal(sorted(was.Events), sorted(next.Events)) {
-			// An endpoint that was given up on has to prove itself again.
-			next.Proven = was.Proven && (was.Suspended == "" || !next.Active)
-			if was.Active == next.Active {
-				next.Started, next.Suspended = was.Started, was.Suspended
-			}
+		if c.Authentication != nil && !usableCredentials(next.Target.Credentials) {
+			return nil, adcp.Invalid(at+"authentication.credentials", "credentials must be 32 to 4096 bytes, without control characters")
+		}
+		if was != nil {
+			carryOver(&next, was)
 		}
 		set = append(set, next)
 	}
 	return set, nil
+}
+
+// targetOf takes a nil was for a new subscriber.
+func targetOf(c Config, was *subscriber.Subscriber) webhook.Target {
+	target := webhook.Target{URL: c.URL}
+	if c.Authentication == nil {
+		return target
+	}
+	target.Scheme, target.Credentials = c.Authentication.Schemes[0], c.Authentication.Credentials
+	// What list_accounts returned has no credentials, and can be sent back as it is.
+	sameEndpoint := was != nil && was.Target.Scheme == target.Scheme && was.Target.URL == target.URL
+	if sameEndpoint && target.Credentials == "" {
+		target.Credentials = was.Target.Credentials
+	}
+	return target
+}
+
+func usableCredentials(secret string) bool {
+	hasControl := strings.ContainsFunc(secret, func(r rune) bool { return r < ' ' || r == 0x7f })
+	return len(secret) >= 32 && len(secret) <= 4096 && !hasControl
+}
+
+// carryOver keeps the proof and the state of a subscriber whose target and events stay the same.
+func carryOver(next, was *subscriber.Subscriber) {
+	if was.Target != next.Target || !slices.Equal(sorted(was.Events), sorted(next.Events)) {
+		return
+	}
+	// An endpoint that was given up on has to prove itself again.
+	revived := was.Suspended != "" && next.Active
+	next.Proven = was.Proven && !revived
+	if was.Active == next.Active {
+		next.Started, next.Suspended = was.Started, was.Suspended
+	}
 }
 
 func sorted(words []string) []string { return slices.Sorted(slices.Values(words)) }
@@ -171,7 +198,8 @@ func (s *Service) store(tx *store.Tx, owner curation.Buyer, old, set subscriber.
 		tx.Do("SET", store.FeedCursor.Of(subscriber.Name(owner, next.ID)), store.Encode(subscriber.Cursor{Place: head}), "NX")
 		if next.Target.Scheme != "" {
 			// AdCP asks for this, since a buyer who expected signatures would want to know.
-			s.db.Log.Info("a subscriber chose legacy authentication", zap.String("account", owner.Account), zap.String("subscriber", next.ID), zap.String("scheme", next.Target.Scheme))
+			s.db.Log.Info("a subscriber chose legacy authentication", zap.String("account", owner.Account),
+				zap.String("subscriber", next.ID), zap.String("scheme", next.Target.Scheme))
 		}
 	}
 	subscriber.Save(tx, owner, set, now)
@@ -217,7 +245,8 @@ func withSuspension(ext jsontext.Value, reason string) jsontext.Value {
 	if given, _ := store.Decode[map[string]jsontext.Value](string(ext), nil); given != nil {
 		members = *given
 	}
-	if delete(members, "avails"); reason != "" {
+	delete(members, "avails")
+	if reason != "" {
 		members["avails"] = jsontext.Value(store.Encode(map[string]string{"suspended": reason}))
 	}
 	if len(members) == 0 {

@@ -142,7 +142,7 @@ func TestOneRefusedSubscriberLeavesTheSetAsItWas(t *testing.T) {
 	for want, configs := range map[string][]Config{
 		invalid:                        slices.Repeat([]Config{b.hook()}, 17),
 		invalid + "[1].subscriber_id":  {b.hook(), b.hook()},
-		invalid + "[1].event_types[0]": second(func(c *Config) { c.EventTypes = []string{"scheduled"} }),
+		invalid + "[1].event_types[1]": second(func(c *Config) { c.EventTypes[1] = "scheduled" }),
 		invalid + "[1].url":            second(func(c *Config) { c.URL = "not a URL" }),
 		invalid + "[1].ext":            second(func(c *Config) { c.Ext = jsontext.Value(`{"a":"` + strings.Repeat("x", 4096) + `"}`) }),
 

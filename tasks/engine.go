@@ -112,7 +112,8 @@ func (e *Engine) Answer(ctx context.Context, asked *Task, answer Entry, pushes [
 		if t.Phase != asked.Phase || t.Runs != asked.Runs {
 			return WrongPhase{t}
 		}
-		answer.At, answer.From = e.now(), FromOwner
+		answer.At = e.now()
+		answer.From = FromOwner
 		t.say(answer)
 		if err := e.AddPushes(tx, t, pushes...); err != nil {
 			return err
@@ -138,7 +139,8 @@ func (e *Engine) change(ctx context.Context, id string, edit func(*store.Tx, *Ta
 
 // settle moves a task to where an outcome leaves it.
 func (e *Engine) settle(tx *store.Tx, t *Task, o Outcome) error {
-	t.Result, t.Account = store.Blob{}, cmp.Or(t.Account, o.Account)
+	t.Result = store.Blob{}
+	t.Account = cmp.Or(t.Account, o.Account)
 	if o.Memo != nil {
 		t.Memo = o.Memo
 	}
@@ -164,11 +166,14 @@ func (e *Engine) settle(tx *store.Tx, t *Task, o Outcome) error {
 // move is the one place where a phase changes. In the same step it records all
 // that must follow: work, a deadline, the review queue, pushes and release.
 func (e *Engine) move(tx *store.Tx, t *Task, next Phase, note string) error {
-	from, now := t.Phase, e.now()
+	from := t.Phase
 	if !from.leadsTo(next) {
 		return WrongPhase{t}
 	}
-	t.Phase, t.Note, t.Updated = next, note, now
+	now := e.now()
+	t.Phase = next
+	t.Note = note
+	t.Updated = now
 	if !t.Deadline.IsZero() {
 		t.Deadline = time.Time{}
 		tx.Unschedule(jobDeadline, t.ID)

@@ -46,7 +46,8 @@ func (e *Engine) SetPush(ctx context.Context, id string, p Push) error {
 // AddPushes is SetPush for a task that tx has loaded.
 func (e *Engine) AddPushes(tx *store.Tx, t *Task, pushes ...Push) error {
 	for _, p := range pushes {
-		if t.Pushes = append(withoutPush(t, p.ID), p); len(t.Pushes) > mostPushes {
+		t.Pushes = append(withoutPush(t, p.ID), p)
+		if len(t.Pushes) > mostPushes {
 			return adcp.Invalid("url", "a task takes at most %d push configs; delete one first", mostPushes)
 		}
 		if t.Phase.Final() {
@@ -98,7 +99,8 @@ func (e *Engine) push(ctx context.Context, job jobs.Job) error {
 	}
 	p := t.Pushes[at]
 	request := outbound.Request{Header: http.Header{}}
-	if request.Body, err = e.o.Render(ctx, t, p); err != nil || request.Body == nil {
+	request.Body, err = e.o.Render(ctx, t, p)
+	if err != nil || request.Body == nil {
 		return err
 	}
 	if p.Token != "" {
@@ -110,6 +112,7 @@ func (e *Engine) push(ctx context.Context, job jobs.Job) error {
 	if response.OK() || response.Status == http.StatusGone {
 		return nil
 	}
-	e.o.DB.Log.Info("a push failed", zap.String("task", id), zap.Int("attempt", job.Attempt), zap.Int("status", response.Status), zap.Error(err))
+	e.o.DB.Log.Info("a push failed", zap.String("task", id), zap.Int("attempt", job.Attempt),
+		zap.Int("status", response.Status), zap.Error(err))
 	return jobs.Retry{After: max(jobs.Backoff(job.Attempt, time.Second, slowestRetry), webhook.RetryAfter(response, e.now()))}
 }

@@ -125,7 +125,8 @@ func (e *Engine) Audit(ctx context.Context, id string, since time.Time, limit in
 		}
 		for _, message := range messages {
 			text, _ := message.Values["entry"].(string)
-			if before = "(" + message.ID; !strings.Contains(text, id) {
+			before = "(" + message.ID
+			if !strings.Contains(text, id) {
 				continue
 			}
 			entry, err := store.Decode[AuditEntry](text, nil)
@@ -133,7 +134,8 @@ func (e *Engine) Audit(ctx context.Context, id string, since time.Time, limit in
 				return nil, err
 			}
 			if id == "" || entry.TaskID == id {
-				if entries = append(entries, *entry); len(entries) == limit {
+				entries = append(entries, *entry)
+				if len(entries) == limit {
 					return entries, nil
 				}
 			}
@@ -157,9 +159,10 @@ func (e *Engine) notifyTeam(ctx context.Context, job jobs.Job) error {
 		return err
 	}
 	text := fmt.Sprintf("Review needed for %s: %s (%s)", t.Principal, t.Review.Title, strings.Join(t.Review.Reasons, "; "))
+	link := fmt.Sprintf("<%s/console/reviews/%s|Open it in the console>", e.o.Config.PublicURL, t.ID)
 	body := store.Encode(struct {
 		Text string `json:"text"`
-	}{fmt.Sprintf("%s\n<%s/console/reviews/%s|Open it in the console>", chatText.Replace(text), e.o.Config.PublicURL, t.ID)})
+	}{chatText.Replace(text) + "\n" + link})
 	ctx, cancel := context.WithTimeout(ctx, e.o.Config.Outbound.Timeout)
 	defer cancel()
 	response, err := e.o.Team.Do(ctx, outbound.Request{

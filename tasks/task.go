@@ -70,7 +70,8 @@ const (
 const historyLimit = 50
 
 func (t *Task) say(e Entry) {
-	if t.History = append(t.History, e); len(t.History) > historyLimit {
+	t.History = append(t.History, e)
+	if len(t.History) > historyLimit {
 		t.History = append(t.History[:1], t.History[2:]...)
 	}
 }

@@ -28,7 +28,8 @@ func (e *Engine) Watch(ctx context.Context, id string) iter.Seq2[*Task, error] {
 				return
 			}
 			if err == nil && t.Version != seen {
-				if seen = t.Version; !yield(t, nil) || t.Phase.Final() {
+				seen = t.Version
+				if !yield(t, nil) || t.Phase.Final() {
 					return
 				}
 			}
@@ -53,7 +54,8 @@ func (e *Engine) Await(ctx context.Context, t *Task, patience time.Duration) *Ta
 		if err != nil {
 			break
 		}
-		if t = latest; !t.Phase.Busy() {
+		t = latest
+		if !t.Phase.Busy() {
 			break
 		}
 	}

@@ -23,7 +23,8 @@ func (e *Engine) work(ctx context.Context, job jobs.Job) error {
 		case !t.Phase.Busy():
 			return errOvertaken
 		case job.Attempt > mostAttempts:
-			return e.fail(tx, t, adcp.Errorf(adcp.ServiceUnavailable, "the work failed %d times and was given up; send the request again", mostAttempts))
+			const givenUp = "the work failed %d times and was given up; send the request again"
+			return e.fail(tx, t, adcp.Errorf(adcp.ServiceUnavailable, givenUp, mostAttempts))
 		case t.Phase == Approved:
 			return nil
 		}

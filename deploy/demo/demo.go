@@ -1,5 +1,5 @@
-// Package demo holds Larkspur Media, the fictional publisher that
-// `avails serve --demo` loads.
+// Package demo holds Larkspur Media, the fictional publisher that `avails serve --demo` loads. It is data alone,
+// and knows nothing of how that is loaded.
 package demo
 
 import _ "embed"
@@ -27,8 +27,14 @@ type User struct {
 // Users returns the demo's tokens.
 func Users() []User {
 	return []User{
-		{"demo-buyer", "buyer", "account acc_demo: its own prices, and a private product", "acc_demo", "Northpeak Gear", "northpeak.example", "meridian-agency.example"},
-		{"demo-buyer-2", "buyer", "account acc_demo_2: the public rate card", "acc_demo_2", "Harbor Coffee", "harborcoffee.example", "harborcoffee.example"},
+		{
+			Token: "demo-buyer", Role: "buyer", About: "account acc_demo: its own prices, and a private product",
+			Account: "acc_demo", Advertiser: "Northpeak Gear", Brand: "northpeak.example", Operator: "meridian-agency.example",
+		},
+		{
+			Token: "demo-buyer-2", Role: "buyer", About: "account acc_demo_2: the public rate card",
+			Account: "acc_demo_2", Advertiser: "Harbor Coffee", Brand: "harborcoffee.example", Operator: "harborcoffee.example",
+		},
 		{Token: "demo-reviewer", Role: "reviewer", About: "decides what waits for a person"},
 		{Token: "demo-admin", Role: "admin", About: "the operator"},
 	}

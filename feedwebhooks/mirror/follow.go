@@ -50,17 +50,21 @@ func (f *follower) follow(ctx context.Context) {
 	nextPoll := time.Now().Add(f.config.Poll)
 	for failures := 0; ; {
 		now := time.Now()
-		if soon := now.Add(confirmAfter); f.promote(now) && soon.Before(nextPoll) {
+		promoted := f.promote(now)
+		if soon := now.Add(confirmAfter); promoted && soon.Before(nextPoll) {
 			nextPoll = soon
 		}
-		polls, rechecks := !now.Before(nextPoll), f.recheckAfter > 0 && !now.Before(f.recheckAt)
-		if (f.unsure || polls || rechecks) && !now.Before(notBefore) {
+		polls := !now.Before(nextPoll)
+		rechecks := f.recheckAfter > 0 && !now.Before(f.recheckAt)
+		wantsRead := f.unsure || polls || rechecks
+		if wantsRead && !now.Before(notBefore) {
 			err := f.repair(ctx, polls)
 			if ctx.Err() != nil {
 				return
 			}
 			if err == nil {
-				failures, notBefore = 0, time.Now().Add(min(4*time.Since(now), 5*time.Second))
+				failures = 0
+				notBefore = time.Now().Add(min(4*time.Since(now), 5*time.Second))
 				if polls {
 					nextPoll = time.Now().Add(f.config.Poll)
 				}
@@ -102,16 +106,19 @@ func (f *follower) repair(ctx context.Context, polls bool) error {
 	if err := f.read(ctx); err != nil {
 		return err
 	}
-	wanted, moved := f.expected.Load(), f.version != version
+	wanted := f.expected.Load()
 	if wanted == nil {
 		return nil
 	}
+	moved := f.version != version
 	f.planRecheck(prompted || moved)
-	if f.renew = f.renew || polls && !prompted && moved; !f.renew {
+	missedWebhook := polls && !prompted && moved
+	if !f.renew && !missedWebhook {
 		return nil
 	}
 	err := f.register(ctx, wanted)
-	f.renew, f.unsure = err != nil, true
+	f.renew = err != nil
+	f.unsure = true
 	return err
 }
 

@@ -1,4 +1,5 @@
-// Package mirror keeps a copy of an AdCP seller's wholesale product feed current.
+// Package mirror keeps a copy of an AdCP seller's wholesale product feed current. It knows nothing of Avails'
+// store or inventory.
 //
 // A Mirror reads the feed, subscribes to its webhooks, verifies and applies each
 // one, and reads again whenever it cannot be sure. It speaks only AdCP 3.1, over
@@ -82,14 +83,19 @@ func New(c Config) (*Mirror, error) {
 	if c.Poll < 0 {
 		return nil, errors.New("the time between polls must not be negative")
 	}
-	c.SubscriberID, c.Poll = cmp.Or(c.SubscriberID, "mirror"), cmp.Or(c.Poll, time.Minute)
+	c.SubscriberID = cmp.Or(c.SubscriberID, "mirror")
+	c.Poll = cmp.Or(c.Poll, time.Minute)
 	if c.OnChange == nil {
 		c.OnChange = func(Feed) {}
 	}
 	if c.OnError == nil {
 		c.OnError = func(error) {}
 	}
-	m := &Mirror{config: c, seller: &seller.Seller{URL: address, Token: c.Token, HTTP: cmp.Or(c.Client, http.DefaultClient)}, inbox: make(chan notification, 1024)}
+	m := &Mirror{
+		config: c,
+		seller: &seller.Seller{URL: address, Token: c.Token, HTTP: cmp.Or(c.Client, http.DefaultClient)},
+		inbox:  make(chan notification, 1024),
+	}
 	m.verifier = &webhook.Verifier{Key: m.seller.Key, Now: time.Now}
 	// A repeat that is older than these is out of the version chain, and so does no harm.
 	m.seen, _ = lru.New[string, struct{}](16_384)
@@ -99,7 +105,8 @@ func New(c Config) (*Mirror, error) {
 
 func httpURL(what, text string) (*url.URL, error) {
 	u, err := url.Parse(text)
-	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+	isHTTP := err == nil && (u.Scheme == "http" || u.Scheme == "https")
+	if !isHTTP || u.Host == "" {
 		return nil, fmt.Errorf("%s's URL %q must start with https:// or http://", what, text)
 	}
 	return u, nil

@@ -26,13 +26,15 @@ func startSeller(protocol string) *httptest.Server {
 		case bytes.Contains(request, []byte(`"cursor":"next"`)):
 			return `{"wholesale_feed_version":"v1","products":[{"product_id":"sport"}]}`
 		}
-		return `{"wholesale_feed_version":"v1","pagination":{"has_more":true,"cursor":"next"},"products":[{"product_id":"homepage","pricing_options":[{"fixed_price":12.50}]}]}`
+		return `{"wholesale_feed_version":"v1","pagination":{"has_more":true,"cursor":"next"},` +
+			`"products":[{"product_id":"homepage","pricing_options":[{"fixed_price":12.50}]}]}`
 	}
 	mux := http.NewServeMux()
 	if protocol == "mcp" {
 		tools := mcp.NewServer(&mcp.Implementation{Name: "seller"}, nil)
 		for _, name := range []string{"get_products", "get_adcp_capabilities"} {
-			tools.AddTool(&mcp.Tool{Name: name, InputSchema: map[string]any{"type": "object"}}, func(_ context.Context, r *mcp.CallToolRequest) (*mcp.CallToolResult, error) {
+			tool := &mcp.Tool{Name: name, InputSchema: map[string]any{"type": "object"}}
+			tools.AddTool(tool, func(_ context.Context, r *mcp.CallToolRequest) (*mcp.CallToolResult, error) {
 				text := answer(append([]byte(name), r.Params.Arguments...), r.Extra.Header)
 				return &mcp.CallToolResult{Content: []mcp.Content{&mcp.TextContent{Text: text}}}, nil
 			})
@@ -40,10 +42,13 @@ func startSeller(protocol string) *httptest.Server {
 		mux.Handle("/{$}", mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return tools }, nil))
 		return httptest.NewServer(mux)
 	}
-	mux.HandleFunc("GET /.well-known/agent.json", func(w http.ResponseWriter, r *http.Request) { fmt.Fprintf(w, `{"url":"http://%s/rpc"}`, r.Host) })
+	mux.HandleFunc("GET /.well-known/agent.json", func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprintf(w, `{"url":"http://%s/rpc"}`, r.Host)
+	})
 	mux.HandleFunc("POST /rpc", func(w http.ResponseWriter, r *http.Request) {
 		request, _ := io.ReadAll(r.Body)
-		fmt.Fprintf(w, `{"result":{"artifacts":[{"parts":[{"kind":"text","text":"Here."},{"kind":"data","data":%s}]}]}}`, answer(request, r.Header))
+		fmt.Fprintf(w, `{"result":{"artifacts":[{"parts":[{"kind":"text","text":"Here."},{"kind":"data","data":%s}]}]}}`,
+			answer(request, r.Header))
 	})
 	return httptest.NewServer(mux)
 }

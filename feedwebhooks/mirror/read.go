@@ -54,7 +54,9 @@ func (f *follower) read(ctx context.Context) error {
 		request.Version, request.PricingVersion = f.version, f.pricingVersion
 	}
 	var first *readResponse
-	products, cursors, torn := map[string]json.RawMessage{}, map[string]bool{}, false
+	products := map[string]json.RawMessage{}
+	cursors := map[string]bool{}
+	torn := false
 	for {
 		var page readResponse
 		switch err := f.seller.Call(ctx, "get_products", request, &page); {
@@ -86,7 +88,8 @@ func (f *follower) read(ctx context.Context) error {
 			return errors.New("get_products: the seller's pages do not end")
 		}
 		cursors[page.Page.Cursor] = true
-		request.Version, request.PricingVersion, request.Page.Cursor = "", "", page.Page.Cursor
+		request.Version, request.PricingVersion = "", ""
+		request.Page.Cursor = page.Page.Cursor
 	}
 	f.replace(products, first.Version, first.PricingVersion, cmp.Or(first.Scope, "public"))
 	if torn {

@@ -60,7 +60,8 @@ func (m *Mirror) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // answer agrees only to the very subscription that was asked for.
 func (m *Mirror) answer(w http.ResponseWriter, r *http.Request, c webhook.Challenge, expected *subscription) {
 	slices.Sort(c.EventTypes)
-	if c.Auth.Mode != webhook.ModeSigned || !slices.Equal(c.EventTypes, expected.EventTypes) || !m.seller.Is(r.Context(), c.Seller) {
+	asAsked := c.Auth.Mode == webhook.ModeSigned && slices.Equal(c.EventTypes, expected.EventTypes)
+	if !asAsked || !m.seller.Is(r.Context(), c.Seller) {
 		http.Error(w, "this is not the subscription that was asked for", http.StatusForbidden)
 		return
 	}

@@ -63,7 +63,9 @@ type replica struct {
 }
 
 func (r *replica) replace(products map[string]json.RawMessage, version, pricingVersion, scope string) {
-	r.products, r.version, r.pricingVersion, r.scope = products, version, pricingVersion, scope
+	r.products = products
+	r.version, r.pricingVersion = version, pricingVersion
+	r.scope = scope
 	r.unsure, r.guessed = false, map[string]bool{}
 }
 
@@ -75,7 +77,8 @@ func (r *replica) caughtUp() bool {
 
 // apply takes an event only if it follows on from the replica's version.
 func (r *replica) apply(n notification, now time.Time) {
-	id, payload := n.productID(), n.Event.Payload
+	id := n.productID()
+	payload := n.Event.Payload
 	r.heard.version, r.heard.scope = n.Version, n.Scope
 	// A public event cannot say whether it shows through an overlay, or ends it.
 	follows := (n.Previous == "" || n.Previous == r.version) && (n.Scope == "account" || r.scope == "public")
@@ -87,13 +90,14 @@ func (r *replica) apply(n notification, now time.Time) {
 	case n.Type == removed:
 		r.pending = slices.DeleteFunc(r.pending, func(p notification) bool { return p.productID() == id && p.Scope == n.Scope })
 	}
+	hasProduct := len(payload.Product) > 0 && payload.Product[0] == '{'
 	switch {
 	case !follows:
 		// A read may have run ahead of the webhooks.
 		r.unsure = r.unsure || !r.caughtUp()
 		return
 	case notice:
-	case (n.Type == created || n.Type == updated) && len(payload.Product) > 0 && payload.Product[0] == '{':
+	case (n.Type == created || n.Type == updated) && hasProduct:
 		r.products[id] = payload.Product
 	case n.Type == removed:
 		delete(r.products, id)
@@ -119,7 +123,8 @@ func (r *replica) apply(n notification, now time.Time) {
 func (r *replica) note(n notification) {
 	if retracted := n.Event.Payload.Retracts; retracted != "" {
 		held := len(r.pending)
-		if r.pending = slices.DeleteFunc(r.pending, func(p notification) bool { return p.ID == retracted }); len(r.pending) == held {
+		r.pending = slices.DeleteFunc(r.pending, func(p notification) bool { return p.ID == retracted })
+		if len(r.pending) == held {
 			// It may have been applied already.
 			r.unsure, r.guessed[n.productID()] = true, true
 		}
@@ -144,7 +149,8 @@ func (r *replica) promote(now time.Time) (guessed bool) {
 
 func (r *replica) reprice(id string, prices json.RawMessage) bool {
 	var members map[string]json.RawMessage
-	if len(prices) == 0 || prices[0] != '[' || jsonv2.Unmarshal(r.products[id], &members) != nil {
+	isList := len(prices) > 0 && prices[0] == '['
+	if !isList || jsonv2.Unmarshal(r.products[id], &members) != nil {
 		return false
 	}
 	members["pricing_options"] = prices
@@ -159,7 +165,8 @@ func (r *replica) reprice(id string, prices json.RawMessage) bool {
 func (r *replica) snapshot() (Feed, bool) {
 	last := r.published
 	same := last.Products != nil && maps.EqualFunc(last.Products, r.products, func(a, b json.RawMessage) bool { return bytes.Equal(a, b) })
-	if r.published.Version, r.published.Scope = r.version, r.scope; !same {
+	r.published.Version, r.published.Scope = r.version, r.scope
+	if !same {
 		r.published.Products = maps.Clone(r.products)
 	}
 	return r.published, !same || last.Version != r.version || last.Scope != r.scope

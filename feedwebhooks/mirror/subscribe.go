@@ -83,7 +83,8 @@ func (f *follower) accounts(ctx context.Context) (all []account, err error) {
 			return nil, err
 		}
 		all = append(all, slices.DeleteFunc(list.Accounts, func(a account) bool { return f.account != "" && a.ID != f.account })...)
-		if !list.Page.HasMore || list.Page.Cursor == "" || list.Page.Cursor == request.Page.Cursor {
+		advances := list.Page.Cursor != "" && list.Page.Cursor != request.Page.Cursor
+		if !list.Page.HasMore || !advances {
 			return all, nil
 		}
 		request.Page.Cursor = list.Page.Cursor

@@ -1,5 +1,5 @@
-// Package bus connects to NATS, or runs it in the process. Nothing on the bus
-// is the truth: a lost message delays something that Redis still knows of.
+// Package bus connects to NATS, or runs it in the process. Nothing on the bus is the truth: a lost message
+// delays something that Redis still knows of. It knows nothing of what a topic or a stream means.
 package bus
 
 import (

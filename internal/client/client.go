@@ -1,5 +1,5 @@
-// Package client is how the avails command talks to a server: A2A for skills,
-// and plain HTTP for files.
+// Package client is how the avails command talks to a server: A2A for skills, and plain HTTP for files. It knows
+// no skill by name, and nothing of the store.
 package client
 
 import (
@@ -62,7 +62,10 @@ func (c Client) Call(ctx context.Context, taskID, skill string, input any) (repl
 	}
 	m := &request.Params.Message
 	request.Version, request.ID, request.Method = "2.0", 1, "SendMessage"
-	m.ID, m.Role, m.TaskID, m.Parts = rand.Text(), "ROLE_USER", taskID, []part{{data}}
+	m.ID = rand.Text()
+	m.Role = "ROLE_USER"
+	m.TaskID = taskID
+	m.Parts = []part{{data}}
 	body, err := json.Marshal(request)
 	if err != nil {
 		return reply, err
@@ -87,7 +90,8 @@ func (c Client) Call(ctx context.Context, taskID, skill string, input any) (repl
 	}
 	for _, artifact := range response.Result.Task.Artifacts {
 		for _, p := range artifact.Parts {
-			if reply.Payload = p.Data; p.Data != nil {
+			reply.Payload = p.Data
+			if p.Data != nil {
 				err := json.Unmarshal(p.Data, &reply)
 				return reply, err
 			}

@@ -1,4 +1,5 @@
-// Package config reads the operator's settings.
+// Package config reads the operator's settings. It checks them and acts on none, and knows nothing of flags or
+// variables.
 package config
 
 import (

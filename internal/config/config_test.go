@@ -97,7 +97,9 @@ func TestAnEmbeddingsEndpointIsChecked(t *testing.T) {
 }
 
 func TestFilesAsEditorsSaveThem(t *testing.T) {
-	for _, text := range []string{"\ufefflog_level: warn\r\n", "\xff\xfe" + strings.Join(strings.Split("log_level: warn\n", ""), "\x00") + "\x00"} {
+	for _, text := range []string{
+		"\ufefflog_level: warn\r\n", "\xff\xfe" + strings.Join(strings.Split("log_level: warn\n", ""), "\x00") + "\x00",
+	} {
 		if c, err := load(text); err != nil || c.LogLevel != "warn" {
 			t.Errorf("%q: %v", text, err)
 		}

@@ -51,11 +51,13 @@ var rewordings = []struct {
 
 // unreadableLine explains the mistakes that cannot be seen in an editor.
 func unreadableLine(text []byte, complaint string) error {
+	mentions := func(part string) bool { return strings.Contains(complaint, part) }
+	aboutSpacing := mentions("token") || mentions("mapping values") || mentions("tab character")
 	for i, line := range strings.Split(string(text), "\n") {
 		switch {
-		case !utf8.ValidString(line) && strings.Contains(complaint, "UTF-8"):
+		case !utf8.ValidString(line) && mentions("UTF-8"):
 			return fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", i+1)
-		case !strings.Contains(complaint, "token") && !strings.Contains(complaint, "mapping values") && !strings.Contains(complaint, "tab character"):
+		case !aboutSpacing:
 		case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
 			return fmt.Errorf("line %d is indented with a tab; use spaces", i+1)
 		case strings.Contains(line, ":\u00a0") || strings.HasPrefix(strings.TrimLeft(line, " "), "\u00a0"):

@@ -1,5 +1,5 @@
-// Package cursor seals a place in a list, so that a caller can neither forge one
-// nor use it on another list.
+// Package cursor seals a place in a list, so that a caller can neither forge one nor use it on another list. It
+// knows nothing of what is listed.
 package cursor
 
 import (
@@ -32,8 +32,10 @@ func (l List) Open(cursor string) (string, error) {
 		return "", nil
 	}
 	sealed, err := base64.RawURLEncoding.DecodeString(cursor)
-	if err != nil || len(sealed) < sealBytes || !hmac.Equal([]byte(cursor), []byte(l.Seal(string(sealed[sealBytes:])))) {
-		return "", adcp.Invalid("pagination.cursor", "pagination.cursor is not from this list; send the same request as before with the cursor that it returned, or start again without one")
+	wellFormed := err == nil && len(sealed) >= sealBytes
+	if !wellFormed || !hmac.Equal([]byte(cursor), []byte(l.Seal(string(sealed[sealBytes:])))) {
+		return "", adcp.Invalid("pagination.cursor", "pagination.cursor is not from this list; "+
+			"send the same request as before with the cursor that it returned, or start again without one")
 	}
 	return string(sealed[sealBytes:]), nil
 }

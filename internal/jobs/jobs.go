@@ -1,6 +1,6 @@
-// Package jobs runs the work and timers that transactions schedule in Redis. A
-// relay hands what is due to JetStream, and workers take it from there. A job
-// leaves Redis only when it is done, so losing NATS or a worker only delays it.
+// Package jobs runs the work and timers that transactions schedule in Redis. A relay hands what is due to
+// JetStream, and workers take it from there. A job leaves Redis only when it is done, so losing NATS or a worker
+// only delays it. It knows nothing of what a job does.
 package jobs
 
 import (

@@ -65,7 +65,9 @@ func (q *Queue) consume(ctx context.Context, take func(jetstream.Msg)) error {
 		message, err := messages.Next(jetstream.NextMaxWait(longestSilence))
 		if err != nil {
 			// Silence may also be a consumer, or a pull, that NATS has lost.
-			if info, lost := consumer.Info(ctx); lost == nil && info.NumPending == 0 && ctx.Err() == nil && errors.Is(err, nats.ErrTimeout) {
+			info, lost := consumer.Info(ctx)
+			idle := lost == nil && info.NumPending == 0
+			if idle && ctx.Err() == nil && errors.Is(err, nats.ErrTimeout) {
 				continue
 			}
 			return err
@@ -130,7 +132,8 @@ func (q *Queue) heartbeat(ctx context.Context, lost func(), ticket, name string)
 			return
 		case <-beat.C:
 		}
-		switch held, err := q.lease(ctx, "extend", ticket, name).Bool(); {
+		held, err := q.lease(ctx, "extend", ticket, name).Bool()
+		switch {
 		case held:
 			lapse.Reset(q.options.Lease)
 		case err == nil:

@@ -1,4 +1,4 @@
-// Package localredis runs a Redis for a deployment that was given none.
+// Package localredis runs a Redis for a deployment that was given none. It knows nothing of what is kept there.
 package localredis
 
 import (
@@ -12,7 +12,8 @@ import (
 )
 
 // ErrNotInstalled means that PATH has neither redis-server nor valkey-server.
-var ErrNotInstalled = errors.New("no redis-server on PATH: install it (apt install redis-server, or brew install redis), or give --redis URL")
+var ErrNotInstalled = errors.New("no redis-server on PATH: " +
+	"install it (apt install redis-server, or brew install redis), or give --redis URL")
 
 // Server is a running Redis.
 type Server struct {

@@ -37,7 +37,8 @@ func Start(folder string) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("another avails is using %s; stop it, or choose another folder with --data", folder)
 	}
-	socket, tidy := filepath.Join(folder, "redis.sock"), func() { _ = owner.Close() }
+	socket := filepath.Join(folder, "redis.sock")
+	tidy := func() { _ = owner.Close() }
 	// A socket's path has at most 104 bytes on macOS.
 	if len(socket) > 100 {
 		short, err := os.MkdirTemp("", "avails")
@@ -45,7 +46,11 @@ func Start(folder string) (*Server, error) {
 			tidy()
 			return nil, err
 		}
-		socket, tidy = filepath.Join(short, "redis.sock"), func() { _, _ = os.RemoveAll(short), owner.Close() }
+		socket = filepath.Join(short, "redis.sock")
+		tidy = func() {
+			_ = os.RemoveAll(short)
+			_ = owner.Close()
+		}
 	}
 	child, err := launch(program, folder, socket)
 	if err != nil {
@@ -69,7 +74,12 @@ func Start(folder string) (*Server, error) {
 		}
 	}()
 	address := url.URL{Scheme: "unix", Path: socket}
-	return &Server{URL: address.String(), Stop: func() { close(stop); <-stopped; tidy() }}, nil
+	end := func() {
+		close(stop)
+		<-stopped
+		tidy()
+	}
+	return &Server{URL: address.String(), Stop: end}, nil
 }
 
 type process struct {
@@ -105,7 +115,8 @@ func launch(program, folder, socket string) (*process, error) {
 	}
 	p := &process{lifeline: lifeline, ended: make(chan struct{})}
 	go func() {
-		_, _ = command.Wait(), lifeline.Close()
+		_ = command.Wait()
+		_ = lifeline.Close()
 		close(p.ended)
 	}()
 	// Loading a large log takes as long as it takes.

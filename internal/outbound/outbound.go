@@ -1,6 +1,6 @@
-// Package outbound makes every HTTP call that leaves Avails. For a URL that a
-// caller supplied it insists on HTTPS and a public address, connects to the very
-// address that it checked, and follows no redirect.
+// Package outbound makes every HTTP call that leaves Avails. For a URL that a caller supplied it insists on
+// HTTPS and a public address, connects to the very address that it checked, and follows no redirect. It knows
+// nothing of what a request means.
 package outbound
 
 import (
@@ -102,10 +102,15 @@ func (c *Client) Check(address string) error {
 func (c *Client) parse(address string) (*url.URL, error) {
 	o := c.options
 	u, err := url.Parse(address)
-	if err != nil || u.Hostname() == "" || c.schemes[u.Scheme].Transport == nil || u.User != nil && !o.Trusted || len(address) > 2048 {
+	if err != nil || u.Hostname() == "" || len(address) > 2048 {
 		return nil, ErrURL
 	}
-	if u.Scheme == "http" && !o.Trusted && !o.LoopbackOnly && len(o.Allow) == 0 {
+	knownScheme := c.schemes[u.Scheme].Transport != nil
+	if !knownScheme || u.User != nil && !o.Trusted {
+		return nil, ErrURL
+	}
+	mayBePlain := o.Trusted || o.LoopbackOnly || len(o.Allow) > 0
+	if u.Scheme == "http" && !mayBePlain {
 		return nil, ErrURL
 	}
 	if _, err := netip.ParseAddr(u.Hostname()); err == nil || u.Scheme == "http" && o.LoopbackOnly {

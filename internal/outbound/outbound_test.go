@@ -55,8 +55,12 @@ func setup(t *testing.T, o outbound.Options) (*outbound.Client, *network) {
 
 func TestReservedAddressesAreNeverDialed(t *testing.T) {
 	client, n := setup(t, outbound.Options{})
-	urls := []string{"http://example.com", "https://user:secret@example.com", "file:///etc/hosts", "https://", "https://localhost", "https://mixed.example.com", "https://unknown.example.com"}
-	for i, address := range strings.Fields(`127.0.0.1 10.1.2.3 172.16.0.1 192.168.0.1 169.254.1.1 100.64.0.1 0.0.0.0 224.0.0.1 255.255.255.255 198.18.0.1
+	urls := []string{
+		"http://example.com", "https://user:secret@example.com", "file:///etc/hosts", "https://", "https://localhost",
+		"https://mixed.example.com", "https://unknown.example.com",
+	}
+	for i, address := range strings.Fields(`127.0.0.1 10.1.2.3 172.16.0.1 192.168.0.1 169.254.1.1 100.64.0.1
+		0.0.0.0 224.0.0.1 255.255.255.255 198.18.0.1
 		::1 :: fe80::1 fd00::1 ff02::1 ::ffff:10.0.0.1 64:ff9b::a00:1 2002:a00:1:: 2001::1 ::10.0.0.1`) {
 		name := string(rune('a'+i)) + ".example.com"
 		n.names[name] = []string{address}
@@ -79,7 +83,8 @@ func TestReservedAddressesAreNeverDialed(t *testing.T) {
 
 func TestTheConnectionGoesToTheAddressThatWasChecked(t *testing.T) {
 	client, n := setup(t, outbound.Options{})
-	if response, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com", MaxBytes: 100}); err != nil || len(response.Body) != 100 {
+	if response, err := client.Do(t.Context(), outbound.Request{URL: "https://example.com", MaxBytes: 100}); err != nil ||
+		len(response.Body) != 100 {
 		t.Fatal(response, err)
 	}
 	client.Close()

@@ -121,16 +121,19 @@ func (e Effect) holds(before, after *plan, inventory Inventory) bool {
 const asksFollowed = "asks followed"
 
 func (r *Report) scoreAsk(a Ask, before *plan, answer *Answer, inventory Inventory) {
-	after, status := answer.plan(), ""
+	after := answer.plan()
 	if after == nil {
 		after = before
 	}
+	status := ""
 	if len(answer.Applied) > 0 {
 		status = answer.Applied[0].Status
 	}
-	figure, right := asksFollowed, status != adcp.RefinementUnable
+	figure := asksFollowed
+	right := status != adcp.RefinementUnable
 	if a.Expect[0].Decline {
-		figure, right = "impossible asks declined", status != adcp.RefinementDone && after.equal(before)
+		figure = "impossible asks declined"
+		right = status != adcp.RefinementDone && after.equal(before)
 	} else {
 		right = right && !slices.ContainsFunc(a.Expect, func(e Effect) bool { return !e.holds(before, after, inventory) })
 	}

@@ -1,4 +1,5 @@
-// Package scoring measures a seller's answers against a folder of graded briefs and asks.
+// Package scoring measures a seller's answers against a folder of graded briefs and asks. It sees only what a
+// buyer is told, and knows nothing of how an answer is made.
 package scoring
 
 import (

@@ -1,5 +1,5 @@
-// Package shape states what a JSON document must look like, checks documents
-// against that, and describes it to others as a JSON Schema.
+// Package shape states what a JSON document must look like, checks documents against that, and describes it to
+// others as a JSON Schema. It knows no document in particular.
 //
 // A Shape never changes: each method returns a narrower copy, so one shape can
 // be shared and refined freely. Objects accept unknown members unless Closed,
@@ -137,7 +137,8 @@ func Union(tag string, cases ...Field) *Shape {
 		values = append(values, c.name)
 		union.cases = append(union.cases, Case(c.name, c.shape.With(Required(tag, Enum(c.name)))))
 	}
-	union.kind, union.fields = objectKind, []Field{Required(tag, Enum(values...))}
+	union.kind = objectKind
+	union.fields = []Field{Required(tag, Enum(values...))}
 	union.byName = map[string]*Shape{tag: union.fields[0].shape}
 	return union
 }

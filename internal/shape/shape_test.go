@@ -14,7 +14,8 @@ var order = shape.Object(
 	shape.Optional("count", shape.Integer().Min(1)),
 	shape.Optional("day", shape.String().Format(shape.Date)),
 	shape.Optional("tags", shape.Set(shape.Words("a b"))),
-	shape.Optional("pay", shape.Union("by", shape.Case("card", shape.Object(shape.Required("last4", shape.String()))), shape.Case("cash", shape.Object()))),
+	shape.Optional("pay",
+		shape.Union("by", shape.Case("card", shape.Object(shape.Required("last4", shape.String()))), shape.Case("cash", shape.Object()))),
 ).Closed()
 
 func TestCheckAndSchemaAgree(t *testing.T) {

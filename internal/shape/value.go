@@ -285,7 +285,8 @@ func (v Value) Depth() int {
 	if v.doc == nil {
 		return 0
 	}
-	deepest, open := 0, make([]int32, 0, 16)
+	deepest := 0
+	open := make([]int32, 0, 16)
 	for at := v.at; at < v.doc.nodes[v.at].next; at++ {
 		for len(open) > 0 && open[len(open)-1] <= at {
 			open = open[:len(open)-1]

@@ -98,7 +98,8 @@ func (db *DB) eachKey(ctx context.Context, visit func(names []string) error) err
 		if err != nil {
 			return err
 		}
-		if cursor = reply[0].(string); cursor == "0" {
+		cursor = reply[0].(string)
+		if cursor == "0" {
 			return nil
 		}
 	}

@@ -62,7 +62,8 @@ func Records[R any](old map[string]*R, d Delta) (map[string]*R, error) {
 		if err != nil {
 			return nil, fmt.Errorf("row %s: %w", id, err)
 		}
-		if records[id] = record; record == nil {
+		records[id] = record
+		if record == nil {
 			delete(records, id)
 		}
 	}
@@ -91,7 +92,8 @@ func (m *Mirror[T]) Sync(ctx context.Context) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	old := m.state.Load()
-	since, server := old.at, m.db.server.Load()
+	since := old.at
+	server := m.db.server.Load()
 	if server != m.server {
 		// After a failover or a restart, the same revision may stand for other rows.
 		since = Position{}

@@ -1,5 +1,5 @@
-// Package store is Avails' use of Redis: optimistic transactions that join a
-// change to the work it causes, and tables that replicas mirror in memory.
+// Package store is Avails' use of Redis: optimistic transactions that join a change to the work it causes, and
+// tables that replicas mirror in memory. It knows nothing of what a record means.
 package store
 
 import (

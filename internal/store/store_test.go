@@ -169,7 +169,9 @@ func TestANewerFormatIsRefused(t *testing.T) {
 }
 
 func TestABadURLNeverShowsItsPassword(t *testing.T) {
-	for _, url := range []string{"redis://:sesame@host:port", "sesame", "redis+ring://:sesame@host", "redis+sentinel://:sesame@host", "http://:sesame@host"} {
+	for _, url := range []string{
+		"redis://:sesame@host:port", "sesame", "redis+ring://:sesame@host", "redis+sentinel://:sesame@host", "http://:sesame@host",
+	} {
 		if _, err := redisurl.Dial(url, redisurl.TLSFiles{}); err == nil || strings.Contains(err.Error(), "sesame") {
 			t.Errorf("%s: %v", url, err)
 		}

@@ -83,7 +83,8 @@ func (db *DB) Stage(ctx context.Context, rows iter.Seq2[string, string]) (Key, e
 				return key, err
 			}
 		}
-		piece, size = append(piece, id, document), size+len(document)
+		piece = append(piece, id, document)
+		size += len(document)
 	}
 	return key, flush()
 }
@@ -123,7 +124,8 @@ func (db *DB) delta(ctx context.Context, table Table, since Position) (Delta, er
 			continue
 		}
 		for id, document := range d.Rows {
-			if rows[id] = document; document == "" {
+			rows[id] = document
+			if document == "" {
 				delete(rows, id)
 			}
 		}
@@ -134,7 +136,8 @@ func (db *DB) delta(ctx context.Context, table Table, since Position) (Delta, er
 // changes is not usable after a wipe, a swap, or a loss of recent writes.
 func (db *DB) changes(ctx context.Context, table Table, since Position) (d Delta, usable bool, err error) {
 	name := db.Name(Key(table))
-	reply, err := deltaScript.Run(ctx, db.Redis, []string{db.Name(metaKey), name, name + ":head", name + ":changed"}, since.Revision).StringSlice()
+	keys := []string{db.Name(metaKey), name, name + ":head", name + ":changed"}
+	reply, err := deltaScript.Run(ctx, db.Redis, keys, since.Revision).StringSlice()
 	if err != nil {
 		return d, false, err
 	}
@@ -145,7 +148,9 @@ func (db *DB) changes(ctx context.Context, table Table, since Position) (d Delta
 	for i := 3; i < len(reply); i += 2 {
 		d.Rows[reply[i]] = reply[i+1]
 	}
-	return d, d.Store != "" && d.Store == since.Store && swapped <= since.Revision && since.Revision <= d.Revision, nil
+	sameStore := d.Store != "" && d.Store == since.Store
+	unbroken := swapped <= since.Revision && since.Revision <= d.Revision
+	return d, sameStore && unbroken, nil
 }
 
 func (db *DB) scan(ctx context.Context, table Table) (map[string]string, error) {
@@ -158,7 +163,8 @@ func (db *DB) scan(ctx context.Context, table Table) (map[string]string, error) 
 		for i := 0; i < len(pairs); i += 2 {
 			rows[pairs[i]] = pairs[i+1]
 		}
-		if cursor = next; cursor == 0 {
+		cursor = next
+		if cursor == 0 {
 			return rows, nil
 		}
 	}

@@ -64,7 +64,9 @@ func (db *DB) Update(ctx context.Context, change func(*Tx) error) error {
 	var kept map[string]any
 	for attempt := 0; ; attempt++ {
 		tx := &Tx{Retry: attempt > 0, ctx: ctx, db: db, kept: kept}
-		if settled, err := tx.settle(change(tx)); settled || err != nil {
+		outcome := change(tx)
+		settled, err := tx.settle(outcome)
+		if settled || err != nil {
 			return err
 		}
 		kept = tx.kept
@@ -172,7 +174,8 @@ func (tx *Tx) Field(key Key, field string) (string, error) {
 
 // SetField writes a hash's field. An empty value removes it.
 func (tx *Tx) SetField(key Key, field, value string) {
-	if tx.remember(cell{key, field}, value); value == "" {
+	tx.remember(cell{key, field}, value)
+	if value == "" {
 		tx.Do("HDEL", key, field)
 	} else {
 		tx.Do("HSET", key, field, value)

@@ -39,7 +39,9 @@ func (db *DB) Run(ctx context.Context) {
 		if ctx.Err() != nil {
 			return
 		}
-		if down := err != nil; db.down.Swap(down) != down {
+		down := err != nil
+		wasDown := db.down.Swap(down)
+		if down != wasDown {
 			db.Log.Warn("Redis changed state", zap.Bool("reachable", !down), zap.Error(err))
 		}
 	}
@@ -50,7 +52,8 @@ func (db *DB) check(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if db.server.Store(reply[1]); reply[0] != "" {
+	db.server.Store(reply[1])
+	if reply[0] != "" {
 		return errRestoring
 	}
 	return nil

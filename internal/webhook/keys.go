@@ -98,7 +98,9 @@ func (k *Keys) add(ctx context.Context, revoke bool, wanted func(have int) bool)
 
 // oldestFirst returns the keys in the order in which they sign.
 func (k *Keys) oldestFirst() []*key {
-	return slices.SortedFunc(maps.Values(k.mirror.Get()), func(a, b *key) int { return cmp.Or(a.From.Compare(b.From), cmp.Compare(a.ID, b.ID)) })
+	return slices.SortedFunc(maps.Values(k.mirror.Get()), func(a, b *key) int {
+		return cmp.Or(a.From.Compare(b.From), cmp.Compare(a.ID, b.ID))
+	})
 }
 
 func (k *Keys) current(ctx context.Context) (*key, error) {

@@ -1,4 +1,5 @@
-// Package webhook signs and sends AdCP's webhooks.
+// Package webhook signs and sends AdCP's webhooks. It verifies them too, and knows nothing of what one says or
+// of when to try again.
 package webhook
 
 import (
@@ -85,9 +86,11 @@ func sign(r outbound.Request, key *key, now time.Time) error {
 	digest := "sha-256=:" + base64.StdEncoding.EncodeToString(sum[:]) + ":"
 	nonce := make([]byte, 16)
 	_, _ = rand.Read(nonce)
-	parameters := fmt.Sprintf(`("@method" "@target-uri" "@authority" "content-type" "content-digest");created=%d;expires=%d;nonce=%q;keyid=%q;alg="ed25519";tag=%q`,
+	const covered = `("@method" "@target-uri" "@authority" "content-type" "content-digest")`
+	parameters := fmt.Sprintf(covered+`;created=%d;expires=%d;nonce=%q;keyid=%q;alg="ed25519";tag=%q`,
 		now.Unix(), now.Unix()+300, base64.RawURLEncoding.EncodeToString(nonce), key.ID, Tag)
-	base := fmt.Appendf(nil, "\"@method\": POST\n\"@target-uri\": %s\n\"@authority\": %s\n\"content-type\": %s\n\"content-digest\": %s\n\"@signature-params\": %s",
+	base := fmt.Appendf(nil, "\"@method\": POST\n\"@target-uri\": %s\n\"@authority\": %s\n"+
+		"\"content-type\": %s\n\"content-digest\": %s\n\"@signature-params\": %s",
 		target, authority, r.Header.Get("Content-Type"), digest, parameters)
 	r.Header.Set("Content-Digest", digest)
 	r.Header.Set("Signature-Input", "sig1="+parameters)

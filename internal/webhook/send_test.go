@@ -76,10 +76,12 @@ func TestWhatIsSentVerifiesOnce(t *testing.T) {
 
 func TestLegacySchemesAreNotAlsoSigned(t *testing.T) {
 	r := setup(t)
-	bearer, mac := r.send(Target{Scheme: SchemeBearer, Credentials: "secret"}, "{}"), r.send(Target{Scheme: SchemeHMAC, Credentials: "secret"}, "{}")
+	bearer := r.send(Target{Scheme: SchemeBearer, Credentials: "secret"}, "{}")
+	mac := r.send(Target{Scheme: SchemeHMAC, Credentials: "secret"}, "{}")
 	// printf '1800000000.{}' | openssl dgst -sha256 -hmac secret
 	const want = "sha256=bb7079132825ac793cea8c013c1dd24d926b9b02132245b10588d9e5c0df70d7"
-	if bearer.Get("Authorization") != "Bearer secret" || mac.Get("X-ADCP-Signature") != want || bearer.Get("Signature")+mac.Get("Signature")+mac.Get("Authorization") != "" {
+	if bearer.Get("Authorization") != "Bearer secret" || mac.Get("X-ADCP-Signature") != want ||
+		bearer.Get("Signature")+mac.Get("Signature")+mac.Get("Authorization") != "" {
 		t.Errorf("got %v and %v", bearer, mac)
 	}
 }

@@ -111,7 +111,9 @@ func (v *Verifier) usableKey(ctx context.Context, id string, now int64) (JWK, er
 	if !found {
 		return key, KeyUnknown
 	}
-	if key.Use != "sig" || !slices.Contains(key.Operations, "verify") || key.AdCPUse != "request-signing" && key.AdCPUse != "webhook-signing" {
+	verifies := key.Use == "sig" && slices.Contains(key.Operations, "verify")
+	forAdCP := key.AdCPUse == "request-signing" || key.AdCPUse == "webhook-signing"
+	if !verifies || !forAdCP {
 		return key, KeyPurposeInvalid
 	}
 	if v.Revoked != nil {

@@ -42,7 +42,8 @@ func parseSignature(header http.Header) (s signature, err error) {
 	s.parameters = inputs[label]
 	s.value, decoded = byteSequence(values[label])
 	parts := inputPattern.FindStringSubmatch(s.parameters)
-	if !inputsOK || !valuesOK || !decoded || parts == nil {
+	readable := inputsOK && valuesOK && decoded
+	if !readable || parts == nil {
 		return s, HeaderMalformed
 	}
 	s.components = strings.Fields(strings.ReplaceAll(parts[1], `"`, " "))
@@ -81,7 +82,8 @@ func pairs(pattern *regexp.Regexp, text string) (map[string]string, bool) {
 		if pair == nil || found[pair[1]] != "" {
 			return nil, false
 		}
-		found[pair[1]], text = pair[2], text[len(pair[0]):]
+		found[pair[1]] = pair[2]
+		text = text[len(pair[0]):]
 	}
 	return found, true
 }

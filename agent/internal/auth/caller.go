@@ -30,7 +30,8 @@ func (c Caller) Require(role Role, action string) error {
 // Admit identifies a request by its headers and counts it against its rate. A
 // token that does not work is refused, never taken for no token.
 func (t *Tokens) Admit(r *http.Request) (Caller, *adcp.Error) {
-	secret, presented := r.Header.Get("X-Adcp-Auth"), r.Header.Get("Authorization")
+	secret := r.Header.Get("X-Adcp-Auth")
+	presented := r.Header.Get("Authorization")
 	if scheme, credentials, _ := strings.Cut(presented, " "); strings.EqualFold(scheme, "Bearer") {
 		secret = strings.TrimSpace(credentials)
 	}
@@ -50,7 +51,8 @@ func (t *Tokens) AdmitToken(r *http.Request, secret string) (Caller, *adcp.Error
 		}
 		// Another replica may have made it a moment ago.
 		_ = t.mirror.Sync(context.WithoutCancel(r.Context()))
-		if caller, valid = t.Recall(digest); !valid {
+		caller, valid = t.Recall(digest)
+		if !valid {
 			return Caller{}, adcp.Errorf(adcp.AuthInvalid, "the token is unknown or revoked; ask the publisher for another")
 		}
 	}

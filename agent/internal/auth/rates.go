@@ -41,7 +41,7 @@ type budget struct {
 	perSecond float64
 	what      string
 	buckets   *lru.Cache[string, *rate.Limiter]
-	now func() time.Time
+	now       func() time.Time
 }
 
 func (b budget) take(who string) *adcp.Error {

@@ -1,4 +1,5 @@
-// Package auth knows who is calling, and how often they may.
+// Package auth knows who is calling, and how often they may. It knows no skill and no account: what a role may
+// call, and for whom a buyer may act, are decided elsewhere.
 package auth
 
 import (
@@ -98,9 +99,12 @@ func (t *Tokens) Create(ctx context.Context, principal string, role Role) (secre
 	secret = "avails_" + strings.ToLower(rand.Text()+rand.Text()[:14])
 	token = t.record(Digest(secret), principal, role)
 	return secret, token, t.change(ctx, func(tx *store.Tx, tokens map[string]*Token) error {
-		for _, other := range slices.Concat(slices.Collect(maps.Values(tokens)), slices.Collect(maps.Values(t.builtIn))) {
-			if other.Principal == principal && (other.Role == Buyer) != (role == Buyer) {
-				return adcp.Invalid("principal", "%q is already the name of a %s; buyers and the publisher's people need different names", principal, other.Role)
+		all := slices.Concat(slices.Collect(maps.Values(tokens)), slices.Collect(maps.Values(t.builtIn)))
+		for _, other := range all {
+			otherSide := (other.Role == Buyer) != (role == Buyer)
+			if other.Principal == principal && otherSide {
+				return adcp.Invalid("principal", "%q is already the name of a %s; buyers and the publisher's people need different names",
+					principal, other.Role)
 			}
 		}
 		tx.Put(store.Tokens, Digest(secret), store.Encode(token))
@@ -137,7 +141,9 @@ func (t *Tokens) change(ctx context.Context, edit func(*store.Tx, map[string]*To
 
 // List returns the stored tokens, the oldest first.
 func (t *Tokens) List() []*Token {
-	return slices.SortedFunc(maps.Values(t.mirror.Get()), func(a, b *Token) int { return cmp.Or(a.Created.Compare(b.Created), cmp.Compare(a.ID, b.ID)) })
+	return slices.SortedFunc(maps.Values(t.mirror.Get()), func(a, b *Token) int {
+		return cmp.Or(a.Created.Compare(b.Created), cmp.Compare(a.ID, b.ID))
+	})
 }
 
 // Active reports whether a principal still has a token that works.

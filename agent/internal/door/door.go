@@ -1,5 +1,5 @@
-// Package door holds what every way in shares: the limits on a request, and how
-// a refusal reads over HTTP.
+// Package door holds what every way in shares: the limits on a request, and how a refusal reads over HTTP. It
+// knows no wire format, no skill and no caller.
 package door
 
 import (
@@ -32,7 +32,13 @@ type Gate struct {
 
 // NewGate returns an open gate.
 func NewGate(limits config.Limits, closing <-chan struct{}) *Gate {
-	return &Gate{limits, make(chan struct{}, limits.ConcurrentRequests), make(chan struct{}, limits.ConcurrentRequests), make(chan struct{}, limits.Streams), closing}
+	return &Gate{
+		limits:   limits,
+		requests: make(chan struct{}, limits.ConcurrentRequests),
+		bodies:   make(chan struct{}, limits.ConcurrentRequests),
+		streams:  make(chan struct{}, limits.Streams),
+		Closing:  closing,
+	}
 }
 
 // Enter takes a place for a request. Unless it refuses, call leave.
@@ -132,7 +138,8 @@ func Refuse(w http.ResponseWriter, refusal *adcp.Error) {
 // WriteJSON sends a whole reply.
 func WriteJSON(w http.ResponseWriter, status int, body []byte) {
 	header := w.Header()
-	header["Content-Type"], header["Content-Length"] = []string{"application/json"}, []string{strconv.Itoa(len(body))}
+	header["Content-Type"] = []string{"application/json"}
+	header["Content-Length"] = []string{strconv.Itoa(len(body))}
 	w.WriteHeader(status)
 	_, _ = w.Write(body)
 }
@@ -140,5 +147,7 @@ func WriteJSON(w http.ResponseWriter, status int, body []byte) {
 // Extend gives a long exchange more time than the server's own timeouts allow.
 func Extend(w http.ResponseWriter, by time.Duration) {
 	controller := http.NewResponseController(w)
-	_, _ = controller.SetReadDeadline(time.Now().Add(by)), controller.SetWriteDeadline(time.Now().Add(by))
+	deadline := time.Now().Add(by)
+	_ = controller.SetReadDeadline(deadline)
+	_ = controller.SetWriteDeadline(deadline)
 }

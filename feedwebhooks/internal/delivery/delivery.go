@@ -1,4 +1,5 @@
-// Package delivery sends each subscriber its events, in order and at least once.
+// Package delivery sends each subscriber its events, in order and at least once. It takes them from curation as
+// they are, and knows nothing of how a subscription is made.
 package delivery
 
 import (
@@ -80,16 +81,21 @@ func (c *Courier) Deliver(ctx context.Context, job jobs.Job) error {
 func (c *Courier) step(ctx context.Context, job jobs.Job) (more bool, err error) {
 	owner, id := subscriber.Split(job.ID)
 	set, stored, err := c.load(ctx, owner, job.ID)
-	s := set.Find(id)
 	cursor, err := store.Decode[subscriber.Cursor](stored, err)
-	if err != nil || s == nil || !s.Active || cursor == nil {
+	if err != nil || cursor == nil {
 		return false, err
 	}
+	s := set.Find(id)
+	if s == nil || !s.Active {
+		return false, nil
+	}
 	if !cursor.Failing(s) {
-		cursor.Failures, cursor.FailingSince, cursor.NextAttempt = 0, time.Time{}, time.Time{}
+		cursor.Failures = 0
+		cursor.FailingSince, cursor.NextAttempt = time.Time{}, time.Time{}
 	} else {
 		defer c.retrying.Add(-1)
-		if crowded := c.retrying.Add(1) > mostRetrying; crowded {
+		retrying := c.retrying.Add(1)
+		if retrying > mostRetrying {
 			return false, jobs.Retry{After: 5 * time.Second}
 		}
 		if wait := cursor.NextAttempt.Sub(c.DB.Now()); wait > 0 {
@@ -100,9 +106,13 @@ func (c *Courier) step(ctx context.Context, job jobs.Job) (more bool, err error)
 	if err != nil {
 		return false, err
 	}
+	advance := func() error {
+		cursor.Place = next
+		cursor.Failures = 0
+		return c.save(ctx, job.ID, stored, cursor)
+	}
 	if event == nil {
-		cursor.Place, cursor.Failures = next, 0
-		return more, c.save(ctx, job.ID, stored, cursor)
+		return more, advance()
 	}
 	if reason, err := c.Barred(ctx, owner); reason != "" || err != nil {
 		return false, errors.Join(err, c.suspend(ctx, owner, s, reason))
@@ -110,17 +120,19 @@ func (c *Courier) step(ctx context.Context, job jobs.Job) (more bool, err error)
 
 	slow := time.AfterFunc(slowAfter, job.Yield)
 	response, attempt := c.post(ctx, owner, s, event, cursor)
-	if slow.Stop(); ctx.Err() != nil {
+	slow.Stop()
+	if ctx.Err() != nil {
 		// The worker is stopping, which is no fault of the endpoint's.
 		return false, ctx.Err()
 	}
-	cursor.Attempts = slices.Insert(cursor.Attempts[:min(len(cursor.Attempts), attemptsKept-1)], 0, attempt)
+	earlier := cursor.Attempts[:min(len(cursor.Attempts), attemptsKept-1)]
+	cursor.Attempts = slices.Insert(earlier, 0, attempt)
 	if response.OK() {
-		cursor.Place, cursor.Failures = next, 0
-		return more, c.save(ctx, job.ID, stored, cursor)
+		return more, advance()
 	}
 	now := c.DB.Now().UTC()
-	if cursor.Failures++; cursor.Failures == 1 {
+	cursor.Failures++
+	if cursor.Failures == 1 {
 		cursor.FailingSince = attempt.At
 	}
 	wait := max(jobs.Backoff(cursor.Failures, c.Settings.RetryFirst, longestWait), webhook.RetryAfter(response, now))
@@ -136,7 +148,8 @@ func (c *Courier) step(ctx context.Context, job jobs.Job) (more bool, err error)
 
 func (c *Courier) load(ctx context.Context, owner curation.Buyer, name string) (subscriber.Set, string, error) {
 	pipe := c.DB.Redis.Pipeline()
-	set, cursor := pipe.HGet(ctx, c.DB.Name(store.Subscribers), subscriber.Field(owner)), pipe.Get(ctx, c.DB.Name(store.FeedCursor.Of(name)))
+	set := pipe.HGet(ctx, c.DB.Name(store.Subscribers), subscriber.Field(owner))
+	cursor := pipe.Get(ctx, c.DB.Name(store.FeedCursor.Of(name)))
 	if _, err := pipe.Exec(ctx); err != nil && !errors.Is(err, redis.Nil) {
 		return nil, "", err
 	}
@@ -181,11 +194,14 @@ func (c *Courier) Barred(ctx context.Context, owner curation.Buyer) (string, err
 func (c *Courier) suspend(ctx context.Context, owner curation.Buyer, was *subscriber.Subscriber, reason string) error {
 	return c.DB.Update(ctx, func(tx *store.Tx) error {
 		set, err := subscriber.Decode(tx.Field(store.Subscribers, subscriber.Field(owner)))
-		if s := set.Find(was.ID); reason != "" && s != nil && s.Active && s.Started.Equal(was.Started) {
+		s := set.Find(was.ID)
+		unchanged := s != nil && s.Active && s.Started.Equal(was.Started)
+		if reason != "" && unchanged {
 			s.Active, s.Suspended = false, reason
 			subscriber.Save(tx, owner, set, c.DB.Now())
 			tx.OnCommit(func() {
-				c.DB.Log.Warn("a subscriber is suspended", zap.String("account", owner.Account), zap.String("subscriber", s.ID), zap.String("reason", reason))
+				c.DB.Log.Warn("a subscriber is suspended", zap.String("account", owner.Account),
+					zap.String("subscriber", s.ID), zap.String("reason", reason))
 			})
 		}
 		return err
@@ -206,7 +222,9 @@ type envelope struct {
 	Event          *curation.FeedEvent `json:"event"`
 }
 
-func (c *Courier) post(ctx context.Context, owner curation.Buyer, s *subscriber.Subscriber, event *curation.FeedEvent, cursor *subscriber.Cursor) (outbound.Response, subscriber.Attempt) {
+func (c *Courier) post(
+	ctx context.Context, owner curation.Buyer, s *subscriber.Subscriber, event *curation.FeedEvent, cursor *subscriber.Cursor,
+) (outbound.Response, subscriber.Attempt) {
 	now := c.DB.Now().UTC()
 	attempt := subscriber.Attempt{At: now, EventID: event.ID, EventType: event.Type, FiredAt: now}
 	if len(cursor.Attempts) > 0 && cursor.Attempts[0].EventID == event.ID {
@@ -215,10 +233,14 @@ func (c *Courier) post(ctx context.Context, owner curation.Buyer, s *subscriber.
 	key := sha256.Sum256([]byte(subscriber.Name(owner, s.ID) + " " + event.ID))
 	body := store.Encode(envelope{
 		IdempotencyKey: "whk_" + hex.EncodeToString(key[:16]), ID: event.ID, Type: event.Type, FiredAt: attempt.FiredAt,
-		SubscriberID: s.ID, AccountID: owner.Account, Version: event.Version, Previous: event.Previous, Scope: event.Payload.AppliesTo.Scope, Event: event,
+		SubscriberID: s.ID, AccountID: owner.Account,
+		Version: event.Version, Previous: event.Previous, Scope: event.Payload.AppliesTo.Scope, Event: event,
 	})
-	response, err := c.Sender.Send(ctx, s.Target, outbound.Request{Body: []byte(body), Header: http.Header{"X-Adcp-Notification-Type": {event.Type}}})
-	if attempt.Status, attempt.Millis = response.Status, c.DB.Now().Sub(now).Milliseconds(); err != nil {
+	request := outbound.Request{Body: []byte(body), Header: http.Header{"X-Adcp-Notification-Type": {event.Type}}}
+	response, err := c.Sender.Send(ctx, s.Target, request)
+	attempt.Status = response.Status
+	attempt.Millis = c.DB.Now().Sub(now).Milliseconds()
+	if err != nil {
 		attempt.Error = err.Error()
 	}
 	return response, attempt

@@ -47,8 +47,11 @@ func (s *Seller) Key(ctx context.Context, id string) (webhook.JWK, bool) {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 8*time.Second)
 		defer cancel()
 		var set webhook.JWKS
-		if c.retry = time.Now().Add(time.Second); s.get(ctx, s.keysURL(ctx), &set) == nil {
-			c.set, c.fetched, c.retry = set, time.Now(), time.Now().Add(refetchAfter)
+		c.retry = time.Now().Add(time.Second)
+		if s.get(ctx, s.keysURL(ctx), &set) == nil {
+			c.set = set
+			c.fetched = time.Now()
+			c.retry = c.fetched.Add(refetchAfter)
 		}
 	}
 	if i := index(); i >= 0 {

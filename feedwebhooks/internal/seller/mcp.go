@@ -29,7 +29,8 @@ func (s *Seller) callMCP(ctx context.Context, url, skill string, input jsontext.
 	said := "the seller's reply held no result"
 	for _, content := range result.Content {
 		if text, ok := content.(*mcp.TextContent); ok {
-			if said = text.Text; payload == nil && jsontext.Value(said).IsValid() {
+			said = text.Text
+			if payload == nil && jsontext.Value(said).IsValid() {
 				payload = jsontext.Value(said)
 			}
 		}

@@ -1,4 +1,5 @@
-// Package seller calls any AdCP sales agent, over A2A or MCP, and finds its signing keys.
+// Package seller calls any AdCP sales agent, over A2A or MCP, and finds its signing keys. It must assume nothing
+// that only Avails does.
 package seller
 
 import (
@@ -74,7 +75,8 @@ func refusal(payload []byte) error {
 		Error  *adcp.Error   `json:"adcp_error"`
 		Errors []*adcp.Error `json:"errors"`
 	}
-	switch _ = json.Unmarshal(payload, &outcome); {
+	_ = json.Unmarshal(payload, &outcome)
+	switch {
 	case outcome.Error != nil:
 		return outcome.Error
 	case outcome.Status == "" || outcome.Status == "completed":

@@ -1,4 +1,5 @@
-// Package subscriber keeps subscriptions, and each one's cursor, in Redis.
+// Package subscriber keeps subscriptions, and each one's cursor, in Redis. It sends nothing, and knows nothing
+// of what an event holds.
 package subscriber
 
 import (

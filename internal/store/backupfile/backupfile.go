@@ -101,7 +101,8 @@ func Read(r io.Reader, format int, take func(Piece) error) (h Heading, err error
 	case json.Unmarshal(line, &h) != nil || h.Version == 0:
 		return h, notOne
 	case h.Version > version || h.Format > format:
-		return h, fmt.Errorf("the backup has version %d and store format %d, and this binary reads up to %d and %d; use a newer avails", h.Version, h.Format, version, format)
+		return h, fmt.Errorf("the backup has version %d and store format %d, and this binary reads up to %d and %d; use a newer avails",
+			h.Version, h.Format, version, format)
 	}
 	sum := sha256.New()
 	for {
