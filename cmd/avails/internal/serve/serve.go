@@ -40,10 +40,11 @@ func Command(version string) *cobra.Command {
 				return err
 			}
 			err = serve(command.Context(), c, version, command.OutOrStdout())
-			if interrupted := command.Context().Err() != nil; interrupted {
-				return nil
+			if command.Context().Err() == nil {
+				return err
 			}
-			return err
+			// Whatever a signal cut short is no failure.
+			return nil
 		},
 	}
 	settings.AddFlags(command.Flags())
