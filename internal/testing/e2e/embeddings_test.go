@@ -16,7 +16,6 @@ import (
 	"github.com/redis/go-redis/v9"
 
 	"github.com/avails/avails/internal/testing/e2e"
-	"github.com/avails/avails/internal/testing/storetest"
 )
 
 // embedder is an /embeddings endpoint that counts how often it has answered for each text.
@@ -72,7 +71,7 @@ func awaitEmbeddings(t *testing.T, state string, servers ...*e2e.Server) {
 
 func awaitLog(t *testing.T, s *e2e.Server, text string) {
 	t.Helper()
-	storetest.Eventually(t, "the log has "+text, func() bool { return strings.Contains(s.Output(), text) })
+	s.Await(func() bool { return strings.Contains(s.Output(), text) })
 }
 
 func answersABrief(t *testing.T, s *e2e.Server, token string) {

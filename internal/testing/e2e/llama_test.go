@@ -17,6 +17,7 @@ type relayed struct {
 }
 
 // withLlama starts a server whose model is llama.cpp's, and returns that model's answers as they come.
+// The tests that call withLlama are not parallel: the model needs most of a core to answer within a call's minute.
 func withLlama(t *testing.T, flags ...string) (*e2e.Server, <-chan relayed) {
 	url, answers := e2e.Llama(t, flags...), make(chan relayed, 16)
 	relay := e2e.NewHook(t, func(w http.ResponseWriter, _ *http.Request, d e2e.Delivery) {
@@ -44,7 +45,6 @@ const llamaBrief = `{"brief":"Dog food, on display and online video. Budget $10,
 
 // The model is far too small to plan, so this asserts the wire and the guards, and nothing of its choice.
 func TestLlamaCppAnswersInTheSchemas(t *testing.T) {
-	t.Parallel()
 	s, answers := withLlama(t)
 	reply := s.Call(e2e.Buyer2, "get_products", llamaBrief)
 	answer := <-answers
@@ -68,7 +68,6 @@ func TestLlamaCppAnswersInTheSchemas(t *testing.T) {
 }
 
 func TestTheBuiltInResultStandsWhenLlamaCppCannotFinish(t *testing.T) {
-	t.Parallel()
 	for _, c := range []struct {
 		flag, value string
 		status      int

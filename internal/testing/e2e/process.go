@@ -29,7 +29,7 @@ var built struct {
 }
 
 // waitingTests is about how many tests at a time only wait.
-const waitingTests = 3
+const waitingTests = 2
 
 // Main is the TestMain of a package that uses Binary.
 func Main(m *testing.M) {
