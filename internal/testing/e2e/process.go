@@ -5,11 +5,12 @@ package e2e
 import (
 	"bytes"
 	"errors"
-	"io/fs"
+	"flag"
 	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -27,8 +28,14 @@ var built struct {
 	err    error
 }
 
+// waitingTests is about how many tests at a time only wait.
+const waitingTests = 2
+
 // Main is the TestMain of a package that uses Binary.
 func Main(m *testing.M) {
+	// These tests spend much of their time waiting on other processes' clocks, so one for each core leaves cores idle.
+	// A -parallel on the command line is parsed later, and wins.
+	_ = flag.Set("test.parallel", strconv.Itoa(runtime.GOMAXPROCS(0)+waitingTests))
 	code := m.Run()
 	_ = os.RemoveAll(built.folder)
 	os.Exit(code)
@@ -38,18 +45,14 @@ func Main(m *testing.M) {
 func Binary(tb testing.TB) string {
 	tb.Helper()
 	built.once.Do(func() {
-		// go test reruns a test only if a file that it looked at has changed.
-		_ = filepath.WalkDir(spectest.Root(), func(path string, entry fs.DirEntry, _ error) error {
-			if entry != nil && entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "node_modules") {
-				return fs.SkipDir
-			}
-			_, _ = os.Stat(path)
-			return nil
-		})
-		if built.folder, built.err = os.MkdirTemp("", "avails-e2e"); built.err != nil {
+		spectest.DependOnSource()
+		built.folder, built.err = os.MkdirTemp("", "avails-e2e")
+		if built.err != nil {
 			return
 		}
-		build := exec.Command("go", "build", "-buildvcs=false", "-race="+strconv.FormatBool(raceDetector), "-o", built.folder, "./cmd/avails")
+		// Without -w, much of the link goes on tables for a debugger.
+		race := "-race=" + strconv.FormatBool(raceDetector)
+		build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-w", race, "-o", built.folder, "./cmd/avails")
 		build.Dir = spectest.Root()
 		if output, err := build.CombinedOutput(); err != nil {
 			built.err = errors.New(string(output))
