@@ -80,6 +80,22 @@ func (r *GetProductsRequest) Finalizes() bool {
 	return slices.ContainsFunc(r.Refine, func(entry Refinement) bool { return entry.Action == ActionFinalize })
 }
 
+// The outcomes of a Refinement.
+const (
+	RefinementDone    = "applied"
+	RefinementPartial = "partial"
+	RefinementUnable  = "unable"
+)
+
+// RefinementApplied answers the Refinement at the same position.
+type RefinementApplied struct {
+	Scope      string `json:"scope"`
+	ProductID  string `json:"product_id,omitempty"`
+	ProposalID string `json:"proposal_id,omitempty"`
+	Status     string `json:"status"`
+	Notes      string `json:"notes,omitempty"`
+}
+
 func refinementShape(idName, actions string) *shape.Shape {
 	text := shape.String().MinLength(1)
 	return shape.Object(

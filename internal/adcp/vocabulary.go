@@ -128,3 +128,9 @@ func (d *Decimal) UnmarshalJSON(text []byte) error {
 	d.Decimal = value
 	return nil
 }
+
+// Money is an amount in an ISO 4217 currency.
+type Money struct {
+	Amount   Decimal `json:"amount"`
+	Currency string  `json:"currency"`
+}

@@ -2,7 +2,7 @@ package store
 
 import "strings"
 
-// format numbers the layout below and the JSON of its records. Raise it, with a
+// format numbers the layout of the keys and the JSON of their records. Raise it, with a
 // migration in Open, whenever an older binary would misread the store.
 const format = 1
 
@@ -12,7 +12,8 @@ type Key string
 // Of returns one member of a family of keys.
 func (k Key) Of(parts ...string) Key { return k + ":" + Key(strings.Join(parts, ":")) }
 
-// Every key that Avails writes. "…" marks a family.
+// The keys that the store itself uses, and those of tasks and the feed's subscribers. "…" marks a family.
+// Each subject of curation and of the agent names its own; docs/architecture.md lists them.
 const (
 	metaKey Key = "meta" // hash: format, id, and restoring while a restore is unfinished
 	blobKey Key = "blob" // …sha256: a compressed result
@@ -30,22 +31,9 @@ const (
 	ReviewQueue Key = "tasks:review" // sorted set of task ids, by the start of their review
 	Audit       Key = "audit"        // stream of decisions
 	Session     Key = "session"      // …digest of its cookie: a sign-in to the console
-	Replay      Key = "replay"       // …digest of owner and idempotency key: the first answer
 
-	FeedLog   Key = "feed:log" // stream of inventory changes, by sequence number
-	Staging   Key = "staging"  // …id: hash, a table's next contents. …vector, model, text: see curation/internal/vectors
-	Proposal  Key = "proposal" // …id: a proposal
-	OpenHolds Key = "holds:of" // …principal: its open holds and their ends
-	Catalogs  Key = "catalogs" // …account: its synced catalogs
-	Pages     Key = "pages"    // …id: the rest of a curated list
+	Staging Key = "staging" // …id: hash, a table's next contents. …vector, model, text: see curation/internal/vectors
 
-	Order     Key = "order"      // …id: an order
-	OrdersOf  Key = "orders:of"  // …principal: sorted set of order ids, by expiry
-	OrdersAll Key = "orders:all" // sorted set of every order's id, by expiry
-	Delivery  Key = "delivery"   // …order: hash, "day package" → what was delivered
-	Sandbox   Key = "sandbox"    // …kind, principal: what the test controller has set up
-
-	DatedPrices Key = "feed:dated"       // hash: product id → its announced price changes
 	Subscribers Key = "feed:subscribers" // hash: "account principal" → its webhook subscribers
 	Listening   Key = "feed:listening"   // set of the active subscribers' names
 	FeedCursor  Key = "feed:cursor"      // …subscriber's name: its place in the log, and its last attempts
@@ -55,11 +43,8 @@ const (
 // <name>:head, with its revision, and <name>:changed, its rows by revision.
 type Table Key
 
-// Every table.
+// The tables of credentials.
 const (
-	Tokens      Table = "tokens"    // sha256 of a token → its holder
-	SigningKeys Table = "keys"      // key id → a webhook signing key
-	Accounts    Table = "accounts"  // account id → account
-	Inventory   Table = "inventory" // p:<product id> → product; o:<account id> → overlay; feed → its versions
-	Ledger      Table = "ledger"    // product id → the holds and bookings on it
+	Tokens      Table = "tokens" // sha256 of a token → its holder
+	SigningKeys Table = "keys"   // key id → a webhook signing key
 )

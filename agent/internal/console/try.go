@@ -5,6 +5,7 @@ import (
 
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 )
 
 // anonymousChoice cannot be an account's id.
@@ -17,14 +18,14 @@ type tryPage struct {
 	Reply     struct {
 		Suggestions []string `json:"suggestions"`
 		Products    []struct {
-			ID        string         `json:"product_id"`
-			Name      string         `json:"name"`
-			Channels  []string       `json:"channels"`
-			Relevance string         `json:"brief_relevance"`
-			Prices    []adcp.Pricing `json:"pricing_options"`
+			ID        string              `json:"product_id"`
+			Name      string              `json:"name"`
+			Channels  []string            `json:"channels"`
+			Relevance string              `json:"brief_relevance"`
+			Prices    []mediaplan.Pricing `json:"pricing_options"`
 		} `json:"products"`
-		Proposals  []adcp.Proposal   `json:"proposals"`
-		Incomplete []adcp.Incomplete `json:"incomplete"`
+		Proposals  []mediaplan.Proposal `json:"proposals"`
+		Incomplete []adcp.Incomplete    `json:"incomplete"`
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/avails/avails/curation/internal/review"
 	"github.com/avails/avails/curation/internal/work"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -185,11 +186,11 @@ func (f *finalizing) hold(until time.Time, mark func(*proposals.Proposal)) error
 var paymentTerms = map[string]string{"net_30": "net_30", "net_60": "net_60", "net_90": "net_90", "prepay": "prepaid"}
 
 // insertionOrder is for a proposal with guaranteed products, and nil for others.
-func (desk *Desk) insertionOrder(p *proposals.Proposal, account *accounts.Account) *adcp.InsertionOrder {
+func (desk *Desk) insertionOrder(p *proposals.Proposal, account *accounts.Account) *mediaplan.InsertionOrder {
 	if !slices.ContainsFunc(p.Plan.Lines, func(line plan.Line) bool { return line.Guaranteed }) {
 		return nil
 	}
-	terms := adcp.InsertionOrderTerms{
+	terms := mediaplan.InsertionOrderTerms{
 		Advertiser: p.Principal, Publisher: desk.Publisher, TotalBudget: adcp.Money{Amount: p.Plan.Budget, Currency: p.Plan.Currency},
 	}
 	terms.FlightStart, terms.FlightEnd = p.Plan.Flight.Times(desk.Clock.Zone)
@@ -199,5 +200,5 @@ func (desk *Desk) insertionOrder(p *proposals.Proposal, account *accounts.Accoun
 	if account != nil {
 		terms.PaymentTerms = paymentTerms[account.PaymentTerms]
 	}
-	return &adcp.InsertionOrder{IOID: adcp.NewID("io"), Terms: terms, RequiresSignature: true}
+	return &mediaplan.InsertionOrder{IOID: adcp.NewID("io"), Terms: terms, RequiresSignature: true}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/upstream"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -113,7 +114,7 @@ func (s *Search) takeQuotes(list listings, quotes []upstream.Quote, flight plan.
 func availability(impressions int64, currency string, now time.Time) jsontext.Value {
 	type point struct {
 		Metrics struct {
-			Impressions adcp.ForecastCount `json:"impressions"`
+			Impressions mediaplan.ForecastCount `json:"impressions"`
 		} `json:"metrics"`
 	}
 	var only point

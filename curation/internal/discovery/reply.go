@@ -12,6 +12,7 @@ import (
 	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 )
 
 // reply is a get_products response, apart from its products.
@@ -26,7 +27,7 @@ type reply struct {
 	FilterDiagnostics   *adcp.FilterDiagnostics  `json:"filter_diagnostics,omitzero"`
 	RefinementApplied   []adcp.RefinementApplied `json:"refinement_applied,omitempty"`
 	Incomplete          []adcp.Incomplete        `json:"incomplete,omitempty"`
-	Proposals           []adcp.Proposal          `json:"proposals,omitempty"`
+	Proposals           []mediaplan.Proposal     `json:"proposals,omitempty"`
 	Advisories          []*adcp.Error            `json:"errors,omitempty"`
 	adcp.TestFlag
 	Ext briefExt `json:"ext,omitzero"`

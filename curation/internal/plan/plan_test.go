@@ -11,6 +11,7 @@ import (
 
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 	"github.com/avails/avails/internal/testing/spectest"
 )
 
@@ -89,9 +90,9 @@ func TestStoredForm(t *testing.T) {
 
 func TestWire(t *testing.T) {
 	now := time.Date(2027, 1, 11, 0, 0, 0, 0, time.UTC)
-	p := sample().Wire("id", adcp.ProposalCommitted, now.Add(time.Hour), now, time.FixedZone("", -5*3600))
-	terms := adcp.InsertionOrderTerms{TotalBudget: adcp.Money{Amount: p.Ext.Avails.Budget, Currency: "USD"}}
-	p.InsertionOrder = &adcp.InsertionOrder{IOID: "io", Terms: terms}
+	p := sample().Wire("id", mediaplan.ProposalCommitted, now.Add(time.Hour), now, time.FixedZone("", -5*3600))
+	terms := mediaplan.InsertionOrderTerms{TotalBudget: adcp.Money{Amount: p.Ext.Avails.Budget, Currency: "USD"}}
+	p.InsertionOrder = &mediaplan.InsertionOrder{IOID: "io", Terms: terms}
 	p.Ext.Others = []byte(`{"other":1}`)
 	doc, err := json.Marshal(p)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/avails/avails/curation/internal/accounts"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -39,8 +40,8 @@ type Proposal struct {
 	// Quoted are the products whose price in Plan stands, whatever the rate card says later.
 	Quoted []string `json:"quoted,omitempty"`
 	// Task is the review that reserves it.
-	Task string               `json:"task,omitempty"`
-	IO   *adcp.InsertionOrder `json:"insertion_order,omitzero"`
+	Task string                    `json:"task,omitempty"`
+	IO   *mediaplan.InsertionOrder `json:"insertion_order,omitzero"`
 	// HeldUntil is when its hold ends, were that not stretched for the review of an order.
 	HeldUntil time.Time `json:"held_until,omitzero"`
 	// Order is what it was booked as.
@@ -54,7 +55,7 @@ func (p *Proposal) Held() bool { return p.Stage == Committed || p.Stage == Booke
 func (p *Proposal) Quotes(productID string) bool { return slices.Contains(p.Quoted, productID) }
 
 // Wire returns the proposal as its buyer sees it.
-func (p *Proposal) Wire(now time.Time, zone *time.Location) adcp.Proposal {
+func (p *Proposal) Wire(now time.Time, zone *time.Location) mediaplan.Proposal {
 	status := Draft
 	if p.Held() {
 		status = Committed

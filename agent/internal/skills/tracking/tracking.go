@@ -85,7 +85,7 @@ func factsOf(t *tasks.Task, history bool) taskFacts {
 		return facts
 	}
 	entries := t.History
-	if last := entries[len(entries)-1]; last.Text != t.Note {
+	if len(entries) == 0 || entries[len(entries)-1].Text != t.Note {
 		entries = append(slices.Clip(entries), tasks.Entry{At: t.Updated, From: tasks.FromAgent, Text: t.Note})
 	}
 	for _, entry := range entries {

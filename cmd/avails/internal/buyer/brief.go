@@ -11,6 +11,7 @@ import (
 	"github.com/avails/avails/cmd/avails/internal/argument"
 	"github.com/avails/avails/cmd/avails/internal/remote"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 )
 
 // CallCommand returns `avails call`.
@@ -41,14 +42,14 @@ type curated struct {
 	Message     string   `json:"message"`
 	Suggestions []string `json:"suggestions"`
 	Products    []struct {
-		ID        string         `json:"product_id"`
-		Name      string         `json:"name"`
-		Channels  []string       `json:"channels"`
-		Relevance string         `json:"brief_relevance"`
-		Prices    []adcp.Pricing `json:"pricing_options"`
+		ID        string              `json:"product_id"`
+		Name      string              `json:"name"`
+		Channels  []string            `json:"channels"`
+		Relevance string              `json:"brief_relevance"`
+		Prices    []mediaplan.Pricing `json:"pricing_options"`
 	} `json:"products"`
-	Proposals  []adcp.Proposal   `json:"proposals"`
-	Incomplete []adcp.Incomplete `json:"incomplete"`
+	Proposals  []mediaplan.Proposal `json:"proposals"`
+	Incomplete []adcp.Incomplete    `json:"incomplete"`
 }
 
 // BriefCommand returns `avails brief`.

@@ -18,6 +18,7 @@ import (
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/testing/markettest"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/adcp/mediaplan"
 	"github.com/avails/avails/internal/testing/spectest"
 )
 
@@ -168,7 +169,7 @@ func TestEveryProposalKeepsTheRules(t *testing.T) {
 		for _, d := range propose.Drafts(m, request, s) {
 			checkDraft(t, m, request, d, s.Picks)
 			if proposed++; proposed%10 == 0 {
-				doc, _ := json.Marshal(d.Wire("id", adcp.ProposalDraft, markettest.Now.Add(time.Hour), markettest.Now, time.UTC))
+				doc, _ := json.Marshal(d.Wire("id", mediaplan.ProposalDraft, markettest.Now.Add(time.Hour), markettest.Now, time.UTC))
 				spectest.Validate(t, "core/proposal.json", doc)
 			}
 			for range 8 {

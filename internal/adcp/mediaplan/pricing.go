@@ -1,13 +1,17 @@
-package adcp
+package mediaplan
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/avails/avails/internal/adcp"
+)
 
 // Pricing is as much of a pricing option as a person needs at a glance.
 type Pricing struct {
-	Model    string   `json:"pricing_model"`
-	Currency string   `json:"currency"`
-	Fixed    *Decimal `json:"fixed_price"`
-	Floor    *Decimal `json:"floor_price"`
+	Model    string        `json:"pricing_model"`
+	Currency string        `json:"currency"`
+	Fixed    *adcp.Decimal `json:"fixed_price"`
+	Floor    *adcp.Decimal `json:"floor_price"`
 }
 
 func (p Pricing) String() string {

@@ -1,9 +1,15 @@
-package adcp
+// Package mediaplan holds the wire types in which AdCP offers a plan: a proposal with its allocations,
+// forecasts and insertion order, and a price at a glance.
+//
+// It must not know how a plan is made or kept.
+package mediaplan
 
 import (
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/internal/adcp"
 )
 
 // The states of a Proposal.
@@ -36,16 +42,16 @@ type ProposalExt struct {
 
 // ProposalTerms are the budget and the days that a proposal was priced for.
 type ProposalTerms struct {
-	Budget    Decimal `json:"budget"`
-	Currency  string  `json:"currency"`
-	StartDate string  `json:"start_date"`
-	EndDate   string  `json:"end_date"` // included
+	Budget    adcp.Decimal `json:"budget"`
+	Currency  string       `json:"currency"`
+	StartDate string       `json:"start_date"`
+	EndDate   string       `json:"end_date"` // included
 }
 
 // Allocation is one product's part of a proposal. Its times are half-open.
 type Allocation struct {
 	ProductID            string        `json:"product_id"`
-	AllocationPercentage Decimal       `json:"allocation_percentage"`
+	AllocationPercentage adcp.Decimal  `json:"allocation_percentage"`
 	PricingOptionID      string        `json:"pricing_option_id,omitempty"`
 	Rationale            string        `json:"rationale,omitempty"`
 	Sequence             int           `json:"sequence,omitzero"`
@@ -63,19 +69,19 @@ type AllocationExt struct {
 // AllocationTerms are the money behind a percentage. Where the price is not
 // fixed, Price is the bid that the forecast assumes.
 type AllocationTerms struct {
-	ProductName  string  `json:"product_name"`
-	Budget       Decimal `json:"budget"`
-	PricingModel string  `json:"pricing_model"`
-	Price        Decimal `json:"price"`
-	IsFixedPrice bool    `json:"is_fixed_price"`
+	ProductName  string       `json:"product_name"`
+	Budget       adcp.Decimal `json:"budget"`
+	PricingModel string       `json:"pricing_model"`
+	Price        adcp.Decimal `json:"price"`
+	IsFixedPrice bool         `json:"is_fixed_price"`
 }
 
 // BudgetGuidance is the range over which a proposal's percentages hold.
 type BudgetGuidance struct {
-	Min         Decimal  `json:"min"`
-	Recommended Decimal  `json:"recommended"`
-	Max         *Decimal `json:"max,omitempty"`
-	Currency    string   `json:"currency"`
+	Min         adcp.Decimal  `json:"min"`
+	Recommended adcp.Decimal  `json:"recommended"`
+	Max         *adcp.Decimal `json:"max,omitempty"`
+	Currency    string        `json:"currency"`
 }
 
 // Forecast is expected delivery.
@@ -89,7 +95,7 @@ type Forecast struct {
 
 // ForecastPoint is what one budget delivers.
 type ForecastPoint struct {
-	Budget  Decimal         `json:"budget"`
+	Budget  adcp.Decimal    `json:"budget"`
 	Metrics ForecastMetrics `json:"metrics"`
 }
 
@@ -117,32 +123,10 @@ type InsertionOrder struct {
 
 // InsertionOrderTerms echo the proposal, for the buyer to check.
 type InsertionOrderTerms struct {
-	Advertiser   string    `json:"advertiser,omitempty"`
-	Publisher    string    `json:"publisher,omitempty"`
-	TotalBudget  Money     `json:"total_budget,omitzero"`
-	FlightStart  time.Time `json:"flight_start,omitzero"`
-	FlightEnd    time.Time `json:"flight_end,omitzero"`
-	PaymentTerms string    `json:"payment_terms,omitempty"`
-}
-
-// Money is an amount in an ISO 4217 currency.
-type Money struct {
-	Amount   Decimal `json:"amount"`
-	Currency string  `json:"currency"`
-}
-
-// The outcomes of a Refinement.
-const (
-	RefinementDone    = "applied"
-	RefinementPartial = "partial"
-	RefinementUnable  = "unable"
-)
-
-// RefinementApplied answers the Refinement at the same position.
-type RefinementApplied struct {
-	Scope      string `json:"scope"`
-	ProductID  string `json:"product_id,omitempty"`
-	ProposalID string `json:"proposal_id,omitempty"`
-	Status     string `json:"status"`
-	Notes      string `json:"notes,omitempty"`
+	Advertiser   string     `json:"advertiser,omitempty"`
+	Publisher    string     `json:"publisher,omitempty"`
+	TotalBudget  adcp.Money `json:"total_budget,omitzero"`
+	FlightStart  time.Time  `json:"flight_start,omitzero"`
+	FlightEnd    time.Time  `json:"flight_end,omitzero"`
+	PaymentTerms string     `json:"payment_terms,omitempty"`
 }
