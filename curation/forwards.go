@@ -1,9 +1,7 @@
 package curation
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"io"
 	"time"
 
@@ -168,40 +166,11 @@ func (s *Service) Screen(tx *store.Tx, b Buyer, r *adcp.GetProductsRequest) erro
 	return s.finder.Screen(tx.Context(), b, r)
 }
 
-// Curate answers get_products in brief or refine mode. What it stores or holds
-// goes in tx, and so takes effect only with the task's own change.
-func (s *Service) Curate(tx *store.Tx, w Work, r *adcp.GetProductsRequest) (Answer, error) {
-	search, err := s.finder.Search(tx.Context(), w.Buyer, r)
-	if err != nil {
-		return Answer{}, err
-	}
-	if r.Finalizes() && r.Pagination.Cursor == "" {
-		return s.deals.Finalize(tx, w, search)
-	}
-	return search.Answer(tx, w)
-}
-
-// Preview answers a brief as Curate would for a buyer, and stores nothing.
-func (s *Service) Preview(ctx context.Context, b Buyer, r *adcp.GetProductsRequest) (answer Answer, err error) {
-	discard := errors.New("a preview stores nothing")
-	err = s.db.Update(ctx, func(tx *store.Tx) (err error) {
-		answer, err = s.Curate(tx, Work{Buyer: b, Started: s.clock.Now(), Progress: func(int, string) {}}, r)
-		return cmp.Or(err, discard)
-	})
-	if errors.Is(err, discard) {
-		return answer, nil
-	}
-	return answer, err
-}
-
 // Case describes what a task put before the reviewers.
 func (s *Service) Case(w Work) (Case, error) { return s.deals.Case(w) }
 
 // CheckTerms refuses adjustments that do not fit what is under review.
 func (s *Service) CheckTerms(w Work) error { return deals.CheckTerms(w) }
-
-// Release frees what a task reserved, when it ends without an approval's effect.
-func (s *Service) Release(tx *store.Tx, w Work) error { return s.clerk.Release(tx, w) }
 
 // CreateOrder books a committed proposal or some packages, or reserves them for a reviewer, or does nothing at all.
 func (s *Service) CreateOrder(tx *store.Tx, w Work, r *adcp.CreateMediaBuy) (Answer, error) {

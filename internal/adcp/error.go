@@ -5,12 +5,15 @@
 package adcp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/internal/shape"
 )
 
 // Code is an entry of AdCP's error catalogue.
@@ -79,6 +82,14 @@ func Errorf(code Code, format string, args ...any) *Error {
 // such as "refine[0].product_id".
 func Invalid(field, format string, args ...any) *Error {
 	return Errorf(InvalidRequest, format, args...).At(field)
+}
+
+// Refusal turns a fault into an INVALID_REQUEST that names its field. It keeps nil.
+func Refusal(fault *shape.Fault) *Error {
+	if fault == nil {
+		return nil
+	}
+	return Invalid(fault.Field, "%s %s", cmp.Or(fault.Field, "the request"), fault.Message)
 }
 
 // At names the field at fault.

@@ -1,7 +1,6 @@
 package adcp
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"strconv"
@@ -63,14 +62,6 @@ var (
 		close_convert_lead disqualify_lead complete_registration subscribe follow content_view watch_milestone start_trial
 		app_install app_launch contact schedule donate submit_application custom`)
 )
-
-// Refusal turns a fault into an INVALID_REQUEST that names its field. It keeps nil.
-func Refusal(fault *shape.Fault) *Error {
-	if fault == nil {
-		return nil
-	}
-	return Invalid(fault.Field, "%s %s", cmp.Or(fault.Field, "the request"), fault.Message)
-}
 
 // ParseTimeOrDay reads a time such as 2027-03-01T09:00:00Z, or a day, which then begins at a zone's midnight.
 func ParseTimeOrDay(text string, zone *time.Location) (time.Time, error) {

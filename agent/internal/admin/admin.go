@@ -5,6 +5,7 @@ package admin
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"net/http"
@@ -24,10 +25,20 @@ import (
 // patience is how long a file may take, there and back.
 const patience = 30 * time.Minute
 
+// Curation is all that the door uses of curation.Service.
+type Curation interface {
+	Export(ctx context.Context, w io.Writer, format string) error
+	ExportOrders(ctx context.Context, w io.Writer, format string, f curation.OrderFilter) error
+	Import(ctx context.Context, files []curation.File, o curation.ImportOptions) (*curation.ImportReport, error)
+	Order(ctx context.Context, id string) (*curation.Order, error)
+	Orders(ctx context.Context, f curation.OrderFilter) ([]curation.Order, error)
+	ReportDelivery(ctx context.Context, files []curation.File, o curation.ImportOptions) (*curation.DeliveryReport, error)
+}
+
 // Door serves /admin/.
 type Door struct {
 	Tokens   *auth.Tokens
-	Curation *curation.Service
+	Curation Curation
 	DB       *store.DB
 	// Zone is the publisher's, and ImportBytes bounds one upload.
 	Zone        *time.Location

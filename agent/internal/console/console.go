@@ -6,12 +6,14 @@ package console
 
 import (
 	"bytes"
+	"context"
 	"embed"
 	"html/template"
 	"io/fs"
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -34,6 +36,17 @@ var files embed.FS
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
+// Curation is all that the console uses of curation.Service.
+type Curation interface {
+	Accounts(principal string) []*curation.Account
+	Calendar(id string, from time.Time, days int) (curation.Stock, error)
+	Import(ctx context.Context, files []curation.File, o curation.ImportOptions) (*curation.ImportReport, error)
+	Orders(ctx context.Context, f curation.OrderFilter) ([]curation.Order, error)
+	Preview(ctx context.Context, b curation.Buyer, r *adcp.GetProductsRequest) (answer curation.Answer, err error)
+	Shelf(query string, skip, limit, days int) (stock []curation.Stock, total int)
+	Today() time.Time
+}
+
 // Options is what the console shows and acts through.
 type Options struct {
 	DB       *store.DB
@@ -41,7 +54,7 @@ type Options struct {
 	Calls    *call.Dispatcher
 	Review   *review.Skills
 	Tasks    *tasks.Engine
-	Curation *curation.Service
+	Curation Curation
 	Webhooks *feedwebhooks.Service
 
 	PublicURL string

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/avails/avails/agent/internal/access"
@@ -11,10 +12,17 @@ import (
 	"github.com/avails/avails/tasks"
 )
 
+// Curation is all that a worker uses of curation.Service.
+type Curation interface {
+	CatchUp(ctx context.Context) error
+	Grants(b curation.Buyer) bool
+	Release(tx *store.Tx, w curation.Work) error
+}
+
 // Worker does the work of every kind of task, by the skill that made it.
 type Worker struct {
 	Skills   *call.Table
-	Curation *curation.Service
+	Curation Curation
 }
 
 // WorkOf returns a task as curation sees it.

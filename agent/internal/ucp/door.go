@@ -52,9 +52,17 @@ func invalid(content string) *failure {
 	return &failure{Code: "invalid_request", Content: content, status: http.StatusBadRequest}
 }
 
+// Curation is all that the door uses of curation.Service.
+type Curation interface {
+	Accounts(principal string) []*curation.Account
+	HasOverlay(account string) bool
+	Secret() string
+	Showcase(b curation.Buyer, country string) curation.Showcase
+}
+
 // Options is what the door serves from.
 type Options struct {
-	Curation *curation.Service
+	Curation Curation
 	Tokens   *auth.Tokens
 	Gate     *door.Gate
 	// Client fetches callers' profiles.

@@ -10,26 +10,17 @@ import (
 	"github.com/avails/avails/internal/store"
 )
 
-// Release frees what a task reserved, when it ends without an approval's effect.
-func (desk *Desk) Release(tx *store.Tx, w work.Work) error {
-	memo, err := review.MemoOf(w)
-	if memo == nil {
-		return err
-	}
+// Release frees what a brief or a finalize reserved for its review.
+func (desk *Desk) Release(tx *store.Tx, w work.Work, memo *review.Memo) error {
 	if memo.Kind == review.Brief {
 		return desk.OpenBriefs.Uncount(tx, w.Principal, w.TaskID)
 	}
-	for i, holder := range memo.Holders {
-		if memo.Kind == review.Finalize {
-			reserved, err := desk.backToDraft(tx, holder, w.TaskID)
-			if err != nil {
-				return err
-			}
-			if !reserved {
-				continue
-			}
+	for i, id := range memo.Holders {
+		reserved, err := desk.backToDraft(tx, id, w.TaskID)
+		if err == nil && reserved {
+			err = desk.Free(tx, w.Principal, id, memo.Drafts[i].ProductIDs())
 		}
-		if err := desk.Free(tx, w.Principal, holder, memo.Drafts[i].ProductIDs()); err != nil {
+		if err != nil {
 			return err
 		}
 	}

@@ -4,9 +4,11 @@
 package accounts
 
 import (
+	"context"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
+	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/agent/internal/call"
@@ -15,11 +17,25 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/cursor"
 	"github.com/avails/avails/internal/shape"
+	"github.com/avails/avails/internal/store"
 )
+
+// Curation is all that these skills use of curation.Service.
+type Curation interface {
+	Accounts(principal string) []*curation.Account
+	CatchUp(ctx context.Context) error
+	Discount(account string) decimal.Decimal
+	EditAccount(ctx context.Context, e curation.AccountEdit) (*curation.Account, error)
+	PlanAccount(tx *store.Tx, principal string, sync curation.AccountSync) (a *curation.Account, action string, err error)
+	PlanClosing(tx *store.Tx, principal string, keep map[string]bool) (closed []*curation.Account, err error)
+	SaveAccount(tx *store.Tx, a *curation.Account)
+	Secret() string
+	SyncCatalogs(tx *store.Tx, b curation.Buyer, r curation.CatalogSync) ([]curation.CatalogResult, error)
+}
 
 // Skills is what they work with.
 type Skills struct {
-	Curation *curation.Service
+	Curation Curation
 	Webhooks *feedwebhooks.Service
 	// Ready reports whether this replica's memory can still be trusted while Redis is away.
 	Ready func() bool

@@ -19,9 +19,14 @@ import (
 // mostDomains keeps the portfolio of a large network short.
 const mostDomains = 200
 
+// Curation is all that the skill uses of curation.Service.
+type Curation interface {
+	Portfolio() curation.Portfolio
+}
+
 // Skills is what the declaration follows from.
 type Skills struct {
-	Curation               *curation.Service
+	Curation               Curation
 	PublicURL              string
 	ReplayWindow           time.Duration
 	SeparatePricingVersion bool

@@ -4,6 +4,8 @@
 package orders
 
 import (
+	"context"
+
 	"github.com/go-json-experiment/json"
 
 	"github.com/avails/avails/agent/internal/auth"
@@ -20,9 +22,18 @@ import (
 // Create is the name of the skill that places an order.
 const Create = "create_media_buy"
 
+// Curation is all that these skills use of curation.Service.
+type Curation interface {
+	CreateOrder(tx *store.Tx, w curation.Work, r *adcp.CreateMediaBuy) (curation.Answer, error)
+	Delivery(ctx context.Context, b curation.Buyer, r *adcp.GetDelivery) ([]byte, error)
+	ListOrders(ctx context.Context, b curation.Buyer, r *adcp.GetMediaBuys) ([]byte, error)
+	NoteFeedback(tx *store.Tx, b curation.Buyer, f *adcp.Feedback) error
+	UpdateOrder(tx *store.Tx, w curation.Work, r *adcp.UpdateMediaBuy) (curation.Answer, error)
+}
+
 // Skills is what they work with.
 type Skills struct {
-	Curation *curation.Service
+	Curation Curation
 	Runner   *runner.Runner
 }
 

@@ -5,8 +5,8 @@ import (
 	"github.com/avails/avails/internal/shape"
 )
 
-// brief checks an object whole, and keeps its details out of the tool's input schema.
-func brief(about string, whole *shape.Shape) *shape.Shape {
+// summarized checks an object whole, and keeps its details out of the tool's input schema.
+func summarized(about string, whole *shape.Shape) *shape.Shape {
 	return shape.Object().Describe(about).Rule(whole.CheckValue)
 }
 
@@ -58,14 +58,14 @@ var (
 		shape.Optional("bid_price", budgetShape.Describe("For an auction: at least the floor. The default is the guide price.")),
 		shape.Optional("impressions", adcp.AmountShape), shape.Optional("pacing", shape.Words("even asap front_loaded")),
 		shape.Optional("start_time", adcp.TimeShape), shape.Optional("end_time", adcp.TimeShape), shape.Optional("paused", shape.Bool()),
-		shape.Optional("targeting_overlay", brief("AdCP targeting, such as geo_countries, device_type or frequency_cap.", targetingShape)),
-		shape.Optional("measurement_terms", brief("Accepted when they ask no more than the product's own.", measurementShape)),
+		shape.Optional("targeting_overlay", summarized("AdCP targeting, such as geo_countries, device_type or frequency_cap.", targetingShape)),
+		shape.Optional("measurement_terms", summarized("Accepted when they ask no more than the product's own.", measurementShape)),
 		shape.Optional("performance_standards",
-			shape.List(brief("Accepted when the product guarantees as much.", adcp.PerformanceStandardShape))),
+			shape.List(summarized("Accepted when the product guarantees as much.", adcp.PerformanceStandardShape))),
 		shape.Optional("optimization_goals",
 			shape.List(shape.Object(shape.Required("kind", shape.String()), shape.Optional("metric", shape.String())))),
 		shape.Optional("creative_assignments", shape.Array(shape.Object(shape.Required("creative_id", referenceShape)))),
-		shape.Optional("catalogs", shape.Array(brief("A catalog that the package promotes.", adcp.CatalogShape))),
+		shape.Optional("catalogs", shape.Array(summarized("A catalog that the package promotes.", adcp.CatalogShape))),
 		shape.Optional("agency_estimate_number", shape.String().MaxLength(100)),
 		shape.Optional("context", shape.Object()),
 	)

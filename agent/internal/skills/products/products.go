@@ -4,6 +4,8 @@
 package products
 
 import (
+	"context"
+
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/runner"
 	"github.com/avails/avails/curation"
@@ -11,9 +13,17 @@ import (
 	"github.com/avails/avails/internal/store"
 )
 
+// Curation is all that these skills use of curation.Service.
+type Curation interface {
+	Curate(tx *store.Tx, w curation.Work, r *adcp.GetProductsRequest) (curation.Answer, error)
+	Formats(ctx context.Context, b curation.Buyer, r *adcp.ListFormats) ([]byte, error)
+	Screen(tx *store.Tx, b curation.Buyer, r *adcp.GetProductsRequest) error
+	Wholesale(ctx context.Context, dst []byte, b curation.Buyer, r *adcp.GetProductsRequest) ([]byte, error)
+}
+
 // Skills is what they work with.
 type Skills struct {
-	Curation *curation.Service
+	Curation Curation
 	Runner   *runner.Runner
 	Limits   adcp.GetProductsOptions
 }

@@ -25,9 +25,16 @@ import (
 // usualAudit is how many entries of the audit trail are shown, unless more are asked for.
 const usualAudit = 100
 
+// Curation is all that these skills use of curation.Service.
+type Curation interface {
+	Case(w curation.Work) (curation.Case, error)
+	CatchUp(ctx context.Context) error
+	CheckTerms(w curation.Work) error
+}
+
 // Skills is what they work with.
 type Skills struct {
-	Curation *curation.Service
+	Curation Curation
 	Tasks    *access.Tasks
 }
 

@@ -5,6 +5,7 @@ package stock
 
 import (
 	"cmp"
+	"context"
 	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -15,9 +16,21 @@ import (
 	"github.com/avails/avails/internal/shape"
 )
 
+// Curation is all that these skills use of curation.Service.
+type Curation interface {
+	Account(id string) *curation.Account
+	DatedPrices(ctx context.Context) ([]curation.DatedPrice, error)
+	PatchProduct(ctx context.Context, id string, patch []byte) error
+	RemoveProduct(ctx context.Context, id, reason string) error
+	RetractPrice(ctx context.Context, id string) error
+	SchedulePrice(ctx context.Context, d curation.DatedPrice) (curation.DatedPrice, error)
+	SetAccountPrices(ctx context.Context, id, account string, options jsontext.Value) error
+	StoredProduct(id string) (jsontext.Value, error)
+}
+
 // Skills is what they work with.
 type Skills struct {
-	Curation *curation.Service
+	Curation Curation
 	// Zone is the publisher's, in which a date begins.
 	Zone *time.Location
 }

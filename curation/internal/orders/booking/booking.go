@@ -233,7 +233,7 @@ func (b *booking) claimEach(put func(*product.Product, []ledger.Claim) error) er
 func (b *booking) take() error {
 	o := b.order
 	if b.work.Approved {
-		if err := b.Release(b.tx, b.work); err != nil {
+		if err := b.Release(b.tx, b.work, &b.memo); err != nil {
 			return err
 		}
 	}

@@ -143,22 +143,16 @@ func (b *booking) takeAgreedPrices() {
 	}
 }
 
-// Release is the desk's Release for a task of any kind. If an order waited in it,
-// the proposal or the order that it was about can then be used again.
-func (c *Clerk) Release(tx *store.Tx, w work.Work) error {
-	memo, err := review.MemoOf(w)
-	if memo == nil {
+// Release frees what an order or a change reserved for its review, and lets the
+// proposal or the order that it was about be used again.
+func (c *Clerk) Release(tx *store.Tx, w work.Work, memo *review.Memo) error {
+	if err := c.unstretchHold(tx, memo.Proposal, w.TaskID); err != nil {
 		return err
 	}
-	if memo.Kind == review.Order {
-		if err := c.unstretchHold(tx, memo.Proposal, w.TaskID); err != nil {
-			return err
-		}
-		if err := c.endChange(tx, memo.Order, w.TaskID); err != nil {
-			return err
-		}
+	if err := c.endChange(tx, memo.Order, w.TaskID); err != nil {
+		return err
 	}
-	return c.Deals.Release(tx, w)
+	return c.Deals.Free(tx, w.Principal, memo.Holders[0], memo.Drafts[0].ProductIDs())
 }
 
 // unstretchHold has a hold end when it would have. Otherwise a buyer could

@@ -1,4 +1,4 @@
-package curation
+package deals_test
 
 import (
 	"fmt"
@@ -11,6 +11,9 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/curation/internal/review"
+	"github.com/avails/avails/curation/internal/testing/replica"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
@@ -24,24 +27,24 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 	random, url, c := rand.New(rand.NewPCG(seed, 0)), storetest.Redis(t), config.Default()
 	c.Review.Amount, c.Limits.OpenHolds = new(decimal.NewFromInt(700)), 1000
 	now := time.Date(2027, 3, 1, 12, 0, 0, 0, time.UTC)
-	replicas := []*Service{openReplica(t, url, &now, &c), openReplica(t, url, &now, &c)}
+	replicas := []*replica.Replica{replica.Open(t, url, &now, &c), replica.Open(t, url, &now, &c)}
 	capacity := map[string]int64{"a": 30_000, "b": 20_000, "sole": 50_000}
 	product := func(id string, perDay int64) string {
 		exclusivity := map[bool]string{true: "exclusive", false: "none"}[id == "sole"]
 		return e2e.Product(id, fmt.Sprintf(`"exclusivity":%q,"seller":{"capacity_per_day":%d}`, exclusivity, perDay))
 	}
 	for _, id := range slices.Sorted(maps.Keys(capacity)) {
-		stockWith(t, replicas[0], product(id, capacity[id]))
+		replica.Stock(t, replicas[0], product(id, capacity[id]))
 	}
 	type pending struct {
-		Work
+		curation.Work
 		request string
 	}
 	var drafts []string
 	var reviews []pending
 	committed, seen := map[string]e2e.Doc{}, map[string]int{}
-	finalize := func(s *Service, w Work, request string) error {
-		answer, err := curateNow(t, s, w, request)
+	finalize := func(s *replica.Replica, w curation.Work, request string) error {
+		answer, err := replica.Curate(t, s, w, request)
 		if refusal := adcp.AsError(err); refusal != nil {
 			seen[string(refusal.Code)]++
 		} else if err != nil {
@@ -58,11 +61,11 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 	}
 	for step := range 900 {
 		// The second replica never catches up by itself, so its drafts ignore the other's holds.
-		s, w := replicas[random.IntN(2)], Work{Buyer: Buyer{Principal: "buyer"}, TaskID: fmt.Sprint("task", step), Started: now}
+		s, w := replicas[random.IntN(2)], curation.Work{Buyer: curation.Buyer{Principal: "buyer"}, TaskID: fmt.Sprint("task", step), Started: now}
 		switch action := random.IntN(20); {
 		case action < 7:
 			start := now.AddDate(0, 0, 3+random.IntN(6))
-			answer, _ := curateNow(t, s, w, fmt.Sprintf(`{"brief":"display, $%d","filters":{"start_date":%q,"end_date":%q}}`,
+			answer, _ := replica.Curate(t, s, w, fmt.Sprintf(`{"brief":"display, $%d","filters":{"start_date":%q,"end_date":%q}}`,
 				100+random.IntN(1500), start.Format(time.DateOnly), start.AddDate(0, 0, random.IntN(6)).Format(time.DateOnly)))
 			drafts = append(drafts, e2e.Parse(string(answer.Body)).Each("proposals", "proposal_id")...)
 		case action < 14 && len(drafts) > 3:
@@ -77,13 +80,13 @@ func TestHoldsNeverExceedCapacity(t *testing.T) {
 			reviews, review.Approved = reviews[1:], true
 			review.Terms = fmt.Appendf(nil, `{"prices":[{"product_id":"a","price":%d}]}`, 7+random.IntN(6))
 			if random.IntN(3) == 0 || finalize(s, review.Work, review.request) != nil {
-				if err := s.db.Update(t.Context(), func(tx *store.Tx) error { return s.Release(tx, review.Work) }); err != nil {
+				if err := s.DB.Update(t.Context(), func(tx *store.Tx) error { return s.Release(tx, review.Work) }); err != nil {
 					t.Fatal(err)
 				}
 				seen["released"]++
 			}
 		case action < 18:
-			if perDay := int64(5_000 + random.IntN(30_000)); stockWith(t, s, product("b", perDay)).Applied {
+			if perDay := int64(5_000 + random.IntN(30_000)); replica.Stock(t, s, product("b", perDay)).Applied {
 				capacity["b"] = perDay
 			} else {
 				seen["refused import"]++

@@ -1,4 +1,4 @@
-package curation
+package advice_test
 
 import (
 	"net/http"
@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/curation/internal/testing/replica"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/e2e"
@@ -24,9 +26,9 @@ func TestALostRaceDoesNotCallTheModelAgain(t *testing.T) {
 	defer model.Close()
 	c, now := config.Default(), time.Now()
 	c.Curation.Model.URL, c.Curation.Embeddings.Disabled = model.URL, true
-	s := openReplica(t, storetest.Redis(t), &now, &c)
-	stockWith(t, s, e2e.Product("a", ""))
-	work := Work{Buyer: Buyer{Principal: "buyer"}, Started: now, Progress: func(int, string) {}}
+	s := replica.Open(t, storetest.Redis(t), &now, &c)
+	replica.Stock(t, s, e2e.Product("a", ""))
+	work := curation.Work{Buyer: curation.Buyer{Principal: "buyer"}, Started: now, Progress: func(int, string) {}}
 
 	for _, request := range []string{
 		`{"buying_mode":"brief","brief":"Dog food"}`,
@@ -34,14 +36,14 @@ func TestALostRaceDoesNotCallTheModelAgain(t *testing.T) {
 	} {
 		calls.Store(0)
 		attempts := 0
-		var answer Answer
-		err := s.db.Update(t.Context(), func(tx *store.Tx) (err error) {
+		var answer curation.Answer
+		err := s.DB.Update(t.Context(), func(tx *store.Tx) (err error) {
 			attempts++
 			if !tx.Retry {
 				tx.Assume("raced", "what another writer has replaced")
 			}
 			tx.Set("raced", "ours", time.Minute)
-			answer, err = s.Curate(tx, work, parseRequest(t, request))
+			answer, err = s.Curate(tx, work, replica.Request(t, request))
 			return err
 		})
 		if err != nil || attempts != 2 || calls.Load() != 1 || !strings.Contains(string(answer.Body), `"model"`) {

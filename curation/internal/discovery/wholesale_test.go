@@ -1,4 +1,4 @@
-package curation
+package discovery_test
 
 import (
 	"fmt"
@@ -9,6 +9,8 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/curation/internal/testing/replica"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/testing/e2e"
@@ -32,7 +34,7 @@ func randomProduct(random *rand.Rand, id int) string {
 func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 	const seed = 3
 	random, url, c, now := rand.New(rand.NewPCG(seed, 0)), storetest.Redis(t), config.Default(), time.Now()
-	replicas := []*Service{openReplica(t, url, &now, &c), openReplica(t, url, &now, &c)}
+	replicas := []*replica.Replica{replica.Open(t, url, &now, &c), replica.Open(t, url, &now, &c)}
 	answers := map[string]string{}
 	spell := func(values []string) string {
 		values = append(append([]string{}, values...), values[:random.IntN(2)]...)
@@ -43,13 +45,13 @@ func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 		if random.IntN(5) == 0 {
 			_ = replicas[0].RemoveProduct(t.Context(), fmt.Sprint("p", random.IntN(12)), "withdrawn")
 		} else {
-			stockWith(t, replicas[random.IntN(2)], randomProduct(random, random.IntN(12)))
+			replica.Stock(t, replicas[random.IntN(2)], randomProduct(random, random.IntN(12)))
 		}
 		if step%50 == 49 {
-			replicas[1] = openReplica(t, url, &now, &c)
+			replicas[1] = replica.Open(t, url, &now, &c)
 		}
 		for range 6 {
-			buyer := []Buyer{{}, {Principal: "b"}, {Principal: "b", Account: "acc"}}[random.IntN(3)]
+			buyer := []curation.Buyer{{}, {Principal: "b"}, {Principal: "b", Account: "acc"}}[random.IntN(3)]
 			channels, countries, kind := someChannels[:1+random.IntN(3)], someCountries[:1+random.IntN(2)], random.IntN(3)
 			var bodies [2]e2e.Doc
 			for i, s := range replicas {
@@ -59,7 +61,7 @@ func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 				if err := s.CatchUp(t.Context()); err != nil {
 					t.Fatal(err)
 				}
-				request := parseRequest(t, `{"buying_mode":"wholesale","filters":{`+strings.Join(members, ",")+`}}`)
+				request := replica.Request(t, `{"buying_mode":"wholesale","filters":{`+strings.Join(members, ",")+`}}`)
 				body, err := s.Wholesale(t.Context(), nil, buyer, request)
 				if bodies[i] = e2e.Parse(string(body)); err != nil {
 					t.Fatal(err)
@@ -79,9 +81,9 @@ func TestATokenStandsForOneAnswerOnEveryReplica(t *testing.T) {
 
 func TestALargeImportReachesAnotherReplicaWhole(t *testing.T) {
 	random, url, c, now := rand.New(rand.NewPCG(1, 0)), storetest.Redis(t), config.Default(), time.Now()
-	writer, reader := openReplica(t, url, &now, &c), openReplica(t, url, &now, &c)
-	stockWith(t, writer, e2e.Product("kept", ""))
-	halfPrice := AccountEdit{ID: "acc", Grant: "b", Discount: new(adcp.Dec(decimal.NewFromInt(50)))}
+	writer, reader := replica.Open(t, url, &now, &c), replica.Open(t, url, &now, &c)
+	replica.Stock(t, writer, e2e.Product("kept", ""))
+	halfPrice := curation.AccountEdit{ID: "acc", Grant: "b", Discount: new(adcp.Dec(decimal.NewFromInt(50)))}
 	if _, err := writer.EditAccount(t.Context(), halfPrice); err != nil {
 		t.Fatal(err)
 	}
@@ -89,11 +91,12 @@ func TestALargeImportReachesAnotherReplicaWhole(t *testing.T) {
 	for i := range products {
 		products[i] = randomProduct(random, i)
 	}
-	stockWith(t, writer, products...)
+	replica.Stock(t, writer, products...)
 	if err := reader.CatchUp(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	body, _ := reader.Wholesale(t.Context(), nil, Buyer{Principal: "b", Account: "acc"}, parseRequest(t, `{"buying_mode":"wholesale"}`))
+	buyer := curation.Buyer{Principal: "b", Account: "acc"}
+	body, _ := reader.Wholesale(t.Context(), nil, buyer, replica.Request(t, `{"buying_mode":"wholesale"}`))
 	page := e2e.Parse(string(body))
 	if page.S("pagination.total_count") != "1201" || page.S("products.0.pricing_options.0.fixed_price") != "5" {
 		t.Errorf("the product and the discount from before are not both there: %s", page)

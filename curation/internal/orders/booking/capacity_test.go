@@ -1,4 +1,4 @@
-package curation
+package booking_test
 
 import (
 	"fmt"
@@ -9,6 +9,8 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/shopspring/decimal"
 
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/curation/internal/testing/replica"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
@@ -23,14 +25,14 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 	random, c := rand.New(rand.NewPCG(7, 0)), config.Default()
 	c.Review.Amount, c.Limits.OpenHolds = new(decimal.NewFromInt(900)), 1000
 	now := time.Date(2037, 3, 1, 0, 0, 0, 0, time.UTC)
-	s := openReplica(t, storetest.Redis(t), &now, &c)
-	stockWith(t, s, e2e.Product("a", fmt.Sprintf(`"seller":{"capacity_per_day":%d}`, capacity)))
+	s := replica.Open(t, storetest.Redis(t), &now, &c)
+	replica.Stock(t, s, e2e.Product("a", fmt.Sprintf(`"seller":{"capacity_per_day":%d}`, capacity)))
 
 	var ids []string
 	var decisions []func(approve bool)
 	told, served, seen := map[string]e2e.Doc{}, map[string]float64{}, map[string]int{}
-	var send func(w Work, request string) error
-	send = func(w Work, request string) error {
+	var send func(w curation.Work, request string) error
+	send = func(w curation.Work, request string) error {
 		answer, err := placeNow(t, s, w, request)
 		if refusal := adcp.AsError(err); refusal != nil {
 			seen[string(refusal.Code)]++
@@ -39,7 +41,7 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 		} else if w.Memo = answer.Memo; answer.Review != nil {
 			decisions = append(decisions, func(approve bool) {
 				if w.Approved = approve; !approve || send(w, request) != nil {
-					if err := s.db.Update(t.Context(), func(tx *store.Tx) error { return s.Release(tx, w) }); err != nil {
+					if err := s.DB.Update(t.Context(), func(tx *store.Tx) error { return s.Release(tx, w) }); err != nil {
 						t.Fatal(err)
 					}
 				}
@@ -56,7 +58,7 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 	}
 	soon := func(days int) string { return now.AddDate(0, 0, days).Format(time.RFC3339) }
 	for step := range 1200 {
-		w := Work{Buyer: Buyer{Principal: "buyer"}, TaskID: fmt.Sprint("task", step), Started: now}
+		w := curation.Work{Buyer: curation.Buyer{Principal: "buyer"}, TaskID: fmt.Sprint("task", step), Started: now}
 		line := fmt.Sprintf(`[{"product_id":"a","pricing_option_id":"cpm","budget":%d}]`, 50+random.IntN(1200))
 		switch action := random.IntN(20); {
 		case action < 4 || len(ids) == 0:
@@ -104,7 +106,7 @@ func TestOrdersNeverNeedMoreThanADayHas(t *testing.T) {
 }
 
 // placeNow changes an order if the request names one, and else creates one.
-func placeNow(t *testing.T, s *Service, w Work, request string) (answer Answer, err error) {
+func placeNow(t *testing.T, s *replica.Replica, w curation.Work, request string) (answer curation.Answer, err error) {
 	t.Helper()
 	var create adcp.CreateMediaBuy
 	var update adcp.UpdateMediaBuy
@@ -113,7 +115,7 @@ func placeNow(t *testing.T, s *Service, w Work, request string) (answer Answer, 
 			t.Fatal(err)
 		}
 	}
-	err = s.db.Update(t.Context(), func(tx *store.Tx) (err error) {
+	err = s.DB.Update(t.Context(), func(tx *store.Tx) (err error) {
 		if update.ID != "" {
 			answer, err = s.UpdateOrder(tx, w, &update)
 		} else {
