@@ -12,7 +12,6 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation"
-	"github.com/avails/avails/curation/internal/review"
 	"github.com/avails/avails/curation/internal/testing/replica"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"

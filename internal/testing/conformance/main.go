@@ -76,7 +76,8 @@ func (s *suite) run() (err error) {
 		return err
 	}
 	s.binary = filepath.Join(s.scratch, "avails")
-	if _, err := output(exec.CommandContext(ctx, "go", "build", "-o", s.binary, "github.com/avails/avails/cmd/avails")); err != nil {
+	build := exec.CommandContext(ctx, "go", "build", "-ldflags=-w", "-o", s.binary, "github.com/avails/avails/cmd/avails")
+	if _, err := output(build); err != nil {
 		return err
 	}
 	reports, failures := make([]bytes.Buffer, len(s.protocols)), make([]error, len(s.protocols))

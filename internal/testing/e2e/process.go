@@ -95,10 +95,10 @@ func NewProcess(tb testing.TB, args ...string) *Process {
 	return p
 }
 
-// environment leaves out the developer's own AVAILS_… settings.
+// environment leaves out the developer's own AVAILS_… settings, and GOGC, which would replace the server's own.
 func environment(more ...string) (env []string) {
 	for _, variable := range os.Environ() {
-		if !strings.HasPrefix(variable, "AVAILS_") {
+		if !strings.HasPrefix(variable, "AVAILS_") && !strings.HasPrefix(variable, "GOGC=") {
 			env = append(env, variable)
 		}
 	}
