@@ -31,7 +31,6 @@ func (a *Agent) readiness(w http.ResponseWriter, draining bool) {
 }
 
 func (a *Agent) registerMetrics() {
-	db := a.db
 	a.metrics.MustRegister(a.calls.Durations, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	a.gauge("avails_queue_age_seconds", "How long the oldest job that is due has waited.", func(ctx context.Context) (float64, error) {
 		age, err := a.jobs.Age(ctx)
@@ -40,7 +39,7 @@ func (a *Agent) registerMetrics() {
 	a.gauge("avails_subscriber_lag_seconds", "Age of the oldest feed change that an active subscriber has not passed.",
 		a.webhooks.LargestLag)
 	a.gauge("avails_reviews_waiting", "Tasks in the review queue.", func(ctx context.Context) (float64, error) {
-		n, err := db.Redis.ZCard(ctx, db.Name(store.ReviewQueue)).Result()
+		n, err := a.tasks.Engine.QueueLength(ctx)
 		return float64(n), err
 	})
 }

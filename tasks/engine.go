@@ -3,12 +3,11 @@ package tasks
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
+	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
@@ -64,7 +63,7 @@ func New(o Options) *Engine {
 }
 
 // NewID returns an unguessable task id.
-func NewID() string { return "task_" + strings.ToLower(rand.Text()) }
+func NewID() string { return adcp.NewID("task") }
 
 // Create stores a new task as its first run left it. The caller fills in its
 // id, kind, owner, input, first history entry and pushes.

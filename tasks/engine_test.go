@@ -71,6 +71,7 @@ func TestPhasesOnTheWire(t *testing.T) {
 	var states []string
 	for _, phase := range everyPhase {
 		states = append(states, phase.State())
+		check.Equal(t, "a question when "+string(phase), phase.HasQuestion(), phase.State() == "input-required")
 	}
 	check.Equal(t, "states", states, []string{
 		"submitted", "working", "input-required", "submitted", "input-required", "working", "completed", "failed", "rejected", "canceled",

@@ -35,6 +35,9 @@ func (p Phase) State() string {
 // Final reports whether the task has ended.
 func (p Phase) Final() bool { return p == Completed || p == Failed || p == Rejected || p == Canceled }
 
+// HasQuestion reports whether the task waits for its owner's answer.
+func (p Phase) HasQuestion() bool { return p == Asking || p == Queried }
+
 // Busy reports whether the task will move on without anyone's doing anything.
 func (p Phase) Busy() bool { return p == Queued || p == Working || p == Approved }
 

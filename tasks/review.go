@@ -89,6 +89,11 @@ func (e *Engine) Queue(ctx context.Context) ([]*Task, error) {
 	return e.read(ctx, redis.ZRangeArgs{Key: e.o.DB.Name(store.ReviewQueue), Start: 0, Stop: listLimit - 1})
 }
 
+// QueueLength returns how many tasks are under review.
+func (e *Engine) QueueLength(ctx context.Context) (int64, error) {
+	return e.o.DB.Redis.ZCard(ctx, e.o.DB.Name(store.ReviewQueue)).Result()
+}
+
 // AuditEntry is one line of the audit trail, which outlives its task.
 type AuditEntry struct {
 	At time.Time `json:"at"`

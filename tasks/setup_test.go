@@ -194,4 +194,11 @@ func (b *bundle) ids(list []*Task, err error) (ids []string) {
 	return ids
 }
 
-func (b *bundle) queue() []string { return b.ids(b.Queue(b.t.Context())) }
+// queue returns the ids under review, and checks that they are counted alike.
+func (b *bundle) queue() []string {
+	ids := b.ids(b.Queue(b.t.Context()))
+	length, err := b.QueueLength(b.t.Context())
+	check.Must(b.t, err)
+	check.Equal(b.t, "the queue's length", int(length), len(ids))
+	return ids
+}

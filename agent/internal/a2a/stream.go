@@ -59,7 +59,7 @@ func (x *exchange) subscribe() error {
 }
 
 // rests reports whether a stream ends here: the task is over, or waits for its owner.
-func rests(t *tasks.Task) bool { return t.Phase.Final() || t.Phase.State() == "input-required" }
+func rests(t *tasks.Task) bool { return t.Phase.Final() || t.Phase.HasQuestion() }
 
 // finish marks the end of a stream whose first event said everything. Only 0.3 has such a mark.
 func (x *exchange) finish(v *view) error {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/agent/internal/auth"
-	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/bearer"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/testing/check"
 	"github.com/avails/avails/internal/testing/storetest"
@@ -46,7 +46,7 @@ func (b bundle) admit(peer string, headers ...string) string {
 	}
 	caller, refusal := b.Admit(request)
 	if refusal != nil {
-		return code(refusal)
+		return string(refusal.Code)
 	}
 	return cmp.Or(caller.Principal, "anyone")
 }
@@ -55,13 +55,6 @@ const somewhere = "192.0.2.1:1"
 
 func (b bundle) bearer(secret string) string {
 	return b.admit(somewhere, "Authorization", "Bearer "+secret)
-}
-
-func code(err error) string {
-	if refusal := adcp.AsError(err); refusal != nil {
-		return string(refusal.Code)
-	}
-	return ""
 }
 
 func TestEachRoleMayDoAllThatThoseBeforeItMay(t *testing.T) {
@@ -75,7 +68,7 @@ func TestEachRoleMayDoAllThatThoseBeforeItMay(t *testing.T) {
 	} {
 		var got []string
 		for _, needed := range []auth.Role{auth.Anyone, auth.Buyer, auth.Reviewer, auth.Admin} {
-			got = append(got, code(auth.Caller{Role: has}.Require(needed, "it")))
+			got = append(got, string(check.Refusal(t, auth.Caller{Role: has}.Require(needed, "it"))))
 		}
 		check.Equal(t, "the role "+string(has), got, want)
 	}
@@ -95,7 +88,7 @@ func TestATokenThatDoesNotWorkIsNeverTakenForNone(t *testing.T) {
 		{"acme", []string{"X-Adcp-Auth", secret}},
 		{"acme", []string{"X-Adcp-Auth", secret, "Authorization", "Basic a-proxys-own"}},
 		{"demo", []string{"X-Adcp-Auth", secret, "Authorization", "Bearer demo"}},
-		{"AUTH_INVALID", []string{"Authorization", "Bearer " + auth.Digest(secret)}},
+		{"AUTH_INVALID", []string{"Authorization", "Bearer " + bearer.Digest(secret)}},
 		{"AUTH_INVALID", []string{"Authorization", "Bearer"}},
 		{"AUTH_INVALID", []string{"Authorization", "Basic " + secret}},
 	} {
@@ -127,13 +120,13 @@ func TestARevokedTokenEndsAndItsHolderRemains(t *testing.T) {
 	listed := there.List()
 	check.Equal(t, "the list", []string{listed[0].ID, listed[1].ID}, []string{firstID, secondID})
 	_, err = here.Revoke(t.Context(), "tok_none")
-	check.Equal(t, "an unknown id", code(err), "REFERENCE_NOT_FOUND")
+	check.Equal(t, "an unknown id", check.Refusal(t, err), "REFERENCE_NOT_FOUND")
 }
 
 func TestTheSettingsAdminTokenStaysRevokedAfterARestart(t *testing.T) {
 	t.Parallel()
 	redis, c := storetest.Redis(t), config.Default()
-	c.AdminTokenSHA256 = auth.Digest("first")
+	c.AdminTokenSHA256 = bearer.Digest("first")
 	b := open(t, redis, c)
 	caller, _ := b.Recall(c.AdminTokenSHA256)
 	check.Equal(t, "its role", caller.Role, auth.Admin)
@@ -149,7 +142,7 @@ func TestBuyersAndThePublishersPeopleShareNoName(t *testing.T) {
 	b.create("dana", auth.Admin)
 	for principal, role := range map[string]auth.Role{"dana": auth.Buyer, "demo": auth.Reviewer} {
 		_, _, err := b.Create(t.Context(), principal, role)
-		check.Equal(t, principal+" as a "+string(role), code(err), "INVALID_REQUEST")
+		check.Equal(t, principal+" as a "+string(role), check.Refusal(t, err), "INVALID_REQUEST")
 	}
 }
 
@@ -170,10 +163,10 @@ func TestEachRateAllowsFiveSecondsWorthAtOnce(t *testing.T) {
 	other, _ := b.create("acme", auth.Buyer)
 	requests := func(secret string) int { return allowed(func() string { return b.bearer(secret) }) }
 	keys := func(secret string, write bool) int {
-		caller, _ := b.Recall(auth.Digest(secret))
+		caller, _ := b.Recall(bearer.Digest(secret))
 		return allowed(func() string {
 			if refusal := b.AdmitKey(caller, write); refusal != nil {
-				return code(refusal)
+				return string(refusal.Code)
 			}
 			return ""
 		})
@@ -187,7 +180,7 @@ func TestEachRateAllowsFiveSecondsWorthAtOnce(t *testing.T) {
 	check.Equal(t, "keys on writes, of which there is always one", keys(one, true), 1)
 	check.Equal(t, "a built-in token", []int{requests("demo"), keys("demo", true)}, []int{100, 100})
 
-	caller, _ := b.Recall(auth.Digest(one))
+	caller, _ := b.Recall(bearer.Digest(one))
 	check.Equal(t, "retry_after", b.AdmitKey(caller, true).RetryAfter, 10)
 	b.clock.Advance(time.Second)
 	check.Equal(t, "a second later", requests(one), 2)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/bearer"
 )
 
 // Caller is who sent a request. The zero value has no token.
@@ -43,7 +44,7 @@ func (t *Tokens) Admit(r *http.Request) (Caller, *adcp.Error) {
 
 // AdmitToken is Admit for a token that came some other way.
 func (t *Tokens) AdmitToken(r *http.Request, secret string) (Caller, *adcp.Error) {
-	digest := Digest(secret)
+	digest := bearer.Digest(secret)
 	caller, valid := t.Recall(digest)
 	if !valid {
 		if refusal := t.rates.anonymous(r); refusal != nil {

@@ -5,15 +5,12 @@ package auth
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/bearer"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
 )
@@ -53,13 +50,6 @@ type Tokens struct {
 	rates   rates
 }
 
-// Digest returns the form in which a token is stored. Tokens are random, so a
-// fast hash is enough.
-func Digest(secret string) string {
-	sum := sha256.Sum256([]byte(secret))
-	return hex.EncodeToString(sum[:])
-}
-
 // Open loads the tokens, and stores the config's admin token unless it was revoked.
 func Open(ctx context.Context, db *store.DB, c *config.Config, builtIn map[string]Token) (*Tokens, error) {
 	mirror, err := store.NewMirror(ctx, db, store.Tokens, store.Records[Token])
@@ -68,7 +58,7 @@ func Open(ctx context.Context, db *store.DB, c *config.Config, builtIn map[strin
 	}
 	t := &Tokens{db: db, mirror: mirror, builtIn: map[string]*Token{}, rates: newRates(c, db.Now)}
 	for secret, token := range builtIn {
-		t.builtIn[Digest(secret)] = &token
+		t.builtIn[bearer.Digest(secret)] = &token
 	}
 	digest := c.AdminTokenSHA256
 	if digest == "" || mirror.Get()[digest] != nil {
@@ -96,8 +86,8 @@ func (t *Tokens) find(digest string) *Token {
 
 // Create returns a new token, which cannot be shown again.
 func (t *Tokens) Create(ctx context.Context, principal string, role Role) (secret string, token Token, err error) {
-	secret = "avails_" + strings.ToLower(rand.Text()+rand.Text()[:14])
-	token = t.record(Digest(secret), principal, role)
+	secret = bearer.New()
+	token = t.record(bearer.Digest(secret), principal, role)
 	return secret, token, t.change(ctx, func(tx *store.Tx, tokens map[string]*Token) error {
 		all := slices.Concat(slices.Collect(maps.Values(tokens)), slices.Collect(maps.Values(t.builtIn)))
 		for _, other := range all {
@@ -107,7 +97,7 @@ func (t *Tokens) Create(ctx context.Context, principal string, role Role) (secre
 					principal, other.Role)
 			}
 		}
-		tx.Put(store.Tokens, Digest(secret), store.Encode(token))
+		tx.Put(store.Tokens, bearer.Digest(secret), store.Encode(token))
 		return nil
 	})
 }

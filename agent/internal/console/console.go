@@ -165,7 +165,8 @@ func (v *visit) render(name, title string, page any) error {
 		}
 	}
 	if len(f.Sections) > 0 && !db.Down() {
-		f.Waiting = db.Redis.ZCard(v.r.Context(), db.Name(store.ReviewQueue)).Val()
+		// The page is still of use without the count.
+		f.Waiting, _ = v.Tasks.QueueLength(v.r.Context())
 	}
 	var html bytes.Buffer
 	if err := v.templates[name+".html"].ExecuteTemplate(&html, "layout", f); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/agent/internal/door"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/bearer"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -26,7 +27,7 @@ type session struct {
 	CSRF        string `json:"csrf"`
 }
 
-func sessionKey(cookie string) store.Key { return store.Session.Of(auth.Digest(cookie)) }
+func sessionKey(cookie string) store.Key { return store.Session.Of(bearer.Digest(cookie)) }
 
 func (v *visit) setCookie(value string, maxAge int) {
 	http.SetCookie(v.w, &http.Cookie{

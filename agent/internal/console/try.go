@@ -15,18 +15,7 @@ type tryPage struct {
 	Accounts  []*curation.Account
 	Brief, As string
 	Answer    *curation.Answer
-	Reply     struct {
-		Suggestions []string `json:"suggestions"`
-		Products    []struct {
-			ID        string              `json:"product_id"`
-			Name      string              `json:"name"`
-			Channels  []string            `json:"channels"`
-			Relevance string              `json:"brief_relevance"`
-			Prices    []mediaplan.Pricing `json:"pricing_options"`
-		} `json:"products"`
-		Proposals  []mediaplan.Proposal `json:"proposals"`
-		Incomplete []adcp.Incomplete    `json:"incomplete"`
-	}
+	Reply     mediaplan.Offer
 }
 
 func (v *visit) tryForm() error {

@@ -26,15 +26,14 @@ func (idle) Release(*store.Tx, *tasks.Task) error { return nil }
 type fixture struct {
 	*Keys
 	t       *testing.T
-	now     time.Time
+	clock   *storetest.Clock
 	revoked bool
 	runs    int
 }
 
 func setup(t *testing.T) *fixture {
 	db := storetest.Open(t, storetest.Redis(t))
-	f := &fixture{t: t, now: time.Now()}
-	db.Now = func() time.Time { return f.now }
+	f := &fixture{t: t, clock: storetest.StopClock(db)}
 	engine := tasks.New(tasks.Options{DB: db, Jobs: jobs.New(db, jobs.Options{}), Config: new(config.Default()), Worker: idle{}})
 	f.Keys = &Keys{
 		DB: db, Tasks: &access.Tasks{Engine: engine, Grants: func(curation.Buyer) bool { return !f.revoked }},
@@ -170,9 +169,9 @@ func TestAResultOutlivesItsTaskButNotItsGrant(t *testing.T) {
 func TestALateRetryOfAWriteIsRefusedAndNotRun(t *testing.T) {
 	f, a := setup(t), attempt(`{}`)
 	f.expect("1", a, f.counting)
-	f.now = f.now.Add(time.Hour + skew)
+	f.clock.Advance(time.Hour + skew)
 	f.expect("1 again", a, f.counting)
-	f.now = f.now.Add(time.Second)
+	f.clock.Advance(time.Second)
 	f.expect("IDEMPOTENCY_EXPIRED", a, f.counting)
 	if kept := f.DB.Redis.TTL(t.Context(), f.DB.Name(f.keyOf(a))).Val(); kept < 2*time.Hour {
 		t.Errorf("the key is kept for only %v", kept)

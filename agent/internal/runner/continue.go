@@ -17,8 +17,6 @@ import (
 // ContinueTask is the skill that answers a task's question in words.
 const ContinueTask = "continue_task"
 
-func hasQuestion(t *tasks.Task) bool { return t.Phase.State() == "input-required" }
-
 // ContinueIfOnTask is Continue for a skill that also starts tasks. Some clients leave a task's
 // id on whatever they send next, so a read of the feed answers nothing.
 func (r *Runner) ContinueIfOnTask(c *call.Call) (*tasks.Task, error) {
@@ -38,7 +36,7 @@ func (r *Runner) Continue(c *call.Call) (*tasks.Task, error) {
 	if c.MessageID != "" && slices.ContainsFunc(t.History[1:], sameMessage) {
 		return t, nil
 	}
-	if !hasQuestion(t) {
+	if !t.Phase.HasQuestion() {
 		return nil, tasks.WrongPhase{Task: t}
 	}
 	words, err := r.wordsOf(c, t)
@@ -72,7 +70,7 @@ func (r *Runner) questioning(c *call.Call) (*tasks.Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	list = slices.DeleteFunc(list, func(t *tasks.Task) bool { return !hasQuestion(t) })
+	list = slices.DeleteFunc(list, func(t *tasks.Task) bool { return !t.Phase.HasQuestion() })
 	conversation := cmp.Or(c.Input.Get("contextId").Text(), c.Input.Get("context_id").Text(), c.ContextID)
 	if at := slices.IndexFunc(list, func(t *tasks.Task) bool { return t.ContextID == conversation }); at >= 0 {
 		return list[at], nil

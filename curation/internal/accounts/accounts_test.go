@@ -8,6 +8,7 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/testing/check"
 )
 
 type fixture struct {
@@ -72,7 +73,7 @@ func TestWhoAReferenceMakesItsCaller(t *testing.T) {
 		"a test account":          {"ann", forTests, "", adcp.UnsupportedFeature},
 	} {
 		buyer, err := f.Resolve(t.Context(), c.principal, c.ref)
-		if code := storefront.Code(t, err); code != c.code || err == nil && buyer != (Buyer{c.principal, c.account}) {
+		if code := check.Refusal(t, err); code != c.code || err == nil && buyer != (Buyer{c.principal, c.account}) {
 			t.Errorf("%s: got %+v, %v", name, buyer, err)
 		}
 	}
@@ -209,7 +210,7 @@ func TestCatalogsAreSyncedAndNamedByTheirAccountAlone(t *testing.T) {
 	if named, err := f.Catalog(t.Context(), ann, new(catalog("a"))); err != nil || len(named.Tags) != 2 {
 		t.Errorf("its own catalog is %+v, %v", named, err)
 	}
-	if _, err := f.Catalog(t.Context(), Buyer{"ann", "other"}, new(catalog("a"))); storefront.Code(t, err) != adcp.ReferenceNotFound {
+	if _, err := f.Catalog(t.Context(), Buyer{"ann", "other"}, new(catalog("a"))); check.Refusal(t, err) != adcp.ReferenceNotFound {
 		t.Errorf("another account's catalog gave %v", err)
 	}
 }

@@ -54,11 +54,7 @@ type CaseLine struct {
 
 // Case describes what a task put before the reviewers.
 func (desk *Desk) Case(w work.Work) (Case, error) {
-	memo, _, err := review.Of(w)
-	if err != nil {
-		return Case{}, err
-	}
-	offered, err := discovery.ProductsInReview(w)
+	memo, offered, err := discovery.ReadCase(w)
 	if err != nil {
 		return Case{}, err
 	}

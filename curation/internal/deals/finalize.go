@@ -50,7 +50,7 @@ func (desk *Desk) Finalize(tx *store.Tx, w work.Work, search *discovery.Search) 
 		return work.Answer{}, err
 	}
 	if w.Approved {
-		_, terms, err := review.Of(w)
+		terms, err := review.TermsOf(w)
 		if err != nil {
 			return work.Answer{}, err
 		}

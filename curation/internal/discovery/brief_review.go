@@ -28,14 +28,14 @@ type briefMemo struct {
 	Ext  briefExt          `json:"ext,omitzero"`
 }
 
-// ProductsInReview returns the ids of the products that answer a task's brief, if that is what waits in it.
-func ProductsInReview(w work.Work) (ids []string, err error) {
+// ReadCase returns the memo of any task under review, and the ids of the products that answer its brief, if that is what waits.
+func ReadCase(w work.Work) (_ review.Memo, offered []string, err error) {
 	var memo briefMemo
 	err = json.Unmarshal(w.Memo, &memo)
 	for _, l := range memo.List {
-		ids = append(ids, l.ProductID)
+		offered = append(offered, l.ProductID)
 	}
-	return ids, err
+	return memo.Memo, offered, err
 }
 
 // reviewOf returns the review that a brief must wait for, or nil. If the buyer cannot wait for it, the reply says so.
@@ -71,7 +71,7 @@ func (s *Search) queueBrief(tx *store.Tx, w work.Work, wait *work.Review, answer
 
 // releaseBrief gives the buyer the answer that waited, on the reviewer's terms.
 func (s *Search) releaseBrief(tx *store.Tx, w work.Work) (work.Answer, error) {
-	_, terms, err := review.Of(w)
+	terms, err := review.TermsOf(w)
 	if err != nil {
 		return work.Answer{}, err
 	}

@@ -56,9 +56,9 @@ func (p *Proposal) Quotes(productID string) bool { return slices.Contains(p.Quot
 
 // Wire returns the proposal as its buyer sees it.
 func (p *Proposal) Wire(now time.Time, zone *time.Location) mediaplan.Proposal {
-	status := Draft
+	status := mediaplan.ProposalDraft
 	if p.Held() {
-		status = Committed
+		status = mediaplan.ProposalCommitted
 	}
 	wire := p.Plan.Wire(p.ID, status, p.Expires, now, zone)
 	wire.InsertionOrder = p.IO

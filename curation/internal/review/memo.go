@@ -51,10 +51,16 @@ func Of(w work.Work) (m Memo, terms Terms, err error) {
 	if err := json.Unmarshal(w.Memo, &m); err != nil {
 		return m, terms, err
 	}
+	terms, err = TermsOf(w)
+	return m, terms, err
+}
+
+// TermsOf returns the terms of a task's approval. They are empty if the reviewer adjusted nothing.
+func TermsOf(w work.Work) (terms Terms, err error) {
 	if len(w.Terms) > 0 {
 		err = json.Unmarshal(w.Terms, &terms)
 	}
-	return m, terms, err
+	return terms, err
 }
 
 // Terms are a reviewer's adjustments to what they approve.

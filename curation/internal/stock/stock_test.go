@@ -12,6 +12,7 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/testing/check"
 	"github.com/avails/avails/internal/testing/e2e"
 )
 
@@ -72,7 +73,7 @@ func TestNoChangeBreaksABooking(t *testing.T) {
 	if r.Applied || len(r.Problems) != 1 || prices(k) != "a10b10" {
 		t.Errorf("the import came to %+v, and stored %s", r, prices(k))
 	}
-	if code := storefront.Code(t, k.Remove(t.Context(), "a", "withdrawn")); code != adcp.InvalidState {
+	if code := check.Refusal(t, k.Remove(t.Context(), "a", "withdrawn")); code != adcp.InvalidState {
 		t.Errorf("a removal gave %q", code)
 	}
 	if err := k.Patch(t.Context(), "a", []byte(`{"seller":{"capacity_per_day":61}}`)); err != nil {
@@ -99,7 +100,7 @@ func TestDatedPricesApplyInOrderUnlessRetracted(t *testing.T) {
 		ids[price] = change.ID
 	}
 	for _, hours := range []time.Duration{0, 1} {
-		if _, err := schedule(hours, "9"); storefront.Code(t, err) != adcp.InvalidRequest {
+		if _, err := schedule(hours, "9"); check.Refusal(t, err) != adcp.InvalidRequest {
 			t.Errorf("a change in %d hours gave %v", hours, err)
 		}
 	}
@@ -107,7 +108,7 @@ func TestDatedPricesApplyInOrderUnlessRetracted(t *testing.T) {
 		t.Fatalf("before any is due: %s, %v", prices(k), err)
 	}
 	s.Now = s.Now.Add(3 * time.Hour)
-	if code := storefront.Code(t, k.RetractPrice(t.Context(), ids["12"])); code != adcp.ReferenceNotFound {
+	if code := check.Refusal(t, k.RetractPrice(t.Context(), ids["12"])); code != adcp.ReferenceNotFound {
 		t.Errorf("retracting what is due gave %q", code)
 	}
 	if err := k.applyDatedPrices(t.Context(), jobs.Job{ID: "b"}); err != nil {

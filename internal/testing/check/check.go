@@ -1,9 +1,11 @@
-// Package check has the two assertions that most tests make.
+// Package check has the assertions that most tests make.
 package check
 
 import (
 	"reflect"
 	"testing"
+
+	"github.com/avails/avails/internal/adcp"
 )
 
 // Equal fails the test, and lets it go on, unless got is deeply equal to want.
@@ -20,4 +22,14 @@ func Must(tb testing.TB, err error) {
 	if err != nil {
 		tb.Fatal(err)
 	}
+}
+
+// Refusal returns the code of AdCP's error, or "" for no error. Any other error ends the test.
+func Refusal(tb testing.TB, err error) adcp.Code {
+	tb.Helper()
+	if refusal := adcp.AsError(err); refusal != nil {
+		return refusal.Code
+	}
+	Must(tb, err)
+	return ""
 }

@@ -122,7 +122,7 @@ func (s Skills) taskStatus(c *call.Call, r *taskStatusRequest) (call.Result, err
 	// Clients that poll by the older names expect the result without asking.
 	byAlias := c.Name != c.Skill.Name
 	wanted := r.IncludeResult || byAlias && !c.Input.Has("include_result")
-	if wanted && (t.Phase == tasks.Completed || state == "input-required") {
+	if wanted && (t.Phase == tasks.Completed || t.Phase.HasQuestion()) {
 		view, err := s.Viewer.View(c.Ctx, t)
 		if err != nil {
 			return call.Result{}, err

@@ -37,19 +37,10 @@ func CallCommand() *cobra.Command {
 }
 
 type curated struct {
-	Status      string   `json:"status"`
-	TaskID      string   `json:"task_id"`
-	Message     string   `json:"message"`
-	Suggestions []string `json:"suggestions"`
-	Products    []struct {
-		ID        string              `json:"product_id"`
-		Name      string              `json:"name"`
-		Channels  []string            `json:"channels"`
-		Relevance string              `json:"brief_relevance"`
-		Prices    []mediaplan.Pricing `json:"pricing_options"`
-	} `json:"products"`
-	Proposals  []mediaplan.Proposal `json:"proposals"`
-	Incomplete []adcp.Incomplete    `json:"incomplete"`
+	Status  string `json:"status"`
+	TaskID  string `json:"task_id"`
+	Message string `json:"message"`
+	mediaplan.Offer
 }
 
 // BriefCommand returns `avails brief`.

@@ -21,6 +21,7 @@ import (
 	"github.com/avails/avails/cmd/avails/internal/settings"
 	"github.com/avails/avails/cmd/avails/internal/storage"
 	"github.com/avails/avails/curation"
+	"github.com/avails/avails/internal/bearer"
 	"github.com/avails/avails/internal/client"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/localredis"
@@ -91,7 +92,7 @@ func startThrowAway(ctx context.Context, s *storage.Storage, c *config.Config, v
 	admin = client.Client{URL: "http://" + listener.Addr().String(), Token: rand.Text()}
 	c.Redis = redis.URL
 	c.PublicURL = admin.URL
-	c.AdminTokenSHA256 = settings.TokenDigest(admin.Token)
+	c.AdminTokenSHA256 = bearer.Digest(admin.Token)
 	if err := s.Open(ctx, c, serve.NewLog("warn")); err != nil {
 		return admin, err
 	}

@@ -3,23 +3,18 @@ package settings
 import (
 	"bytes"
 	"cmp"
-	"crypto/rand"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"strings"
 	"text/template"
 
 	"github.com/spf13/cobra"
 
 	"github.com/avails/avails/cmd/avails/internal/terminal"
+	"github.com/avails/avails/internal/bearer"
 	"github.com/avails/avails/internal/config"
 )
-
-// TokenDigest returns a token as admin_token_sha256 takes it.
-func TokenDigest(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(token))) }
 
 // InitCommand returns `avails init`.
 func InitCommand() *cobra.Command {
@@ -29,8 +24,8 @@ func InitCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "init", Short: "Write a config file and the first admin token", Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			token := "avails_" + strings.ToLower(rand.Text()+rand.Text()[:14])
-			values.TokenSHA256 = TokenDigest(token)
+			token := bearer.New()
+			values.TokenSHA256 = bearer.Digest(token)
 			var text bytes.Buffer
 			if err := template.Must(template.New("").Parse(config.Example)).Execute(&text, values); err != nil {
 				return err

@@ -11,6 +11,7 @@ import (
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/testing/check"
 	"github.com/avails/avails/internal/testing/e2e"
 	"github.com/avails/avails/internal/testing/storetest"
 )
@@ -36,7 +37,7 @@ func Open(tb testing.TB) *Store {
 // Try runs a transaction, and returns its refusal's code or "". Any other error fails the test.
 func (s *Store) Try(change func(*store.Tx) error) adcp.Code {
 	s.tb.Helper()
-	return Code(s.tb, s.DB.Update(s.tb.Context(), change))
+	return check.Refusal(s.tb, s.DB.Update(s.tb.Context(), change))
 }
 
 // Do runs a transaction that must succeed.
@@ -45,18 +46,6 @@ func (s *Store) Do(change func(*store.Tx) error) {
 	if err := s.DB.Update(s.tb.Context(), change); err != nil {
 		s.tb.Fatal(err)
 	}
-}
-
-// Code returns a refusal's code, or "" for no error. Any other error fails the test.
-func Code(tb testing.TB, err error) adcp.Code {
-	tb.Helper()
-	if refusal := adcp.AsError(err); refusal != nil {
-		return refusal.Code
-	}
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return ""
 }
 
 // Inventory opens an inventory whose log keeps so many entries.
