@@ -119,6 +119,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      # The JSON library has this option, and the linter's list of options is older.
+      - linters: [staticcheck]
+        text: 'SA5008: .*unknown `embed` tag option'
 formatters:
   enable:
     - gofmt

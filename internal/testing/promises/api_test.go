@@ -13,6 +13,8 @@ import (
 func TestTheLastReleasesGoNamesStillWork(t *testing.T) {
 	long(t)
 	spectest.DependOnSource()
+	// Reading a module's names compiles it. Waiting for the build that other tests need saves doing that twice at once.
+	promises.Last().Binary(t)
 	breaks, err := promises.Breaks(promises.Last().Source(t), spectest.Root())
 	if err != nil {
 		t.Fatal(err)
