@@ -9,6 +9,8 @@ import (
 	"iter"
 	"strings"
 	"sync"
+
+	"github.com/avails/avails/curation/internal/brief/wordlist"
 )
 
 //go:embed tables/*.txt
@@ -49,9 +51,10 @@ var Subjects = sync.OnceValue(func() (subjects []Subject) {
 	for _, table := range []string{"subjects-consumer", "subjects-people", "subjects-business"} {
 		for row := range rows(table) {
 			names, soft := strings.CutPrefix(row[0], "~")
-			id := items(names)[0]
+			id := wordlist.Phrases(names)[0]
 			subjects = append(subjects, Subject{
-				Names: items(names), Parents: items(row[1]), Neighbours: items(row[2]), Words: items(row[3]), Foreign: items(row[4]),
+				Names: wordlist.Phrases(names), Parents: wordlist.Phrases(row[1]), Neighbours: wordlist.Phrases(row[2]),
+				Words: wordlist.Phrases(row[3]), Foreign: wordlist.Phrases(row[4]),
 				Gloss: row[5], Spoken: cmp.Or(spoken[id], "about "+id), Soft: soft,
 			})
 		}
@@ -62,7 +65,7 @@ var Subjects = sync.OnceValue(func() (subjects []Subject) {
 func spokenForms() map[string]string {
 	spoken := map[string]string{}
 	for row := range rows("spoken") {
-		for _, item := range items(row[1]) {
+		for _, item := range wordlist.Phrases(row[1]) {
 			id, said, _ := strings.Cut(item, " = ")
 			spoken[id] = row[0] + " " + cmp.Or(said, id)
 		}
@@ -75,8 +78,9 @@ var Kinds = sync.OnceValue(func() (kinds []Kind) {
 	for _, table := range []string{"advertisers-consumer", "advertisers-business", "audiences"} {
 		for row := range rows(table) {
 			kinds = append(kinds, Kind{
-				Name: row[0], Phrases: items(row[1]), Foreign: items(row[2]),
-				Suits: [3][]string{items(row[3]), items(row[4]), items(row[5])}, Audience: table == "audiences",
+				Name: row[0], Phrases: wordlist.Phrases(row[1]), Foreign: wordlist.Phrases(row[2]),
+				Suits:    [3][]string{wordlist.Phrases(row[3]), wordlist.Phrases(row[4]), wordlist.Phrases(row[5])},
+				Audience: table == "audiences",
 			})
 		}
 	}
@@ -90,25 +94,12 @@ func rows(table string) iter.Seq[[6]string] {
 		panic(err) // the tables are embedded
 	}
 	return func(yield func([6]string) bool) {
-		for line := range strings.Lines(string(text)) {
-			line = strings.TrimSpace(line)
-			if line == "" || line[0] == '#' {
-				continue
-			}
+		for cells := range wordlist.Rows(string(text)) {
 			var row [6]string
-			for i, cell := range strings.SplitN(line, "|", len(row)) {
-				row[i] = strings.TrimSpace(cell)
-			}
+			copy(row[:], cells)
 			if !yield(row) {
 				return
 			}
 		}
 	}
-}
-
-func items(cell string) []string {
-	if cell == "" {
-		return nil
-	}
-	return strings.Split(cell, ", ")
 }
