@@ -10,18 +10,12 @@ import (
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/storetest"
+	"github.com/avails/avails/internal/testing/taskstest"
 	"github.com/avails/avails/tasks"
 )
-
-// idle is a worker whose tasks reserve nothing, and which is never run.
-type idle struct{ tasks.Worker }
-
-func (idle) Release(*store.Tx, *tasks.Task) error { return nil }
 
 type fixture struct {
 	*Keys
@@ -34,7 +28,7 @@ type fixture struct {
 func setup(t *testing.T) *fixture {
 	db := storetest.Open(t, storetest.Redis(t))
 	f := &fixture{t: t, clock: storetest.StopClock(db)}
-	engine := tasks.New(tasks.Options{DB: db, Jobs: jobs.New(db, jobs.Options{}), Config: new(config.Default()), Worker: idle{}})
+	engine := taskstest.Engine(db)
 	f.Keys = &Keys{
 		DB: db, Tasks: &access.Tasks{Engine: engine, Grants: func(curation.Buyer) bool { return !f.revoked }},
 		Admit: func(auth.Caller, bool) *adcp.Error { return nil }, Window: time.Hour, AnonymousWindow: time.Minute,

@@ -13,12 +13,11 @@ import (
 	"github.com/avails/avails/agent/internal/runner"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/check"
 	"github.com/avails/avails/internal/testing/storetest"
+	"github.com/avails/avails/internal/testing/taskstest"
 	"github.com/avails/avails/tasks"
 )
 
@@ -38,8 +37,7 @@ type fixture struct {
 func setup(t *testing.T) fixture {
 	t.Helper()
 	db := storetest.Open(t, storetest.Redis(t))
-	worker := runner.Worker{Curation: publisher{}}
-	engine := tasks.New(tasks.Options{DB: db, Jobs: jobs.New(db, jobs.Options{}), Config: new(config.Default()), Worker: worker})
+	engine := taskstest.Engine(db)
 	resolve := func(_ context.Context, principal string, ref *adcp.AccountRef) (curation.Buyer, error) {
 		if ref == nil {
 			return curation.Buyer{Principal: principal}, nil

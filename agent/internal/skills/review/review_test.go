@@ -10,12 +10,11 @@ import (
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
-	"github.com/avails/avails/internal/config"
-	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/check"
 	"github.com/avails/avails/internal/testing/storetest"
+	"github.com/avails/avails/internal/testing/taskstest"
 	"github.com/avails/avails/tasks"
 )
 
@@ -29,14 +28,9 @@ func (desk) CheckTerms(w curation.Work) error {
 	return nil
 }
 
-// idle is a worker whose tasks reserve nothing, and which is never run.
-type idle struct{ tasks.Worker }
-
-func (idle) Release(*store.Tx, *tasks.Task) error { return nil }
-
 func TestWhatAReviewerMayDecide(t *testing.T) {
 	db := storetest.Open(t, storetest.Redis(t))
-	engine := tasks.New(tasks.Options{DB: db, Jobs: jobs.New(db, jobs.Options{}), Config: new(config.Default()), Worker: idle{}})
+	engine := taskstest.Engine(db)
 	skills := Skills{Curation: desk{}, Tasks: &access.Tasks{Engine: engine, Grants: func(curation.Buyer) bool { return true }}}
 	skill := skills.All()[0]
 	const price = `"prices":[{"product_id":"p","price":8}]`
