@@ -87,7 +87,8 @@ func (t *Tokens) find(digest string) *Token {
 // Create returns a new token, which cannot be shown again.
 func (t *Tokens) Create(ctx context.Context, principal string, role Role) (secret string, token Token, err error) {
 	secret = bearer.New()
-	token = t.record(bearer.Digest(secret), principal, role)
+	digest := bearer.Digest(secret)
+	token = t.record(digest, principal, role)
 	return secret, token, t.change(ctx, func(tx *store.Tx, tokens map[string]*Token) error {
 		all := slices.Concat(slices.Collect(maps.Values(tokens)), slices.Collect(maps.Values(t.builtIn)))
 		for _, other := range all {
@@ -97,7 +98,7 @@ func (t *Tokens) Create(ctx context.Context, principal string, role Role) (secre
 					principal, other.Role)
 			}
 		}
-		tx.Put(store.Tokens, bearer.Digest(secret), store.Encode(token))
+		tx.Put(store.Tokens, digest, store.Encode(token))
 		return nil
 	})
 }
