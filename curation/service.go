@@ -103,7 +103,7 @@ func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *lexi
 	}
 	policy := accounts.Policy{Publisher: c.Publisher, Stated: upstream.NewBrands(o.Guarded, o.DB.Now).Industries}
 	s.accounts, err = accounts.Open(ctx, accounts.Options{
-		DB: o.DB, Inventory: s.inventory, Policy: policy, PerBuyer: c.Limits.AccountsPerBuyer,
+		DB: o.DB, Inventory: s.inventory, Policy: policy, PerBuyer: c.Limits.AccountsPerBuyer, Watched: c.Review.Accounts,
 	})
 	if err != nil {
 		return err
@@ -140,7 +140,7 @@ func (s *Service) joinSelling(o Options, vocabulary *lexicon.Vocabulary) {
 		SeparatePricingVersion: c.Feed.SeparatePricingVersion, KeepRequiredFields: c.Compat.KeepRequiredFields,
 	}
 	s.deals = &deals.Desk{
-		Proposals: drafts, Policy: s.accounts.Policy, Rules: rules, Inventory: s.inventory, Ledger: s.ledger, Clock: s.clock,
+		Proposals: drafts, Accounts: s.accounts, Rules: rules, Inventory: s.inventory, Ledger: s.ledger, Clock: s.clock,
 		OpenHolds: quota.Holds(c.Limits.OpenHolds, s.clock.Now), OpenBriefs: openBriefs,
 		Publisher: c.Publisher.Name, HoldLength: c.Holds.Duration,
 	}

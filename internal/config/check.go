@@ -20,6 +20,8 @@ var (
 	digestPattern    = regexp.MustCompile(`^[0-9a-f]{64}$`)
 )
 
+const paymentTerms = "prepay net_15 net_30 net_45 net_60 net_90"
+
 // Finish fills in the settings that follow from others, and lists every one
 // that cannot work.
 func (c *Config) Finish() error {
@@ -58,6 +60,10 @@ func (c *Config) Finish() error {
 	need(c.Tasks.Lease >= 100*time.Millisecond, "tasks.lease must be at least 100ms")
 	need(c.Limits.PageSize <= 100 && c.Limits.SubscribersPerAccount <= 16,
 		"AdCP allows limits.page_size up to 100 and limits.subscribers_per_account up to 16")
+	need(c.Limits.BuyerShare >= 0 && c.Limits.BuyerShare <= 1, "limits.buyer_share is a share from 0 to 1, such as 0.5")
+	for _, terms := range c.Publisher.PaymentTerms {
+		need(slices.Contains(strings.Fields(paymentTerms), terms), "publisher.payment_terms has %q; AdCP's are %s", terms, paymentTerms)
+	}
 	need(min(c.Limits.TokenRate, c.Limits.AnonymousRate, c.Limits.ReadKeyRate, c.Limits.WriteKeyRate) >= 0,
 		"a rate under limits must not be negative")
 	need(c.Curation.Model.URL == "" || c.Curation.Model.Name != "", "curation.model.url needs curation.model.name")

@@ -51,6 +51,10 @@ type Publisher struct {
 	BlockedBrands     []string                   `yaml:"blocked_brands"`
 	BlockedCategories []string                   `yaml:"blocked_categories"`
 	BrandCategories   map[string][]string        `yaml:"brand_categories"`
+	// Categories are advertiser categories of the publisher's own, beside AdCP's.
+	Categories []string `yaml:"categories"`
+	// PaymentTerms are those that a buyer may choose for an account.
+	PaymentTerms []string `yaml:"payment_terms"`
 }
 
 // Curation tunes the answers to briefs.
@@ -144,6 +148,7 @@ type Limits struct {
 	SubscribersPerAccount int     `yaml:"subscribers_per_account"`
 	AccountsPerBuyer      int     `yaml:"accounts_per_buyer"`
 	OpenHolds             int     `yaml:"open_holds"`
+	BuyerShare            float64 `yaml:"buyer_share"`
 	ImportBytes           int     `yaml:"import_bytes"`
 	ConcurrentRequests    int     `yaml:"concurrent_requests"`
 	Streams               int     `yaml:"streams"`
@@ -189,7 +194,7 @@ const (
 func Default() Config {
 	return Config{
 		Listen: "127.0.0.1:8080", Role: RoleAll, LogLevel: "info",
-		Publisher: Publisher{Name: "Avails", Currency: "USD", TimeZone: Zone{time.UTC}},
+		Publisher: Publisher{Name: "Avails", Currency: "USD", TimeZone: Zone{time.UTC}, PaymentTerms: []string{"prepay", "net_30"}},
 		Curation:  Curation{DraftLifetime: 24 * time.Hour, Model: Model{Timeout: 20 * time.Second}},
 		Review:    Review{Deadline: 72 * time.Hour, ExpectedWait: time.Hour},
 		Holds:     Holds{Duration: 48 * time.Hour},
@@ -200,7 +205,7 @@ func Default() Config {
 		},
 		Limits: Limits{
 			RequestBytes: 1 << 20, JSONDepth: 64, BriefBytes: 16 << 10, RefineEntries: 100, PageSize: 100,
-			SubscribersPerAccount: 16, AccountsPerBuyer: 2000, OpenHolds: 20, ImportBytes: 256 << 20,
+			SubscribersPerAccount: 16, AccountsPerBuyer: 2000, OpenHolds: 20, BuyerShare: 0.5, ImportBytes: 256 << 20,
 			ConcurrentRequests: 512, Streams: 2048,
 			TokenRate: 500, AnonymousRate: 10, ReadKeyRate: 300, WriteKeyRate: 60,
 		},

@@ -12,6 +12,8 @@ publisher:
   # blocked_brands: [casino.example] # subdomains too
   # blocked_categories: [gambling]
   # brand_categories: {casino.example: [gambling]} # wins over a brand's own brand.json
+  # categories: [pet_insurance]      # advertiser categories of your own, beside AdCP's
+  # payment_terms: [prepay, net_30]  # what a buyer may choose; `avails account` can give an account others
 
 ## The first admin token, hashed. `avails token revoke` ends it like any other.
 admin_token_sha256: {{printf "%q" .TokenSHA256}}
@@ -82,6 +84,7 @@ review:
 #   subscribers_per_account: 16
 #   accounts_per_buyer: 2000
 #   open_holds: 20
+#   buyer_share: 0.5                 # of a product's next 90 days, which one buyer may have without a reviewer
 #   import_bytes: 268435456
 #   concurrent_requests: 512
 #   streams: 2048

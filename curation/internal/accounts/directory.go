@@ -16,6 +16,8 @@ type Options struct {
 	Policy    Policy
 	// PerBuyer is the most accounts that one buyer may have.
 	PerBuyer int
+	// Watched are the accounts whose every deal is reviewed.
+	Watched []string
 	// TestAccounts lets buyers name accounts that are marked as being for tests.
 	TestAccounts bool
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/avails/avails/curation/internal/accounts"
 	"github.com/avails/avails/curation/internal/inventory"
 	"github.com/avails/avails/curation/internal/ledger"
 	"github.com/avails/avails/curation/internal/plan"
@@ -21,6 +22,7 @@ type deal struct {
 	review.Deal
 	proposal *proposals.Proposal
 	brands   []*adcp.BrandRef
+	standing accounts.Standing
 	// field is where the request named it.
 	field string
 }
@@ -32,9 +34,6 @@ func (d *deal) unavailable(format string, args ...any) error {
 // price checks that a deal can still be sold to an account, drops the days that
 // have passed, and gives it today's prices, except on the lines that it keeps.
 func (desk *Desk) price(tx *store.Tx, account string, d *deal, keeps func(productID string) bool) error {
-	if err := desk.Policy.Vet(d.brands...); err != nil {
-		return err
-	}
 	flight := plan.Flight{Start: max(d.Plan.Flight.Start, desk.Clock.Today()), End: d.Plan.Flight.End}
 	if flight.Days() == 0 {
 		return adcp.Errorf(adcp.ProposalExpired, "the proposal's flight ended on %s; send a brief to get new ones", flight.End).At(d.field)
@@ -86,7 +85,7 @@ func (desk *Desk) claim(tx *store.Tx, d *deal, until time.Time) error {
 		c := ledger.ClaimFor(line, d.Plan.Flight)
 		c.Expires = until
 		if p.Exclusivity == "category" {
-			c.Categories = desk.Policy.VettedCategories(d.brands)
+			c.Categories = desk.Accounts.Policy.VettedCategories(d.brands)
 		}
 		claims[p.ID] = append(claims[p.ID], c)
 	}

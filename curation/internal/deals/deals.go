@@ -19,7 +19,7 @@ import (
 // Desk makes, stretches and frees holds.
 type Desk struct {
 	Proposals *proposals.Store
-	Policy    accounts.Policy
+	Accounts  *accounts.Directory
 	Rules     *review.Rules
 	// OpenHolds and OpenBriefs count what each buyer has open.
 	OpenHolds, OpenBriefs quota.Quota

@@ -86,7 +86,11 @@ func (f *finalizing) firmUp() error {
 			return err
 		}
 		brands := accounts.Distinct(slices.Concat(p.Brands, f.search.Brands))
-		d := &deal{Deal: review.Deal{Plan: p.Plan}, proposal: p, brands: brands, field: discovery.ProposalField(i)}
+		standing, err := f.Accounts.Admit(f.tx, f.search.Buyer, brands)
+		if err != nil {
+			return err
+		}
+		d := &deal{Deal: review.Deal{Plan: p.Plan}, proposal: p, brands: brands, standing: standing, field: discovery.ProposalField(i)}
 		keeps := func(productID string) bool { return f.work.Approved || p.Quotes(productID) }
 		if err := f.price(f.tx, f.search.Buyer.Account, d, keeps); err != nil {
 			return err
@@ -105,12 +109,13 @@ func checkBudgetRange(p *proposals.Proposal, r *adcp.GetProductsRequest) error {
 	return adcp.Invalid("filters.budget_range.max", over, p.ID, plan.Money(budget, p.Plan.Currency))
 }
 
-func (f *finalizing) reasons() []string {
+func (f *finalizing) reasons() (reasons []string) {
 	judged := make([]review.Deal, len(f.deals))
 	for i, d := range f.deals {
 		judged[i] = d.Deal
+		reasons = append(reasons, d.standing.Reasons...)
 	}
-	return f.Rules.ForDeals(f.search.Buyer.Account, judged...)
+	return append(slices.Compact(reasons), f.Rules.ForDeals(judged...)...)
 }
 
 // commit holds the deals, on a reviewer's terms if there are any. account is nil for a buyer without one.

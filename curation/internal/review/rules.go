@@ -53,11 +53,8 @@ func (r *Rules) ForBrief(custom bool, budget decimal.Decimal, currency string) (
 	return append(reasons, r.reaches(r.BriefAmount, map[string]decimal.Decimal{currency: budget})...)
 }
 
-// ForDeals lists the rules that send an account's deals, taken together, to a person.
-func (r *Rules) ForDeals(account string, deals ...Deal) (reasons []string) {
-	if len(deals) > 0 && r.WatchesAccount(account) {
-		reasons = append(reasons, "the account "+account+" is always reviewed")
-	}
+// ForDeals lists the rules that send some deals, taken together, to a person.
+func (r *Rules) ForDeals(deals ...Deal) (reasons []string) {
 	amounts := map[string]decimal.Decimal{}
 	for _, deal := range deals {
 		if r.EachDealAlone {
@@ -84,9 +81,6 @@ func (r *Rules) forLine(line plan.Line, stored *product.Product, currency string
 	}
 	return reasons
 }
-
-// WatchesAccount reports whether every deal of an account is reviewed.
-func (r *Rules) WatchesAccount(id string) bool { return slices.Contains(r.Accounts, id) }
 
 // WatchesProduct reports whether every deal for a product is reviewed.
 func (r *Rules) WatchesProduct(p *product.Product) bool {

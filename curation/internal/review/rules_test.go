@@ -26,27 +26,24 @@ func TestWhichDealsWaitForAPerson(t *testing.T) {
 	const large = "the amount is USD 1,000 or more"
 	halves := []Deal{deal("p", "USD", "500", "10"), deal("p", "EUR", "250", "10")}
 	for name, c := range map[string]struct {
-		account string
-		alone   bool
-		deals   []Deal
-		want    string
+		alone bool
+		deals []Deal
+		want  string
 	}{
-		"just under the amount":      {deals: []Deal{deal("p", "USD", "999.99", "10")}},
-		"the amount":                 {deals: []Deal{deal("p", "USD", "1000", "10")}, want: large},
-		"two halves":                 {deals: halves, want: large},
-		"two halves, each alone":     {deals: halves, alone: true},
-		"an unknown currency":        {deals: []Deal{deal("p", "JPY", "1", "10")}, want: "no exchange rate is set for JPY"},
-		"just under the discount":    {deals: []Deal{deal("p", "USD", "1", "8.01")}},
-		"the discount":               {deals: []Deal{deal("p", "USD", "1", "8")}, want: "p is 20% below the rate card"},
-		"a watched product":          {deals: []Deal{deal("watched", "USD", "1", "10")}, want: "watched is always reviewed"},
-		"a watched account":          {account: "new", deals: halves[:1], want: "the account new is always reviewed"},
-		"a watched account, no deal": {account: "new"},
+		"just under the amount":   {deals: []Deal{deal("p", "USD", "999.99", "10")}},
+		"the amount":              {deals: []Deal{deal("p", "USD", "1000", "10")}, want: large},
+		"two halves":              {deals: halves, want: large},
+		"two halves, each alone":  {deals: halves, alone: true},
+		"an unknown currency":     {deals: []Deal{deal("p", "JPY", "1", "10")}, want: "no exchange rate is set for JPY"},
+		"just under the discount": {deals: []Deal{deal("p", "USD", "1", "8.01")}},
+		"the discount":            {deals: []Deal{deal("p", "USD", "1", "8")}, want: "p is 20% below the rate card"},
+		"a watched product":       {deals: []Deal{deal("watched", "USD", "1", "10")}, want: "watched is always reviewed"},
 	} {
 		settings := config.Review{
-			Amount: new(number("1000")), DiscountPercent: new(number("20")), Products: []string{"watched"}, Accounts: []string{"new"},
+			Amount: new(number("1000")), DiscountPercent: new(number("20")), Products: []string{"watched"},
 		}
 		r := Rules{Review: settings, Currency: "USD", ExchangeRates: map[string]decimal.Decimal{"EUR": number("0.5")}, EachDealAlone: c.alone}
-		if got := strings.Join(r.ForDeals(c.account, c.deals...), "; "); got != c.want {
+		if got := strings.Join(r.ForDeals(c.deals...), "; "); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}

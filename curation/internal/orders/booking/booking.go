@@ -53,8 +53,9 @@ type booking struct {
 	proposal *proposals.Proposal
 	products map[string]onSale
 	// memo and terms are set once a reviewer has approved.
-	memo  review.Memo
-	terms review.Terms
+	memo     review.Memo
+	terms    review.Terms
+	standing accounts.Standing
 	// exempt says that the review rules do not apply.
 	exempt bool
 
@@ -185,7 +186,7 @@ func (b *booking) noteGrowth(p, old *orders.Package, sold onSale) error {
 }
 
 // mayGrow checks who is buying. A buyer that may not can still pause, shrink and cancel.
-func (b *booking) mayGrow() error {
+func (b *booking) mayGrow() (err error) {
 	// AdCP lets an account that only owes a payment manage what it has bought.
 	account := b.Accounts.Get(b.work.Account)
 	onlyOwes := account != nil && account.Status == accounts.PaymentRequired
@@ -196,10 +197,7 @@ func (b *booking) mayGrow() error {
 	if task := b.before.Review; b.grows && task != "" && task != b.work.TaskID {
 		return adcp.Errorf(adcp.InvalidState, "another change to this order is under review in %s; wait for that task, or cancel it", task)
 	}
-	if err := b.Accounts.Policy.Vet(b.order.Brands...); err != nil {
-		return err
-	}
-	_, err := accounts.MayCommit(b.tx, b.work.Buyer)
+	b.standing, err = b.Accounts.Admit(b.tx, b.work.Buyer, b.order.Brands)
 	return err
 }
 

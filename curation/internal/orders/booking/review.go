@@ -43,7 +43,7 @@ func (b *booking) asFinalized() bool {
 	isAdvertiser := func(brand *adcp.BrandRef) bool { return brand.Domain == o.Brands[0].Domain }
 	sameAdvertiser := len(p.Brands) == 0 || slices.ContainsFunc(p.Brands, isAdvertiser)
 	noMoreMoney := !o.Budget().GreaterThan(p.Plan.Budget.Decimal)
-	accountJudged := p.Account == o.Account || !b.Rules.WatchesAccount(o.Account)
+	accountJudged := p.Account == o.Account || len(b.standing.Reasons) == 0
 	daysJudged := p.Plan.Flight.Covers(o.Flight(b.Clock.Zone)) || !slices.ContainsFunc(p.Plan.Lines, b.daysMatter)
 	return sameAdvertiser && noMoreMoney && accountJudged && daysJudged
 }
@@ -64,7 +64,7 @@ func (b *booking) reasons(draft plan.Draft) ([]string, error) {
 		}
 		deal.Products = append(deal.Products, cmp.Or(sold.stored, product.Removed(id)))
 	}
-	return b.Rules.ForDeals(b.work.Account, deal), nil
+	return append(b.standing.Reasons, b.Rules.ForDeals(deal)...), nil
 }
 
 // reserve sets aside what the order lacks. What it or its proposal already has stays as it is.
