@@ -47,6 +47,7 @@ func (a *Agent) joinSkills(trusted *outbound.Client) {
 	run := &runner.Runner{Tasks: a.tasks, Pushes: a.pushes, Resolve: a.curation.Resolve, Limits: limits, Now: a.db.Now}
 	declared := &capabilities.Skills{
 		Curation: a.curation, PublicURL: c.PublicURL, ReplayWindow: c.Tasks.ReplayWindow, SeparatePricingVersion: c.Feed.SeparatePricingVersion,
+		TimeZone: c.Publisher.TimeZone.String(),
 	}
 	var controller []*call.Skill
 	if c.Sandbox {

@@ -27,9 +27,11 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/proposals"
 	"github.com/avails/avails/curation/internal/review"
+	"github.com/avails/avails/curation/internal/sale"
 	"github.com/avails/avails/curation/internal/sandbox"
 	"github.com/avails/avails/curation/internal/showcase"
 	"github.com/avails/avails/curation/internal/stock"
+	"github.com/avails/avails/curation/internal/upgrade"
 	"github.com/avails/avails/curation/internal/upstream"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
@@ -77,6 +79,9 @@ type Service struct {
 // Open loads the inventory, the accounts and the holds, and gives the queue its handlers.
 func Open(ctx context.Context, o Options) (s *Service, err error) {
 	s = &Service{db: o.DB, clock: plan.Clock{Time: o.DB.Now, Zone: o.Config.Publisher.TimeZone.Location}}
+	if err := o.DB.Migrate(ctx, Migration()); err != nil {
+		return nil, err
+	}
 	vocabulary := lexicon.NewVocabulary(o.Config.Curation.Vocabulary)
 	if err := s.openInventory(ctx, o, vocabulary); err != nil {
 		return nil, err
@@ -85,7 +90,7 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 	s.joinOrders(o)
 	if o.Config.Sandbox {
 		s.sandbox = &sandbox.Grounds{
-			DB: o.DB, Accounts: s.accounts, Stock: s.stock, Gallery: s.gallery, Rules: s.deals.Rules, Proposals: s.deals.Proposals,
+			DB: o.DB, Accounts: s.accounts, Stock: s.stock, Gallery: s.gallery, Rules: s.deals.Counter.Rules, Proposals: s.deals.Proposals,
 			Finder: s.finder, Orders: s.orders, Clerk: s.clerk, Delivery: s.delivery, Clock: s.clock,
 			PublicURL: o.Config.PublicURL, Currency: o.Config.Publisher.Currency,
 		}
@@ -93,6 +98,9 @@ func Open(ctx context.Context, o Options) (s *Service, err error) {
 	}
 	return s, nil
 }
+
+// Migration takes a store of an earlier release to the present format. Open runs it, and so does a restore.
+func Migration() store.Migration { return upgrade.Migration() }
 
 // openInventory loads what every replica keeps in memory: what is on sale, who may buy it, and what is taken.
 func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *lexicon.Vocabulary) (err error) {
@@ -108,7 +116,7 @@ func (s *Service) openInventory(ctx context.Context, o Options, vocabulary *lexi
 	if err != nil {
 		return err
 	}
-	s.ledger, err = ledger.Open(ctx, o.DB, o.Jobs)
+	s.ledger, err = ledger.Open(ctx, o.DB, o.Jobs, s.clock)
 	if err != nil {
 		return err
 	}
@@ -139,8 +147,11 @@ func (s *Service) joinSelling(o Options, vocabulary *lexicon.Vocabulary) {
 		Rules: rules, OpenBriefs: openBriefs, Clock: s.clock, Publisher: c.Publisher,
 		SeparatePricingVersion: c.Feed.SeparatePricingVersion, KeepRequiredFields: c.Compat.KeepRequiredFields,
 	}
+	counter := &sale.Counter{
+		Ledger: s.ledger, Accounts: s.accounts, Rules: rules, Clock: s.clock, BuyerShare: c.Limits.BuyerShare, LongestFlight: plan.LongestFlight,
+	}
 	s.deals = &deals.Desk{
-		Proposals: drafts, Accounts: s.accounts, Rules: rules, Inventory: s.inventory, Ledger: s.ledger, Clock: s.clock,
+		Proposals: drafts, Counter: counter, Inventory: s.inventory, Clock: s.clock,
 		OpenHolds: quota.Holds(c.Limits.OpenHolds, s.clock.Now), OpenBriefs: openBriefs,
 		Publisher: c.Publisher.Name, HoldLength: c.Holds.Duration,
 	}
@@ -165,13 +176,14 @@ func (s *Service) joinOrders(o Options) {
 	s.orders = &orders.Book{DB: o.DB, Accounts: s.accounts, Clock: s.clock, Companions: []store.Key{delivery.Key}}
 	s.delivery = &delivery.Reports{DB: o.DB, Orders: s.orders, Clock: s.clock, Currency: c.Publisher.Currency, FileBytes: c.Limits.ImportBytes}
 	s.clerk = &booking.Clerk{
-		Orders: s.orders, Proposals: s.deals.Proposals, Deals: s.deals, Accounts: s.accounts, Rules: s.deals.Rules,
+		Orders: s.orders, Proposals: s.deals.Proposals, Deals: s.deals, Accounts: s.accounts, Counter: s.deals.Counter,
 		OpenHolds: s.deals.OpenHolds, Delivery: s.delivery, Clock: s.clock, InstructionBytes: c.Limits.RequestBytes,
 	}
 	s.adOps = &adops.Team{
 		Book: s.orders, Delivery: s.delivery, Clock: s.clock, Log: o.DB.Log,
 		Webhook: c.Orders.Webhook, Sender: webhook.Sender{Client: o.Trusted, Keys: o.Keys}, Timeout: c.Outbound.Timeout,
 	}
+	o.Jobs.Handle(orders.JobRefile, s.orders.Refile)
 	o.Jobs.Handle(adops.JobHandOff, s.adOps.HandOff)
 	if c.Orders.Webhook != "" {
 		s.orders.OnRevision = []string{adops.JobHandOff}

@@ -115,6 +115,22 @@ func (d Duration) Std() time.Duration {
 	return time.Duration(d.Interval) * unit
 }
 
+// FirstInstant returns when a date begins in a zone. Where the clocks skip midnight that is after the gap,
+// and where they pass it twice it is the first time.
+func FirstInstant(date time.Time, zone *time.Location) time.Time {
+	year, month, day := date.Date()
+	t := time.Date(year, month, day, 0, 0, 0, 0, zone)
+	changed, changes := t.ZoneBounds()
+	if t.Day() != day {
+		return changes
+	}
+	if before := changed.Add(-time.Second); before.Day() == day && t.Sub(changed) < 12*time.Hour {
+		_, offset := before.Zone()
+		return time.Date(year, month, day, 0, 0, -offset, 0, time.UTC).In(zone)
+	}
+	return t
+}
+
 // DurationShape states Duration.
 var DurationShape = shape.Object(
 	shape.Required("interval", shape.Integer().Min(1)),

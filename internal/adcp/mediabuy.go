@@ -10,6 +10,7 @@ import (
 
 // The codes that only orders answer with.
 const (
+	ActionNotAllowed       Code = "ACTION_NOT_ALLOWED"
 	IORequired             Code = "IO_REQUIRED"
 	MediaBuyNotFound       Code = "MEDIA_BUY_NOT_FOUND"
 	NotCancellable         Code = "NOT_CANCELLABLE"

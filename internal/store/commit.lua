@@ -3,17 +3,50 @@
 -- ARGV     the number of guards; four values a guard (kind, key, field, value);
 --          then each write, as its length followed by its words
 -- Returns  1 when written, 0 when a guard failed and nothing was written
+local width, layout = 32, '<dddddddddddddddddddddddddddddddd' -- of a tally
+
+local function counters(packed)
+  return { struct.unpack(layout, packed or string.rep('\0', 8 * width)) }
+end
+
+local function holds(kind, key, field, value)
+  if kind == 'value' then
+    return (redis.call('GET', key) or '') == value
+  elseif kind == 'field' then
+    return (redis.call('HGET', key, field) or '') == value
+  elseif kind == 'exists' then
+    return tostring(redis.call('EXISTS', key)) == value
+  end
+  local found, most = counters(redis.call('HGET', key, field)), counters(value)
+  for i = 1, width do
+    if found[i] > most[i] then
+      return false
+    end
+  end
+  return true
+end
+
+-- Returns a tally with a change added, or '' if that leaves all zeros.
+local function added(key, field, change)
+  local sum, more, empty = counters(redis.call('HGET', key, field)), counters(change), true
+  for i = 1, width do
+    sum[i] = sum[i] + more[i]
+    empty = empty and sum[i] == 0
+  end
+  return empty and '' or struct.pack(layout, unpack(sum, 1, width))
+end
+
+local function put(key, field, value)
+  if value == '' then
+    redis.call('HDEL', key, field)
+  else
+    redis.call('HSET', key, field, value)
+  end
+end
+
 local at = 2
 for _ = 1, tonumber(ARGV[1]) do
-  local kind, key, found = ARGV[at], ARGV[at + 1], nil
-  if kind == 'value' then
-    found = redis.call('GET', key)
-  elseif kind == 'field' then
-    found = redis.call('HGET', key, ARGV[at + 2])
-  else
-    found = tostring(redis.call('EXISTS', key))
-  end
-  if (found or '') ~= ARGV[at + 3] then
+  if not holds(ARGV[at], ARGV[at + 1], ARGV[at + 2], ARGV[at + 3]) then
     return 0
   end
   at = at + 4
@@ -21,25 +54,22 @@ end
 
 local backing_up = redis.call('EXISTS', KEYS[1]) == 1
 while at <= #ARGV do
-  local length = tonumber(ARGV[at])
+  local length, command, name = tonumber(ARGV[at]), ARGV[at + 1], ARGV[at + 2]
   if backing_up then
-    preserve(ARGV[at + 2])
-    if ARGV[at + 1] == 'ROW' or ARGV[at + 1] == 'SWAP' then
-      preserve(ARGV[at + 2] .. ':head')
-      preserve(ARGV[at + 2] .. ':changed')
+    preserve(name)
+    if command == 'ROW' or command == 'ADDROW' or command == 'SWAP' then
+      preserve(name .. ':head')
+      preserve(name .. ':changed')
     end
   end
-  if ARGV[at + 1] == 'ROW' then -- ROW table id document; an empty document removes the row
-    local name, id, document = ARGV[at + 2], ARGV[at + 3], ARGV[at + 4]
+  if command == 'ROW' or command == 'ADDROW' then -- ROW table id document, which removes the row if empty; ADDROW table id change
+    local id, value = ARGV[at + 3], ARGV[at + 4]
     local revision = redis.call('HINCRBY', name .. ':head', 'revision', 1)
     redis.call('ZADD', name .. ':changed', revision, id)
-    if document == '' then
-      redis.call('HDEL', name, id)
-    else
-      redis.call('HSET', name, id, document)
-    end
-  elseif ARGV[at + 1] == 'SWAP' then -- SWAP table staged
-    local name = ARGV[at + 2]
+    put(name, id, command == 'ROW' and value or added(name, id, value))
+  elseif command == 'ADD' then -- ADD hash field change
+    put(name, ARGV[at + 3], added(name, ARGV[at + 3], ARGV[at + 4]))
+  elseif command == 'SWAP' then -- SWAP table staged
     local revision = redis.call('HINCRBY', name .. ':head', 'revision', 1)
     redis.call('HSET', name .. ':head', 'swapped', revision)
     redis.call('UNLINK', name, name .. ':changed')

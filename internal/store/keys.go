@@ -3,8 +3,8 @@ package store
 import "strings"
 
 // format numbers the layout of the keys and the JSON of their records. Raise it, with a
-// migration in Open, whenever an older binary would misread the store.
-const format = 1
+// Migration, whenever an older binary would misread the store.
+const format = 2
 
 // Key names a Redis key, without the namespace that starts them all.
 type Key string
@@ -15,7 +15,7 @@ func (k Key) Of(parts ...string) Key { return k + ":" + Key(strings.Join(parts, 
 // The keys that the store itself uses, and those of tasks and the feed's subscribers. "…" marks a family.
 // Each subject of curation and of the agent names its own; docs/architecture.md lists them.
 const (
-	metaKey Key = "meta" // hash: format, id, and restoring while a restore is unfinished
+	metaKey Key = "meta" // hash: format, id, and restoring or migrating while that is unfinished
 	blobKey Key = "blob" // …sha256: a compressed result
 	// hash, while a backup runs: each key written since it began → the expiry that it had. …key: its copy
 	backupKey Key = "backup"

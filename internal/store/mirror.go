@@ -28,6 +28,9 @@ type Mirror[T any] struct {
 	server    any
 	state     atomic.Pointer[mirrored[T]]
 	confirmed atomic.Int64
+	// begun counts the readings of Redis that have begun, and done is the last of them that succeeded.
+	begun atomic.Int64
+	done  int64
 }
 
 type mirrored[T any] struct {
@@ -84,13 +87,18 @@ func (m *Mirror[T]) Current() bool {
 	return m.db.Now().Sub(time.UnixMilli(m.confirmed.Load())) < trustFor
 }
 
-// Sync brings the mirror up to date.
+// Sync brings the mirror up to date. Callers that wait together share one reading.
 func (m *Mirror[T]) Sync(ctx context.Context) error {
 	if m.db.Down() {
 		return ErrDown
 	}
+	stale := m.begun.Load()
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if m.done > stale {
+		return nil
+	}
+	reading := m.begun.Add(1)
 	old := m.state.Load()
 	since := old.at
 	server := m.db.server.Load()
@@ -109,7 +117,7 @@ func (m *Mirror[T]) Sync(ctx context.Context) error {
 		}
 		m.state.Store(&mirrored[T]{value, d.Position})
 	}
-	m.server = server
+	m.server, m.done = server, reading
 	m.confirmed.Store(m.db.Now().UnixMilli())
 	return nil
 }

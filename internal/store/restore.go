@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"go.uber.org/zap"
 
 	"github.com/avails/avails/internal/store/backupfile"
 )
@@ -27,9 +28,11 @@ func CheckBackup(r io.Reader) (backupfile.Heading, error) {
 	return backupfile.Read(r, format, func(backupfile.Piece) error { return nil })
 }
 
-// Restore fills an empty store from a backup. Until it ends no process will use
-// the store, which then has a new id, so that no feed version is used twice.
-func Restore(ctx context.Context, client redis.UniversalClient, namespace string, file io.ReadSeeker) (backupfile.Heading, error) {
+// Restore fills an empty store from a backup, and migrates it if it is of an older format. Until it
+// ends no process will use the store, which then has a new id, so that no feed version is used twice.
+func Restore(
+	ctx context.Context, client redis.UniversalClient, namespace string, file io.ReadSeeker, m Migration,
+) (backupfile.Heading, error) {
 	heading, err := CheckBackup(file)
 	if err == nil {
 		_, err = file.Seek(0, io.SeekStart)
@@ -37,7 +40,7 @@ func Restore(ctx context.Context, client redis.UniversalClient, namespace string
 	if err != nil {
 		return heading, err
 	}
-	r := &restore{db: &DB{Redis: client, prefix: prefixOf(namespace)}, ticket: rand.Text()}
+	r := &restore{db: &DB{Redis: client, Log: zap.NewNop(), Now: time.Now, prefix: prefixOf(namespace)}, ticket: rand.Text(), migration: m}
 	if err := r.begin(ctx); err != nil {
 		return heading, err
 	}
@@ -48,8 +51,9 @@ func Restore(ctx context.Context, client redis.UniversalClient, namespace string
 }
 
 type restore struct {
-	db     *DB
-	ticket string
+	db        *DB
+	ticket    string
+	migration Migration
 }
 
 // begin takes the store out of service, if it has no more than a first start
@@ -124,11 +128,16 @@ func (r *restore) fill(ctx context.Context, file io.Reader, heading backupfile.H
 	}); err != nil {
 		return err
 	}
-	return r.write(ctx, func(tx *Tx) {
+	if err := r.write(ctx, func(tx *Tx) {
 		putAll(tx)
 		tx.Do("HSET", metaKey, "format", heading.Format, "id", rand.Text())
-		tx.SetField(metaKey, "restoring", "")
-	})
+	}); err != nil {
+		return err
+	}
+	if err := r.db.Migrate(ctx, r.migration); err != nil {
+		return err
+	}
+	return r.write(ctx, func(tx *Tx) { tx.SetField(metaKey, "restoring", "") })
 }
 
 func put(tx *Tx, p backupfile.Piece) {

@@ -82,6 +82,53 @@ func (db *DB) claim(ctx context.Context) error {
 	return errors.Join(db.Redis.HSetNX(ctx, meta, "format", format).Err(), db.Redis.HSetNX(ctx, meta, "id", rand.Text()).Err())
 }
 
+// Migration takes a store of format 1 to the present one. It may be interrupted, and run by several processes at once.
+type Migration struct {
+	// Begin commits with the new format's number, from when on no older binary starts. It must stop those that are running from selling.
+	Begin func(*Tx)
+	// Convert does the work in steps, each of which may be repeated. A step is skipped once another process has finished.
+	Convert func(ctx context.Context, db *DB, step func(func(*Tx) error) error) error
+	// End commits with the news that the store is ready.
+	End func(*Tx)
+}
+
+// Migrate runs a migration if the store needs it, or finishes one that was interrupted. Call it before anything reads the store.
+func (db *DB) Migrate(ctx context.Context, m Migration) error {
+	var unfinished string
+	err := db.Update(ctx, func(tx *Tx) error {
+		stored, err := tx.Field(metaKey, "format")
+		if err == nil && stored == "1" {
+			tx.SetField(metaKey, "format", strconv.Itoa(format))
+			tx.SetField(metaKey, "migrating", stored)
+			m.Begin(tx)
+		}
+		if err == nil {
+			unfinished, err = tx.Field(metaKey, "migrating")
+		}
+		return err
+	})
+	if err != nil || unfinished == "" {
+		return err
+	}
+	db.Log.Info("migrating the store", zap.String("from_format", unfinished), zap.Int("to_format", format))
+	step := func(change func(*Tx) error) error {
+		return db.Update(ctx, func(tx *Tx) error {
+			if still, err := tx.Field(metaKey, "migrating"); err != nil || still == "" {
+				return err
+			}
+			return change(tx)
+		})
+	}
+	if err := m.Convert(ctx, db, step); err != nil {
+		return fmt.Errorf("migrate the store, which the next start takes up again: %w", err)
+	}
+	return step(func(tx *Tx) error {
+		m.End(tx)
+		tx.SetField(metaKey, "migrating", "")
+		return nil
+	})
+}
+
 // Name returns a key as Redis knows it.
 func (db *DB) Name(key Key) string { return db.prefix + string(key) }
 

@@ -38,6 +38,7 @@ type Tx struct {
 	guards    []any
 	writes    []any
 	known     map[cell]string
+	tallies   map[cell]*Tally
 	tables    []Table
 	blobs     []string
 	committed []func()
@@ -119,7 +120,9 @@ func (tx *Tx) commit() (won bool, err error) {
 		}
 	}
 	for _, table := range tx.tables {
-		db.Bus.Announce("table." + string(table))
+		if db.Bus != nil {
+			db.Bus.Announce("table." + string(table))
+		}
 		if mirror := db.follower(table); mirror != nil {
 			// The write stands whatever happens here, and the next poll repairs a failure.
 			if err := mirror.Sync(context.WithoutCancel(tx.ctx)); err != nil {
@@ -210,6 +213,9 @@ func (tx *Tx) Delete(key Key) {
 	tx.Do("DEL", key)
 }
 
+// Rename moves a key, which must exist, to a name that is free.
+func (tx *Tx) Rename(from, to Key) { tx.Do("RENAME", from, tx.db.Name(to)) }
+
 // Schedule asks for a job to run at a time, or at the earlier time that it
 // already has. A job that is running then runs once more.
 func (tx *Tx) Schedule(kind, id string, at time.Time) {
@@ -235,6 +241,25 @@ func (tx *Tx) OnCommit(then func()) { tx.committed = append(tx.committed, then) 
 
 // Announce tells the replicas of a topic once the writes are stored.
 func (tx *Tx) Announce(topic string) { tx.OnCommit(func() { tx.db.Bus.Announce(topic) }) }
+
+// Once returns what compute gives, and gives the same to later attempts of the same Update without
+// running it again. It is for a call to the outside that is too slow or too dear to repeat after a lost race.
+// A key must always be used with the same type.
+func Once[T any](tx *Tx, key string, compute func() (T, error)) (T, error) {
+	type outcome struct {
+		value T
+		err   error
+	}
+	if kept, found := tx.kept[key].(outcome); found {
+		return kept.value, kept.err
+	}
+	value, err := compute()
+	if tx.kept == nil {
+		tx.kept = map[string]any{}
+	}
+	tx.kept[key] = outcome{value, err}
+	return value, err
+}
 
 // Encode returns a record as it is stored. Records are our own structs, so a
 // failure is a fault in the program.

@@ -84,16 +84,16 @@ func shares(lines []curation.CaseLine) (bars []bar) {
 }
 
 // fill divides a day into sold and held. A day that is closed is full, whatever its numbers.
-func fill(day curation.StockDay, capacity *int64) []bar {
+func fill(day curation.StockDay) []bar {
 	whole := float64(day.Sold + day.Held)
-	if capacity != nil && !day.Closed {
-		whole = float64(*capacity)
+	if day.Limited && !day.Closed {
+		whole = float64(day.Capacity)
 	}
 	if whole == 0 && day.Closed {
 		return []bar{{0, 100, "held"}}
 	}
 	sold, held := 100*float64(day.Sold)/cmp.Or(whole, 1), 100*float64(day.Held)/cmp.Or(whole, 1)
-	if capacity == nil && !day.Closed {
+	if !day.Limited && !day.Closed {
 		// With no limit there is no proportion to show, only that something is there.
 		sold, held = sold/5, held/5
 	}
@@ -101,9 +101,13 @@ func fill(day curation.StockDay, capacity *int64) []bar {
 }
 
 // room shows a line's share of its product's fullest day, beside what others have.
-func room(line curation.CaseLine) []bar {
+func room(line curation.CaseLine, unreserved bool) []bar {
 	capacity := float64(max(*line.Capacity, 1))
 	taken := 100 * (1 - float64(*line.Free)/capacity)
 	own := min(100*float64(line.PerDay)/capacity, taken)
+	if unreserved {
+		own = min(100*float64(line.PerDay)/capacity, 100-taken)
+		taken += own
+	}
 	return []bar{{0, taken - own, "sold"}, {taken - own, own, "held"}}
 }

@@ -1,8 +1,6 @@
 package console
 
 import (
-	"slices"
-
 	"github.com/avails/avails/curation"
 )
 
@@ -18,12 +16,11 @@ func (v *visit) tasks() error {
 }
 
 func (v *visit) orders() error {
-	list, err := v.Curation.Orders(v.r.Context(), curation.OrderFilter{})
+	list, err := v.Curation.Orders(v.r.Context(), curation.OrderFilter{Latest: latest})
 	if err != nil {
 		return err
 	}
-	slices.SortFunc(list, func(a, b curation.Order) int { return b.Updated.Compare(a.Updated) })
-	return v.render("orders", "Orders", list[:min(len(list), latest)])
+	return v.render("orders", "Orders", list)
 }
 
 func (v *visit) subscribers() error {

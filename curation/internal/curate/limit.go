@@ -12,11 +12,7 @@ import (
 	"github.com/avails/avails/curation/internal/product"
 )
 
-const (
-	defaultDays = 30
-	// LongestFlight bounds the days that a hold must be checked on.
-	LongestFlight = 731
-)
+const defaultDays = 30
 
 // SettleFlight works out Dates from the brief's flight and the filters' dates, which win.
 func (w *Want) SettleFlight(today time.Time) {
@@ -54,7 +50,7 @@ func (w *Want) SettleFlight(today time.Time) {
 	if start.After(end) {
 		start = end
 	}
-	if last := start.AddDate(0, 0, LongestFlight-1); end.After(last) {
+	if last := start.AddDate(0, 0, plan.LongestFlight-1); end.After(last) {
 		end = last
 		w.Caveats = append(w.Caveats, "the flight is cut to two years")
 	}

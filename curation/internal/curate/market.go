@@ -56,6 +56,8 @@ type Room struct {
 	Untouched bool
 	// Closed says that exclusivity shuts this buyer out.
 	Closed bool
+	// Draws is nil for a product that shares no inventory with another.
+	Draws []plan.Draw
 }
 
 // Pick is a product chosen for a buyer.

@@ -23,7 +23,13 @@ type Slot struct {
 	Amount int64
 	// Suits is how well it fits the brief, from 1 for the best product. It is 0 where nothing has graded it.
 	Suits float32
+	// Draws is the inventory that it may share with other slots, and Frame what its amounts are for.
+	Draws []plan.Draw
+	Frame Frame
 }
+
+// TakesDay reports whether the slot keeps everyone else out of its product's days.
+func (s *Slot) TakesDay() bool { return s.Line.WholeDay || s.Product.Exclusivity == "exclusive" }
 
 // Frame is what every line of one plan shares.
 type Frame struct {
@@ -64,7 +70,7 @@ func (m *Market) Slot(w *Want, pick Pick, t Frame, priceID string) (s Slot, whyN
 			continue
 		}
 		if merit := w.merit(&line, priceID); merit > best {
-			best, s = merit, Slot{Pick: pick, Line: line, Least: least, Most: most}
+			best, s = merit, Slot{Pick: pick, Line: line, Least: least, Most: most, Draws: room.Draws, Frame: t}
 		}
 	}
 	if best == 0 {

@@ -21,6 +21,8 @@ type Case struct {
 	// Products are the names of those that answer a brief.
 	Products []string   `json:"products,omitempty"`
 	Plans    []CasePlan `json:"plans"`
+	// Unreserved says that the inventory stays on sale meanwhile, since it is more than the buyer's share.
+	Unreserved bool `json:"unreserved,omitzero"`
 }
 
 // CasePlan is one proposal or order.
@@ -47,6 +49,9 @@ type CaseLine struct {
 	Impressions     int64        `json:"impressions"`
 	PerDay          int64        `json:"per_day"`
 	WholeDay        bool         `json:"whole_day,omitzero"`
+	// StartDate and EndDate are the line's own, which for a package may be fewer than its order's.
+	StartDate string `json:"start_date"`
+	EndDate   string `json:"end_date"`
 	// Free is the least left on any day, this reservation already counted. Both are nil without a limit.
 	Capacity *int64 `json:"capacity_per_day,omitzero"`
 	Free     *int64 `json:"free_per_day,omitzero"`
@@ -58,8 +63,8 @@ func (desk *Desk) Case(w work.Work) (Case, error) {
 	if err != nil {
 		return Case{}, err
 	}
-	snapshot, claims := desk.Inventory.Get(), desk.Ledger.Get()
-	c := Case{Kind: memo.Kind, Brief: memo.Brief}
+	snapshot, calendar := desk.Inventory.Get(), desk.Counter.Ledger.Get()
+	c := Case{Kind: memo.Kind, Brief: memo.Brief, Unreserved: memo.Unreserved}
 	for _, brand := range memo.Brands {
 		c.Brands = append(c.Brands, brand.Domain)
 	}
@@ -73,8 +78,12 @@ func (desk *Desk) Case(w work.Work) (Case, error) {
 		shown := CasePlan{
 			Name: draft.Name, Currency: draft.Currency, Budget: draft.Budget, StartDate: draft.Flight.Start, EndDate: draft.Flight.End,
 		}
-		for _, line := range draft.Lines {
-			shown.Lines = append(shown.Lines, desk.caseLine(draft, line, snapshot.Stored(line.ProductID), claims[line.ProductID]))
+		for i, line := range draft.Lines {
+			run := review.Package{Flight: draft.Flight, PerDay: line.Pace(draft.Flight)}
+			if i < len(memo.Packages) {
+				run = memo.Packages[i]
+			}
+			shown.Lines = append(shown.Lines, caseLine(line, draft.Currency, run, snapshot.Stored(line.ProductID), calendar))
 		}
 		c.Plans = append(c.Plans, shown)
 	}
@@ -82,25 +91,19 @@ func (desk *Desk) Case(w work.Work) (Case, error) {
 }
 
 // caseLine takes nil for a product that was removed.
-func (desk *Desk) caseLine(draft plan.Draft, line plan.Line, p *product.Product, claims *ledger.Row) CaseLine {
+func caseLine(line plan.Line, currency string, run review.Package, p *product.Product, calendar *ledger.Calendar) CaseLine {
 	l := CaseLine{
 		ProductID: line.ProductID, Name: line.ProductName, Model: line.Model, Percent: line.Percent, Budget: line.Budget, Price: line.Price,
-		Impressions: line.Impressions, PerDay: ledger.ClaimFor(line, draft.Flight).PerDay, WholeDay: line.WholeDay,
+		Impressions: line.Impressions, PerDay: run.PerDay, WholeDay: line.WholeDay, StartDate: run.Flight.Start, EndDate: run.Flight.End,
 	}
 	if p == nil {
 		return l
 	}
-	rateCard, below := review.BelowRateCard(line, p, draft.Currency)
+	rateCard, below := review.BelowRateCard(line, p, currency)
 	l.RateCard = adcp.Dec(rateCard)
 	l.DiscountPercent = adcp.Dec(below.Round(1))
-	if !p.Seller.Limited {
-		return l
+	if room := calendar.Room(p, run.Flight, nil); room.Limited {
+		l.Capacity, l.Free = &room.Capacity, &room.Free
 	}
-	free := p.Seller.CapacityPerDay
-	for span := range claims.Spans(draft.Flight, desk.Clock.Now()) {
-		free = min(free, span.Free(p))
-	}
-	l.Capacity = new(p.Seller.CapacityPerDay)
-	l.Free = &free
 	return l
 }

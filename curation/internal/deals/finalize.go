@@ -10,6 +10,7 @@ import (
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/proposals"
 	"github.com/avails/avails/curation/internal/review"
+	"github.com/avails/avails/curation/internal/sale"
 	"github.com/avails/avails/curation/internal/work"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/adcp/mediaplan"
@@ -22,6 +23,7 @@ type finalizing struct {
 	tx     *store.Tx
 	work   work.Work
 	search *discovery.Search
+	sale   *sale.Sale
 	// named has a proposal for each refine entry, and deals one for each of those that is not yet committed.
 	named []*proposals.Proposal
 	deals []*deal
@@ -45,21 +47,41 @@ func (desk *Desk) Finalize(tx *store.Tx, w work.Work, search *discovery.Search) 
 	if pending, err := pendingTask(named, w.TaskID); pending != "" || err != nil {
 		return work.Answer{Pending: pending}, err
 	}
-	f := &finalizing{Desk: desk, tx: tx, work: w, search: search, named: named}
-	if err := f.firmUp(); err != nil {
+	// The search has the account of the proposals, if the request named none.
+	w.Buyer = search.Buyer
+	f := &finalizing{Desk: desk, tx: tx, work: w, search: search, sale: desk.Counter.Begin(tx, w), named: named}
+	return f.settle(account)
+}
+
+// settle holds the proposals, on a reviewer's terms if there are any. account is nil for a buyer without one.
+func (f *finalizing) settle(account *accounts.Account) (work.Answer, error) {
+	terms, err := review.TermsOf(f.work)
+	if err != nil {
 		return work.Answer{}, err
 	}
-	if w.Approved {
-		terms, err := review.TermsOf(w)
-		if err != nil {
-			return work.Answer{}, err
-		}
-		return f.commit(account, terms)
+	deals, err := f.firmUp(terms)
+	if err != nil {
+		return work.Answer{}, err
 	}
-	if reasons := f.reasons(); len(reasons) > 0 {
-		return f.reserve(reasons)
+	length := cmp.Or(time.Duration(terms.HoldHours)*time.Hour, f.HoldLength)
+	times := sale.Times{HoldUntil: f.search.Now.Add(length).Truncate(time.Millisecond)}
+	deadline, possible := f.Counter.Rules.Until(f.work.Started, f.search.Request.TimeBudget)
+	if possible {
+		times.ReviewUntil = deadline.Add(review.Grace)
 	}
-	return f.commit(account, review.Terms{})
+	verdict, err := f.sale.Settle(times, deals...)
+	switch {
+	case err != nil:
+		return work.Answer{}, err
+	case len(verdict.Reasons) == 0:
+		return f.commit(account, verdict, times.HoldUntil)
+	case possible:
+		return f.wait(verdict, deadline)
+	}
+	const why = "Finalizing this needs a person's approval, which the time_budget does not allow. " +
+		"Nothing is held; finalize again without a time_budget."
+	f.search.Lacks("proposals", why, f.Counter.Rules.ExpectedWait)
+	return f.search.Present(f.tx, f.named, adcp.RefinementUnable, why)
 }
 
 // pendingTask returns the other task whose review covers all that is not yet committed.
@@ -76,28 +98,22 @@ func pendingTask(named []*proposals.Proposal, ownTask string) (string, error) {
 	return task, nil
 }
 
-// firmUp makes the deals. A draft takes today's prices; a reserved proposal keeps those that the reviewer was shown.
-func (f *finalizing) firmUp() error {
+// firmUp makes a deal of each proposal that is not yet committed.
+func (f *finalizing) firmUp(terms review.Terms) (deals []*sale.Deal, err error) {
 	for i, p := range f.named {
 		if p.Held() {
 			continue
 		}
 		if err := checkBudgetRange(p, f.search.Request); err != nil {
-			return err
+			return nil, err
 		}
-		brands := accounts.Distinct(slices.Concat(p.Brands, f.search.Brands))
-		standing, err := f.Accounts.Admit(f.tx, f.search.Buyer, brands)
+		d, err := f.dealFor(i, terms)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		d := &deal{Deal: review.Deal{Plan: p.Plan}, proposal: p, brands: brands, standing: standing, field: discovery.ProposalField(i)}
-		keeps := func(productID string) bool { return f.work.Approved || p.Quotes(productID) }
-		if err := f.price(f.tx, f.search.Buyer.Account, d, keeps); err != nil {
-			return err
-		}
-		f.deals = append(f.deals, d)
+		f.deals, deals = append(f.deals, d), append(deals, d.Deal)
 	}
-	return nil
+	return deals, nil
 }
 
 func checkBudgetRange(p *proposals.Proposal, r *adcp.GetProductsRequest) error {
@@ -109,23 +125,9 @@ func checkBudgetRange(p *proposals.Proposal, r *adcp.GetProductsRequest) error {
 	return adcp.Invalid("filters.budget_range.max", over, p.ID, plan.Money(budget, p.Plan.Currency))
 }
 
-func (f *finalizing) reasons() (reasons []string) {
-	judged := make([]review.Deal, len(f.deals))
-	for i, d := range f.deals {
-		judged[i] = d.Deal
-		reasons = append(reasons, d.standing.Reasons...)
-	}
-	return append(slices.Compact(reasons), f.Rules.ForDeals(judged...)...)
-}
-
-// commit holds the deals, on a reviewer's terms if there are any. account is nil for a buyer without one.
-func (f *finalizing) commit(account *accounts.Account, terms review.Terms) (work.Answer, error) {
-	for _, d := range f.deals {
-		d.Plan = review.Adjust(terms, d.Plan)
-	}
-	length := cmp.Or(time.Duration(terms.HoldHours)*time.Hour, f.HoldLength)
-	until := f.search.Now.Add(length).Truncate(time.Millisecond)
-	err := f.hold(until, func(p *proposals.Proposal) {
+// commit stores the proposals, whose inventory is held until a time.
+func (f *finalizing) commit(account *accounts.Account, verdict sale.Verdict, until time.Time) (work.Answer, error) {
+	err := f.store(until, func(p *proposals.Proposal) {
 		p.Stage = proposals.Committed
 		p.Task = ""
 		p.Expires = until
@@ -134,22 +136,15 @@ func (f *finalizing) commit(account *accounts.Account, terms review.Terms) (work
 	if err != nil {
 		return work.Answer{}, err
 	}
-	note := "Committed " + plan.Counted(len(f.named), "proposal") + ", with the inventory held."
+	note := "Committed " + plan.Counted(len(f.named), "proposal") + ", with the inventory held." + verdict.Notice()
 	return f.search.Present(f.tx, f.named, adcp.RefinementDone, note)
 }
 
-// reserve holds the deals for as long as a review may take.
-func (f *finalizing) reserve(reasons []string) (work.Answer, error) {
-	deadline, possible := f.Rules.Until(f.work.Started, f.search.Request.TimeBudget)
-	if !possible {
-		const why = "Finalizing this needs a person's approval, which the time_budget does not allow. " +
-			"Nothing is held; finalize again without a time_budget."
-		f.search.Lacks("proposals", why, f.Rules.ExpectedWait)
-		return f.search.Present(f.tx, f.named, adcp.RefinementUnable, why)
-	}
+// wait puts the proposals before the reviewers.
+func (f *finalizing) wait(verdict sale.Verdict, deadline time.Time) (work.Answer, error) {
 	until := deadline.Add(review.Grace)
-	memo := review.Memo{Kind: review.Finalize, Brief: f.deals[0].Plan.Brief, Brands: f.deals[0].brands}
-	err := f.hold(until, func(p *proposals.Proposal) {
+	memo := review.Memo{Kind: review.Finalize, Brief: f.deals[0].priced.Brief, Brands: f.deals[0].Brands, Unreserved: !verdict.Reserved}
+	err := f.store(until, func(p *proposals.Proposal) {
 		p.Stage = proposals.Reserved
 		p.Task = f.work.TaskID
 		if p.Expires.Before(until) {
@@ -162,29 +157,26 @@ func (f *finalizing) reserve(reasons []string) (work.Answer, error) {
 		return work.Answer{}, err
 	}
 	return work.Answer{
-		Review: &work.Review{Title: "Finalize " + plan.Describe(memo.Drafts), Reasons: reasons, Until: deadline},
-		Memo:   memo.Encode(), Account: f.search.Buyer.Account,
-		Note: "The inventory is reserved, and the proposal is waiting for the publisher's approval.",
+		Review: &work.Review{Title: "Finalize " + plan.Describe(memo.Drafts), Reasons: verdict.Reasons, Until: deadline},
+		Memo:   memo.Encode(), Account: f.work.Account, Note: verdict.Waiting("proposal"),
 	}, nil
 }
 
-// hold takes each deal's capacity until a time, and stores its proposal as mark leaves it.
-func (f *finalizing) hold(until time.Time, mark func(*proposals.Proposal)) error {
-	buyer := f.search.Buyer
+// store saves each deal's proposal as mark leaves it, and counts it as open until a time.
+func (f *finalizing) store(until time.Time, mark func(*proposals.Proposal)) error {
 	var ids []string
 	for _, d := range f.deals {
-		if err := f.claim(f.tx, d, until); err != nil {
-			return err
-		}
 		p := d.proposal
-		p.Plan = d.Plan
-		p.Account = buyer.Account
-		p.Brands = d.brands
+		if len(p.Quoted) > 0 {
+			// What a quote was given for must not follow the plan.
+			p.Quote = p.Origin()
+		}
+		p.Plan, p.Account, p.Brands = d.settled(f.Clock.Zone), f.work.Account, d.Brands
 		mark(p)
 		f.Proposals.Save(f.tx, p)
 		ids = append(ids, p.ID)
 	}
-	return f.OpenHolds.Count(f.tx, buyer.Principal, until, ids...)
+	return f.OpenHolds.Count(f.tx, f.work.Principal, until, ids...)
 }
 
 // paymentTerms gives an insertion order's name for an account's terms. It knows fewer of them.

@@ -3,7 +3,6 @@ package deals
 import (
 	"time"
 
-	"github.com/avails/avails/curation/internal/ledger"
 	"github.com/avails/avails/curation/internal/proposals"
 	"github.com/avails/avails/curation/internal/review"
 	"github.com/avails/avails/curation/internal/work"
@@ -15,10 +14,10 @@ func (desk *Desk) Release(tx *store.Tx, w work.Work, memo *review.Memo) error {
 	if memo.Kind == review.Brief {
 		return desk.OpenBriefs.Uncount(tx, w.Principal, w.TaskID)
 	}
-	for i, id := range memo.Holders {
+	for _, id := range memo.Holders {
 		reserved, err := desk.backToDraft(tx, id, w.TaskID)
 		if err == nil && reserved {
-			err = desk.Free(tx, w.Principal, id, memo.Drafts[i].ProductIDs())
+			err = desk.Free(tx, w.Principal, id)
 		}
 		if err != nil {
 			return err
@@ -39,12 +38,10 @@ func (desk *Desk) backToDraft(tx *store.Tx, id, task string) (reserved bool, err
 	return true, nil
 }
 
-// Free gives up what a holder has of some products, and stops counting it among its buyer's open holds.
-func (desk *Desk) Free(tx *store.Tx, principal, holder string, productIDs []string) error {
-	for _, id := range productIDs {
-		if err := ledger.Release(tx, id, holder, desk.Clock.Now()); err != nil {
-			return err
-		}
+// Free gives up all that a holder has, and stops counting it among its buyer's open holds.
+func (desk *Desk) Free(tx *store.Tx, principal, holder string) error {
+	if err := desk.Counter.Ledger.Release(tx, holder); err != nil {
+		return err
 	}
 	return desk.OpenHolds.Uncount(tx, principal, holder)
 }
@@ -53,10 +50,8 @@ func (desk *Desk) Free(tx *store.Tx, principal, holder string, productIDs []stri
 func (desk *Desk) Retime(tx *store.Tx, p *proposals.Proposal, until time.Time) error {
 	p.Expires = until
 	desk.Proposals.Save(tx, p)
-	for _, id := range p.Plan.ProductIDs() {
-		if err := ledger.Retime(tx, id, p.ID, until, desk.Clock.Now()); err != nil {
-			return err
-		}
+	if err := desk.Counter.Ledger.Retime(tx, p.ID, until); err != nil {
+		return err
 	}
 	return desk.OpenHolds.Count(tx, p.Principal, until, p.ID)
 }

@@ -27,6 +27,16 @@ func (c Counts) Total(packageID string) (total Metrics) {
 	return total
 }
 
+// DaysBefore counts the days before one for which a package has figures.
+func (c Counts) DaysBefore(packageID, day string) (days int) {
+	for reported := range c[packageID] {
+		if reported < day {
+			days++
+		}
+	}
+	return days
+}
+
 func (c Counts) add(packageID, day string, m Metrics) {
 	if c[packageID] == nil {
 		c[packageID] = map[string]Metrics{}

@@ -110,8 +110,8 @@ func (r *reply) add(shown orderDelivery, currency string) {
 
 // midnightOr returns the start of one of the publisher's days or, without a day, another time.
 func (r *Reports) midnightOr(day string, otherwise time.Time) time.Time {
-	if midnight, err := time.ParseInLocation(time.DateOnly, day, r.Clock.Zone); err == nil && midnight.Year() > 0 {
-		return midnight.UTC()
+	if date, err := time.Parse(time.DateOnly, day); err == nil && date.Year() > 0 {
+		return adcp.FirstInstant(date, r.Clock.Zone).UTC()
 	}
 	return otherwise
 }

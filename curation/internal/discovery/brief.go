@@ -98,7 +98,7 @@ func (s *Search) question(selection curate.Selection) work.Answer {
 // propose stores the drafts as the buyer's proposals, and answers with them and the list.
 func (s *Search) propose(tx *store.Tx, answer curated) (work.Answer, error) {
 	for _, draft := range answer.drafts {
-		s.show(s.draft(tx, draft, answer.list, s.draftsExpire()))
+		s.show(s.draft(tx, draft, answer.list, nil, s.draftsExpire()))
 	}
 	return s.firstPage(tx, answer.list, answer.note)
 }

@@ -65,21 +65,11 @@ func (s *Search) rivalry(p *product.Product) []string {
 }
 
 func (s *Search) free(p *product.Product, from, until string) (impressions int64, limited bool) {
-	return s.claims[p.ID].Total(p, plan.Flight{Start: from, End: until}, s.rivalry(p), s.Now)
+	return s.calendar.Total(p, plan.Flight{Start: from, End: until}, s.rivalry(p))
 }
 
 // room returns the least that holds leave of a product on any day of a flight.
 func (s *Search) room(p *product.Product, f plan.Flight) curate.Room {
-	room := curate.Room{PerDay: p.Seller.CapacityPerDay, Limited: p.Seller.Limited, Untouched: true}
-	row := s.claims[p.ID]
-	if row == nil {
-		return room
-	}
-	categories := s.rivalry(p)
-	for span := range row.Spans(f, s.Now) {
-		room.PerDay = min(room.PerDay, span.Free(p))
-		room.Untouched = room.Untouched && span.Untouched()
-		room.Closed = room.Closed || span.Closed(p, categories)
-	}
-	return room
+	left := s.calendar.Room(p, f, s.rivalry(p))
+	return curate.Room{PerDay: left.Free, Limited: left.Limited, Untouched: left.Untouched, Closed: left.Closed, Draws: s.calendar.Draws(p, f)}
 }

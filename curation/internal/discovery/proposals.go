@@ -59,11 +59,11 @@ func (s *Search) draftsExpire() time.Time {
 	return s.Now.Add(s.finder.Proposals.DraftLifetime(s.Buyer))
 }
 
-// draft stores a new proposal for the buyer.
-func (s *Search) draft(tx *store.Tx, draft plan.Draft, list listings, expires time.Time) *proposals.Proposal {
+// draft stores a new proposal for the buyer. quote is nil unless its quoted prices come from an earlier one.
+func (s *Search) draft(tx *store.Tx, draft plan.Draft, list listings, quote *proposals.Quote, expires time.Time) *proposals.Proposal {
 	p := &proposals.Proposal{
 		ID: adcp.NewID("prop"), Principal: s.Buyer.Principal, Account: s.Buyer.Account, Brands: s.Brands,
-		Stage: proposals.Draft, Expires: expires.Truncate(time.Millisecond), Plan: draft,
+		Stage: proposals.Draft, Expires: expires.Truncate(time.Millisecond), Plan: draft, Quote: quote,
 	}
 	for _, line := range draft.Lines {
 		if _, quoted := list.of(line.ProductID).Quotes[line.PriceID]; quoted {

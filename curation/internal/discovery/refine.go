@@ -54,7 +54,7 @@ func (s *Search) refine(tx *store.Tx, w work.Work) (work.Answer, error) {
 		if revised.Same {
 			s.show(before.byID[revised.From])
 		} else {
-			s.show(s.draft(tx, revised.Draft, list, before.expires))
+			s.show(s.draft(tx, revised.Draft, list, before.quoteOf(revised.From), before.expires))
 		}
 	}
 	return s.firstPage(tx, list, refined.Note)
@@ -67,6 +67,19 @@ type origin struct {
 	// quoted are the prices that carry over. They last no longer than they did, so the new drafts expire with them.
 	quoted  listings
 	expires time.Time
+}
+
+// quoteOf returns what the quoted prices of a draft that is made from a proposal were given for.
+// One that is made from none, or from one that is held, has used up or never had such a deal.
+func (o origin) quoteOf(id string) *proposals.Quote {
+	switch p := o.byID[id]; {
+	case len(o.quoted) == 0:
+		return nil
+	case p == nil || p.Held():
+		return &proposals.Quote{}
+	default:
+		return p.Origin()
+	}
 }
 
 // startFrom also has a request that names no brand speak for that of its proposals.

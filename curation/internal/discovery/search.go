@@ -2,7 +2,6 @@ package discovery
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"strconv"
 	"time"
@@ -27,11 +26,11 @@ type Search struct {
 	Brands []*adcp.BrandRef
 	Now    time.Time
 
-	finder  *Finder
-	view    inventory.View
-	claims  map[string]*ledger.Row
-	query   *filter.Query
-	catalog *adcp.Catalog
+	finder   *Finder
+	view     inventory.View
+	calendar *ledger.Calendar
+	query    *filter.Query
+	catalog  *adcp.Catalog
 	// allowed is what is visible and passes every constraint. It must not be changed.
 	allowed *roaring.Bitmap
 	// scope is the same for equivalent requests, and empty for one without constraints.
@@ -55,7 +54,7 @@ func (s *Search) start(ctx context.Context, b accounts.Buyer) error {
 	now := f.Clock.Now()
 	*s = Search{
 		Buyer: b, Request: r, Brands: f.Accounts.Advertisers(b, r.Brand, r.Account), Now: now,
-		finder: f, view: f.Inventory.Get().View(b.Account, b.Anonymous(), now), claims: f.Ledger.Get(),
+		finder: f, view: f.Inventory.Get().View(b.Account, b.Anonymous(), now), calendar: f.Ledger.Get(),
 	}
 	if err := f.Accounts.Policy.Screen(s.Brands...); err != nil {
 		return err
@@ -78,7 +77,7 @@ func (s *Search) applyFilters() {
 	filters := &s.Request.Filters
 	env := filter.Env{Features: features, Today: s.finder.Clock.Today(), Free: s.free}
 	if filters.StartDate != "" || filters.EndDate != "" || filters.MinExposures != 0 {
-		env.Held = slices.Collect(maps.Keys(s.claims))
+		env.Held = s.calendar.Uneven()
 	}
 	s.query = filter.Compile(*filters, s.Request.RequiredPolicies, env)
 	selection := s.view.Select(s.query)

@@ -65,7 +65,7 @@ var limits = facet.New(func(p *product.Product, add func(facet.Key)) {
 	if sale.until != forever {
 		add(limit{span: span{always, sale.until}})
 	}
-	if p.Seller.Limited && p.Seller.CapacityPerDay == 0 {
+	if p.Seller.Limited && p.Seller.CapacityPerDay == 0 && !p.Seller.Varies() {
 		add(limit{soldOut: true})
 	}
 })
@@ -76,7 +76,8 @@ type capacity struct {
 }
 
 var capacities = facet.New(func(p *product.Product, add func(facet.Key)) {
-	if p.Seller.Limited {
+	// A capacity that varies is left to Env.Free.
+	if p.Seller.Limited && !p.Seller.Varies() {
 		add(capacity{saleWindow(p), p.Seller.CapacityPerDay})
 	}
 })

@@ -30,7 +30,7 @@ type Env struct {
 	// Free returns what holds leave of a product over those days, both included.
 	// It may be nil, and is asked only about the products in Held.
 	Free func(p *product.Product, from, until string) (impressions int64, limited bool)
-	// Held are the ids of the products that have holds.
+	// Held are the ids of the products that have holds, or whose capacity varies.
 	Held []string
 }
 

@@ -1,121 +1,138 @@
 package ledger
 
 import (
+	"fmt"
+	"hash/maphash"
 	"iter"
+	"maps"
 	"slices"
+	"strings"
 	"time"
 
-	"github.com/avails/avails/curation/internal/plan"
-	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/internal/store"
 )
 
-// Span is a run of days with the same claims.
-type Span struct {
-	Flight plan.Flight
-	// Held and Booked are impressions a day.
-	Held, Booked int64
-
-	claims []Claim
+// Calendar is the table at one revision. It never changes.
+type Calendar struct {
+	// sold has each product's blocks in order. It is in parts, so that a sale copies only one of them.
+	sold  [64]map[string][]*block
+	pools map[string]*pool
+	// holdsEnd has when the first of each buyer's holds ends, and firstEnd is the first of those.
+	holdsEnd map[string]time.Time
+	firstEnd time.Time
 }
 
-// Spans covers a flight with spans, in order. A nil Row has no claims. Its cost
-// follows the number of claims, however long the flight.
-func (r *Row) Spans(f plan.Flight, now time.Time) iter.Seq[Span] {
-	return func(yield func(Span) bool) {
-		claims := r.during(f, now)
-		starts := changes(claims, f)
-		for i, start := range starts {
-			days := plan.Flight{Start: start, End: f.End}
-			if i+1 < len(starts) {
-				days.End = shift(starts[i+1], -1)
-			}
-			if !yield(spanOf(days, claims)) {
-				return
-			}
-		}
+var partSeed = maphash.MakeSeed()
+
+func partOf(id string) uint64 { return maphash.String(partSeed, id) % uint64(len(Calendar{}.sold)) }
+
+// copyOnce gives a calendar its own copy of a map that it shares with the one before it.
+func copyOnce[V any](m *map[string]V, copied map[any]bool) map[string]V {
+	if !copied[m] {
+		own := make(map[string]V, len(*m))
+		maps.Copy(own, *m)
+		*m, copied[m] = own, true
 	}
+	return *m
 }
 
-// during returns the live claims that touch a flight.
-func (r *Row) during(f plan.Flight, now time.Time) (claims []Claim) {
-	if r == nil {
-		return nil
+func nextCalendar(old *Calendar, d store.Delta) (*Calendar, error) {
+	next, copied := &Calendar{}, map[any]bool{}
+	if !d.Whole {
+		*next = *old
 	}
-	for _, c := range r.Claims {
-		if c.live(now) && c.Flight.Start <= f.End && c.Flight.End >= f.Start {
-			claims = append(claims, c)
-		}
-	}
-	return claims
-}
-
-// changes returns, in order, the first day of a flight and those on which a claim has just begun or ended.
-func changes(claims []Claim, f plan.Flight) []string {
-	days := []string{f.Start}
-	for _, c := range claims {
-		days = append(days, max(c.Flight.Start, f.Start))
-		if c.Flight.End < f.End {
-			days = append(days, shift(c.Flight.End, 1))
-		}
-	}
-	slices.Sort(days)
-	return slices.Compact(days)
-}
-
-// spanOf sums the claims on some days, in which none begins or ends.
-func spanOf(days plan.Flight, claims []Claim) Span {
-	span := Span{Flight: days}
-	for _, c := range claims {
-		if days.Start < c.Flight.Start || c.Flight.End < days.Start {
-			continue
-		}
-		span.claims = append(span.claims, c)
-		if c.Expires.IsZero() {
-			span.Booked += c.PerDay
+	for row, document := range d.Rows {
+		var err error
+		if id, is := strings.CutPrefix(row, totalsRow); is {
+			s := slotOf(id)
+			setLane(copyOnce(&next.sold[partOf(s.product)], copied), s, document)
+		} else if id, is := strings.CutPrefix(row, poolRow); is {
+			err = setPool(copyOnce(&next.pools, copied), id, document)
 		} else {
-			span.Held += c.PerDay
+			err = setHolds(copyOnce(&next.holdsEnd, copied), strings.TrimPrefix(row, holdsRow), document)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("row %q: %w", row, err)
 		}
 	}
-	return span
+	if copied[&next.holdsEnd] {
+		next.firstEnd = earliest(next.holdsEnd)
+	}
+	return next, nil
 }
 
-func shift(day string, by int) string {
-	t, _ := time.Parse(time.DateOnly, day)
-	return t.AddDate(0, 0, by).Format(time.DateOnly)
+func findBlock(in []*block, index int) (at int, found bool) {
+	return slices.BinarySearchFunc(in, index, func(b *block, index int) int { return b.index - index })
 }
 
-// closedTo reports whether exclusivity, or a sale of the whole day, keeps a claim out.
-func (s Span) closedTo(p *product.Product, c Claim) bool {
-	return slices.ContainsFunc(s.claims, func(other Claim) bool {
-		rival := other.Holder != c.Holder
-		shutOut := p.Exclusivity == "exclusive" || p.Exclusivity == "category" && compete(c.Categories, other.Categories)
-		return other.WholeDay || rival && shutOut
-	})
+func setLane(sold map[string][]*block, s slot, document string) {
+	var counters *store.Counters
+	if document != "" {
+		counters = new(store.CountersOf(document))
+	}
+	blocks := slices.Clone(sold[s.product])
+	at, found := findBlock(blocks, s.block)
+	if !found {
+		blocks = slices.Insert(blocks, at, &block{index: s.block})
+	}
+	if blocks[at] = blocks[at].with(s.lane, counters); counters == nil && len(blocks[at].lanes()) == 0 {
+		blocks = slices.Delete(blocks, at, at+1)
+	}
+	if sold[s.product] = blocks; len(blocks) == 0 {
+		delete(sold, s.product)
+	}
 }
 
-func compete(a, b []string) bool {
-	return len(a) == 0 || len(b) == 0 || slices.ContainsFunc(a, func(category string) bool { return slices.Contains(b, category) })
+func setPool(pools map[string]*pool, id, document string) (err error) {
+	if pools[id], err = store.Decode[pool](document, nil); pools[id] == nil {
+		delete(pools, id)
+	}
+	return err
 }
 
-// Closed reports whether an advertiser of these categories can have none of these days.
-func (s Span) Closed(p *product.Product, categories []string) bool {
-	return s.closedTo(p, Claim{Categories: categories})
+func setHolds(first map[string]time.Time, buyer, document string) error {
+	delete(first, buyer)
+	ends, err := store.Decode[map[string]time.Time](document, nil)
+	if ends != nil {
+		first[buyer] = earliest(*ends)
+	}
+	return err
 }
 
-// Untouched reports whether nobody has any of these days.
-func (s Span) Untouched() bool { return len(s.claims) == 0 }
-
-// Free returns the impressions left on each day. It means nothing without a capacity.
-func (s Span) Free(p *product.Product) int64 { return max(p.Seller.CapacityPerDay-s.Held-s.Booked, 0) }
-
-// Total returns the impressions left over a whole flight.
-func (r *Row) Total(p *product.Product, f plan.Flight, categories []string, now time.Time) (impressions int64, limited bool) {
-	open := false
-	for span := range r.Spans(f, now) {
-		if !span.Closed(p, categories) {
-			open = true
-			impressions = min(impressions+plan.Share(span.Free(p), int64(span.Flight.Days()), 1), plan.Unlimited)
+func earliest(times map[string]time.Time) (first time.Time) {
+	for _, t := range times {
+		if first.IsZero() || t.Before(first) {
+			first = t
 		}
 	}
-	return impressions, p.Seller.Limited || !open
+	return first
+}
+
+// lapses reports whether some hold has ended, and is still in the totals.
+func (c *Calendar) lapses(now time.Time) bool { return !c.firstEnd.IsZero() && !now.Before(c.firstEnd) }
+
+func (c *Calendar) blocks(id string) []*block { return c.sold[partOf(id)][id] }
+
+// all yields each product that has totals, with its blocks.
+func (c *Calendar) all() iter.Seq2[string, []*block] {
+	return func(yield func(string, []*block) bool) {
+		for _, part := range c.sold {
+			for id, blocks := range part {
+				if !yield(id, blocks) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Uneven returns the products whose days are not all alike and all free.
+func (c *Calendar) Uneven() []string {
+	ids := slices.Collect(maps.Keys(c.pools))
+	for id := range c.all() {
+		if c.pools[id] == nil {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }

@@ -1,157 +1,169 @@
-// Package ledger records who holds or has booked each product on which days.
-// Every change is checked against the rows in Redis, and commits only if they
-// are still the same, so no two buyers get the same impressions.
+// Package ledger records how much of each product is held or booked on each day.
 //
-// To it a holder is only an id: it must not know of buyers, proposals, orders or money.
+// It keeps totals, which change in the same step as the sale, so that a sale costs its days and not the
+// number of sales before it. A change commits only if the totals in Redis still leave room for it,
+// so no two buyers get the same impressions.
+//
+// To it a holder and a buyer are only ids: it must not know of proposals, orders or money.
 package ledger
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
+	"context"
+	"sync"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/avails/avails/curation/internal/plan"
-	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/store"
 )
 
-// table maps a product's id to its Row.
-const table store.Table = "ledger"
+const (
+	// table has three kinds of row: a lane of totals, a product's pool, and the ends of one buyer's holds.
+	table store.Table = "totals"
+	// holdingKey is followed by a holder, and has all that it added to the totals.
+	holdingKey store.Key = "holding"
+	// holdersKey is followed by a product. It is a sorted set of its holders, by their last day.
+	holdersKey store.Key = "holders"
+	// shareKey is followed by a block and a product. It is a hash from a buyer to what that buyer has of each day.
+	shareKey store.Key = "share"
+)
 
-// jobPrune drops a product's claims once they count for nothing. Its id is the product's.
+// jobPrune drops the totals of days that are long past.
 const jobPrune = "ledger-prune"
 
-// keepPast is how long a booking stays in the calendar after its last day.
-const keepPast = 35 * 24 * time.Hour
+// keepPast is how many days a sale stays in the calendar after it has run.
+const keepPast = 35
 
-// Claim is one line of a hold or a booking.
+// Claim is what one line of a hold or a booking needs. Its JSON is stored.
 type Claim struct {
-	// Holder is the proposal or the order. Its claims never exclude each other.
-	Holder   string      `json:"holder"`
 	Flight   plan.Flight `json:"flight"`
 	PerDay   int64       `json:"per_day,omitzero"`
 	WholeDay bool        `json:"whole_day,omitzero"`
 	// Categories are the advertiser's. With none, it may compete with anyone.
 	Categories []string `json:"categories,omitempty"`
-	// Expires is zero for a booking. A hold counts for nothing from then on,
-	// whether or not anything is running.
-	Expires time.Time `json:"expires,omitzero"`
 }
 
-// ClaimFor returns what a line needs: its impressions spread evenly, rounded up.
-func ClaimFor(line plan.Line, flight plan.Flight) Claim {
-	days := int64(max(flight.Days(), 1))
-	return Claim{Flight: flight, PerDay: (line.Impressions + days - 1) / days, WholeDay: line.WholeDay}
+// Ledger is one replica's way to the totals.
+type Ledger struct {
+	db     *store.DB
+	clock  plan.Clock
+	mirror *store.Mirror[*Calendar]
+	// freeing is held while lapsed holds are taken out of the totals.
+	freeing sync.Mutex
 }
 
-// Countable reports whether a line's claim can be held against a product's capacity, if it has one.
-func Countable(line plan.Line, p *product.Product) bool {
-	return !p.Seller.Limited || line.WholeDay || line.Converts()
+// Open loads the totals, and gives the queue the job that prunes them.
+func Open(ctx context.Context, db *store.DB, queue *jobs.Queue, clock plan.Clock) (*Ledger, error) {
+	mirror, err := store.NewMirror(ctx, db, table, nextCalendar)
+	if err != nil {
+		return nil, err
+	}
+	l := &Ledger{db: db, clock: clock, mirror: mirror}
+	queue.Handle(jobPrune, l.prune)
+	return l, nil
 }
 
-func (c Claim) live(now time.Time) bool { return c.Expires.IsZero() || now.Before(c.Expires) }
+// Sync brings this replica's calendar up to date.
+func (l *Ledger) Sync(ctx context.Context) error { return l.mirror.Sync(ctx) }
 
-// end is when the claim may be dropped.
-func (c Claim) end() time.Time {
-	_, last := c.Flight.Dates()
-	return cmp.Or(c.Expires, last.Add(keepPast))
+// Get returns the calendar as this replica last saw it. It serves reads: no sale is decided from it.
+func (l *Ledger) Get() *Calendar {
+	if l.mirror.Get().lapses(l.clock.Now()) && !l.db.Down() && l.freeing.TryLock() {
+		defer l.freeing.Unlock()
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		if err := l.free(ctx); err != nil {
+			l.db.Log.Warn("a lapsed hold still shows as held", zap.Error(err))
+		}
+	}
+	return l.mirror.Get()
 }
 
-// Row is the claims on one product.
-type Row struct {
-	Claims []Claim `json:"claims"`
+// freeLapsed takes out of the totals the holds whose time has come. Whoever needs the totals
+// next does so, which frees a hold whether or not anything was running when it ended.
+func (l *Ledger) freeLapsed(ctx context.Context) error {
+	if !l.mirror.Get().lapses(l.clock.Now()) {
+		return nil
+	}
+	l.freeing.Lock()
+	defer l.freeing.Unlock()
+	return l.free(ctx)
 }
 
-// Shortage says why a claim does not fit. It names no other buyer.
-type Shortage struct{ ProductID, Reason string }
+func (l *Ledger) free(ctx context.Context) error {
+	for buyer, first := range l.mirror.Get().holdsEnd {
+		if first.After(l.clock.Now()) {
+			continue
+		}
+		if err := l.db.Update(ctx, func(tx *store.Tx) error { return l.freeOf(tx, buyer) }); err != nil {
+			return err
+		}
+	}
+	// Another replica may have freed them first.
+	return l.Sync(ctx)
+}
 
-func (s Shortage) Error() string { return s.ProductID + " " + s.Reason }
-
-// Replace gives a holder these claims on a product in place of any that it has.
-// It returns a Shortage if they do not fit. p must come from inventory.Firm.
-func Replace(tx *store.Tx, p *product.Product, holder string, claims []Claim, now time.Time) error {
-	row, err := read(tx, p.ID, holder, now)
+func (l *Ledger) freeOf(tx *store.Tx, buyer string) error {
+	ends, err := holdsOf(tx, buyer)
 	if err != nil {
 		return err
 	}
-	for _, c := range claims {
-		c.Holder = holder
-		if reason := row.refuses(p, c, now); reason != "" {
-			return Shortage{p.ID, reason}
-		}
-		row.Claims = append(row.Claims, c)
-	}
-	write(tx, p.ID, row)
-	return nil
-}
-
-// Release frees a holder's claims on a product. With no holder it only prunes.
-func Release(tx *store.Tx, productID, holder string, now time.Time) error {
-	row, err := read(tx, productID, holder, now)
-	if err == nil {
-		write(tx, productID, row)
-	}
-	return err
-}
-
-// read returns a product's row without one holder's claims and those that have ended.
-func read(tx *store.Tx, productID, without string, now time.Time) (*Row, error) {
-	row, err := store.Decode[Row](tx.Row(table, productID))
-	if row == nil {
-		return &Row{}, err
-	}
-	row.Claims = slices.DeleteFunc(row.Claims, func(c Claim) bool { return c.Holder == without || !now.Before(c.end()) })
-	return row, nil
-}
-
-func write(tx *store.Tx, productID string, row *Row) {
-	if len(row.Claims) == 0 {
-		tx.Put(table, productID, "")
-		return
-	}
-	tx.Put(table, productID, store.Encode(row))
-	first := slices.MinFunc(row.Claims, func(a, b Claim) int { return a.end().Compare(b.end()) })
-	tx.Schedule(jobPrune, productID, first.end().Add(time.Second))
-}
-
-// refuses says why a claim does not fit, or nothing.
-func (r *Row) refuses(p *product.Product, c Claim, now time.Time) string {
-	if from := p.Seller.AvailableFrom; c.Flight.Start < from {
-		return "is not on sale before " + from
-	}
-	if until := p.Seller.AvailableUntil; until != "" && c.Flight.End > until {
-		return "is not on sale after " + until
-	}
-	for span := range r.Spans(c.Flight, now) {
-		free := p.Seller.CapacityPerDay - span.Held - span.Booked
-		switch {
-		case span.closedTo(p, c) || c.WholeDay && len(span.claims) > 0:
-			return fmt.Sprintf("is taken on %s", span.Flight.Start)
-		case p.Seller.Limited && (c.PerDay > free || free <= 0):
-			left, needed := plan.Grouped(max(free, 0)), plan.Grouped(c.PerDay)
-			return fmt.Sprintf("has %s impressions free on %s, and %s a day are needed", left, span.Flight.Start, needed)
-		}
-	}
-	return ""
-}
-
-// conflict says why a product cannot change to after, which is nil for a removal,
-// without breaking a claim that is still to run. It is empty when it can.
-func (r *Row) conflict(after *product.Product, today string, now time.Time) string {
-	replay := &Row{}
-	for _, c := range r.Claims {
-		c.Flight.Start = max(c.Flight.Start, today)
-		if !c.live(now) || c.Flight.End < today {
+	change := newChange(tx, l.clock, nil)
+	for holder, end := range ends {
+		if end.After(l.clock.Now()) {
 			continue
 		}
-		if after == nil {
-			return fmt.Sprintf("is held or booked by %s until %s", c.Holder, c.Flight.End)
+		if err := change.Release(holder); err != nil {
+			return err
 		}
-		if reason := replay.refuses(after, c, now); reason != "" {
-			return fmt.Sprintf("would no longer fit %s: it %s", c.Holder, reason)
-		}
-		replay.Claims = append(replay.Claims, c)
 	}
-	return ""
+	return change.Force()
+}
+
+// Release frees all that some holders have.
+func (l *Ledger) Release(tx *store.Tx, holders ...string) error {
+	change := newChange(tx, l.clock, nil)
+	for _, holder := range holders {
+		if err := change.Release(holder); err != nil {
+			return err
+		}
+	}
+	return change.Force()
+}
+
+// Retime has a hold end at another time, unless it has ended.
+func (l *Ledger) Retime(tx *store.Tx, holder string, until time.Time) error {
+	r, err := loadRecord(tx, holder)
+	if r == nil || !r.Expires.After(l.clock.Now()) {
+		return err
+	}
+	r.Expires = until
+	tx.Set(holdingKey.Of(holder), store.Encode(r), 0)
+	return noteEnd(tx, r.Buyer, holder, until)
+}
+
+// pruneAt returns when a block's last day is long past in any zone.
+func pruneAt(block int) time.Time { return (firstDay(block+1) + keepPast + 1).Date() }
+
+func (l *Ledger) prune(ctx context.Context, _ jobs.Job) error {
+	if err := l.Sync(ctx); err != nil {
+		return err
+	}
+	return l.db.Update(ctx, func(tx *store.Tx) error {
+		for id, blocks := range l.mirror.Get().all() {
+			for _, b := range blocks {
+				if due := pruneAt(b.index); due.After(l.clock.Now()) {
+					tx.Schedule(jobPrune, "all", due)
+					break
+				}
+				for _, lane := range b.lanes() {
+					tx.Put(table, slot{spot{id, b.index}, lane}.row(), "")
+				}
+				tx.Do("ZREMRANGEBYSCORE", holdersKey.Of(id), "-inf", int(firstDay(b.index+1)))
+			}
+		}
+		return nil
+	})
 }

@@ -3,10 +3,7 @@ package orders
 import (
 	"context"
 	"slices"
-	"strconv"
 	"time"
-
-	"github.com/redis/go-redis/v9"
 
 	"github.com/avails/avails/curation/internal/accounts"
 	"github.com/avails/avails/curation/internal/plan"
@@ -14,13 +11,8 @@ import (
 	"github.com/avails/avails/internal/store"
 )
 
-const (
-	// key is followed by an order's id, and holds its record.
-	key store.Key = "order"
-	// ofKey is followed by a principal. It and allKey are sorted sets of order ids, by expiry.
-	ofKey  store.Key = "orders:of"
-	allKey store.Key = "orders:all"
-)
+// key is followed by an order's id, and holds its record.
+const key store.Key = "order"
 
 // keep is how long an order outlives its end: a year's invoices, and the closing of that year.
 const keep = 2 * 365 * 24 * time.Hour
@@ -78,10 +70,7 @@ func (b *Book) Save(tx *store.Tx, o *Order) {
 	for _, family := range b.Companions {
 		tx.Do("PEXPIREAT", family.Of(o.ID), expiry.UnixMilli())
 	}
-	for _, index := range []store.Key{ofKey.Of(o.Principal), allKey} {
-		tx.Do("ZADD", index, expiry.UnixMilli(), o.ID)
-		tx.Do("ZREMRANGEBYSCORE", index, "-inf", now.UnixMilli())
-	}
+	b.File(tx, o)
 }
 
 // Revise stores a new revision, and the jobs that follow from it, in one step.
@@ -115,11 +104,6 @@ func (b *Book) Get(ctx context.Context, id string) (*Order, error) {
 	return store.Decode[Order](b.DB.Get(ctx, key.Of(id)))
 }
 
-// All returns every buyer's orders, leaving out those that ended before a time.
-func (b *Book) All(ctx context.Context, endedAfter time.Time) ([]*Order, error) {
-	return b.indexed(ctx, allKey, endedAfter)
-}
-
 // read returns the orders that have these ids, with nil for those that there are not.
 func (b *Book) read(ctx context.Context, ids []string) (found []*Order, err error) {
 	const batch = 500
@@ -137,17 +121,4 @@ func (b *Book) read(ctx context.Context, ids []string) (found []*Order, err erro
 		}
 	}
 	return found, nil
-}
-
-func (b *Book) indexed(ctx context.Context, index store.Key, endedAfter time.Time) ([]*Order, error) {
-	if b.DB.Down() {
-		return nil, store.ErrDown
-	}
-	earliest := strconv.FormatInt(endedAfter.Add(keep).UnixMilli(), 10)
-	ids, err := b.DB.Redis.ZRangeArgs(ctx, redis.ZRangeArgs{Key: b.DB.Name(index), ByScore: true, Start: earliest, Stop: "+inf"}).Result()
-	if err != nil {
-		return nil, err
-	}
-	found, err := b.read(ctx, ids)
-	return slices.DeleteFunc(found, func(o *Order) bool { return o == nil }), err
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -29,6 +30,9 @@ func (o *Order) Difference(old *Order) (action, summary string) {
 		"Runs from "+o.Start.Format(time.RFC3339)+" to "+o.End.Format(time.RFC3339)+".")
 	note(!canceled && changed > 0, "updated_packages", fmt.Sprintf("Packages changed: %d.", changed))
 	note(string(o.InvoiceRecipient) != string(old.InvoiceRecipient), "updated_invoice_recipient", "New invoice recipient.")
+	fee := o.Fee().Sub(old.Fee().Decimal)
+	note(fee.IsPositive(), "updated_budget", "A cancellation fee of "+plan.Money(fee, o.Currency)+" is owed, since the notice was too short.")
+	note(canceled && o.Budget().IsPositive(), "canceled", "The days that ran cost "+plan.Money(o.Budget().Decimal, o.Currency)+".")
 	return action, strings.Join(summaries, " ")
 }
 

@@ -16,7 +16,7 @@ import (
 const (
 	// skew is how far behind ours a buyer's clock may be.
 	skew = 5 * time.Minute
-	// furthest keeps every date, and the lifetime of the record, within what can be stored.
+	// furthest is in years. It keeps every date, and the lifetime of the record, within what can be stored.
 	furthest = 100
 )
 

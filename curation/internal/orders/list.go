@@ -15,18 +15,11 @@ import (
 )
 
 // Query returns a buyer's own orders, and an error for each id that is not one.
-// usual are the statuses to keep when the query names neither ids nor statuses.
-func (b *Book) Query(ctx context.Context, buyer accounts.Buyer, q adcp.OrderQuery, usual ...string) ([]*Order, []*adcp.Error, error) {
-	var own []*Order
-	var missing []*adcp.Error
-	var err error
+func (b *Book) Query(ctx context.Context, buyer accounts.Buyer, q adcp.OrderQuery) (own []*Order, missing []*adcp.Error, err error) {
 	statuses, now := q.Statuses(), b.Clock.Now()
 	if q.IDs != nil {
 		own, missing, err = b.named(ctx, buyer, q)
 	} else {
-		if statuses == nil {
-			statuses = usual
-		}
 		own, err = b.every(ctx, buyer, q.Account, statuses)
 	}
 	if statuses != nil {
@@ -49,15 +42,84 @@ func (b *Book) named(ctx context.Context, buyer accounts.Buyer, q adcp.OrderQuer
 	return own, missing, err
 }
 
-// every returns at least all of a buyer's orders that have one of some statuses, or any with none.
-func (b *Book) every(ctx context.Context, buyer accounts.Buyer, ref *adcp.AccountRef, statuses []string) ([]*Order, error) {
-	// A list of running orders need not read those that have ended.
-	endedAfter := b.Clock.Now()
-	if statuses == nil || slices.Contains(statuses, Completed) || slices.Contains(statuses, Canceled) {
-		endedAfter = time.Time{}
+// listingOf returns where a buyer's orders of some statuses are filed, or those of any with none.
+func (b *Book) listingOf(ctx context.Context, buyer accounts.Buyer, statuses []string) (listing, error) {
+	l := listing{buyer.Principal, anyAccount, statuses}
+	if buyer.Account != "" && b.Alias == nil {
+		l.under = ofAccount(buyer.Account)
 	}
-	found, err := b.indexed(ctx, ofKey.Of(buyer.Principal), endedAfter)
+	return l, b.catchUp(ctx, buyer.Principal)
+}
+
+// every returns all of a buyer's orders that are filed under some statuses.
+func (b *Book) every(ctx context.Context, buyer accounts.Buyer, ref *adcp.AccountRef, statuses []string) ([]*Order, error) {
+	l, err := b.listingOf(ctx, buyer, statuses)
+	if err != nil {
+		return nil, err
+	}
+	places, _, err := b.places(ctx, l, "", 0)
+	if err != nil {
+		return nil, err
+	}
+	found, err := b.readAt(ctx, places)
 	return slices.DeleteFunc(found, func(o *Order) bool { return !b.owns(buyer, ref, o) }), err
+}
+
+// page reads only the orders of one page.
+func (b *Book) page(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBuys, list cursor.List) (own []*Order, _ adcp.Page, err error) {
+	last, err := list.Open(r.Pagination.Cursor)
+	if err != nil {
+		return nil, adcp.Page{}, err
+	}
+	l, err := b.listingOf(ctx, buyer, r.Statuses())
+	if err != nil {
+		return nil, adcp.Page{}, err
+	}
+	// Orders on an account that the buyer has lost are still filed, and are passed over.
+	size, lost := r.Pagination.Size(), 0
+	for {
+		places, total, err := b.places(ctx, l, last, size+1)
+		if err != nil {
+			return nil, adcp.Page{}, err
+		}
+		found, err := b.readAt(ctx, places)
+		if err != nil {
+			return nil, adcp.Page{}, err
+		}
+		for _, o := range found {
+			if b.owns(buyer, r.Account, o) {
+				own = append(own, o)
+			} else {
+				lost++
+			}
+		}
+		if len(own) > size {
+			return own[:size], adcp.Page{TotalCount: total - lost, HasMore: true, Cursor: list.Seal(own[size-1].place())}, nil
+		}
+		if len(places) <= size {
+			return own, adcp.Page{TotalCount: total - lost}, nil
+		}
+		last = places[size]
+	}
+}
+
+// find returns one page of the orders that a request asks for.
+func (b *Book) find(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBuys, secret string) ([]*Order, []*adcp.Error, adcp.Page, error) {
+	list := cursor.List{Secret: secret, Scope: store.Encode([]any{"orders", buyer, r.IDs, r.Statuses()})}
+	if r.IDs == nil && r.Statuses() == nil {
+		r.StatusFilter = jsontext.Value(store.Encode(Active))
+	}
+	// With an alias, only an order itself can say whether it is the request's.
+	if r.IDs == nil && b.Alias == nil {
+		own, page, err := b.page(ctx, buyer, r, list)
+		return own, nil, page, err
+	}
+	own, missing, err := b.Query(ctx, buyer, r.OrderQuery)
+	if err != nil {
+		return nil, nil, adcp.Page{}, err
+	}
+	own, page, err := cursor.Page(list, r.Pagination, own, (*Order).place, true)
+	return own, missing, page, err
 }
 
 type listedOrder struct {
@@ -75,13 +137,7 @@ type listedOrder struct {
 
 // List answers get_media_buys, with the newest first.
 func (b *Book) List(ctx context.Context, buyer accounts.Buyer, r *adcp.GetMediaBuys, cursorSecret string) ([]byte, error) {
-	own, missing, err := b.Query(ctx, buyer, r.OrderQuery, Active)
-	if err != nil {
-		return nil, err
-	}
-	list := cursor.List{Secret: cursorSecret, Scope: store.Encode([]any{"orders", buyer, r.IDs, r.Statuses()})}
-	sortKey := func(o *Order) string { return o.Created.Format(time.RFC3339) + o.ID }
-	own, page, err := cursor.Page(list, r.Pagination, own, sortKey, true)
+	own, missing, page, err := b.find(ctx, buyer, *r, cursorSecret)
 	if err != nil {
 		return nil, err
 	}

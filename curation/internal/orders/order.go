@@ -13,6 +13,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
@@ -50,9 +51,8 @@ type Order struct {
 	Updated  time.Time       `json:"updated"`
 	History  []adcp.Revision `json:"history"`
 	Feedback []adcp.Feedback `json:"feedback,omitempty"`
-	// Review is the task in which a change waits for a person, and Reserved the products that it would add to.
-	Review   string   `json:"review,omitempty"`
-	Reserved []string `json:"reserved,omitempty"`
+	// Review is the task in which a change waits for a person.
+	Review string `json:"review,omitempty"`
 }
 
 // Schedule says when an order or a package runs, as the half-open [Start, End).
@@ -83,16 +83,14 @@ func (s Schedule) Over(now time.Time) bool { return s.Cancellation != nil || !no
 
 // Flight returns the publisher's days that it touches.
 func (s Schedule) Flight(zone *time.Location) plan.Flight {
-	return plan.FlightOf(s.Start.In(zone), s.End.Add(-time.Nanosecond).In(zone))
+	return plan.Touched(s.Start, s.End, zone)
 }
 
-// Budget sums the packages that were not canceled.
+// Budget sums the packages, of which those that were canceled count for the days that ran.
 func (o *Order) Budget() adcp.Decimal {
 	total := decimal.Zero
 	for _, p := range o.Packages {
-		if p.Cancellation == nil {
-			total = total.Add(p.Line.Budget.Decimal)
-		}
+		total = total.Add(p.Worth())
 	}
 	return adcp.Dec(total)
 }
@@ -117,32 +115,18 @@ func packageNotFound(id, field string) error {
 	return adcp.Errorf(adcp.PackageNotFound, "the order has no package %q; get_media_buys lists its packages", shape.Clip(id)).At(field)
 }
 
-// Add gives the order a package, which runs for what is left of it. field is where the request has it.
-func (o *Order) Add(line plan.Line, field string, now time.Time) *Package {
-	p := &Package{
+// Add gives the order a package, which runs for what is left of it, on the terms of its product if
+// that is on sale. field is where the request has it.
+func (o *Order) Add(line plan.Line, sold *product.Product, field string, now time.Time) (p *Package, err error) {
+	p = &Package{
 		ID: fmt.Sprintf("%s_p%d", o.ID, len(o.Packages)+1), Line: line, Field: field,
 		Schedule: Schedule{Start: later(o.Start, now), End: o.End},
 	}
+	if sold != nil {
+		p.Terms, err = TermsOf(sold)
+	}
 	o.Packages = append(o.Packages, p)
-	return p
-}
-
-// Draft returns the packages that were not canceled as one plan, for the review rules and the reviewer.
-func (o *Order) Draft(name string, zone *time.Location) plan.Draft {
-	d := plan.Draft{Name: name, Currency: o.Currency, Flight: o.Flight(zone)}
-	var shares, impressions []int64
-	for _, p := range o.Packages {
-		if p.Cancellation == nil {
-			d.Lines = append(d.Lines, p.Line)
-			impressions = append(impressions, p.Line.Impressions)
-			shares = append(shares, plan.CurrencyOf(o.Currency).Floor(p.Line.Budget.Decimal))
-		}
-	}
-	d = d.WithShares(shares)
-	for i := range d.Lines {
-		d.Lines[i].Impressions = impressions[i]
-	}
-	return d
+	return p, err
 }
 
 // record makes a new revision.
@@ -151,9 +135,6 @@ func (o *Order) record(actor, action, summary string, now time.Time) {
 	o.Updated = now
 	o.History = newest(append(o.History, adcp.Revision{Revision: o.Revision, At: now, Actor: actor, Action: action, Summary: summary}))
 }
-
-// EndReview forgets the change that waited for a person.
-func (o *Order) EndReview() { o.Review, o.Reserved = "", nil }
 
 func newest[T any](entries []T) []T { return entries[max(len(entries)-mostEntries, 0):] }
 

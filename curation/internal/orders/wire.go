@@ -19,6 +19,13 @@ type Summary struct {
 	ConfirmedAt      time.Time      `json:"confirmed_at"`
 	InvoiceRecipient jsontext.Value `json:"invoice_recipient,omitzero"`
 	ValidActions     []string       `json:"valid_actions"`
+	// AvailableActions is set where a product lists what may be done.
+	AvailableActions []AvailableAction `json:"available_actions,omitzero"`
+	Ext              struct {
+		Avails struct {
+			Fee adcp.Decimal `json:"cancellation_fee"`
+		} `json:"avails"`
+	} `json:"ext,omitzero"`
 }
 
 // Summary returns the order as its buyer sees it.
@@ -26,11 +33,15 @@ func (o *Order) Summary(now time.Time) Summary {
 	s := Summary{
 		ID: o.ID, Revision: o.Revision, Currency: o.Currency, Budget: o.Budget(), ConfirmedAt: o.Created, InvoiceRecipient: o.Recipient(),
 	}
-	if !o.Over(now) {
-		s.ValidActions = []string{"pause", "cancel", "update_budget", "update_dates", "update_packages", "add_packages"}
-		if o.Paused {
-			s.ValidActions[0] = "resume"
-		}
+	available, listed := o.available(now)
+	for _, action := range available {
+		s.ValidActions = append(s.ValidActions, action.Action)
+	}
+	if listed {
+		s.AvailableActions = append([]AvailableAction{}, available...)
+	}
+	if fee := o.Fee(); fee.IsPositive() {
+		s.Ext.Avails.Fee = fee
 	}
 	return s
 }

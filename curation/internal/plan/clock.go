@@ -17,3 +17,6 @@ func (c Clock) Second() time.Time { return c.Now().Truncate(time.Second) }
 
 // Today returns the publisher's date, as flights write it.
 func (c Clock) Today() string { return c.Time().In(c.Zone).Format(time.DateOnly) }
+
+// Day is Today, as a number.
+func (c Clock) Day() Day { return DayAt(c.Time().In(c.Zone)) }

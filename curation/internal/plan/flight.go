@@ -2,6 +2,9 @@ package plan
 
 import "time"
 
+// LongestFlight is the most days of any flight: two years.
+const LongestFlight = 731
+
 // Flight is a run of the publisher's days, as YYYY-MM-DD, both ends included.
 type Flight struct {
 	Start string `json:"start"`
@@ -13,6 +16,11 @@ func FlightOf(start, end time.Time) Flight {
 	return Flight{start.Format(time.DateOnly), end.Format(time.DateOnly)}
 }
 
+// Touched returns the publisher's days that have some of the half-open interval [start, end).
+func Touched(start, end time.Time, zone *time.Location) Flight {
+	return FlightOf(start.In(zone), end.Add(-time.Nanosecond).In(zone))
+}
+
 // Dates returns the first and last days, at midnight UTC. A malformed date gives the zero time.
 func (f Flight) Dates() (start, end time.Time) {
 	start, _ = time.Parse(time.DateOnly, f.Start)
@@ -20,13 +28,15 @@ func (f Flight) Dates() (start, end time.Time) {
 	return start, end
 }
 
+// Bounds returns the first and last days.
+func (f Flight) Bounds() (first, last Day) { return DayOf(f.Start), DayOf(f.End) }
+
 // Days returns the length of the flight, or 0 when it is malformed or ends before it starts.
 func (f Flight) Days() int {
 	start, end := f.Dates()
 	if start.IsZero() || end.Before(start) {
 		return 0
 	}
-	const secondsPerDay = 24 * 60 * 60
 	return int((end.Unix()-start.Unix())/secondsPerDay) + 1
 }
 
@@ -35,9 +45,8 @@ func (f Flight) Covers(other Flight) bool { return f.Start <= other.Start && oth
 
 // Times returns the flight as the half-open interval [start, end) in the publisher's zone.
 func (f Flight) Times(zone *time.Location) (start, end time.Time) {
-	first, last := f.Dates()
-	return time.Date(first.Year(), first.Month(), first.Day(), 0, 0, 0, 0, zone),
-		time.Date(last.Year(), last.Month(), last.Day()+1, 0, 0, 0, 0, zone)
+	first, last := f.Bounds()
+	return first.Start(zone), (last + 1).Start(zone)
 }
 
 // periods returns how many of a price's time units the flight takes. A part counts as a whole.

@@ -50,7 +50,7 @@ func NewLine(p *product.Product, price product.Price) Line {
 	if !price.Fixed && price.Guide.IsPositive() && price.Guide.GreaterThan(price.Amount) {
 		l.Price.Decimal = price.Guide
 	}
-	if p.Seller.Limited {
+	if p.Seller.Limited && !p.Seller.Varies() {
 		l.PerDay = p.Seller.CapacityPerDay
 	}
 	switch price.Model {
@@ -84,6 +84,55 @@ func (l *Line) Converts() bool { return l.Rate.IsPositive() && l.Price.IsPositiv
 
 // Overruns reports whether a flight is longer than a price by time allows.
 func (l *Line) Overruns(f Flight) bool { return l.MaxUnits > 0 && f.periods(l.TimeUnit) > l.MaxUnits }
+
+// Spills reports whether a price by time costs more for a flight's days than for the length that it runs on them.
+func (l *Line) Spills(f Flight, length Length) bool {
+	const hour = OneDay / 24
+	first, last := f.Bounds()
+	needed := f.periods(l.TimeUnit)
+	switch {
+	case l.Model != "time":
+		return false
+	case l.TimeUnit == "hour":
+		needed = int64((length + hour - 1) / hour)
+	// A buyer in another zone may have a day of 25 hours.
+	case first < last && (length-hour).Days() < f.Days():
+		needed = min(Flight{(first + 1).String(), f.End}.periods(l.TimeUnit), Flight{f.Start, (last - 1).String()}.periods(l.TimeUnit))
+	}
+	return max(needed, l.MinUnits) < f.periods(l.TimeUnit)
+}
+
+// Pace returns the line's impressions a day, if they are spread evenly over a flight's whole days.
+func (l *Line) Pace(f Flight) int64 { return (Length(f.Days()) * OneDay).Rate(l.Impressions) }
+
+// PaceAt is Pace for another budget, in minor units.
+func (l *Line) PaceAt(c Currency, budget int64, f Flight) int64 {
+	return (Length(f.Days()) * OneDay).Rate(l.impressions(c, budget, f))
+}
+
+// Draw is some inventory that a product's sales use over a flight: its own, or that of one that it draws on.
+type Draw struct {
+	ProductID string
+	// Free is the least that is left of any day, and counts only when Limited.
+	Free    int64
+	Limited bool
+	// A sale of the product's whole day takes the Whole of this one's too, or else Takeover impressions of it.
+	Whole    bool
+	Takeover int64
+}
+
+// Envelope is the money and the days that a price was given for. Its JSON is stored.
+type Envelope struct {
+	Budget adcp.Decimal `json:"budget"`
+	Flight Flight       `json:"flight"`
+	// Held says that the publisher has committed to them.
+	Held bool `json:"-"`
+}
+
+// Has reports whether a budget and a flight are within it.
+func (e Envelope) Has(budget adcp.Decimal, f Flight) bool {
+	return !budget.GreaterThan(e.Budget.Decimal) && e.Flight.Covers(f)
+}
 
 // unitCost is the cost of one billed unit, in minor units.
 func (l *Line) unitCost(c Currency) ratio {

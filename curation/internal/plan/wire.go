@@ -29,7 +29,7 @@ func (d Draft) Wire(id, status string, expires, now time.Time, zone *time.Locati
 		ProposalID: id, Name: clip(d.Name, 500), Description: clip(d.Description, 2000), BriefAlignment: clip(d.Alignment, 2000),
 		ProposalStatus: status, ExpiresAt: expires, Allocations: make([]mediaplan.Allocation, len(d.Lines)),
 		Ext: mediaplan.ProposalExt{Avails: mediaplan.ProposalTerms{
-			Budget: d.Budget, Currency: d.Currency, StartDate: d.Flight.Start, EndDate: d.Flight.End,
+			Budget: d.Budget, Currency: d.Currency, StartDate: d.Flight.Start, EndDate: d.Flight.End, TimeZone: zone.String(),
 		}},
 	}
 	start, end := d.Flight.Times(zone)

@@ -25,6 +25,11 @@ type Seller struct {
 // Particulars are the keys that few products have. The rest share one empty
 // set, which halves what a large inventory gives the collector to scan.
 type Particulars struct {
+	// DrawsOn are the products of which each impression of this one also uses one.
+	DrawsOn []string
+	// CapacityByDate overrides CapacityPerDay. No two of its entries share a day.
+	CapacityByDate []DatedCapacity
+
 	Regions []string
 	Metros  []adcp.Metro
 	// PostalAreas always have their Country, whichever form was written.
@@ -51,6 +56,15 @@ type Particulars struct {
 	Stock      Stock
 }
 
+// Varies reports whether what the product has of a day depends on more than its own sales and CapacityPerDay.
+func (p *Particulars) Varies() bool { return len(p.DrawsOn)+len(p.CapacityByDate) > 0 }
+
+// DatedCapacity is the impressions of each day from one date to another, both included.
+type DatedCapacity struct {
+	From, Until string
+	PerDay      int64
+}
+
 // Stock is the catalog items that a product can promote. Empty means any.
 type Stock struct{ IDs, GTINs, Categories, Tags []string }
 
@@ -72,7 +86,7 @@ func readSeller(v shape.Value) Seller {
 	for name, member := range v.Members() {
 		switch name {
 		case "capacity_per_day":
-			s.CapacityPerDay, s.Limited = int64(member.Float()), true
+			s.CapacityPerDay, s.Limited = readCapacity(member), true
 		case "available_from":
 			s.AvailableFrom = member.Text()
 		case "available_until":
@@ -97,7 +111,9 @@ func readSeller(v shape.Value) Seller {
 func readParticulars(v shape.Value) *Particulars {
 	stock := v.Get("catalog")
 	r := &Particulars{
-		Regions: v.Get("regions").Texts(),
+		DrawsOn:        v.Get("draws_on").Texts(),
+		CapacityByDate: shape.Collect(v.Get("capacity_by_date"), readDatedCapacity),
+		Regions:        v.Get("regions").Texts(),
 		Metros: shape.Collect(v.Get("metros"), func(m shape.Value) adcp.Metro {
 			return adcp.Metro{System: m.Get("system").Text(), Code: m.Get("code").Text()}
 		}),
@@ -139,6 +155,13 @@ func readParticulars(v shape.Value) *Particulars {
 		}
 	}
 	return r
+}
+
+// readCapacity keeps a number that stands for "plenty" within what can be counted exactly.
+func readCapacity(v shape.Value) int64 { return int64(min(v.Float(), 1e15)) }
+
+func readDatedCapacity(v shape.Value) DatedCapacity {
+	return DatedCapacity{v.Get("from").Text(), v.Get("until").Text(), readCapacity(v.Get("per_day"))}
 }
 
 func readProperty(v shape.Value) []adcp.Identifier {

@@ -17,6 +17,9 @@ import (
 // key is followed by a proposal's id, and holds its record.
 const key store.Key = "proposal"
 
+// quoteKey is followed by a Quote's draft, and names the proposal that was finalized with it.
+const quoteKey store.Key = "quote"
+
 // rememberExpired is how long an expired proposal is told apart from an unknown one.
 const rememberExpired = 24 * time.Hour
 
@@ -39,6 +42,8 @@ type Proposal struct {
 	Plan      plan.Draft       `json:"plan"`
 	// Quoted are the products whose price in Plan stands, whatever the rate card says later.
 	Quoted []string `json:"quoted,omitempty"`
+	// Quote is what those prices were given for. It is nil where that is this very plan.
+	Quote *Quote `json:"quote,omitzero"`
 	// Task is the review that reserves it.
 	Task string                    `json:"task,omitempty"`
 	IO   *mediaplan.InsertionOrder `json:"insertion_order,omitzero"`
@@ -46,6 +51,27 @@ type Proposal struct {
 	HeldUntil time.Time `json:"held_until,omitzero"`
 	// Order is what it was booked as.
 	Order string `json:"order,omitempty"`
+}
+
+// Quote is the deal that some prices were given for. Every draft that is refined from it carries it along.
+type Quote struct {
+	// Draft is the proposal that first had them.
+	Draft string                   `json:"draft"`
+	For   map[string]plan.Envelope `json:"for"`
+}
+
+// Origin returns what its quoted prices were given for.
+func (p *Proposal) Origin() *Quote {
+	if p.Quote != nil {
+		return p.Quote
+	}
+	q := &Quote{Draft: p.ID, For: map[string]plan.Envelope{}}
+	for _, line := range p.Plan.Lines {
+		if p.Quotes(line.ProductID) {
+			q.For[line.ProductID] = plan.Envelope{Budget: line.Budget, Flight: p.Plan.Flight}
+		}
+	}
+	return q
 }
 
 // Held reports whether the publisher has committed to it.
@@ -113,4 +139,22 @@ func (s *Store) Own(tx *store.Tx, b accounts.Buyer, ref *adcp.AccountRef, id, fi
 		return nil, adcp.Errorf(adcp.ProposalExpired, "the proposal expired at %s; send a brief to get new ones", expired).At(field)
 	}
 	return p, nil
+}
+
+// ClaimQuote returns, by product, how much a proposal's quoted prices stand for. A quote is
+// good for one deal: it is nothing once another proposal has claimed it.
+func (s *Store) ClaimQuote(tx *store.Tx, p *Proposal) (map[string]plan.Envelope, error) {
+	quote := p.Origin()
+	if len(quote.For) == 0 {
+		return nil, nil
+	}
+	claimant, err := tx.Get(quoteKey.Of(quote.Draft))
+	if err != nil {
+		return nil, err
+	}
+	if claimant != "" && claimant != p.ID {
+		return nil, nil
+	}
+	tx.Set(quoteKey.Of(quote.Draft), p.ID, s.Lifetime)
+	return quote.For, nil
 }

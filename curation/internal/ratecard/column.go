@@ -62,6 +62,7 @@ var fields = []field{
 	{"enforced_policies", ofProduct, textsCell},
 
 	{"capacity_per_day", ofSeller, countCell},
+	{"draws_on", ofSeller, kind{read: textsCell.read, verbatim: true}},
 	{"available_from", ofSeller, dateCell},
 	{"available_until", ofSeller, dateCell},
 	{"countries", ofSeller, listOf(readCountry)},

@@ -34,10 +34,22 @@ type Memo struct {
 	// Holders name the reservations, one a draft. A brief has none.
 	Holders []string `json:"holders,omitempty"`
 
+	// Unreserved says that nothing is set aside, since it is more than the buyer's share.
+	Unreserved bool `json:"unreserved,omitzero"`
+
 	// An order was asked for at Sent. It books Proposal, or changes Order, or neither.
 	Sent     time.Time `json:"sent,omitzero"`
 	Proposal string    `json:"proposal,omitempty"`
 	Order    string    `json:"order,omitempty"`
+	// Packages has one for each line of an order's draft. Paces has the impressions a day of each package, canceled or not.
+	Packages []Package `json:"packages,omitempty"`
+	Paces    []int64   `json:"paces,omitempty"`
+}
+
+// Package is when one line of an order runs, and how fast.
+type Package struct {
+	Flight plan.Flight `json:"flight"`
+	PerDay int64       `json:"per_day,omitzero"`
 }
 
 // Encode returns the memo as an Answer carries it.

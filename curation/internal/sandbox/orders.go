@@ -32,7 +32,10 @@ func (x *Sandbox) SeedOrder(id, currency, status string, packages []adcp.Package
 		Currency: cmp.Or(currency, x.grounds.Currency), Created: now, Schedule: orders.Schedule{Start: now, End: now.AddDate(0, 0, 1)},
 	}
 	for _, fixture := range packages {
-		p := o.Add(plan.Line{Model: "cpm", Fixed: true, Budget: *cmp.Or(fixture.Budget, &adcp.Decimal{})}, "", now)
+		p, err := o.Add(plan.Line{Model: "cpm", Fixed: true, Budget: *cmp.Or(fixture.Budget, &adcp.Decimal{})}, nil, "", now)
+		if err != nil {
+			return err
+		}
 		p.ID = cmp.Or(fixture.PackageID, p.ID)
 		p.Instructions.Context = fixture.Context
 	}

@@ -50,6 +50,8 @@ func (g *Grounds) Bend() {
 	g.Orders.Mark.Test = true
 	// A conformance test finalizes two large proposals in one call, and cannot wait for a person.
 	g.Rules.EachDealAlone = true
+	// Its orders end in 2099.
+	g.Clerk.Counter.LongestFlight = 100 * 366
 	g.Proposals.Alias = twin
 	g.Orders.Alias = anyByBrand
 	g.Finder.Narrow = g.seededFeed

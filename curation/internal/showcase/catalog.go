@@ -26,11 +26,11 @@ const (
 // Showcase is one buyer's view of the inventory for a catalog. It has the same
 // index, visibility and prices as get_products.
 type Showcase struct {
-	clock   plan.Clock
-	view    inventory.View
-	claims  map[string]*ledger.Row
-	country string
-	today   string
+	clock    plan.Clock
+	view     inventory.View
+	calendar *ledger.Calendar
+	country  string
+	today    string
 }
 
 // Showcase returns a buyer's view. The country is a hint, and may be empty.
@@ -161,14 +161,14 @@ func (c Showcase) outlook(p *product.Product, e *Exhibit) (someFree, wholeDayFre
 		return false, false
 	}
 	var share float64
-	for span := range c.claims[p.ID].Spans(flight, c.clock.Now()) {
+	for span := range c.calendar.Spans(p, flight, nil) {
 		free := 1.0
-		if p.Seller.Limited {
-			free = float64(span.Free(p)) / float64(max(p.Seller.CapacityPerDay, 1))
+		if span.Limited {
+			free = float64(span.Free) / float64(max(span.Capacity, 1))
 		}
-		if free > 0 && !span.Closed(p, nil) {
-			share += free * float64(span.Flight.Days()) / float64(flight.Days())
-			wholeDayFree = wholeDayFree || span.Untouched()
+		if free > 0 && !span.Closed {
+			share += free * float64(span.Days()) / float64(flight.Days())
+			wholeDayFree = wholeDayFree || span.Untouched
 		}
 	}
 	e.Scarce = share > 0 && share*scarceShare < 1

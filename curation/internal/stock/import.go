@@ -74,7 +74,7 @@ func (k *Keeper) Import(ctx context.Context, files []File, o ImportOptions) (*Im
 			edits = append(edits, report.withdrawOthers(writer.Snapshot, products)...)
 		}
 		if o.DryRun {
-			report.Problems, err = k.conflicts(tx, edits)
+			report.Problems, err = k.restock(tx, writer, edits, true)
 			return err
 		}
 		if len(edits) > 0 {

@@ -18,15 +18,19 @@ type Stock struct {
 	// Prices are written out, such as "USD 12.5 cpm".
 	Prices []string
 	// Capacity is a day's, and nil without a limit.
-	Capacity     *int64
-	OnlyAccounts []string
-	Days         []StockDay
+	Capacity              *int64
+	OnlyAccounts, DrawsOn []string
+	Days                  []StockDay
 }
 
 // StockDay is one day of a product, in impressions.
 type StockDay struct {
-	Date             time.Time
+	Date time.Time
+	// Sold and Held include what the products that draw on it use.
 	Sold, Held, Free int64
+	// Capacity is the day's, and counts only when Limited. At 0 the date is blocked.
+	Capacity int64
+	Limited  bool
 	// Closed says that a whole-day or exclusive sale has it, and OffSale that it is outside the sale window.
 	Closed, OffSale bool
 }
@@ -77,7 +81,7 @@ func (k *Keeper) Calendar(id string, from time.Time, days int) (Stock, error) {
 func (k *Keeper) stockOf(p *product.Product, from time.Time, days int) Stock {
 	s := Stock{
 		ID: p.ID, Name: p.Name, Description: p.Description, Channels: p.Channels,
-		DeliveryType: p.DeliveryType, Exclusivity: p.Exclusivity, OnlyAccounts: p.Seller.OnlyAccounts,
+		DeliveryType: p.DeliveryType, Exclusivity: p.Exclusivity, OnlyAccounts: p.Seller.OnlyAccounts, DrawsOn: p.Seller.DrawsOn,
 	}
 	for _, price := range p.Prices {
 		text := price.Currency + " " + price.Amount.String() + " " + price.Model
@@ -90,24 +94,27 @@ func (k *Keeper) stockOf(p *product.Product, from time.Time, days int) Stock {
 		s.Capacity = new(p.Seller.CapacityPerDay)
 	}
 	shown := plan.FlightOf(from, from.AddDate(0, 0, days-1))
-	for span := range k.Ledger.Get()[p.ID].Spans(shown, k.Clock.Now()) {
-		first, last := span.Flight.Dates()
-		for date := first; !date.After(last); date = date.AddDate(0, 0, 1) {
-			s.Days = append(s.Days, dayOf(p, span, date))
+	for span := range k.Ledger.Get().Spans(p, shown, nil) {
+		for day := span.First; day <= span.Last; day++ {
+			s.Days = append(s.Days, dayOf(p, span, day, k.Clock.Day()))
 		}
 	}
 	return s
 }
 
-func dayOf(p *product.Product, span ledger.Span, date time.Time) StockDay {
-	// No claim has this category, so only what shuts everyone out shows as closed.
-	anyone := []string{""}
-	text := date.Format(time.DateOnly)
-	early := text < p.Seller.AvailableFrom
-	late := p.Seller.AvailableUntil != "" && text > p.Seller.AvailableUntil
-	day := StockDay{Date: date, Sold: span.Booked, Held: span.Held, Closed: span.Closed(p, anyone), OffSale: early || late}
+func dayOf(p *product.Product, span ledger.Span, d, today plan.Day) StockDay {
+	early := d.String() < p.Seller.AvailableFrom
+	late := p.Seller.AvailableUntil != "" && d.String() > p.Seller.AvailableUntil
+	day := StockDay{
+		Date: d.Date(), Sold: span.Booked, Held: span.Held, Capacity: span.Capacity, Limited: span.Limited,
+		Closed: span.Taken, OffSale: early || late,
+	}
+	// The totals of a day that has passed stay as they were, and what was held of it then was never sold.
+	if d < today {
+		day.Held = 0
+	}
 	if !day.OffSale && !day.Closed {
-		day.Free = span.Free(p)
+		day.Free = span.Free
 	}
 	return day
 }

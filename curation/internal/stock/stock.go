@@ -60,20 +60,20 @@ func (k *Keeper) Write(tx *store.Tx, writer *inventory.Writer, edits ...inventor
 	if err := writer.Apply(edits); err != nil {
 		return nil, err
 	}
-	conflicts, err = k.conflicts(tx, edits)
+	conflicts, err = k.restock(tx, writer, edits, false)
 	if len(conflicts) > 0 {
 		err = adcp.Errorf(adcp.InvalidState, "%s", strings.Join(conflicts, "; "))
 	}
 	return conflicts, err
 }
 
-// conflicts names the holds and bookings that edits would break.
-func (k *Keeper) conflicts(tx *store.Tx, edits []inventory.Edit) ([]string, error) {
+// restock has the ledger follow edits, unless it is a trial, or names what keeps it from that.
+func (k *Keeper) restock(tx *store.Tx, writer *inventory.Writer, edits []inventory.Edit, trial bool) ([]string, error) {
 	changed := map[string]*product.Product{}
 	for _, e := range edits {
-		if e.Before != nil && (e.After == nil || !ledger.SameTerms(e.Before, e.After)) {
+		if e.Before == nil || e.After == nil || !ledger.SameTerms(e.Before, e.After) {
 			changed[e.ID] = e.After
 		}
 	}
-	return k.Ledger.Conflicts(tx, changed, k.Clock)
+	return k.Ledger.Restock(tx, changed, writer.Stored, trial)
 }

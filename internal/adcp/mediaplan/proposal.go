@@ -46,6 +46,8 @@ type ProposalTerms struct {
 	Currency  string       `json:"currency"`
 	StartDate string       `json:"start_date"`
 	EndDate   string       `json:"end_date"` // included
+	// TimeZone is the publisher's, in which those days begin and end.
+	TimeZone string `json:"time_zone"`
 }
 
 // Allocation is one product's part of a proposal. Its times are half-open.

@@ -30,6 +30,8 @@ type Skills struct {
 	PublicURL              string
 	ReplayWindow           time.Duration
 	SeparatePricingVersion bool
+	// TimeZone is the publisher's, in which a flight's days begin and end.
+	TimeZone string
 	// TestAccounts says that accounts may be marked as being for tests, and TestScenarios what a test controller can do.
 	TestAccounts  bool
 	TestScenarios []string
@@ -94,6 +96,11 @@ type capabilities struct {
 			Webhooks string `json:"webhook_signing"`
 		} `json:"key_origins"`
 	} `json:"identity,omitzero"`
+	Ext struct {
+		Avails struct {
+			TimeZone string `json:"time_zone"`
+		} `json:"avails"`
+	} `json:"ext"`
 }
 
 type mediaBuyCapabilities struct {
@@ -112,6 +119,7 @@ func (s *Skills) get(_ *call.Call, r *request) (call.Result, error) {
 	c.AdCP.Majors, c.AdCP.Releases = call.Versions()
 	c.AdCP.Idempotency.Supported = true
 	c.AdCP.Idempotency.Seconds = int(s.ReplayWindow.Seconds())
+	c.Ext.Avails.TimeZone = s.TimeZone
 	c.Testing.Scenarios = s.TestScenarios
 	c.Account.Billing = accounts.BillingShape.Choices()
 	c.Account.TestAccounts = s.TestAccounts

@@ -14,6 +14,7 @@ import (
 	"github.com/avails/avails/cmd/avails/internal/settings"
 	"github.com/avails/avails/cmd/avails/internal/storage"
 	"github.com/avails/avails/cmd/avails/internal/terminal"
+	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/localredis"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/store/backupfile"
@@ -86,7 +87,7 @@ func restore(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	heading, err := store.Restore(command.Context(), client, c.Store.Namespace, file)
+	heading, err := store.Restore(command.Context(), client, c.Store.Namespace, file, curation.Migration())
 	if errors.Is(err, store.ErrNotEmpty) {
 		return fmt.Errorf("%w, so nothing was changed; restore into a new --data folder, an empty Redis, or another store.namespace", err)
 	}

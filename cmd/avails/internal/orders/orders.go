@@ -86,6 +86,9 @@ func show(s *remote.Session, args []string) error {
 
 func showOrder(s *remote.Session, o curation.Order) {
 	s.Line("%s is %s: %s %s for %s, bought by %s on %s\n", o.ID, o.Status, o.Currency, o.Budget, o.Advertiser, o.Buyer, o.Account)
+	if o.Fee.IsPositive() {
+		s.Line("It also owes a cancellation fee of %s %s.\n", o.Currency, o.Fee)
+	}
 	var rows [][]string
 	for _, p := range o.Packages {
 		rows = append(rows, []string{

@@ -127,6 +127,9 @@ func showReview(s *remote.Session, r reviewItem) {
 	if len(r.Case.Products) > 0 {
 		s.Line("Products  %s", strings.Join(r.Case.Products, "; "))
 	}
+	if r.Case.Unreserved {
+		s.Line("Reserved  nothing, since this is more than the buyer's share; an approval checks that there is still room")
+	}
 	for _, plan := range r.Case.Plans {
 		s.Line("\n%s: %s %s, %s to %s", plan.Name, plan.Currency, plan.Budget, plan.StartDate, plan.EndDate)
 		var rows [][]string
@@ -137,10 +140,10 @@ func showReview(s *remote.Session, r reviewItem) {
 			}
 			rows = append(rows, []string{
 				l.ProductID, l.Percent.String() + "%", l.Budget.String(), l.Price.String() + " " + l.Model, l.RateCard.String(),
-				strconv.FormatInt(l.PerDay, 10), free,
+				l.StartDate, l.EndDate, strconv.FormatInt(l.PerDay, 10), free,
 			})
 		}
-		s.Table("PRODUCT,SHARE,BUDGET,PRICE,RATE CARD,A DAY,LEFT A DAY", rows)
+		s.Table("PRODUCT,SHARE,BUDGET,PRICE,RATE CARD,FROM,UNTIL,A DAY,LEFT A DAY", rows)
 	}
 	if len(r.Audit) > 0 {
 		s.Line("")

@@ -23,7 +23,7 @@ func (p *Planner) compose(how strategy) Mix {
 	}
 	var x Mix
 	if len(p.Split) > 0 {
-		x = p.composeSplit(ordered, how.size)
+		x, _ = p.composeSplit(ordered, how.size).Within()
 	} else {
 		x = ordered.fill(p.Total, how.size, p.Media)
 	}
@@ -50,7 +50,7 @@ func (ordered Mix) fill(budget int64, size int, media []channel.Medium) Mix {
 	add := func(s *curate.Slot) {
 		// A whole-day price may not crowd out better products.
 		crowds := s.Line.WholeDay && s.Position != ordered[0].Position && s.Least > budget/2
-		if !x.Has(s.Position) && s.Least <= left && !crowds {
+		if !x.Has(s.Position) && s.Least <= left && !crowds && x.admits(s) {
 			x = append(x, *s)
 			left = left - s.Least
 		}

@@ -24,6 +24,9 @@ func (x Mix) Total() (sum int64) {
 
 // Capacity returns the most that they could take.
 func (x Mix) Capacity() (sum int64) {
+	if x.overlaps() {
+		return x.Fit(plan.Unlimited).Total()
+	}
 	for i := range x {
 		sum = min(sum+x[i].Most, plan.Unlimited)
 	}
@@ -46,10 +49,26 @@ func (x Mix) Where(keep func(*curate.Slot) bool) Mix {
 	return kept
 }
 
-// Fit divides a total in proportion to the amounts, within each slot's limits.
-// It drops the later slots whose minimums the total cannot meet, and spends less
-// than the total only when the rest cannot take it.
+// Fit divides a total in proportion to the amounts, within each slot's limits and the inventory that
+// they share. It drops the later slots whose minimums the total or that inventory cannot meet, and
+// spends less than the total only when the rest cannot take it.
 func (x Mix) Fit(total int64) Mix {
+	if !x.overlaps() {
+		return x.divide(total)
+	}
+	x = x.apart().divide(total)
+	// The limits that one total needs must not bind the next.
+	trial := slices.Clone(x)
+	for trial.squeeze() {
+		trial = trial.divide(total)
+	}
+	for i := range x {
+		x[i].Amount = trial[i].Amount
+	}
+	return x
+}
+
+func (x Mix) divide(total int64) Mix {
 	left := total
 	x = x.Where(func(s *curate.Slot) bool {
 		if s.Least > left {
@@ -71,7 +90,7 @@ func (x Mix) Fit(total int64) Mix {
 // Round moves the amounts to whole percentages of a budget, where the limits allow it.
 func (x Mix) Round(budget int64) Mix {
 	total, step := x.Total(), budget/100
-	if step == 0 || budget%100 != 0 || total%step != 0 {
+	if step == 0 || budget%100 != 0 || total%step != 0 || x.overlaps() {
 		return x
 	}
 	parts := make([]plan.Part, len(x))

@@ -253,6 +253,10 @@ func (e *Editor) Run() {
 			*q.verdict = e.apply(q.Demand)
 		}
 	}
+	if within, changed := e.Mix.Within(); changed {
+		e.Mix = within
+		e.upkeep.Add(outcome.Partial("some of the products share their inventory, so the budget was divided again to fit it"))
+	}
 	if least, _ := e.want.BudgetLimits(e.Currency); e.Mix.Total() < least {
 		e.Mix = nil
 	}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/avails/avails/curation/internal/ask/change"
-	"github.com/avails/avails/curation/internal/curate"
 	"github.com/avails/avails/curation/internal/curate/demand"
 	"github.com/avails/avails/curation/internal/curate/outcome"
 	"github.com/avails/avails/curation/internal/plan"
@@ -70,7 +69,7 @@ func (e *Editor) moveFlight(exact bool) outcome.Verdict {
 	}
 	flight, filters := plan.FlightOf(start, end), e.want.Filters
 	switch {
-	case start.Before(e.Today()) || flight.Days() == 0 || flight.Days() > curate.LongestFlight:
+	case start.Before(e.Today()) || flight.Days() == 0 || flight.Days() > plan.LongestFlight:
 		return outcome.Settled(outcome.Unable("a flight must start today or later and last from a day to two years, unlike " + flight.String()))
 	case flight.Start < filters.StartDate || filters.EndDate != "" && flight.End > filters.EndDate:
 		return outcome.Settled(outcome.Unable(flight.String() + " is outside the dates in the filters"))

@@ -45,10 +45,12 @@ type Order struct {
 	Proposal   string       `json:"proposal_id,omitempty"`
 	Currency   string       `json:"currency"`
 	Budget     adcp.Decimal `json:"budget"`
-	Start      time.Time    `json:"start_time"`
-	End        time.Time    `json:"end_time"`
-	Created    time.Time    `json:"created_at"`
-	Updated    time.Time    `json:"updated_at"`
+	// Fee is owed besides the budget, for what was given up without enough notice.
+	Fee     adcp.Decimal `json:"cancellation_fee,omitzero"`
+	Start   time.Time    `json:"start_time"`
+	End     time.Time    `json:"end_time"`
+	Created time.Time    `json:"created_at"`
+	Updated time.Time    `json:"updated_at"`
 	adcp.Paperwork
 	Cancellation *adcp.Cancellation `json:"cancellation,omitzero"`
 	// Review is the task in which a change waits for a person.
@@ -86,11 +88,13 @@ type OrderFilter struct {
 	Status string
 	// Since keeps those that were booked or changed from then on.
 	Since time.Time
+	// Latest, unless it is 0, looks only at so many that were changed last.
+	Latest int
 }
 
 // Orders returns every buyer's orders, the latest changed first.
 func (t *Team) Orders(ctx context.Context, f OrderFilter) ([]Order, error) {
-	all, err := t.Book.All(ctx, f.Since)
+	all, err := t.Book.Changed(ctx, f.Since, f.Latest)
 	if err != nil {
 		return nil, err
 	}
@@ -133,6 +137,9 @@ func show(o *orders.Order, delivered delivery.Counts, now time.Time) Order {
 		Paperwork: o.Paperwork, Cancellation: o.Cancellation, Review: o.Review, Sandbox: o.Test, History: o.History, Feedback: o.Feedback,
 	}
 	shown.InvoiceRecipient = o.Recipient()
+	if fee := o.Fee(); fee.IsPositive() {
+		shown.Fee = fee
+	}
 	for _, p := range o.Packages {
 		schedule := p.Schedule
 		schedule.Paused = p.Paused || o.Paused

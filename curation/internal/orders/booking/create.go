@@ -44,7 +44,7 @@ func (c *Clerk) Create(tx *store.Tx, w work.Work, r *adcp.CreateMediaBuy) (work.
 		reply
 		Packages []orders.ShownPackage `json:"packages"`
 	}{b.reply(), orders.Show(o.Packages)})
-	return work.Answer{Note: summary, Body: []byte(body)}, nil
+	return work.Answer{Note: summary + b.notice, Body: []byte(body)}, nil
 }
 
 func (c *Clerk) advertisers(buyer accounts.Buyer, r *adcp.CreateMediaBuy) []*adcp.BrandRef {
@@ -83,6 +83,10 @@ func (b *booking) fromProposal(r *adcp.CreateMediaBuy) error {
 	budget := r.TotalBudget.Amount.Decimal
 	draft := p.Plan
 	draft.Flight = o.Flight(b.Clock.Zone)
+	if !o.Start.After(b.at.Now) {
+		// What the days that have passed would have cost is not moved to other lines.
+		draft.Flight.Start = min(draft.Flight.Start, p.Plan.Flight.Start)
+	}
 	draft = draft.WithBudget(budget)
 	if draft.Budget.GreaterThan(budget) {
 		const tooLow = "the products that are priced by time cost %s for %s; raise the budget, or shorten the flight"
@@ -93,7 +97,13 @@ func (b *booking) fromProposal(r *adcp.CreateMediaBuy) error {
 	o.Currency = draft.Currency
 	o.Brands = accounts.Distinct(slices.Concat(o.Brands, p.Brands))
 	for _, line := range draft.Lines {
-		o.Add(line, "proposal_id", b.at.Now)
+		sold, _, err := b.sale.Product(line.ProductID)
+		if err != nil {
+			return err
+		}
+		if _, err := o.Add(line, sold, "proposal_id", b.at.Now); err != nil {
+			return err
+		}
 	}
 	return nil
 }

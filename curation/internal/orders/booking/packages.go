@@ -26,15 +26,15 @@ func (b *booking) addPackages(member string, requests []adcp.PackageRequest) err
 }
 
 func (b *booking) addPackage(field string, r adcp.PackageRequest) error {
-	sold, err := b.product(r.ProductID)
+	sold, _, err := b.sale.Product(r.ProductID)
 	if err != nil {
 		return err
 	}
-	if sold.shown == nil {
+	if sold == nil {
 		return adcp.Errorf(adcp.ProductNotFound, "there is no product %q; get_products lists them", shape.Clip(r.ProductID)).
 			At(field + ".product_id")
 	}
-	price, offered := sold.shown.Price(r.PriceID)
+	price, offered := sold.Price(r.PriceID)
 	if !offered {
 		const unknown = "%s has no pricing option %q; get_products lists its options"
 		return adcp.Invalid(field+".pricing_option_id", unknown, r.ProductID, shape.Clip(r.PriceID))
@@ -45,7 +45,10 @@ func (b *booking) addPackage(field string, r adcp.PackageRequest) error {
 		const mixed = "this option is priced in %s and the order in %s; place one order for each currency"
 		return adcp.Invalid(field+".pricing_option_id", mixed, price.Currency, o.Currency)
 	}
-	p := o.Add(plan.NewLine(sold.shown, price), field, b.at.Now)
+	p, err := o.Add(plan.NewLine(sold, price), sold, field, b.at.Now)
+	if err != nil {
+		return err
+	}
 	if !r.Start.IsZero() {
 		// It has not started, whatever the order has.
 		p.Start = time.Time{}
@@ -53,7 +56,7 @@ func (b *booking) addPackage(field string, r adcp.PackageRequest) error {
 	if err := p.Apply(r, b.at); err != nil {
 		return err
 	}
-	return b.instruct(p, r, sold.shown)
+	return b.instruct(p, r, sold)
 }
 
 // instruct checks a request's terms against the product, and takes its bid.

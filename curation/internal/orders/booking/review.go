@@ -2,109 +2,58 @@ package booking
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
-	"github.com/avails/avails/curation/internal/ledger"
-	"github.com/avails/avails/curation/internal/orders"
 	"github.com/avails/avails/curation/internal/plan"
-	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/review"
+	"github.com/avails/avails/curation/internal/sale"
 	"github.com/avails/avails/curation/internal/work"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
 )
 
-// weighs reports whether the review rules judge a change to a package: more money,
-// a bid that falls under the rate card, or new days where days matter. old is nil for a new one.
-func (b *booking) weighs(p, old *orders.Package, sold onSale) bool {
-	if p.Raised(old) || p.Spreads(old, b.Clock.Zone) && b.daysMatter(p.Line) {
-		return true
+// wait puts the order, or the change, before the reviewers.
+func (b *booking) wait(deal *sale.Deal, verdict sale.Verdict, deadline time.Time) (work.Answer, error) {
+	task, until, zone := b.work.TaskID, deadline.Add(review.Grace), b.Clock.Zone
+	memo := review.Memo{
+		Kind: review.Order, Brands: b.order.Brands, Drafts: []plan.Draft{deal.Plan(zone)}, Holders: []string{task}, Sent: b.at.Sent,
+		Unreserved: !verdict.Reserved,
 	}
-	if sold.stored == nil || !p.Line.Price.LessThan(old.Line.Price.Decimal) {
-		return false
-	}
-	_, below := review.BelowRateCard(p.Line, sold.stored, b.order.Currency)
-	return below.IsPositive()
-}
-
-// daysMatter reports whether a line shuts others out of its days, or is for a product that is always reviewed.
-func (b *booking) daysMatter(line plan.Line) bool {
-	p := b.products[line.ProductID].stored
-	return p != nil && (line.WholeDay || p.Exclusivity != "none" || b.Rules.WatchesProduct(p))
-}
-
-// asFinalized reports whether the order keeps to what the same rules judged when its proposal was finalized.
-func (b *booking) asFinalized() bool {
-	p, o := b.proposal, b.order
-	if p == nil {
-		return false
-	}
-	isAdvertiser := func(brand *adcp.BrandRef) bool { return brand.Domain == o.Brands[0].Domain }
-	sameAdvertiser := len(p.Brands) == 0 || slices.ContainsFunc(p.Brands, isAdvertiser)
-	noMoreMoney := !o.Budget().GreaterThan(p.Plan.Budget.Decimal)
-	accountJudged := p.Account == o.Account || len(b.standing.Reasons) == 0
-	daysJudged := p.Plan.Flight.Covers(o.Flight(b.Clock.Zone)) || !slices.ContainsFunc(p.Plan.Lines, b.daysMatter)
-	return sameAdvertiser && noMoreMoney && accountJudged && daysJudged
-}
-
-// reasons judges the whole order as it would be, so that small raises add up.
-func (b *booking) reasons(draft plan.Draft) ([]string, error) {
-	if b.work.Forced != "" {
-		return []string{b.work.Forced}, nil
-	}
-	if !b.weighty || b.exempt || b.asFinalized() {
-		return nil, nil
-	}
-	deal := review.Deal{Plan: draft}
-	for _, id := range draft.ProductIDs() {
-		sold, err := b.product(id)
-		if err != nil {
-			return nil, err
+	for _, p := range b.order.Packages {
+		memo.Paces = append(memo.Paces, p.Claim.PerDay)
+		if p.Cancellation == nil {
+			memo.Packages = append(memo.Packages, review.Package{Flight: p.Flight(zone), PerDay: p.Claim.PerDay})
 		}
-		deal.Products = append(deal.Products, cmp.Or(sold.stored, product.Removed(id)))
 	}
-	return append(b.standing.Reasons, b.Rules.ForDeals(deal)...), nil
-}
-
-// reserve sets aside what the order lacks. What it or its proposal already has stays as it is.
-func (b *booking) reserve(draft plan.Draft, reasons []string) (work.Answer, error) {
-	task := b.work.TaskID
-	deadline, _ := b.Rules.Until(b.work.Started, nil)
-	until := deadline.Add(review.Grace)
-	memo := review.Memo{Kind: review.Order, Brands: b.order.Brands, Drafts: []plan.Draft{draft}, Holders: []string{task}, Sent: b.at.Sent}
-	holder, title := b.order.ID, "Book "
+	title, err := "Book "+plan.Describe(memo.Drafts), error(nil)
 	if p := b.proposal; p != nil {
-		holder = p.ID
-		memo.Proposal = p.ID
-		memo.Brief = p.Plan.Brief
-		if err := b.stretchHold(until); err != nil {
-			return work.Answer{}, err
-		}
-	} else if old := b.before; old.ID != "" {
-		title = "Change " + old.ID + " from " + plan.Money(old.Budget().Decimal, old.Currency) + ": "
-		memo.Order = old.ID
-		old.Review = task
-		old.Reserved = b.touched
-		b.Orders.Save(b.tx, old)
-	}
-	err := b.claimEach(func(p *product.Product, claims []ledger.Claim) error {
-		if len(claims) == 0 {
-			return nil
-		}
-		return ledger.Reserve(b.tx, p, holder, task, claims, until, b.Clock.Now())
-	})
-	// A proposal already counts as an open hold.
-	if err == nil && b.proposal == nil {
+		// A proposal already counts as an open hold.
+		memo.Proposal, memo.Brief = p.ID, p.Plan.Brief
+		err = b.stretchHold(until)
+	} else {
 		err = b.OpenHolds.Count(b.tx, b.work.Principal, until, task)
 	}
-	if err != nil {
-		return work.Answer{}, err
+	if old := b.before; old.ID != "" {
+		title, memo.Order = b.titleOfChange(memo.Drafts), old.ID
+		old.Review = task
+		b.Orders.Save(b.tx, old)
 	}
 	return work.Answer{
-		Review: &work.Review{Title: title + plan.Describe(memo.Drafts), Reasons: reasons, Until: deadline}, Memo: memo.Encode(),
-		Note: "The inventory is reserved, and the order is waiting for the publisher's approval.",
-	}, nil
+		Review: &work.Review{Title: title, Reasons: verdict.Reasons, Until: deadline}, Memo: memo.Encode(), Note: verdict.Waiting("order"),
+	}, err
+}
+
+func (b *booking) titleOfChange(drafts []plan.Draft) string {
+	old := b.before
+	from := plan.Money(old.Budget().Decimal, old.Currency)
+	title := "Change " + old.ID + " from " + from + ": " + plan.Describe(drafts)
+	if b.order.Cancellation != nil {
+		title = "Cancel " + old.ID + ", " + from
+	}
+	if fee := b.order.Fee().Sub(old.Fee().Decimal); fee.IsPositive() {
+		title += ", for a fee of " + plan.Money(fee, old.Currency)
+	}
+	return title
 }
 
 // stretchHold has the proposal's hold last through the review, and notes when it would have ended.
@@ -146,13 +95,13 @@ func (b *booking) takeAgreedPrices() {
 // Release frees what an order or a change reserved for its review, and lets the
 // proposal or the order that it was about be used again.
 func (c *Clerk) Release(tx *store.Tx, w work.Work, memo *review.Memo) error {
+	if err := c.Deals.Free(tx, w.Principal, memo.Holders[0]); err != nil {
+		return err
+	}
 	if err := c.unstretchHold(tx, memo.Proposal, w.TaskID); err != nil {
 		return err
 	}
-	if err := c.endChange(tx, memo.Order, w.TaskID); err != nil {
-		return err
-	}
-	return c.Deals.Free(tx, w.Principal, memo.Holders[0], memo.Drafts[0].ProductIDs())
+	return c.endChange(tx, memo.Order, w.TaskID)
 }
 
 // unstretchHold has a hold end when it would have. Otherwise a buyer could
@@ -171,7 +120,7 @@ func (c *Clerk) endChange(tx *store.Tx, orderID, task string) error {
 	if o == nil || o.Review != task {
 		return err
 	}
-	o.EndReview()
+	o.Review = ""
 	c.Orders.Save(tx, o)
 	return nil
 }

@@ -3,13 +3,10 @@ package booking
 import (
 	"cmp"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/avails/avails/curation/internal/accounts"
-	"github.com/avails/avails/curation/internal/delivery"
 	"github.com/avails/avails/curation/internal/orders"
-	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/work"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/store"
@@ -23,6 +20,9 @@ func (c *Clerk) Update(tx *store.Tx, w work.Work, r *adcp.UpdateMediaBuy) (work.
 		return work.Answer{}, err
 	}
 	if err := b.apply(r); err != nil {
+		return work.Answer{}, err
+	}
+	if b.reasons, err = b.order.Permits(b.before, b.at.Now); err != nil {
 		return work.Answer{}, err
 	}
 	if waiting, err := b.settle(); err != nil || waiting.Review != nil {
@@ -43,7 +43,7 @@ func (c *Clerk) Update(tx *store.Tx, w work.Work, r *adcp.UpdateMediaBuy) (work.
 		From     time.Time             `json:"implementation_date"`
 		Packages []orders.ShownPackage `json:"affected_packages"`
 	}{b.reply(), b.at.Now, orders.Show(affected)})
-	return work.Answer{Note: cmp.Or(summary, "The order was already so."), Body: []byte(body)}, nil
+	return work.Answer{Note: cmp.Or(summary, "The order was already so.") + b.notice, Body: []byte(body)}, nil
 }
 
 // Change edits an order in place.
@@ -59,7 +59,7 @@ func (c *Clerk) Amend(tx *store.Tx, buyer accounts.Buyer, id string, change Chan
 	if err := change(b.order, b.at); err != nil {
 		return nil, err
 	}
-	b.exempt = true
+	b.sale.Exempt = true
 	_, err = b.settle()
 	return b.order, err
 }
@@ -86,7 +86,6 @@ func (b *booking) apply(r *adcp.UpdateMediaBuy) error {
 	if err := o.Update(r, b.at); err != nil || r.Canceled {
 		return err
 	}
-	delivered := sync.OnceValues(func() ([]delivery.Counts, error) { return b.Delivery.Of(b.tx.Context(), o) })
 	for _, change := range r.Packages {
 		p := o.Package(change.PackageID)
 		if p.Cancellation != nil {
@@ -95,24 +94,14 @@ func (b *booking) apply(r *adcp.UpdateMediaBuy) error {
 		if err := b.reinstruct(p, change); err != nil {
 			return err
 		}
-		if lowered := b.before.Package(p.ID).Raised(p); !lowered {
-			continue
-		}
-		counts, err := delivered()
-		if err != nil {
-			return err
-		}
-		if spent := counts[0].Total(p.ID).Spend.Decimal; p.Line.Budget.LessThan(spent) {
-			return adcp.Invalid(p.At("budget"), "the package has already spent %s; its budget cannot go below that", plan.Money(spent, o.Currency))
-		}
 	}
 	return b.addPackages("new_packages", r.NewPackages)
 }
 
 // reinstruct is instruct for a package whose product may since have been hidden or removed.
 func (b *booking) reinstruct(p *orders.Package, change adcp.PackageRequest) error {
-	sold, err := b.product(p.Line.ProductID)
-	current := cmp.Or(sold.shown, sold.stored)
+	shown, stored, err := b.sale.Product(p.Line.ProductID)
+	current := cmp.Or(shown, stored)
 	if err != nil || current == nil {
 		return err
 	}

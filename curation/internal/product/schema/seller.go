@@ -1,6 +1,8 @@
 package schema
 
 import (
+	"fmt"
+
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
@@ -18,6 +20,10 @@ var (
 
 	sellerShape = shape.Object(
 		shape.Optional("capacity_per_day", countShape),
+		shape.Optional("capacity_by_date", shape.Array(shape.Object(
+			shape.Required("from", adcp.DateShape), shape.Required("until", adcp.DateShape), shape.Required("per_day", countShape),
+		).Closed()).MaxItems(1000).Rule(datesApart)),
+		shape.Optional("draws_on", namesShape.MaxItems(20)),
 		shape.Optional("countries", shape.Array(adcp.CountryShape)),
 		shape.Optional("regions", shape.Array(adcp.RegionShape)),
 		shape.Optional("metros", shape.Array(adcp.MetroShape)),
@@ -53,3 +59,21 @@ var (
 		return nil
 	})
 )
+
+// datesApart refuses two capacities for one day, since either might be the one that was meant.
+func datesApart(v shape.Value) *shape.Fault {
+	var earlier [][2]string
+	for i, entry := range v.Items() {
+		from, until := entry.Get("from").Text(), entry.Get("until").Text()
+		if from > until {
+			return shape.Faultf(fmt.Sprintf("[%d].from", i), "must not be after until")
+		}
+		for j, other := range earlier {
+			if from <= other[1] && other[0] <= until {
+				return shape.Faultf(fmt.Sprintf("[%d]", i), "shares %s with entry %d; give each day one capacity", max(from, other[0]), j)
+			}
+		}
+		earlier = append(earlier, [2]string{from, until})
+	}
+	return nil
+}

@@ -1,0 +1,291 @@
+// Package sale has the one function through which inventory is held or booked. A finalize, an order, a change,
+// an approval and the publisher's own entries all come to Settle, so that every rule about flights,
+// amounts, capacity and review is here once.
+//
+// It must not know of proposals or orders as they are stored, nor how an answer is worded.
+package sale
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/avails/avails/curation/internal/accounts"
+	"github.com/avails/avails/curation/internal/inventory"
+	"github.com/avails/avails/curation/internal/ledger"
+	"github.com/avails/avails/curation/internal/plan"
+	"github.com/avails/avails/curation/internal/product"
+	"github.com/avails/avails/curation/internal/review"
+	"github.com/avails/avails/curation/internal/work"
+	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/store"
+)
+
+// Counter is where the publisher sells.
+type Counter struct {
+	Ledger   *ledger.Ledger
+	Accounts *accounts.Directory
+	Rules    *review.Rules
+	Clock    plan.Clock
+	// BuyerShare is the most of a product's next days that one buyer may have without a reviewer.
+	BuyerShare float64
+	// LongestFlight is the most days of any flight.
+	LongestFlight int
+}
+
+// Sale is one run of one buyer's request.
+type Sale struct {
+	*Counter
+	// Now is the moment of the sale, in whole seconds.
+	Now time.Time
+	// Exempt says that the publisher itself makes it, so that nobody need agree.
+	Exempt bool
+
+	tx   *store.Tx
+	work work.Work
+	// shown has products as the buyer sees them, and stored as they are. Either may have nil.
+	shown, stored map[string]*product.Product
+}
+
+// Begin starts a sale.
+func (c *Counter) Begin(tx *store.Tx, w work.Work) *Sale {
+	return &Sale{Counter: c, Now: c.Clock.Second(), tx: tx, work: w, shown: map[string]*product.Product{}, stored: map[string]*product.Product{}}
+}
+
+// Product returns one from Redis, as the buyer sees it and as it is stored. Either may be nil.
+func (s *Sale) Product(id string) (shown, stored *product.Product, err error) {
+	if _, known := s.stored[id]; !known {
+		s.shown[id], s.stored[id], err = inventory.Firm(s.tx, id, s.work.Account, s.Clock.Now())
+	}
+	return s.shown[id], s.stored[id], err
+}
+
+// Deal is a proposal or an order, as it is to be.
+type Deal struct {
+	// Holder is its id.
+	Holder, Name, Currency string
+	Brands                 []*adcp.BrandRef
+	Items                  []*Item
+	// Held is the hold that an order is made from, if any.
+	Held *Hold
+	// Reservation names what is set aside beside an order while a person decides. A proposal is reserved under its own id.
+	Reservation string
+	// Frees are other holders whose inventory is given up if the deal goes through.
+	Frees []string
+
+	// Resumes says that it starts to run again, which takes as good a standing as more inventory does.
+	Resumes bool
+	// Reasons are the caller's own for asking a person.
+	Reasons []string
+	// Busy, if set, refuses a deal that would grow or wait.
+	Busy error
+	// Advice ends the refusal of a deal for which there is no room.
+	Advice string
+
+	// grows says that it takes more inventory, and weighty that it does so in a way that the publisher's rules judge.
+	grows, weighty bool
+	standing       accounts.Standing
+}
+
+// Hold is a committed proposal.
+type Hold struct {
+	ID   string
+	Plan plan.Draft
+	// Categories are those of the advertisers that it was held for.
+	Categories []string
+	// SameAdvertiser and SameAccount compare it with the order.
+	SameAdvertiser, SameAccount bool
+}
+
+// Times say how long a sale keeps its inventory.
+type Times struct {
+	// HoldUntil is zero for a booking.
+	HoldUntil time.Time
+	// ReviewUntil ends what is reserved for a review. If it is zero, there is no time for one.
+	ReviewUntil time.Time
+}
+
+// Verdict is what became of some deals.
+type Verdict struct {
+	// Reasons say why a person must decide. With none, the inventory is taken.
+	Reasons []string
+	// Reserved says that it is set aside meanwhile.
+	Reserved bool
+	// Trimmed says that budgets were lowered to what the hours that are left can deliver.
+	Trimmed bool
+}
+
+// Notice returns a sentence, after a space, for a buyer who got less than it asked for. It is empty for any other.
+func (v Verdict) Notice() string {
+	if !v.Trimmed {
+		return ""
+	}
+	return " The budget was lowered to what the hours that are left can deliver."
+}
+
+// Waiting tells a buyer that its order or proposal has gone to a person.
+func (v Verdict) Waiting(what string) string {
+	if v.Reserved {
+		return "The inventory is reserved, and the " + what + " is waiting for the publisher's approval."
+	}
+	return "The " + what + " is waiting for the publisher's approval. It is for more of a product than one buyer may reserve, " +
+		"so the inventory stays on sale meanwhile."
+}
+
+// Settle works out what each item costs and needs, checks it, and takes the inventory of all the deals.
+// Where a person must decide first, it reserves that inventory, unless it is more than the buyer's share.
+func (s *Sale) Settle(t Times, deals ...*Deal) (v Verdict, err error) {
+	for _, d := range deals {
+		if err := s.check(d); err != nil {
+			return v, err
+		}
+	}
+	change, short, err := s.weigh(deals, t.HoldUntil)
+	if err == nil && len(short) > 0 && s.trim(deals, short) {
+		v.Trimmed = true
+		change, short, err = s.weigh(deals, t.HoldUntil)
+	}
+	if err != nil {
+		return v, err
+	}
+	if len(short) > 0 {
+		return v, unavailable(deals, short)
+	}
+	if s.work.Approved || s.Exempt {
+		return v, change.Commit()
+	}
+	overShare := s.overShare(change, deals)
+	if v.Reasons, err = s.reasons(deals); err != nil {
+		return v, err
+	}
+	if v.Reasons = append(v.Reasons, overShare...); len(v.Reasons) == 0 {
+		return v, change.Commit()
+	}
+	for _, d := range deals {
+		if d.Busy != nil {
+			return v, d.Busy
+		}
+	}
+	if v.Reserved = len(overShare) == 0 && !t.ReviewUntil.IsZero(); !v.Reserved {
+		return v, nil
+	}
+	return v, s.reserve(deals, t.ReviewUntil)
+}
+
+// check fits each item of a deal, and has whoever takes more show that they may.
+func (s *Sale) check(d *Deal) (err error) {
+	for _, it := range d.Items {
+		if err := s.settleItem(d, it); err != nil {
+			return err
+		}
+	}
+	if d.grows && d.Busy != nil {
+		return d.Busy
+	}
+	// A buyer that may not buy can still pause, shrink and cancel.
+	if d.grows || d.Resumes {
+		d.standing, err = s.Accounts.Admit(s.tx, s.work.Buyer, d.Brands)
+	}
+	return err
+}
+
+// weigh returns the change to the ledger that gives the deals their inventory, and what there is no room for.
+func (s *Sale) weigh(deals []*Deal, expires time.Time) (*ledger.Change, []ledger.Shortage, error) {
+	change, err := s.Ledger.Begin(s.tx, s.stored)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, d := range deals {
+		for _, holder := range d.Frees {
+			if err := change.Release(holder); err != nil {
+				return nil, nil, err
+			}
+		}
+		if err := change.Put(ledger.Holding{Holder: d.Holder, Buyer: s.work.Principal, Claims: d.claims(), Expires: expires}); err != nil {
+			return nil, nil, err
+		}
+	}
+	short, err := change.Check()
+	return change, short, err
+}
+
+// reserve sets aside what the deals lack. What an order or its proposal has already stays as it is.
+func (s *Sale) reserve(deals []*Deal, until time.Time) error {
+	change, err := s.Ledger.Begin(s.tx, s.stored)
+	if err != nil {
+		return err
+	}
+	for _, d := range deals {
+		h := ledger.Holding{Holder: d.Holder, Buyer: s.work.Principal, Claims: d.claims(), Expires: until}
+		if d.Reservation != "" {
+			h.Holder, h.Beside = d.Reservation, d.Holder
+		}
+		if d.Held != nil {
+			h.Beside = d.Held.ID
+		}
+		if err := change.Put(h); err != nil {
+			return err
+		}
+	}
+	// A deal that moves from one product to another that shares its inventory may not fit beside its old self.
+	if short, err := change.Check(); err != nil {
+		return err
+	} else if len(short) > 0 {
+		return unavailable(deals, short)
+	}
+	return change.Commit()
+}
+
+// claims returns what the deal needs of each product whose items have changed.
+func (d *Deal) claims() map[string][]ledger.Claim {
+	claims := map[string][]ledger.Claim{}
+	for _, it := range d.Items {
+		if it.resized() {
+			claims[it.Line.ProductID] = nil
+		}
+	}
+	for _, it := range d.Items {
+		if others, changed := claims[it.Line.ProductID]; changed && it.holds() {
+			claims[it.Line.ProductID] = append(others, it.Claim)
+		}
+	}
+	return claims
+}
+
+// unavailable names every shortage at once.
+func unavailable(deals []*Deal, short []ledger.Shortage) error {
+	var reasons []string
+	field := ""
+	for _, d := range deals {
+		for _, it := range d.Items {
+			for _, shortage := range short {
+				if shortage.ProductID == it.Line.ProductID && !slices.Contains(reasons, shortage.String()) {
+					reasons, field = append(reasons, shortage.String()), cmp.Or(field, it.At(""))
+				}
+			}
+		}
+	}
+	return adcp.Errorf(adcp.ProductUnavailable, "%s. %s", strings.Join(reasons, "; "), deals[0].Advice).At(field)
+}
+
+// Plan returns the items that are not canceled as one plan, for the review rules and the reviewer.
+func (d *Deal) Plan(zone *time.Location) plan.Draft {
+	draft := plan.Draft{Name: d.Name, Currency: d.Currency}
+	var shares, impressions []int64
+	for _, it := range d.Items {
+		flight := it.flight(zone)
+		if it.Canceled {
+			continue
+		}
+		draft.Flight = plan.Flight{Start: min(cmp.Or(draft.Flight.Start, flight.Start), flight.Start), End: max(draft.Flight.End, flight.End)}
+		draft.Lines = append(draft.Lines, it.Line)
+		impressions = append(impressions, it.Line.Impressions)
+		shares = append(shares, plan.CurrencyOf(d.Currency).Floor(it.Line.Budget.Decimal))
+	}
+	draft = draft.WithShares(shares)
+	for i := range draft.Lines {
+		draft.Lines[i].Impressions = impressions[i]
+	}
+	return draft
+}
