@@ -45,7 +45,7 @@ linters:
             - pkg: github.com/avails/avails/feedwebhooks/internal/feedtest
 
         curation-1-products:
-          files: ["${base-path}/curation/internal/{product,table,ratecard,creative,prose}/**", "!$test"]
+          files: ["${base-path}/curation/internal/{product,table,ratecard,creative,prose,frozen}/**", "!$test"]
           deny:
             - &store {pkg: github.com/avails/avails/internal/store}
             - &brief {pkg: github.com/avails/avails/curation/internal/brief}

@@ -80,5 +80,5 @@ func (e AccountEdit) apply(a *Account) error {
 
 // Discount returns the percentage that an account has off the public prices.
 func (d *Directory) Discount(account string) decimal.Decimal {
-	return d.Inventory.Get().Overlays[account].Discount.Decimal
+	return d.Inventory.Get().Overlay(account).Discount.Decimal
 }

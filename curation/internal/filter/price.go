@@ -45,7 +45,7 @@ func millionths(amount decimal.Decimal) int64 {
 // movable lists the products whose offers an account's prices can change. A
 // discount moves no currency, kind of price or minimum spend.
 var movable = facet.New(func(p *product.Product, add func(facet.Key)) {
-	if len(p.Seller.AccountPrices) > 0 || slices.ContainsFunc(p.Prices, func(price product.Price) bool { return isLump(&price) }) {
+	if p.Book.Len() > 0 || slices.ContainsFunc(p.Prices, func(price product.Price) bool { return isLump(&price) }) {
 		add(true)
 	}
 })

@@ -115,7 +115,7 @@ func (r reading) events(e *Entry) []Event {
 }
 
 func differences(before, after *product.Product) (events []Event) {
-	change, rest := product.Diff(before, after), product.Diff(before.WithPrices(after.Prices), after)
+	change, rest := product.DiffShown(before, after), product.DiffShown(before.WithPrices(after.Prices), after)
 	// The prices of signals travel only in the whole product.
 	if signals := "signal_targeting_options"; rest.Priced && !slices.Contains(rest.Fields, signals) {
 		rest.Fields = append(rest.Fields, signals)
@@ -123,7 +123,7 @@ func differences(before, after *product.Product) (events []Event) {
 	if len(rest.Fields) > 0 {
 		events = append(events, whole(Updated, after, rest.Fields))
 	}
-	if change.Priced && (!rest.Priced || product.Diff(after.WithPrices(before.Prices), after).Priced) {
+	if change.Priced && (!rest.Priced || product.DiffShown(after.WithPrices(before.Prices), after).Priced) {
 		events = append(events, priced(before, after))
 	}
 	return events
@@ -165,7 +165,7 @@ func whole(eventType string, p *product.Product, changed []string) Event {
 }
 
 func priced(before, after *product.Product) Event {
-	return about(Priced, after, Payload{Prices: after.PricesJSON(), Retired: product.Diff(before, after).Retired})
+	return about(Priced, after, Payload{Prices: after.PricesJSON(), Retired: product.DiffShown(before, after).Retired})
 }
 
 func bulk(count int, summary string) Event {

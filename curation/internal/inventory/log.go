@@ -21,7 +21,8 @@ type Entry struct {
 	Bulk bool      `json:"bulk,omitzero"`
 
 	ProductID string `json:"product_id,omitempty"`
-	// Before and After are stored documents, seller and all, or empty.
+	// Before and After are whole documents, seller and all, or empty. Where only
+	// some accounts' prices changed, they have no other account's.
 	Before string `json:"before,omitempty"`
 	After  string `json:"after,omitempty"`
 	Reason string `json:"reason,omitempty"`
@@ -57,8 +58,7 @@ type Notice struct {
 
 // Reaches reports whether the notice is about the prices that an account pays for p.
 func (n Notice) Reaches(p *product.Product, account string) bool {
-	_, own := p.Seller.AccountPrices[account]
-	return p.VisibleTo(account) && (n.Account == account || n.Account == "" && !own)
+	return p.VisibleTo(account) && (n.Account == account || n.Account == "" && !p.Book.Has(account))
 }
 
 // Place is how far one account has read the log. It carries the account's overlay
@@ -76,7 +76,7 @@ type Place struct {
 
 // Head returns an account's place at the end of the log.
 func (s *Snapshot) Head(account string) Place {
-	return Place{Seq: s.Feed.Seq, Public: s.Feed.Public, Overlay: s.Overlays[account], Layered: s.HasOverlay(account)}
+	return Place{Seq: s.Feed.Seq, Public: s.Feed.Public, Overlay: s.Overlay(account), Layered: s.HasOverlay(account)}
 }
 
 func (p Place) past(e *Entry, account string) Place {
@@ -212,7 +212,7 @@ func (s *Snapshot) withholds(event *Event, account string) bool {
 		return false
 	}
 	stored := s.Stored(event.EntityID)
-	return stored != nil && Shown(stored, account, s.Overlays[account].Discount.Decimal) == nil
+	return stored != nil && Shown(stored, account, s.Overlay(account).Discount.Decimal) == nil
 }
 
 // Lag returns how many entries lie after a place, and when the oldest that is kept was made.

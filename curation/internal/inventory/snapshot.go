@@ -9,7 +9,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -21,13 +20,15 @@ import (
 
 	"github.com/avails/avails/curation/internal/brief/lexicon"
 	"github.com/avails/avails/curation/internal/filter"
+	"github.com/avails/avails/curation/internal/frozen"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/rank"
 	"github.com/avails/avails/internal/store"
 )
 
 const (
-	// table maps p:<product id> to a product, o:<account id> to an overlay, and feed to the head of the log.
+	// table maps p:<product id> to a product, o:<account id> to the account's terms, m:<account id>
+	// to its marks where those have moved since, and feed to the head of the log.
 	table store.Table = "inventory"
 	// logKey is the stream of changes, by sequence number.
 	logKey store.Key = "feed:log"
@@ -37,6 +38,7 @@ const (
 const (
 	productRow = "p:"
 	overlayRow = "o:"
+	marksRow   = "m:"
 	feedRow    = "feed"
 )
 
@@ -47,17 +49,19 @@ type Snapshot struct {
 	Filters  *filter.Index
 	Text     *rank.Index
 	Feed     Feed
-	Overlays map[string]Overlay
 	// Secret identifies the store, and keys its tokens and cursors.
 	Secret string
 	// Guaranteed holds the positions of guaranteed products.
 	Guaranteed *roaring.Bitmap
 
 	hashes []uint64
+	// terms is by account. books has the same prices by product.
+	terms frozen.Map[terms]
+	books frozen.Map[product.PriceBook]
 	// public is what any account sees, and open what a caller without a token does.
 	public, open *roaring.Bitmap
 	// own holds, for each account, the products that are private to it or priced for it.
-	own map[string]*roaring.Bitmap
+	own frozen.Map[*roaring.Bitmap]
 	// expiring is the products that expire, soonest first.
 	expiring []int
 	variants *lru.Cache[variant, *product.Product]
@@ -114,10 +118,9 @@ func (inv *Inventory) apply(old *Snapshot, d store.Delta) (*Snapshot, error) {
 	if old == nil {
 		old = &Snapshot{}
 	}
-	s := &Snapshot{Secret: d.Store, Overlays: map[string]Overlay{}}
+	s := &Snapshot{Secret: d.Store}
 	if !d.Whole {
-		s.Feed = old.Feed
-		maps.Copy(s.Overlays, old.Overlays)
+		s.Feed, s.terms, s.books = old.Feed, old.terms, old.books
 	}
 	known := old.Products
 	if d.Whole {
@@ -125,13 +128,15 @@ func (inv *Inventory) apply(old *Snapshot, d store.Delta) (*Snapshot, error) {
 			known = *written
 		}
 	}
-	changed := map[string]*product.Product{}
+	changed, repriced := map[string]*product.Product{}, map[string]bool{}
 	for row, document := range d.Rows {
 		var err error
 		if id, ok := strings.CutPrefix(row, productRow); ok {
 			changed[id], err = load(known, id, document)
 		} else if account, ok := strings.CutPrefix(row, overlayRow); ok {
-			s.Overlays[account], err = decode[Overlay](document, nil)
+			err = s.readTerms(account, document, repriced)
+		} else if account, ok := strings.CutPrefix(row, marksRow); ok {
+			err = s.readMarks(account, document)
 		} else if row == feedRow {
 			s.Feed, err = decode[Feed](document, nil)
 		}
@@ -142,11 +147,26 @@ func (inv *Inventory) apply(old *Snapshot, d store.Delta) (*Snapshot, error) {
 	if d.Whole {
 		old = &Snapshot{}
 	}
+	s.bindBooks(old, changed, repriced)
 	if !s.patch(old, changed, inv.vocabulary) {
 		s.build(merge(old.Products, changed), inv.vocabulary)
 	}
 	s.classify()
 	return s, nil
+}
+
+// bindBooks gives crowded products their books, and counts among the changed those of which only the book has.
+func (s *Snapshot) bindBooks(old *Snapshot, changed map[string]*product.Product, repriced map[string]bool) {
+	for id, p := range changed {
+		if book, apart := s.books.Lookup(id); apart && p != nil {
+			changed[id] = p.WithBook(book)
+		}
+	}
+	for id := range repriced {
+		if _, rewritten := changed[id]; !rewritten && old.Stored(id) != nil {
+			changed[id] = old.Stored(id).WithBook(s.books.Get(id))
+		}
+	}
 }
 
 func decode[T any](document string, err error) (value T, _ error) {
@@ -161,8 +181,8 @@ func load(known []*product.Product, id, document string) (*product.Product, erro
 	if document == "" {
 		return nil, nil
 	}
-	if position, found := find(known, id); found && known[position].Document() == document {
-		return known[position], nil
+	if position, found := find(known, id); found && asInRow(known[position]).Document() == document {
+		return asInRow(known[position]), nil
 	}
 	return product.Load(document)
 }
@@ -202,10 +222,11 @@ func (s *Snapshot) patch(old *Snapshot, changed map[string]*product.Product, voc
 	s.Products = slices.Clone(old.Products)
 	s.Filters = old.Filters.Replace(replaced)
 	s.Text = old.Text
-	s.hashes = old.hashes
+	s.hashes, s.own = old.hashes, old.own
 	for position, p := range replaced {
 		s.Products[position] = p
 	}
+	s.reassign(old, replaced)
 	if !sameText {
 		s.Text = rank.Build(s.Products, vocabulary)
 	} else if len(replaced) > 0 {
@@ -223,12 +244,44 @@ func (s *Snapshot) build(products []*product.Product, vocabulary *lexicon.Vocabu
 		sum := sha256.Sum256([]byte(p.ID))
 		s.hashes[position] = binary.LittleEndian.Uint64(sum[:])
 	}
+	own := map[string]*roaring.Bitmap{}
+	for position, p := range products {
+		for _, account := range named(p) {
+			if own[account] == nil {
+				own[account] = roaring.New()
+				s.own = s.own.With(account, own[account])
+			}
+			own[account].AddInt(position)
+		}
+	}
 	text.Wait()
+}
+
+// reassign brings own up to date for the accounts that have gained or lost their form of a replaced product.
+func (s *Snapshot) reassign(old *Snapshot, replaced map[int]*product.Product) {
+	flipped := map[string][]uint32{}
+	for position, after := range replaced {
+		before := old.Products[position]
+		for _, account := range concerned(before, after) {
+			if names(before, account) != names(after, account) {
+				flipped[account] = append(flipped[account], uint32(position))
+			}
+		}
+	}
+	for account, positions := range flipped {
+		own := roaring.BitmapOf(positions...)
+		if had := s.own.Get(account); had != nil {
+			own = roaring.Xor(own, had)
+		}
+		if s.own = s.own.With(account, own); own.IsEmpty() {
+			s.own = s.own.Without(account)
+		}
+	}
 }
 
 // classify sorts the products by who may see them.
 func (s *Snapshot) classify() {
-	s.public, s.open, s.Guaranteed, s.own = roaring.New(), roaring.New(), roaring.New(), map[string]*roaring.Bitmap{}
+	s.public, s.open, s.Guaranteed = roaring.New(), roaring.New(), roaring.New()
 	for position, p := range s.Products {
 		if p.VisibleTo("") {
 			s.public.AddInt(position)
@@ -242,26 +295,7 @@ func (s *Snapshot) classify() {
 		if !p.ExpiresAt.IsZero() {
 			s.expiring = append(s.expiring, position)
 		}
-		for _, account := range named(p) {
-			if s.own[account] == nil {
-				s.own[account] = roaring.New()
-			}
-			s.own[account].AddInt(position)
-		}
 	}
 	slices.SortFunc(s.expiring, func(a, b int) int { return s.Products[a].ExpiresAt.Compare(s.Products[b].ExpiresAt) })
 	s.variants, _ = lru.New[variant, *product.Product](20_000)
-}
-
-// named returns the accounts that have a form of their own of a product, which may be nil.
-func named(p *product.Product) []string {
-	switch {
-	case p == nil:
-		return nil
-	case !p.VisibleTo(""):
-		return p.Seller.OnlyAccounts
-	case len(p.Seller.AccountPrices) == 0:
-		return nil
-	}
-	return slices.Collect(maps.Keys(p.Seller.AccountPrices))
 }

@@ -5,8 +5,6 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"strconv"
-
-	"github.com/avails/avails/internal/adcp"
 )
 
 // Marks say when a layer last changed at all, and in anything but prices. A mark
@@ -32,19 +30,12 @@ type Feed struct {
 	Edition int `json:"edition,omitzero"`
 }
 
-// Overlay is what an account has besides its prices on single products.
-type Overlay struct {
-	// Discount is a percentage off every public price.
-	Discount adcp.Decimal `json:"discount,omitzero"`
-	Marks    Marks        `json:"marks"`
-}
-
 // Marks returns those of the view's layer.
 func (v View) Marks() Marks {
 	if v.Layer == "" {
 		return v.Feed.Public
 	}
-	return v.Overlays[v.Layer].Marks.Over(v.Feed.Public)
+	return v.Overlay(v.Layer).Marks.Over(v.Feed.Public)
 }
 
 // Token returns the opaque version of a layer at a mark. The scope is empty for

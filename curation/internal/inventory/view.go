@@ -25,7 +25,7 @@ func Shown(p *product.Product, account string, discount decimal.Decimal) *produc
 }
 
 // Firm is Shown, read from Redis for a transaction that puts money on it. It
-// also returns the stored product, which has the public prices.
+// also returns the stored product, which has the public prices and may lack other accounts'.
 func Firm(tx *store.Tx, id, account string, now time.Time) (shown, stored *product.Product, err error) {
 	document, err := tx.Row(table, productRow+id)
 	if err != nil || document == "" {
@@ -34,8 +34,11 @@ func Firm(tx *store.Tx, id, account string, now time.Time) (shown, stored *produ
 	if stored, err = product.Load(document); err != nil || stored.Expired(now) {
 		return nil, nil, err
 	}
-	overlay, err := decode[Overlay](tx.Row(table, overlayRow+account))
-	return Shown(stored, account, overlay.Discount.Decimal), stored, err
+	own, err := decode[terms](tx.Row(table, overlayRow+account))
+	if options := own.Prices[id]; options != nil {
+		stored = stored.WithBook(stored.Book.With(account, product.LoadPrices(string(options))))
+	}
+	return Shown(stored, account, own.Discount.Decimal), stored, err
 }
 
 // View is what one caller sees of a snapshot at one moment.
@@ -60,8 +63,11 @@ type variant struct {
 
 // HasOverlay reports whether an account sees anything other than the public layer.
 func (s *Snapshot) HasOverlay(account string) bool {
-	return s.own[account] != nil || !s.Overlays[account].Discount.IsZero()
+	return s.own.Has(account) || !s.Overlay(account).Discount.IsZero()
 }
+
+// HasOwn reports whether a product is private to an account, or has prices for it.
+func (s *Snapshot) HasOwn(account, productID string) bool { return names(s.Stored(productID), account) }
 
 // View returns what an account sees, or a caller without a token.
 func (s *Snapshot) View(account string, anonymous bool, now time.Time) View {
@@ -70,8 +76,8 @@ func (s *Snapshot) View(account string, anonymous bool, now time.Time) View {
 		v.Visible = s.open
 	} else if s.HasOverlay(account) {
 		v.Layer = account
-		v.discount = s.Overlays[account].Discount.Decimal
-		v.differing = s.own[account]
+		v.discount = s.Overlay(account).Discount.Decimal
+		v.differing = s.own.Get(account)
 		if v.differing != nil {
 			v.Visible = roaring.Or(s.public, v.differing)
 		}

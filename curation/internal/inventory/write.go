@@ -1,8 +1,6 @@
 package inventory
 
 import (
-	"maps"
-	"slices"
 	"strconv"
 	"time"
 
@@ -35,10 +33,10 @@ type Edit struct {
 type Writer struct {
 	// Snapshot is what the changes apply to. The transaction fails if it has moved on.
 	*Snapshot
-	inv      *Inventory
-	tx       *store.Tx
-	feed     Feed
-	overlays map[string]Overlay
+	inv     *Inventory
+	tx      *store.Tx
+	feed    Feed
+	pending map[string]*pending
 	// gained is how many more products each account has a form of its own of.
 	gained map[string]int
 }
@@ -50,7 +48,7 @@ func (inv *Inventory) Begin(tx *store.Tx) (*Writer, error) {
 	}
 	s, at := inv.At()
 	tx.Unmoved(table, at)
-	return &Writer{Snapshot: s, inv: inv, tx: tx, feed: s.Feed, overlays: map[string]Overlay{}, gained: map[string]int{}}, nil
+	return &Writer{Snapshot: s, inv: inv, tx: tx, feed: s.Feed, pending: map[string]*pending{}, gained: map[string]int{}}, nil
 }
 
 // Apply writes edits, none of which may be a no-op. Call it once.
@@ -63,6 +61,7 @@ func (w *Writer) Apply(edits []Edit) error {
 	var soonest time.Time
 	for _, e := range edits {
 		changed[e.ID] = e.After
+		w.fileBook(e)
 		expires := e.After != nil && !e.After.ExpiresAt.IsZero()
 		if expires && (soonest.IsZero() || e.After.ExpiresAt.Before(soonest)) {
 			soonest = e.After.ExpiresAt
@@ -75,7 +74,9 @@ func (w *Writer) Apply(edits []Edit) error {
 		return w.swap(merge(w.Products, changed))
 	}
 	for _, e := range edits {
-		w.tx.Put(table, productRow+e.ID, document(e.After))
+		if sameRow := w.books.Has(e.ID) && crowded(e.After) && onlyRepriced(e.Before, e.After); !sameRow {
+			w.tx.Put(table, productRow+e.ID, document(asInRow(e.After)))
+		}
 	}
 	w.putHeads()
 	return nil
@@ -90,12 +91,10 @@ func (w *Writer) ScheduleExpiry(now time.Time) {
 
 // SetDiscount gives an account a percentage off every public price.
 func (w *Writer) SetDiscount(account string, percent decimal.Decimal) {
-	overlay := w.overlay(account)
-	if overlay.Discount.Equal(percent) {
+	if w.overlay(account).Discount.Equal(percent) {
 		return
 	}
-	overlay.Discount = adcp.Dec(percent)
-	w.overlays[account] = overlay
+	w.rewrite(account).Discount = adcp.Dec(percent)
 	affected := int(w.public.GetCardinality())
 	w.log(Entry{Bulk: true}, effect{}, map[string]effect{account: {count: max(affected, 1)}})
 	w.putHeads()
@@ -104,6 +103,9 @@ func (w *Writer) SetDiscount(account string, percent decimal.Decimal) {
 // Announce logs a notice about a product's prices, and changes no price. planned is
 // the product as it would then be. It returns the entry's mark.
 func (w *Writer) Announce(n Notice, current, planned *product.Product) int64 {
+	if n.Account != "" {
+		current, planned = pricedFor(current, n.Account), pricedFor(planned, n.Account)
+	}
 	var public effect
 	if n.Reaches(current, "") {
 		public.count = 1
@@ -130,30 +132,18 @@ func document(p *product.Product) string {
 	return p.Document()
 }
 
-func (w *Writer) overlay(account string) Overlay {
-	if overlay, changed := w.overlays[account]; changed {
-		return overlay
-	}
-	return w.Overlays[account]
-}
-
-func (w *Writer) putHeads() {
-	w.tx.Put(table, feedRow, store.Encode(w.feed))
-	for account, overlay := range w.overlays {
-		w.tx.Put(table, overlayRow+account, store.Encode(overlay))
-	}
-}
-
 func (w *Writer) swap(products []*product.Product) error {
-	overlays := maps.Clone(w.Overlays)
-	maps.Copy(overlays, w.overlays)
+	accounts := w.terms
+	for account, p := range w.pending {
+		accounts = accounts.With(account, p.terms)
+	}
 	staged, err := w.inv.db.Stage(w.tx.Context(), func(yield func(string, string) bool) {
 		more := yield(feedRow, store.Encode(w.feed))
-		for account, overlay := range overlays {
-			more = more && yield(overlayRow+account, store.Encode(overlay))
+		for account, own := range accounts.All() {
+			more = more && yield(overlayRow+account, store.Encode(own))
 		}
 		for _, p := range products {
-			more = more && yield(productRow+p.ID, p.Document())
+			more = more && yield(productRow+p.ID, asInRow(p).Document())
 		}
 	})
 	w.tx.Swap(table, staged)
@@ -174,7 +164,7 @@ func (e *effect) add(before, after *product.Product, structure bool) {
 		e.count++
 		e.structure = true
 	default:
-		if change := product.Diff(before, after); change.Priced || len(change.Fields) > 0 {
+		if change := product.DiffShown(before, after); change.Priced || len(change.Fields) > 0 {
 			e.count++
 			e.structure = e.structure || len(change.Fields) > 0
 		}
@@ -187,10 +177,9 @@ func (w *Writer) effects(edits []Edit) (public effect, accounts map[string]effec
 	accounts = map[string]effect{}
 	for _, e := range edits {
 		public.add(Shown(e.Before, "", decimal.Zero), Shown(e.After, "", decimal.Zero), false)
-		before, after := named(e.Before), named(e.After)
-		for _, account := range distinct(slices.Concat(before, after)) {
+		for _, account := range concerned(e.Before, e.After) {
 			discount, sum := w.overlay(account).Discount.Decimal, accounts[account]
-			changesLayer := slices.Contains(before, account) != slices.Contains(after, account)
+			changesLayer := names(e.Before, account) != names(e.After, account)
 			sum.add(Shown(e.Before, account, discount), Shown(e.After, account, discount), changesLayer)
 			if sum.count > 0 {
 				accounts[account] = sum
@@ -220,27 +209,31 @@ func (w *Writer) logEdits(edits []Edit) {
 		e := edits[i]
 		public, accounts := w.effects(edits[i : i+1])
 		w.countOwn(edits[i : i+1])
+		if onlyRepriced(e.Before, e.After) {
+			repriced := concerned(e.Before, e.After)
+			e.Before, e.After = pricedFor(e.Before, repriced...), pricedFor(e.After, repriced...)
+		}
 		w.log(Entry{ProductID: e.ID, Before: document(e.Before), After: document(e.After), Reason: e.Reason}, public, accounts)
 	}
 }
 
 func (w *Writer) countOwn(edits []Edit) {
 	for _, e := range edits {
-		for _, account := range distinct(named(e.Before)) {
-			w.gained[account]--
-		}
-		for _, account := range distinct(named(e.After)) {
-			w.gained[account]++
+		for _, account := range concerned(e.Before, e.After) {
+			if names(e.Before, account) {
+				w.gained[account]--
+			}
+			if names(e.After, account) {
+				w.gained[account]++
+			}
 		}
 	}
 }
 
-func distinct(ids []string) []string { return slices.Compact(slices.Sorted(slices.Values(ids))) }
-
 // layered is HasOverlay, after the entries logged so far.
 func (w *Writer) layered(account string) bool {
 	own := w.gained[account]
-	if stored := w.own[account]; stored != nil {
+	if stored := w.own.Get(account); stored != nil {
 		own += int(stored.GetCardinality())
 	}
 	return own > 0 || !w.overlay(account).Discount.IsZero()
@@ -273,11 +266,10 @@ func (w *Writer) log(entry Entry, public effect, accounts map[string]effect) {
 	entry.Public = step(&w.feed.Public, public)
 	entry.Accounts = map[string]Step{}
 	for account, e := range accounts {
-		overlay := w.overlay(account)
+		overlay := w.pendingOf(account)
 		s := step(&overlay.Marks, e)
 		s.Layered, s.Discount = w.layered(account), overlay.Discount
 		entry.Accounts[account] = s
-		w.overlays[account] = overlay
 	}
 	w.tx.Do("XADD", logKey, "MAXLEN", w.inv.logLength, strconv.FormatInt(entry.Seq, 10)+"-0", "entry", store.Encode(entry))
 	w.tx.Schedule(JobFanOut, "all", entry.At)

@@ -24,8 +24,19 @@ func (c Change) None() bool { return len(c.Fields) == 0 && !c.Priced && !c.Selle
 // Diff compares by value: spacing, the order of members and the spelling of
 // numbers make no difference. Neither product may be nil.
 func Diff(before, after *Product) Change {
+	change := DiffShown(before, after)
+	if before.doc[before.buyerEnd:] != after.doc[after.buyerEnd:] {
+		was, is := shape.ParseValid(before.doc).Get("seller"), shape.ParseValid(after.doc).Get("seller")
+		change.Seller = was.Len()+is.Len() > 0 && !sameValue(was, is)
+	}
+	change.Seller = change.Seller || len(Repriced(before.Book, after.Book)) > 0
+	return change
+}
+
+// DiffShown is Diff for what a buyer sees. It reads nothing of seller, however long that is.
+func DiffShown(before, after *Product) Change {
 	var change Change
-	beforeDoc, afterDoc := before.Document(), after.Document()
+	beforeDoc, afterDoc := before.shownText(), after.shownText()
 	if beforeDoc == afterDoc {
 		return change
 	}
@@ -54,8 +65,6 @@ func (c *Change) note(name string, before, after shape.Value) {
 		return
 	}
 	switch name {
-	case "seller":
-		c.Seller = before.Len()+after.Len() > 0
 	case "pricing_options":
 		c.Priced = true
 	case "signal_targeting_options":

@@ -26,34 +26,12 @@ func (p *Product) WithPublicPrices(options jsontext.Value) (*Product, *shape.Fau
 	if fault != nil {
 		return nil, fault
 	}
-	return Parse([]byte(p.WithPrices(prices).Document()))
-}
-
-// WithAccountPrices sets an account's own pricing options. Nil removes them.
-func (p *Product) WithAccountPrices(accountID string, options jsontext.Value) (*Product, *shape.Fault) {
-	_, had := p.Seller.AccountPrices[accountID]
-	switch {
-	case len(options) > 0:
-		if _, fault := ParsePrices(options); fault != nil {
-			return nil, fault
-		}
-	case !had:
-		return p, nil
-	case len(p.Seller.AccountPrices) > 1:
-		options = jsontext.Value("null")
-	case p.sellerValue().Len() > 1:
-		return p.Patch([]byte(`{"seller":{"account_pricing":null}}`))
-	default:
-		return p.Patch([]byte(`{"seller":null}`))
+	repriced, fault := Parse([]byte(p.WithPrices(prices).bookless()))
+	if fault != nil {
+		return nil, fault
 	}
-	patch, err := jsontext.AppendQuote([]byte(`{"seller":{"account_pricing":{`), accountID)
-	if err != nil {
-		return nil, shape.Faultf("account_id", "must be valid UTF-8")
-	}
-	return p.Patch(append(append(append(patch, ':'), options...), "}}}"...))
+	return repriced.WithBook(p.Book), nil
 }
-
-func (p *Product) sellerValue() shape.Value { return shape.ParseValid(p.doc).Get("seller") }
 
 // appendMerged keeps the target's order of members and spelling of numbers.
 func appendMerged(dst []byte, target, patch shape.Value) []byte {

@@ -149,7 +149,7 @@ func (p *Product) Keeping(wanted func(*Price) bool) *Product {
 // it has some, else the public prices less the discount. It returns p itself
 // when those are the public prices.
 func (p *Product) ForAccount(accountID string, discountPercent decimal.Decimal) *Product {
-	prices, own := p.Seller.AccountPrices[accountID]
+	prices, own := p.Book.Lookup(accountID)
 	if !own {
 		if !discountPercent.IsPositive() {
 			return p

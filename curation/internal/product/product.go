@@ -40,10 +40,12 @@ type Product struct {
 	FormatIDs []adcp.FormatID
 	Prices    []Price
 	Seller    Seller
+	// Book is seller.account_pricing.
+	Book PriceBook
 	// Traits is never nil. Copies with other prices share it.
 	*Traits
 
-	// doc is compact, with seller last. A buyer sees doc[:buyerEnd], and any derived format options.
+	// doc is compact, with seller last and without Book. A buyer sees doc[:buyerEnd], and any derived format options.
 	doc                              string
 	buyerEnd, pricesStart, pricesEnd int32
 	// repriced says that Prices, not doc, holds pricing_options.
@@ -111,7 +113,8 @@ func sellerLast(v shape.Value) shape.Value {
 }
 
 func read(v shape.Value) *Product {
-	p := &Product{doc: v.Raw(), Exclusivity: "none", Traits: traitsOf(v), Seller: Seller{Particulars: noParticulars}}
+	v, book := takeBook(v)
+	p := &Product{doc: v.Raw(), Book: book, Exclusivity: "none", Traits: traitsOf(v), Seller: Seller{Particulars: noParticulars}}
 	for name, member := range v.Members() {
 		start, end := member.Span()
 		switch name {
@@ -167,8 +170,15 @@ func readFormatID(v shape.Value) adcp.FormatID {
 	}
 }
 
-// Document returns the stored form, with seller. No buyer may see it.
+// Document returns the whole product, with seller. No buyer may see it.
 func (p *Product) Document() string {
+	if p.Book.Len() == 0 {
+		return p.bookless()
+	}
+	return p.withBookText(p.bookless())
+}
+
+func (p *Product) bookless() string {
 	if !p.repriced {
 		return p.doc
 	}
@@ -188,12 +198,15 @@ func (p *Product) Size() int {
 // the document anew, which takes some microseconds.
 func (p *Product) Member(name string) shape.Value { return p.value().Get(name) }
 
-// value parses the buyer's JSON, without derived format options.
-func (p *Product) value() shape.Value {
+// value parses shownText.
+func (p *Product) value() shape.Value { return shape.ParseValid(p.shownText()) }
+
+// shownText is the buyer's JSON, without derived format options.
+func (p *Product) shownText() string {
 	if !p.repriced && int(p.buyerEnd) == len(p.doc)-1 {
-		return shape.ParseValid(p.doc)
+		return p.doc
 	}
-	return shape.ParseValid(string(append(p.appendOpen(make([]byte, 0, len(p.doc)), nil), '}')))
+	return string(append(p.appendOpen(make([]byte, 0, p.buyerEnd+1), nil), '}'))
 }
 
 // VisibleTo reports whether an account may see the product. The empty id stands

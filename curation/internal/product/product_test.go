@@ -179,7 +179,7 @@ func TestPrices(t *testing.T) {
 		t.Errorf("removing the last left %s", without.Document())
 	}
 	public, _ := p.WithPublicPrices([]byte(`[ ` + ownPrice + ` ]`))
-	if public.Prices[0].Currency != "EUR" || len(public.Seller.AccountPrices) != 1 {
+	if public.Prices[0].Currency != "EUR" || public.Book.Len() != 1 {
 		t.Errorf("WithPublicPrices gave %s", public.Document())
 	}
 }
