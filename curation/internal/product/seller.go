@@ -34,8 +34,7 @@ type Particulars struct {
 	Categories  []string
 	Disclosures []Disclosure
 
-	OnlyAccounts  []string
-	AccountPrices map[string][]Price
+	OnlyAccounts []string
 
 	// Each rate is a share of impressions, and 0 when it is not stated.
 	ClickRate, CompletionRate, ConversionRate, ViewabilityRate decimal.Decimal
@@ -123,12 +122,6 @@ func readParticulars(v shape.Value) *Particulars {
 		Stock: Stock{
 			stock.Get("ids").Texts(), stock.Get("gtins").Texts(), stock.Get("categories").Texts(), stock.Get("tags").Texts(),
 		},
-	}
-	if pricing := v.Get("account_pricing"); pricing.Len() > 0 {
-		r.AccountPrices = make(map[string][]Price, pricing.Len())
-		for account, options := range pricing.Members() {
-			r.AccountPrices[account] = readPrices(options)
-		}
 	}
 	if levels := v.Get("geo_targeting"); levels.Exists() {
 		r.GeoTargeting = []adcp.GeoTargeting{}

@@ -124,7 +124,7 @@ func TestMappingAndDefaults(t *testing.T) {
 	card := read(t, "Thing,Tarif,Status,Owner,Account\nCafé Talk,$20,odd,Sales,\nCafé Talk,$18,,,acc\n", o)
 	p := card.Products[0]
 	got := fmt.Sprint(p.ID, p.Channels, p.DeliveryType, p.Seller.Countries, p.FormatIDs[0].ID, " ", p.Prices[0].ID, " ",
-		p.Seller.AccountPrices["acc"][0].Amount, card.UnusedColumns)
+		p.Book.Get("acc")[0].Amount, card.UnusedColumns)
 	if want := "cafe_talk[podcast]non_guaranteed[CA]host_read cpm_cad_auction 18 [Owner]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
