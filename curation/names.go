@@ -104,6 +104,8 @@ type (
 const (
 	// BriefInReview is the message of a task whose brief waits for a reviewer.
 	BriefInReview = discovery.BriefInReview
+	// StandardTerms, in an AccountEdit, returns an account to the payment terms that the publisher offers to all.
+	StandardTerms = accounts.StandardTerms
 	// JobFeedChanged is the kind of job that every change to the feed schedules.
 	JobFeedChanged = inventory.JobFanOut
 )

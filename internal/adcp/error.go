@@ -44,6 +44,8 @@ const (
 	ServiceUnavailable Code = "SERVICE_UNAVAILABLE"
 	UnsupportedFeature Code = "UNSUPPORTED_FEATURE"
 	VersionUnsupported Code = "VERSION_UNSUPPORTED"
+
+	PaymentTermsNotSupported Code = "PAYMENT_TERMS_NOT_SUPPORTED"
 )
 
 // recoveries lists the codes whose recovery is not "correctable".

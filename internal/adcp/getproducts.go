@@ -126,7 +126,7 @@ var GetProductsShape = EnvelopeShape.With(
 		shape.Case(ScopeProduct, refinementShape("product_id", "include omit more_like_this")),
 		shape.Case(ScopeProposal, refinementShape("proposal_id", "include omit finalize")),
 	)).Describe("Changes to an earlier answer. Refine mode only. finalize holds the inventory, and cannot be mixed with other entries.")),
-	shape.Optional("brand", BrandRefShape.Describe("The advertiser.")),
+	shape.Optional("brand", AdvertiserShape.Describe("The advertiser.")),
 	shape.Optional("account", AccountRefShape),
 	shape.Optional("catalog", CatalogShape.Describe("Items to promote. Needs brand.")),
 	shape.Optional("property_list", PropertyListRefShape),

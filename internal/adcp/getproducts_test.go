@@ -21,7 +21,7 @@ func parseGetProducts(doc []byte) error {
 
 // stricter matches the refusals that docs/filters.md lists as going beyond the schema.
 var stricter = regexp.MustCompile(`when buying_mode is|share a call with a finalize|names the same|must not be (after|more than)|` +
-	`geometry\.coordinates|idempotency_key|account_id must not be empty`)
+	`geometry\.coordinates|idempotency_key|account_id must not be empty|brand\.industries\S* must have at most`)
 
 func TestGetProductsAgreesWithTheSchema(t *testing.T) {
 	shapetest.Load(t, "media-buy/get-products-request.json").Compare(t, 1500, parseGetProducts, func(doc []byte, ours error) bool {

@@ -33,6 +33,12 @@ var BrandRefShape = shape.Object(
 	).With(shape.Each("voice tagline", shape.String())...).CheckValue)),
 ).Closed()
 
+// IndustryShape states one of an advertiser's industries. AdCP's own have under 40 characters.
+var IndustryShape = shape.String().MaxLength(100)
+
+// AdvertiserShape states the BrandRef that a request speaks for, whose industries are judged and stored.
+var AdvertiserShape = BrandRefShape.With(shape.Optional("industries", shape.Array(IndustryShape).MaxItems(10)))
+
 // AccountRef names an account by its id, or else by brand and operator.
 type AccountRef struct {
 	AccountID string    `json:"account_id,omitempty"`
@@ -45,7 +51,7 @@ type AccountRef struct {
 var AccountRefShape = shape.AnyOf(
 	shape.Object(shape.Required("account_id", shape.String().MinLength(1))).Closed(),
 	shape.Object(
-		shape.Required("brand", BrandRefShape),
+		shape.Required("brand", AdvertiserShape),
 		shape.Required("operator", DomainShape),
 		shape.Optional(TestMember, shape.Bool()),
 	).Closed(),

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -62,6 +63,15 @@ var (
 		close_convert_lead disqualify_lead complete_registration subscribe follow content_view watch_milestone start_trial
 		app_install app_launch contact schedule donate submit_application custom`)
 )
+
+// PaymentTermsShape lists an account's payment terms, with the least credit first.
+var PaymentTermsShape = shape.Words("prepay net_15 net_30 net_45 net_60 net_90")
+
+// Industries is the top level of AdCP's classification of advertisers.
+var Industries = strings.Fields(`automotive beauty_cosmetics cannabis cpg dating education energy_utilities fashion_apparel finance
+	food_beverage gambling_betting gaming government_nonprofit healthcare home_garden media_entertainment
+	pets professional_services real_estate recruitment_hr retail sports_fitness technology telecom
+	transportation_logistics travel_hospitality`)
 
 // ParseTimeOrDay reads a time such as 2027-03-01T09:00:00Z, or a day, which then begins at a zone's midnight.
 func ParseTimeOrDay(text string, zone *time.Location) (time.Time, error) {

@@ -28,7 +28,7 @@ var (
 	armShape       = about("task_id", shape.Required("arm", shape.Words("submitted")))
 
 	accountFixture = shape.Optional("fixture", shape.Object(
-		shape.Optional("brand", adcp.BrandRefShape), shape.Optional("operator", adcp.DomainShape),
+		shape.Optional("brand", adcp.AdvertiserShape), shape.Optional("operator", adcp.DomainShape),
 		shape.Optional("billing", accounts.BillingShape), shape.Optional("status", accounts.StatusShape),
 	))
 	orderFixture = shape.Optional("fixture", shape.Object(

@@ -47,6 +47,8 @@ type Account struct {
 	Billing       string         `json:"billing,omitempty"`
 	PaymentTerms  string         `json:"payment_terms,omitempty"`
 	BillingEntity jsontext.Value `json:"billing_entity,omitzero"`
+	// OfferedTerms are payment terms that the publisher gave this account, in place of those that it offers to all.
+	OfferedTerms string `json:"offered_payment_terms,omitempty"`
 	// Synced says that its buyer made it, with sync_accounts, and so may close it.
 	Synced bool `json:"synced,omitzero"`
 }
@@ -64,6 +66,15 @@ func synced(b Buyer, ref adcp.AccountRef) *Account {
 		Brand: brand, Operator: ref.Operator, Sandbox: ref.Flag().Test, Synced: true,
 	}
 }
+
+// SetStatus gives the account a status of the publisher's. What the publisher has closed, the buyer cannot reopen.
+func (a *Account) SetStatus(status string) {
+	a.Status = status
+	a.Synced = a.Synced && status != Closed
+}
+
+// stopped reports whether the publisher has stopped the account. One that its own buyer closed is merely out of use.
+func (a *Account) stopped() bool { return a.Status != Active && (a.Status != Closed || !a.Synced) }
 
 func (a *Account) grantedTo(principal string) bool { return slices.Contains(a.Buyers, principal) }
 

@@ -149,8 +149,8 @@ func (d *Directory) Catalog(ctx context.Context, b Buyer, asked *adcp.Catalog) (
 	}
 	account := b.Account
 	// A buyer with one account need not name it to use its own catalog.
-	if own := d.mirror.Get().byBuyer[b.Principal]; account == "" && len(own) == 1 {
-		account = own[0].ID
+	if own := d.mirror.Get().byBuyer.Get(b.Principal); account == "" && own.Len() == 1 {
+		account = own.Keys()[0]
 	}
 	kept, err := decodeCatalogs(d.DB.Get(ctx, catalogsKey.Of(account)))
 	if err != nil {

@@ -30,7 +30,7 @@ type Directory struct {
 
 // Open loads the accounts.
 func Open(ctx context.Context, o Options) (*Directory, error) {
-	mirror, err := store.NewMirror(ctx, o.DB, table, nextIndex)
+	mirror, err := store.NewMirror(ctx, o.DB, table, o.nextIndex)
 	if err != nil {
 		return nil, err
 	}
@@ -41,14 +41,19 @@ func Open(ctx context.Context, o Options) (*Directory, error) {
 func (d *Directory) CatchUp(ctx context.Context) error { return d.mirror.Sync(ctx) }
 
 // Get returns an account, which must not be changed, or nil.
-func (d *Directory) Get(id string) *Account { return d.mirror.Get().byID[id] }
+func (d *Directory) Get(id string) *Account { return d.mirror.Get().byID.Get(id) }
 
 // Of returns a principal's accounts by id, or every account for the empty principal.
 func (d *Directory) Of(principal string) []*Account {
 	if principal == "" {
-		return d.mirror.Get().sorted()
+		return d.mirror.Get().byID.Values()
 	}
-	return d.mirror.Get().byBuyer[principal]
+	return d.mirror.Get().byBuyer.Get(principal).Values()
+}
+
+// Full reports whether a principal has as many accounts as it may, counting some more that are being made.
+func (d *Directory) Full(principal string, more int) bool {
+	return d.mirror.Get().byBuyer.Get(principal).Len()+more >= d.PerBuyer
 }
 
 // Resolve returns the buyer that a principal is when it names an account, which

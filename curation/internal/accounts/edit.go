@@ -22,6 +22,8 @@ type AccountEdit struct {
 	Operator string        `json:"operator,omitempty"`
 	Status   string        `json:"status,omitempty"`
 	Discount *adcp.Decimal `json:"discount_percent,omitempty"`
+	// PaymentTerms are one of AdCP's, or StandardTerms.
+	PaymentTerms string `json:"payment_terms,omitempty"`
 }
 
 // Edit applies the operator's change.
@@ -46,6 +48,7 @@ func (d *Directory) edit(tx *store.Tx, e AccountEdit) (*Account, error) {
 	if err := e.apply(a); err != nil {
 		return nil, err
 	}
+	d.Policy.giveTerms(a, e.PaymentTerms)
 	Save(tx, a)
 	if e.Discount == nil {
 		return a, nil
@@ -68,13 +71,13 @@ func (e AccountEdit) apply(a *Account) error {
 	a.Buyers = slices.DeleteFunc(a.Buyers, func(principal string) bool { return principal == e.Revoke })
 	a.Name = cmp.Or(e.Name, a.Name)
 	a.Operator = cmp.Or(e.Operator, a.Operator)
-	a.Status = cmp.Or(e.Status, a.Status)
+	if e.Status != "" {
+		a.SetStatus(e.Status)
+	}
 	if e.Brand != "" {
 		a.Brand = &adcp.BrandRef{Domain: e.Brand}
 		a.Operator = cmp.Or(a.Operator, e.Brand)
 	}
-	// What the publisher has closed, the buyer cannot reopen.
-	a.Synced = a.Synced && e.Status != Closed
 	return nil
 }
 

@@ -76,24 +76,6 @@ func (p Policy) industries(brand *adcp.BrandRef, wait bool) []string {
 	return slices.Concat(p.Stated(*brand, wait), brand.Industries)
 }
 
-// Categories are the broad industries in which advertisers compete for a category-exclusive
-// product, going by what is known of them already.
-func (p Policy) Categories(brands []*adcp.BrandRef) []string { return p.categories(brands, false) }
-
-// VettedCategories is Categories for a hold or a booking, as Vet is to Screen.
-func (p Policy) VettedCategories(brands []*adcp.BrandRef) []string { return p.categories(brands, true) }
-
-func (p Policy) categories(brands []*adcp.BrandRef, wait bool) (categories []string) {
-	for _, brand := range brands {
-		for _, industry := range p.industries(brand, wait) {
-			broad, _, _ := strings.Cut(strings.ToLower(industry), ".")
-			categories = append(categories, broad)
-		}
-	}
-	slices.Sort(categories)
-	return slices.Compact(categories)
-}
-
 // Distinct returns brands in their order, each once.
 func Distinct(brands []*adcp.BrandRef) (kept []*adcp.BrandRef) {
 	seen := map[string]bool{}

@@ -45,7 +45,7 @@ func (d *Directory) Plan(tx *store.Tx, principal string, asked AccountSync) (a *
 		return nil, "", err
 	case a == nil && !asked.Provision, a != nil && !a.grantedTo(principal):
 		return nil, "", NotFound()
-	case a == nil && len(d.Of(principal))+asked.Created >= d.PerBuyer:
+	case a == nil && d.Full(principal, asked.Created):
 		return nil, "", adcp.Invalid("brand", "a buyer may have at most %d accounts", d.PerBuyer)
 	case a == nil:
 		a = synced(buyer, asked.Ref)
@@ -53,6 +53,9 @@ func (d *Directory) Plan(tx *store.Tx, principal string, asked AccountSync) (a *
 		a.Status = Active
 	}
 	if err := d.Policy.Screen(cmp.Or(asked.Ref.Brand, a.Brand)); err != nil {
+		return nil, "", err
+	}
+	if err := d.Policy.checkTerms(a, asked.PaymentTerms); err != nil {
 		return nil, "", err
 	}
 	a.Billing = cmp.Or(asked.Billing, a.Billing)

@@ -53,9 +53,14 @@ func (f *Finder) Search(ctx context.Context, b accounts.Buyer, r *adcp.GetProduc
 func (s *Search) start(ctx context.Context, b accounts.Buyer) error {
 	f, r := s.finder, s.Request
 	now := f.Clock.Now()
+	brands, layer := f.Accounts.Advertisers(b, r.Brand, r.Account), b.Account
+	// The feed is the account's rate card, whoever it is read for. A plan is for its advertiser.
+	if r.BuyingMode != adcp.ModeWholesale {
+		layer = f.Accounts.PricedAs(b, brands)
+	}
 	*s = Search{
-		Buyer: b, Request: r, Brands: f.Accounts.Advertisers(b, r.Brand, r.Account), Now: now,
-		finder: f, view: f.Inventory.Get().View(b.Account, b.Anonymous(), now), claims: f.Ledger.Get(),
+		Buyer: b, Request: r, Brands: brands, Now: now,
+		finder: f, view: f.Inventory.Get().View(layer, b.Anonymous(), now), claims: f.Ledger.Get(),
 	}
 	if err := f.Accounts.Policy.Screen(s.Brands...); err != nil {
 		return err

@@ -17,7 +17,7 @@ func (x *Sandbox) SeedAccount(fixture accounts.Account) error {
 		return err
 	case before != nil && (!before.Sandbox || !slices.Equal(before.Buyers, owners)):
 		return notFree("params.account_id")
-	case before == nil && len(directory.Of(x.buyer.Principal)) >= directory.PerBuyer:
+	case before == nil && directory.Full(x.buyer.Principal, 0):
 		return adcp.Invalid("params.account_id", "a buyer may have at most %d accounts", directory.PerBuyer)
 	}
 	accounts.Save(x.tx, &accounts.Account{
@@ -39,7 +39,7 @@ func (x *Sandbox) ForceAccount(id, status string) (previous string, err error) {
 		return a.Status, adcp.Errorf(adcp.InvalidState, "the account is %s, which is final", a.Status)
 	}
 	previous = a.Status
-	a.Status = status
+	a.SetStatus(status)
 	accounts.Save(x.tx, a)
 	return previous, nil
 }

@@ -5,6 +5,7 @@
 package sandbox
 
 import (
+	"slices"
 	"time"
 
 	"github.com/avails/avails/curation/internal/accounts"
@@ -47,6 +48,9 @@ type Grounds struct {
 // Bend sets every option in which a sandbox differs from production. Call it before anything is served.
 func (g *Grounds) Bend() {
 	g.Accounts.TestAccounts = true
+	// Storyboards set up accounts on these terms, and expect them to be taken.
+	publisher := &g.Accounts.Policy.Publisher
+	publisher.PaymentTerms = slices.Concat(publisher.PaymentTerms, []string{"net_30", "net_45", "net_60"})
 	g.Orders.Mark.Test = true
 	// A conformance test finalizes two large proposals in one call, and cannot wait for a person.
 	g.Rules.EachDealAlone = true

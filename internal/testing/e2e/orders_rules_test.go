@@ -39,7 +39,7 @@ func TestReviewRulesFollowAnOrder(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "review: {accounts: [acc_demo_2], discount_percent: 20}")
 	s.Stock(limited(""))
-	committed := finalizeAs(s, e2e.Buyer2, draftFor(t, s, e2e.Buyer2, "1000")).At("proposals.0")
+	committed := finalizeAs(s, e2e.Buyer2, draftFor(t, s, e2e.Buyer2, "1000", `"brand":{"domain":"northpeak.example"}`)).At("proposals.0")
 	withdrawn(t, s, "a reviewed account, named only in the order", orderFor(s, e2e.Buyer2, booking(committed, "1000")))
 
 	const auction = `"pricing_model":"cpm","floor_price":`

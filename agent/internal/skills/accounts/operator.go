@@ -13,6 +13,7 @@ func (s Skills) operators() []*call.Skill {
 		call.Operator("edit_account", call.Does(s.edit), shape.Required("account_id", call.NameShape),
 			shape.Optional("grant", call.NameShape), shape.Optional("revoke", call.NameShape), shape.Optional("name", shape.String().MaxLength(200)),
 			shape.Optional("brand", adcp.DomainShape), shape.Optional("operator", adcp.DomainShape), shape.Optional("status", StatusShape),
+			shape.Optional("payment_terms", shape.Enum(append(adcp.PaymentTermsShape.Choices(), curation.StandardTerms)...)),
 			shape.Optional("discount_percent", shape.Number().Min(0).Below(100))),
 	}
 }

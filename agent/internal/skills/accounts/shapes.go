@@ -35,9 +35,9 @@ var (
 	entryShape = shape.Object(
 		shape.Optional("account",
 			adcp.AccountRefShape.Describe("An existing account, to change its settings. Else give brand, operator and billing.")),
-		shape.Optional("brand", adcp.BrandRefShape), shape.Optional("operator", adcp.DomainShape), shape.Optional("billing", BillingShape),
+		shape.Optional("brand", adcp.AdvertiserShape), shape.Optional("operator", adcp.DomainShape), shape.Optional("billing", BillingShape),
 		shape.Optional("billing_entity", BusinessShape),
-		shape.Optional("payment_terms", shape.Words("net_15 net_30 net_45 net_60 net_90 prepay")),
+		shape.Optional("payment_terms", adcp.PaymentTermsShape.Describe("Terms that the publisher does not offer are refused.")),
 		shape.Optional(adcp.TestMember, shape.Bool()),
 		// A fault inside one fails its account alone, so they are checked later.
 		shape.Optional("notification_configs", shape.Array(shape.Object()).Describe(

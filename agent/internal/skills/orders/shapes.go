@@ -27,8 +27,8 @@ var (
 
 // createShape states adcp.CreateMediaBuy.
 var createShape = writeShape.With(
-	shape.Required("brand", adcp.BrandRefShape),
-	shape.Optional("advertiser_industry", referenceShape),
+	shape.Required("brand", adcp.AdvertiserShape),
+	shape.Optional("advertiser_industry", adcp.IndustryShape.MinLength(1)),
 	shape.Optional("proposal_id", referenceShape.Describe("A finalized proposal. Send it with total_budget, or send packages instead.")),
 	shape.Optional("total_budget",
 		shape.Object(shape.Required("amount", budgetShape), shape.Required("currency", adcp.CurrencyShape)).Closed()),

@@ -23,9 +23,9 @@ type accountList struct {
 func showAccounts(s *remote.Session, list accountList) {
 	var rows [][]string
 	for _, a := range list.Accounts {
-		rows = append(rows, []string{a.ID, a.Name, a.Status, strings.Join(a.Buyers, ", "), a.Discount.String() + "%"})
+		rows = append(rows, []string{a.ID, a.Name, a.Status, strings.Join(a.Buyers, ", "), a.Discount.String() + "%", a.PaymentTerms})
 	}
-	s.Table("ID,NAME,STATUS,BUYERS,DISCOUNT", rows)
+	s.Table("ID,NAME,STATUS,BUYERS,DISCOUNT,TERMS", rows)
 }
 
 // AccountCommand returns `avails account`.
@@ -33,11 +33,13 @@ func AccountCommand() *cobra.Command {
 	e := new(accountEdit)
 	grant := remote.Command("grant ACCOUNT BUYER", "Let a buyer act for an account, creating the account if need be",
 		cobra.ExactArgs(2), e.grant)
-	set := remote.Command("set ACCOUNT", "Change an account's name, brand, operator or status", cobra.ExactArgs(1), e.apply)
+	set := remote.Command("set ACCOUNT", "Change an account's name, brand, operator, status or payment terms", cobra.ExactArgs(1), e.apply)
 	for _, command := range []*cobra.Command{grant, set} {
 		command.Flags().StringVar(&e.Name, "name", "", "the account's `NAME`")
 		command.Flags().StringVar(&e.Brand, "brand", "", "the advertiser's `DOMAIN`")
 		command.Flags().StringVar(&e.Operator, "operator", "", "the agency's `DOMAIN`")
+		command.Flags().StringVar(&e.PaymentTerms, "payment-terms", "",
+			"its own `TERMS`: prepay, net_15, net_30, net_45, net_60 or net_90; or standard, for those offered to all")
 	}
 	set.Flags().StringVar(&e.Status, "status", "", "active, payment_required, suspended or closed")
 	return remote.Group("account", "Grant accounts to buyers, and set their prices", grant, set, accountPricesCommand(),

@@ -1,0 +1,52 @@
+package accounts
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/avails/avails/internal/adcp"
+)
+
+// StandardTerms, in the operator's edit, returns an account to the payment terms that the publisher offers to all.
+const StandardTerms = "standard"
+
+// offeredTerms returns the payment terms that an account's buyer may choose, with the least credit first.
+// Terms of the account's own are the most credit that it may have, so they can also take credit away.
+func (p Policy) offeredTerms(a *Account) (offered []string) {
+	for _, terms := range adcp.PaymentTermsShape.Choices() {
+		if terms == a.OfferedTerms {
+			return append(offered, terms)
+		}
+		if slices.Contains(p.Publisher.PaymentTerms, terms) {
+			offered = append(offered, terms)
+		}
+	}
+	return offered
+}
+
+// checkTerms refuses a buyer's change to payment terms that are not offered to its account.
+func (p Policy) checkTerms(a *Account, asked string) error {
+	offered := p.offeredTerms(a)
+	if asked == "" || asked == a.PaymentTerms || slices.Contains(offered, asked) {
+		return nil
+	}
+	advice := "leave payment_terms out"
+	if len(offered) > 0 {
+		advice = "choose " + strings.Join(offered, " or ")
+	}
+	return adcp.Errorf(adcp.PaymentTermsNotSupported, "%s is not offered to this account; %s, or ask the publisher", asked, advice).
+		At("payment_terms")
+}
+
+// giveTerms applies the operator's choice, which may be empty.
+func (p Policy) giveTerms(a *Account, terms string) {
+	switch terms {
+	case "":
+	case StandardTerms:
+		if a.OfferedTerms = ""; !slices.Contains(p.Publisher.PaymentTerms, a.PaymentTerms) {
+			a.PaymentTerms = ""
+		}
+	default:
+		a.OfferedTerms, a.PaymentTerms = terms, terms
+	}
+}
