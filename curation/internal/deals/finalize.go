@@ -90,6 +90,9 @@ func (f *finalizing) firmUp() error {
 		if err != nil {
 			return err
 		}
+		if err := standing.MayBuy(p.Plan.ProductIDs()); err != nil {
+			return err
+		}
 		d := &deal{Deal: review.Deal{Plan: p.Plan}, proposal: p, brands: brands, standing: standing, field: discovery.ProposalField(i)}
 		keeps := func(productID string) bool { return f.work.Approved || p.Quotes(productID) }
 		if err := f.price(f.tx, f.search.Buyer.Account, d, keeps); err != nil {

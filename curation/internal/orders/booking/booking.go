@@ -197,8 +197,10 @@ func (b *booking) mayGrow() (err error) {
 	if task := b.before.Review; b.grows && task != "" && task != b.work.TaskID {
 		return adcp.Errorf(adcp.InvalidState, "another change to this order is under review in %s; wait for that task, or cancel it", task)
 	}
-	b.standing, err = b.Accounts.Admit(b.tx, b.work.Buyer, b.order.Brands)
-	return err
+	if b.standing, err = b.Accounts.Admit(b.tx, b.work.Buyer, b.order.Brands); err != nil {
+		return err
+	}
+	return b.standing.MayBuy(b.touched)
 }
 
 // claimEach has put place the order's claims on each touched product, and names every shortage at once.
