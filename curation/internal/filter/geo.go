@@ -3,13 +3,13 @@ package filter
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/paulmach/orb"
 	"github.com/paulmach/orb/geo"
 	"github.com/paulmach/orb/planar"
 
 	"github.com/avails/avails/curation/internal/filter/facet"
+	"github.com/avails/avails/curation/internal/filter/place"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -31,86 +31,54 @@ var (
 	metros  = facet.OfList(func(p *product.Product) []adcp.Metro { return p.Seller.Metros })
 )
 
-// A postalCode is an area that a product covers, or covers a part of.
-type postalCode struct {
-	country, system, code string
-	part                  bool
-}
-
-var postalSpacing = strings.NewReplacer(" ", "", "-", "")
-
-func plainPostalCode(code string) string { return strings.ToUpper(postalSpacing.Replace(code)) }
-
-// district returns the wider area that a ZIP+4 or a full postcode lies in.
-func (c postalCode) district() (postalCode, bool) {
-	switch {
-	case len(c.code) < 5:
-	case c.system == "zip_plus_four":
-		return postalCode{country: c.country, system: "zip", code: c.code[:5]}, true
-	case c.system == "full" && c.country == "GB":
-		return postalCode{country: c.country, system: "outward", code: c.code[:len(c.code)-3]}, true
-	case c.system == "full" && c.country == "CA":
-		return postalCode{country: c.country, system: "fsa", code: c.code[:3]}, true
-	}
-	return c, false
-}
+// partOf is the key of a product that covers a part of a postal district.
+type partOf struct{ district place.Place }
 
 var postalCodes = facet.New(func(p *product.Product, add func(facet.Key)) {
 	for _, area := range p.Seller.PostalAreas {
 		for _, value := range area.Values {
-			code := postalCode{country: area.Country, system: area.System, code: plainPostalCode(value)}
+			code := place.Postal(area, value)
 			add(code)
-			if district, has := code.district(); has {
-				district.part = true
-				add(district)
+			if district, has := code.District(); has {
+				add(partOf{district})
 			}
 		}
 	}
 })
 
 func coversPostalArea(r *request) facet.Clause {
-	var codes []postalCode
+	var keys []facet.Key
 	for _, area := range r.PostalAreas {
 		for _, value := range area.Values {
-			code := postalCode{country: area.Country, system: area.System, code: value}
-			overlapping, wider := code.district()
-			overlapping.part = !wider
-			codes = append(codes, code, overlapping)
+			code := place.Postal(area, value)
+			keys = append(keys, code, partOf{code})
+			if district, has := code.District(); has {
+				keys = append(keys, district)
+			}
 		}
 	}
-	return facet.AnyOf(postalCodes, codes...)
+	return facet.AnyOf(postalCodes, keys...)
 }
 
 // publishersLevels is the key of a product that states no geo_targeting.
 type publishersLevels struct{}
 
 var geoLevels = facet.New(func(p *product.Product, add func(facet.Key)) {
-	for _, level := range p.Seller.GeoTargeting {
+	for _, level := range place.OwnLevels(p) {
 		add(level)
 	}
-	if p.Seller.GeoTargeting != nil {
-		return
-	}
-	add(publishersLevels{})
-	for _, metro := range p.Seller.Metros {
-		add(adcp.GeoTargeting{Level: "metro", System: metro.System})
-	}
-	for _, area := range p.Seller.PostalAreas {
-		add(adcp.GeoTargeting{Level: "postal_area", Country: area.Country, System: area.System})
+	if p.Seller.GeoTargeting == nil {
+		add(publishersLevels{})
 	}
 })
 
 func targetsGeo(r *request) []facet.Clause {
 	usual := r.env.GeoTargeting
 	if usual == nil {
-		usual = []adcp.GeoTargeting{{Level: "country"}, {Level: "region"}}
+		usual = place.UsualLevels
 	}
 	return mapped(r.RequiredGeoTargeting, func(want adcp.GeoTargeting) facet.Clause {
-		fits := func(has adcp.GeoTargeting) bool {
-			has = has.Native()
-			sameSystem := has.System == "" || agree(want.System, has.System) && agree(want.Country, has.Country)
-			return has.Level == want.Level && sameSystem
-		}
+		fits := func(has adcp.GeoTargeting) bool { return place.Serves(has, want) }
 		if slices.ContainsFunc(usual, fits) {
 			return facet.Where(geoLevels, fits).Also(publishersLevels{})
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/avails/avails/curation/internal/filter/place"
 	"github.com/avails/avails/internal/adcp"
 )
 
@@ -78,7 +79,7 @@ func normalPostalAreas(areas []adcp.PostalArea) []adcp.PostalArea {
 	for _, area := range areas {
 		country, system := adcp.NativePostal(area.Country, area.System)
 		native := [2]string{country, system}
-		codes[native] = append(codes[native], mapped(area.Values, plainPostalCode)...)
+		codes[native] = append(codes[native], mapped(area.Values, place.PlainCode)...)
 	}
 	var merged []adcp.PostalArea
 	for system, values := range codes {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/avails/avails/curation/internal/filter/place"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -18,7 +19,7 @@ var termRules = []struct {
 	{"format_ids", adcp.InvalidRequest, unknownFormat},
 	{"format_option_refs", adcp.UnsupportedFeature, unknownFormatOption},
 	{"format_kind", adcp.UnsupportedFeature, unknownFormatKind},
-	{"targeting_overlay", adcp.InvalidRequest, outOfReach},
+	{"targeting_overlay", adcp.InvalidRequest, unknownTargeting},
 	{"optimization_goals", adcp.InvalidRequest, unknownGoal},
 	{"measurement_terms", adcp.TermsRejected, stricterMeasurement},
 	{"performance_standards", adcp.TermsRejected, stricterStandard},
@@ -30,6 +31,9 @@ func (p *Package) CheckTerms(asked adcp.Instructions, sold *product.Product) err
 		if lacking := rule.lacks(asked, sold); lacking != "" {
 			return adcp.Errorf(rule.code, "%s does not offer %s; get_products shows what it does", sold.ID, lacking).At(p.At(rule.member))
 		}
+	}
+	if fault := place.CheckTargeting(parsed(asked.Targeting), sold); fault != nil {
+		return adcp.Refusal(fault.Under(p.At("targeting_overlay")))
 	}
 	return nil
 }
@@ -77,12 +81,9 @@ func unknownFormatKind(asked adcp.Instructions, p *product.Product) string {
 	return "a format of the kind " + shape.Clip(asked.FormatKind) + " with those params"
 }
 
-func outOfReach(asked adcp.Instructions, p *product.Product) string {
+func unknownTargeting(asked adcp.Instructions, p *product.Product) string {
 	targeting := parsed(asked.Targeting)
-	countries, covered := targeting.Get("geo_countries").Texts(), p.Seller.Countries
 	switch {
-	case len(countries) > 0 && len(covered) > 0 && !slices.ContainsFunc(countries, func(c string) bool { return slices.Contains(covered, c) }):
-		return "any of those countries"
 	case targeting.Get("age_restriction").Get("verification_required").Bool():
 		return "age verification"
 	case targeting.Has("property_list") && !p.PropertyTargeting:

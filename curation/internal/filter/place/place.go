@@ -31,7 +31,9 @@ type Place struct {
 
 func at(level, code string) Place { return Place{adcp.GeoTargeting{Level: level}, code} }
 
-func inMetro(system, code string) Place { return Place{adcp.GeoTargeting{Level: metro, System: system}, code} }
+func inMetro(system, code string) Place {
+	return Place{adcp.GeoTargeting{Level: metro, System: system}, code}
+}
 
 // Postal returns one code of an area's system.
 func Postal(area adcp.PostalArea, code string) Place {
