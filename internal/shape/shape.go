@@ -50,6 +50,8 @@ type Shape struct {
 	closed       bool
 	nullIsAbsent bool
 	keys, values *Shape
+	// whole is what a Summary stands for.
+	whole *Shape
 
 	tag        string
 	cases      []Field

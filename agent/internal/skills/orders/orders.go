@@ -6,8 +6,6 @@ package orders
 import (
 	"context"
 
-	"github.com/go-json-experiment/json"
-
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/runner"
@@ -39,8 +37,7 @@ type Skills struct {
 
 // All returns the skills.
 func (s Skills) All() []*call.Skill {
-	recipient := shape.Optional("invoice_recipient",
-		shape.Object().Describe("Who is invoiced, if not the account.").Rule(accounts.BusinessShape.CheckValue))
+	recipient := shape.Optional("invoice_recipient", shape.Summary("Who is invoiced, if not the account.", accounts.BusinessShape))
 	return []*call.Skill{{
 		Name: Create, Title: "Place an order", Role: auth.Buyer, Writes: true, Input: createShape.With(recipient),
 		Description: "Books inventory: a finalized proposal (proposal_id, total_budget, and io_acceptance if it has an insertion order), " +
@@ -49,12 +46,12 @@ func (s Skills) All() []*call.Skill {
 			`{"skill":"create_media_buy","input":{"idempotency_key":"…","account":{"account_id":"…"},"brand":{"domain":"brand.example"},` +
 				`"start_time":"asap","end_time":"2030-01-31T00:00:00Z","packages":[{"product_id":"…","pricing_option_id":"…","budget":5000}]}}`,
 		},
-		Continue: s.answerReviewer, Action: call.Does(s.create), Resume: resume(s.Curation.CreateOrder),
+		Continue: s.answerReviewer, Action: call.Does(s.create), Resume: resume(s.runCreate),
 	}, {
 		Name: "update_media_buy", Title: "Change an order", Role: auth.Buyer, Writes: true, Input: updateShape.With(recipient),
 		Description: "Pauses, resumes or cancels an order or its packages, changes budgets, bids, dates and targeting, or adds packages. " +
 			"Send only what changes. A larger budget may need the publisher's approval.",
-		Continue: s.answerReviewer, Action: call.Does(s.update), Resume: resume(s.Curation.UpdateOrder),
+		Continue: s.answerReviewer, Action: call.Does(s.update), Resume: resume(s.runUpdate),
 	}, {
 		Name: "get_media_buys", Title: "List orders", Role: auth.Buyer, Input: listShape,
 		Description: "Returns the caller's orders with their status and packages. " +
@@ -80,19 +77,20 @@ func (s Skills) All() []*call.Skill {
 
 // create runs where the request arrived, even for a caller that does not wait, so that a refusal stores nothing.
 func (s Skills) create(c *call.Call, r *adcp.CreateMediaBuy) (call.Result, error) {
-	if refusal := refuseUnoffered(c.Input); refusal != nil {
-		return call.Result{}, refusal
+	list, err := ignoredByCreate(c.Input, c.Skill.Input, r)
+	if err != nil {
+		return call.Result{}, err
 	}
-	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.Curation.CreateOrder(c.Tx, w, r) })
+	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.runCreate(c.Tx, w, r, list) })
 }
 
 // update runs where the request arrived, as create does.
 func (s Skills) update(c *call.Call, r *adcp.UpdateMediaBuy) (call.Result, error) {
-	// A cancellation ignores whatever is sent with it.
-	if refusal := refuseUnoffered(c.Input); refusal != nil && !r.Canceled {
-		return call.Result{}, refusal
+	list, err := ignoredByUpdate(c.Input, c.Skill.Input)
+	if err != nil {
+		return call.Result{}, err
 	}
-	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.Curation.UpdateOrder(c.Tx, w, r) })
+	return s.Runner.Start(c, "", r.Push, func(w curation.Work) (curation.Answer, error) { return s.runUpdate(c.Tx, w, r, list) })
 }
 
 // answerReviewer continues a task only with words for its reviewer, since an order that waits is never amended.
@@ -101,15 +99,4 @@ func (s Skills) answerReviewer(c *call.Call) (*tasks.Task, error) {
 		return nil, nil
 	}
 	return s.Runner.ContinueIfOnTask(c)
-}
-
-// resume runs an order or a change again, once a reviewer has approved it.
-func resume[R any](run func(*store.Tx, curation.Work, *R) (curation.Answer, error)) call.Resume {
-	return func(tx *store.Tx, w curation.Work, input []byte) (curation.Answer, error) {
-		request := new(R)
-		if err := json.Unmarshal(input, request); err != nil {
-			return curation.Answer{}, err
-		}
-		return run(tx, w, request)
-	}
 }

@@ -5,10 +5,8 @@ import (
 	"github.com/avails/avails/internal/shape"
 )
 
-// summarized checks an object whole, and keeps its details out of the tool's input schema.
-func summarized(about string, whole *shape.Shape) *shape.Shape {
-	return shape.Object().Describe(about).Rule(whole.CheckValue)
-}
+// passedOn is for an object that goes to ad operations as it was sent, with whatever else it has.
+func passedOn(object *shape.Shape) *shape.Shape { return object.Others(shape.Any()) }
 
 var (
 	keywordShape = shape.Object(
@@ -58,14 +56,15 @@ var (
 		shape.Optional("bid_price", budgetShape.Describe("For an auction: at least the floor. The default is the guide price.")),
 		shape.Optional("impressions", adcp.AmountShape), shape.Optional("pacing", shape.Words("even asap front_loaded")),
 		shape.Optional("start_time", adcp.TimeShape), shape.Optional("end_time", adcp.TimeShape), shape.Optional("paused", shape.Bool()),
-		shape.Optional("targeting_overlay", summarized("AdCP targeting, such as geo_countries, device_type or frequency_cap.", targetingShape)),
-		shape.Optional("measurement_terms", summarized("Accepted when they ask no more than the product's own.", measurementShape)),
+		shape.Optional("targeting_overlay",
+			shape.Summary("AdCP targeting, such as geo_countries, device_type or frequency_cap.", targetingShape)),
+		shape.Optional("measurement_terms", shape.Summary("Accepted when they ask no more than the product's own.", measurementShape)),
 		shape.Optional("performance_standards",
-			shape.List(summarized("Accepted when the product guarantees as much.", adcp.PerformanceStandardShape))),
+			shape.List(shape.Summary("Accepted when the product guarantees as much.", adcp.PerformanceStandardShape))),
 		shape.Optional("optimization_goals",
-			shape.List(shape.Object(shape.Required("kind", shape.String()), shape.Optional("metric", shape.String())))),
-		shape.Optional("creative_assignments", shape.Array(shape.Object(shape.Required("creative_id", referenceShape)))),
-		shape.Optional("catalogs", shape.Array(summarized("A catalog that the package promotes.", adcp.CatalogShape))),
+			shape.List(passedOn(shape.Object(shape.Required("kind", shape.String()), shape.Optional("metric", shape.String()))))),
+		shape.Optional("creative_assignments", shape.Array(passedOn(shape.Object(shape.Required("creative_id", referenceShape))))),
+		shape.Optional("catalogs", shape.Array(shape.Summary("A catalog that the package promotes.", passedOn(adcp.CatalogShape)))),
 		shape.Optional("agency_estimate_number", shape.String().MaxLength(100)),
 		shape.Optional("context", shape.Object()),
 	)

@@ -1,50 +1,58 @@
 package orders
 
 import (
-	"fmt"
+	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 )
 
-// notOffered are the members that promise something Avails does not do. Each is
-// refused, since one that was accepted and ignored would mislead the buyer.
+// notOffered are the members that promise something Avails does not do, with what to do instead.
 var notOffered = map[string]string{
 	"reporting_webhook": "poll get_media_buy_delivery", "artifact_webhook": "leave it out", "plan_id": "leave it out",
 	"creatives": "send creatives to the publisher's ad operations", "committed_metrics": "the product's reporting_capabilities apply",
 	"keyword_targets_add": "send the whole targeting_overlay", "keyword_targets_remove": "send the whole targeting_overlay",
 	"negative_keywords_add": "send the whole targeting_overlay", "negative_keywords_remove": "send the whole targeting_overlay",
-	"audience_include": "leave it out", "audience_exclude": "leave it out",
-	"signal_targeting": "leave it out", "signal_targeting_groups": "leave it out",
-	"axe_include_segment": "leave it out", "axe_exclude_segment": "leave it out",
 	"store_catchments": "use geo_postal_areas", "geo_proximity": "use geo_postal_areas",
+	"total_budget": "set each package's budget", "daily_budget_cap": "use budget and pacing",
 }
 
-// refuseUnoffered refuses an order's request that asks for a part of AdCP which Avails lacks.
-func refuseUnoffered(request shape.Value) *adcp.Error {
-	if fault := firstNotOffered(request); fault != nil {
-		return adcp.Errorf(adcp.UnsupportedFeature, "%s is not supported here; %s", fault.Field, fault.Message).At(fault.Field)
+// weightyWords mark the name of an unknown member as one about money, or about when, where and how much is delivered.
+var weightyWords = strings.Fields(`budget spend price pricing bid bidding cost cpm cpc cpa cpv cpcv rate fee discount commission
+	amount currency payment billing cap capping limit max maximum min minimum pacing frequency impression goal optimization
+	start end flight schedule daypart dayparting active pause paused cancel canceled cancelled
+	target targeting geo country countries region audience exclude exclusion blocklist allowlist placement package product proposal`)
+
+// labelWords end the name of a member that only describes something, such as buyer_package_ref.
+var labelWords = strings.Fields("ref name label note comment description")
+
+var nameWords = regexp.MustCompile(`[A-Z]?[a-z]+|[A-Z]+`)
+
+// refuseUnoffered refuses an unknown member that would cost the buyer money or delivery if it were ignored. It returns nil for others.
+func refuseUnoffered(m shape.Member) *adcp.Error {
+	advice, lacking := notOffered[m.Name]
+	if m.Value.Kind() == 'n' || !lacking && !weighty(m) {
+		return nil
 	}
-	return nil
+	if !lacking {
+		advice = "leave it out, or put it in ext if it needs no effect"
+	}
+	return adcp.Errorf(adcp.UnsupportedFeature, "%s is not supported here; %s", m.Path(), advice).At(m.Path())
 }
 
-func firstNotOffered(object shape.Value) *shape.Fault {
-	for name, value := range object.Members() {
-		if advice, lacking := notOffered[name]; lacking {
-			return shape.Faultf(name, "%s", advice)
-		}
-		switch name {
-		case "targeting_overlay":
-			if fault := firstNotOffered(value); fault != nil {
-				return fault.Under(name)
-			}
-		case "packages", "new_packages":
-			for i, item := range value.Items() {
-				if fault := firstNotOffered(item); fault != nil {
-					return fault.Under(fmt.Sprintf("%s[%d]", name, i))
-				}
-			}
+func weighty(m shape.Member) bool {
+	words := nameWords.FindAllString(shape.Clip(m.Name), -1)
+	among := func(list []string) func(string) bool {
+		return func(word string) bool {
+			word = strings.ToLower(word)
+			return slices.Contains(list, word) || slices.Contains(list, strings.TrimSuffix(word, "s"))
 		}
 	}
-	return nil
+	if len(words) > 0 && among(labelWords)(words[len(words)-1]) {
+		return false
+	}
+	// Whatever else targeting says narrows delivery.
+	return strings.Contains(m.Parent, "targeting_overlay") || slices.ContainsFunc(words, among(weightyWords))
 }
