@@ -45,7 +45,7 @@ linters:
             - pkg: github.com/avails/avails/feedwebhooks/internal/feedtest
 
         curation-1-products:
-          files: ["${base-path}/curation/internal/{product,table,ratecard,creative,prose}/**", "!$test"]
+          files: ["${base-path}/curation/internal/{product,table,ratecard,creative,prose,frozen}/**", "!$test"]
           deny:
             - &store {pkg: github.com/avails/avails/internal/store}
             - &brief {pkg: github.com/avails/avails/curation/internal/brief}
@@ -66,39 +66,41 @@ linters:
             - &work {pkg: github.com/avails/avails/curation/internal/work}
             - &review {pkg: github.com/avails/avails/curation/internal/review}
             - &proposals {pkg: github.com/avails/avails/curation/internal/proposals}
+            - &sale {pkg: github.com/avails/avails/curation/internal/sale}
             - &discovery {pkg: github.com/avails/avails/curation/internal/discovery}
             - &deals {pkg: github.com/avails/avails/curation/internal/deals}
             - &orders {pkg: github.com/avails/avails/curation/internal/orders}
             - &delivery {pkg: github.com/avails/avails/curation/internal/delivery}
             - &sandbox {pkg: github.com/avails/avails/curation/internal/sandbox}
+            - &upgrade {pkg: github.com/avails/avails/curation/internal/upgrade}
         curation-2-reading:
           files: ["${base-path}/curation/internal/{brief,ask,knowledge,meaning,rank,plan,curate}/**", "!$test"]
           deny: [*store, *filter, *upstream, *vectors, *inventory, *accounts, *ledger, *stock, *showcase,
-                 *work, *review, *proposals, *discovery, *deals, *orders, *delivery, *sandbox]
+                 *work, *review, *proposals, *sale, *discovery, *deals, *orders, *delivery, *sandbox, *upgrade]
         curation-3-inventory:
           files: ["${base-path}/curation/internal/{filter,upstream,vectors,inventory}/**", "!$test"]
-          deny: [*accounts, *ledger, *stock, *showcase, *work, *review, *proposals, *discovery, *deals,
-                 *orders, *delivery, *sandbox]
+          deny: [*accounts, *ledger, *stock, *showcase, *work, *review, *proposals, *sale, *discovery, *deals,
+                 *orders, *delivery, *sandbox, *upgrade]
         curation-4-accounts:
           files: ["${base-path}/curation/internal/accounts/**", "!$test"]
-          deny: [*ledger, *stock, *showcase, *work, *review, *proposals, *discovery, *deals, *orders,
-                 *delivery, *sandbox]
+          deny: [*ledger, *stock, *showcase, *work, *review, *proposals, *sale, *discovery, *deals, *orders,
+                 *delivery, *sandbox, *upgrade]
         curation-5-ledger:
           files: ["${base-path}/curation/internal/ledger/**", "!$test"]
-          deny: [*stock, *showcase, *work, *review, *proposals, *discovery, *deals, *orders, *delivery,
-                 *sandbox]
+          deny: [*stock, *showcase, *work, *review, *proposals, *sale, *discovery, *deals, *orders, *delivery,
+                 *sandbox, *upgrade]
         curation-6-records:
           files: ["${base-path}/curation/internal/{stock,showcase,work,review,proposals}/**", "!$test"]
-          deny: [*discovery, *deals, *orders, *delivery, *sandbox]
+          deny: [*sale, *discovery, *deals, *orders, *delivery, *sandbox, *upgrade]
         curation-7-discovery:
-          files: ["${base-path}/curation/internal/discovery/**", "!$test"]
-          deny: [*deals, *orders, *delivery, *sandbox]
+          files: ["${base-path}/curation/internal/{sale,discovery}/**", "!$test"]
+          deny: [*deals, *orders, *delivery, *sandbox, *upgrade]
         curation-8-deals:
           files: ["${base-path}/curation/internal/deals/**", "!$test"]
-          deny: [*orders, *delivery, *sandbox]
+          deny: [*orders, *delivery, *sandbox, *upgrade]
         curation-9-orders:
           files: ["${base-path}/curation/internal/{orders,delivery}/**", "!$test"]
-          deny: [*sandbox]
+          deny: [*sandbox, *upgrade]
 
         agent-1-call-path:
           files: ["${base-path}/agent/internal/{auth,door,access,idempotency,call,push,runner}/**"]

@@ -102,7 +102,7 @@ func TestABackupShowsTheMomentThatItBegan(t *testing.T) {
 		t.Fatalf("the store did not change during %d writes, or copies were left: %v", writes, left)
 	}
 	target, _ := emptyRedis(t)
-	if _, err := store.Restore(t.Context(), target, "avails", bytes.NewReader(file.Bytes())); err != nil {
+	if _, err := store.Restore(t.Context(), target, "avails", bytes.NewReader(file.Bytes()), store.Migration{}); err != nil {
 		t.Fatal(err)
 	}
 	if after := contents(t, target); !reflect.DeepEqual(before, after) {
@@ -150,7 +150,7 @@ func TestWhatARestoreRefuses(t *testing.T) {
 	target, url := emptyRedis(t)
 	restore := func(file io.ReadSeeker, says string) {
 		t.Helper()
-		if _, err := store.Restore(t.Context(), target, "avails", file); !strings.Contains(fmt.Sprint(err), says) {
+		if _, err := store.Restore(t.Context(), target, "avails", file, store.Migration{}); !strings.Contains(fmt.Sprint(err), says) {
 			t.Fatalf("got %v, want %s", err, says)
 		}
 	}

@@ -77,7 +77,7 @@ func (s *Sale) asFinalized(d *Deal) bool {
 	}
 	order := d.Plan(s.Clock.Zone)
 	noMoreMoney := !order.Budget.GreaterThan(held.Plan.Budget.Decimal)
-	accountJudged := held.SameAccount || len(d.standing.Reasons) == 0
+	accountJudged := held.SameBuyer || len(d.standing.Reasons) == 0
 	daysJudged := held.Plan.Flight.Covers(order.Flight) || !slices.ContainsFunc(held.Plan.Lines, s.daysMatter)
 	return held.SameAdvertiser && noMoreMoney && accountJudged && daysJudged
 }

@@ -7,6 +7,7 @@ package sale
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -94,8 +95,9 @@ type Hold struct {
 	Plan plan.Draft
 	// Categories are those of the advertisers that it was held for.
 	Categories []string
-	// SameAdvertiser and SameAccount compare it with the order.
-	SameAdvertiser, SameAccount bool
+	// SameAdvertiser says that it was held for the order's, or for none. SameBuyer
+	// says that it was held for an advertiser, and on the order's account.
+	SameAdvertiser, SameBuyer bool
 }
 
 // Times say how long a sale keeps its inventory.
@@ -184,10 +186,13 @@ func (s *Sale) check(d *Deal) (err error) {
 		return d.Busy
 	}
 	// A buyer that may not buy can still pause, shrink and cancel.
-	if d.grows || d.Resumes {
-		d.standing, err = s.Accounts.Admit(s.tx, s.work.Buyer, d.Brands)
+	if !d.grows && !d.Resumes {
+		return nil
 	}
-	return err
+	if d.standing, err = s.Accounts.Admit(s.tx, s.work.Buyer, d.Brands); err != nil {
+		return err
+	}
+	return d.standing.MayBuy(slices.Sorted(maps.Keys(d.claims())))
 }
 
 // weigh returns the change to the ledger that gives the deals their inventory, and what there is no room for.

@@ -21,7 +21,7 @@ const hundredADay = `"seller":{"capacity_per_day":100}`
 // setup stocks the products a and b.
 func setup(t *testing.T) (*storefront.Store, *Keeper) {
 	s := storefront.Open(t)
-	rows, err := ledger.Open(t.Context(), s.DB, jobs.New(s.DB, jobs.Options{}))
+	rows, err := ledger.Open(t.Context(), s.DB, jobs.New(s.DB, jobs.Options{}), s.Clock)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -66,7 +66,10 @@ func TestNoChangeBreaksABooking(t *testing.T) {
 	s, k := setup(t)
 	booked := []ledger.Claim{{Flight: plan.Flight{Start: "2040-03-02", End: "2040-03-02"}, PerDay: 60}}
 	s.Do(func(tx *store.Tx) error {
-		return ledger.Replace(tx, k.Inventory.Get().Stored("a"), "order", booked, s.Now)
+		change, err := k.Ledger.Begin(tx, nil)
+		check.Must(t, err)
+		check.Must(t, change.Put(ledger.Holding{Holder: "order", Claims: map[string][]ledger.Claim{"a": booked}}))
+		return change.Force()
 	})
 
 	r := load(t, k, ImportOptions{}, e2e.Product("a", `"seller":{"capacity_per_day":59}`), e2e.Product("b", storefront.CPM("1")))

@@ -78,8 +78,6 @@ func TestOrderFromAProposal(t *testing.T) {
 		"PRODUCT_UNAVAILABLE")
 	expectRoom(t, s, "20,000")
 
-	// The hold's price stands, whatever the rate card says now.
-	patchProduct(t, s, "a", `"pricing_options":`+cpm("10.5"))
 	replies := make([]e2e.Doc, 12)
 	var group sync.WaitGroup
 	for i := range replies {

@@ -122,7 +122,8 @@ func (b *booking) deal() *sale.Deal {
 		d.Frees = append(d.Frees, p.ID)
 		d.Held = &sale.Hold{
 			ID: p.ID, Plan: p.Plan, Categories: b.Accounts.Policy.Categories(p.Brands),
-			SameAdvertiser: len(p.Brands) == 0 || slices.ContainsFunc(p.Brands, isAdvertiser), SameAccount: p.Account == o.Account,
+			SameAdvertiser: len(p.Brands) == 0 || slices.ContainsFunc(p.Brands, isAdvertiser),
+			SameBuyer:      len(p.Brands) > 0 && p.Account == o.Account,
 		}
 	}
 	delivered := sync.OnceValues(func() ([]delivery.Counts, error) { return b.Delivery.Of(b.tx.Context(), o) })
