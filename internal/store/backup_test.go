@@ -157,7 +157,7 @@ func TestWhatARestoreRefuses(t *testing.T) {
 	restore(strings.NewReader(""), "not a file that")
 	restore(bytes.NewReader(whole[:len(whole)-4]), "damaged")
 	restore(bytes.NewReader(edited(`"record:`, `"rekord:`)), "damaged")
-	restore(bytes.NewReader(edited(`"store_format":1`, `"store_format":99`)), "newer avails")
+	restore(bytes.NewReader(edited(`"store_format":2`, `"store_format":99`)), "newer avails")
 	restore(bytes.NewReader(edited(`"avails_backup":1`, `"avails_backup":99`)), "newer avails")
 	if keys := target.DBSize(t.Context()).Val(); keys != 0 {
 		t.Fatalf("refused files left %d keys", keys)

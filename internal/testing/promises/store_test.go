@@ -1,14 +1,20 @@
 package promises_test
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/avails/avails/curation"
+	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/e2e"
 	"github.com/avails/avails/internal/testing/promises"
+	"github.com/avails/avails/internal/testing/storetest"
 )
 
 func TestWhatAReleaseStoredOpensWhole(t *testing.T) {
@@ -37,6 +43,54 @@ func TestWhatAReleaseStoredOpensWhole(t *testing.T) {
 				written.on(t, s).goOn(before)
 			})
 		})
+	}
+}
+
+// The first release is still running when the migration begins, and each attempt but the last is cut short a step later.
+func TestTheMigrationFromFormat1MayBeInterrupted(t *testing.T) {
+	long(t)
+	redis := e2e.Redis(t)
+	old := e2e.PrepareBinary(t, promises.Releases[0].Binary(t), settings, "--demo", "--redis", redis.URL)
+	old.Start()
+	h := makeHistory(t, old)
+	const terms = `"allowed_actions":[{"action":"cancel","modes":["requires_approval"]}]`
+	old.Run(e2e.Admin, "import", old.File("firm.json", e2e.Product("firm", terms+`,"seller":{"capacity_per_day":1000}`)))
+	days := `"start_time":"` + h.day(2) + `T00:00:00Z","end_time":"` + h.day(82) + `T00:00:00Z",`
+	var firm string
+	for range 120 {
+		firm = h.do(h.buyer, "create_media_buy", h.order("$KEY", days+packageOf("firm", 3))).S("media_buy_id")
+	}
+
+	db, cut := storetest.Open(t, redis.URL), errors.New("cut short")
+	for steps := range 5 {
+		migration, left := curation.Migration(), steps
+		convert := migration.Convert
+		migration.Convert = func(ctx context.Context, db *store.DB, step func(func(*store.Tx) error) error) error {
+			return cmp.Or(convert(ctx, db, func(change func(*store.Tx) error) error {
+				if left--; left < 0 {
+					return cut
+				}
+				return step(change)
+			}), cut)
+		}
+		if err := db.Migrate(t.Context(), migration); !errors.Is(err, cut) {
+			t.Fatalf("after %d steps: %v", steps, err)
+		}
+		h.expect(h.Call(h.buyer, "create_media_buy", h.order("$KEY", h.flight()+","+packageOf("banner", 10))),
+			"adcp_error.code", "SERVICE_UNAVAILABLE")
+	}
+	old.Stop()
+
+	h = h.on(t, e2e.Demo(t, settings, "--redis", redis.URL))
+	h.expectFree("40,000")
+	h.expect(h.do(h.buyer, "get_media_buys", `{"status_filter":"pending_start"}`), "pagination.total_count", "121")
+	// The buyer has 120 times 4 of the 1,000 a day, on 80 of the next 90 days.
+	h.expect(h.do(h.buyer, "create_media_buy", h.order("$KEY", days+packageOf("firm", 70))), "status", "submitted")
+	h.expect(h.do(h.buyer, "create_media_buy", h.order("$KEY", days+packageOf("firm", 60))), "status", "completed")
+	h.expect(h.do(h.buyer, "update_media_buy", `{"idempotency_key":"$KEY",`+account+`,"media_buy_id":"`+firm+`","canceled":true}`),
+		"status", "submitted")
+	if refusal := old.Try("", "serve", "--demo", "--listen", e2e.FreeAddress(t), "--redis", redis.URL).Stderr; !strings.Contains(refusal, "format 2") {
+		t.Errorf("the first release said %q of the migrated store", refusal)
 	}
 }
 
