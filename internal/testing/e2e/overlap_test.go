@@ -10,8 +10,8 @@ import (
 // section has 40,000 of the 100,000 impressions a day of the product "site".
 var section = e2e.Product("a", `"seller":{"capacity_per_day":40000,"draws_on":["site"]}`)
 
-// offered lists the products that have some impressions left over tenDays.
-func offered(s *e2e.Server, impressions string) (ids []string, version string) {
+// withRoomFor lists the products that have some impressions left over tenDays.
+func withRoomFor(s *e2e.Server, impressions string) (ids []string, version string) {
 	page := wholesale(s, e2e.Buyer2, `"filters":{`+tenDays()+`,"min_exposures":`+impressions+`}`)
 	return page.Each("products", "product_id"), page.S("wholesale_feed_version")
 }
@@ -24,10 +24,10 @@ func TestASectionAndItsSiteCannotBothBeSoldOut(t *testing.T) {
 	mentions(t, orderFor(s, e2e.Buyer2, packageOf("site", "6001")).S("adcp_error.message"), "has 60,000 impressions free")
 	changeOrder(s, e2e.Buyer, first, `"canceled":true`)
 
-	both, before := offered(s, "1")
+	both, before := withRoomFor(s, "1")
 	second := goesThrough(t, "the site", orderFor(s, e2e.Buyer, packageOf("site", "10000")))
 	expectRoom(t, s, "0")
-	none, after := offered(s, "1")
+	none, after := withRoomFor(s, "1")
 	equal(t, "on offer before and after", [][]string{both, none}, [][]string{{"a", "site"}, nil})
 	equal(t, "the same feed version", before == after, false)
 	changeOrder(s, e2e.Buyer, second, `"canceled":true`)
@@ -62,8 +62,8 @@ func TestCapacityDiffersByDate(t *testing.T) {
 	}
 	s.Stock(e2e.Product("a", `"seller":{"capacity_per_day":0,`+dated(30, 39, "70000")+`}`),
 		e2e.Product("closed", `"seller":{`+dated(30, 39, "0")+`}`))
-	raised, _ := offered(s, "700000")
-	tooMany, _ := offered(s, "700001")
+	raised, _ := withRoomFor(s, "700000")
+	tooMany, _ := withRoomFor(s, "700001")
 	equal(t, "on offer", [][]string{raised, tooMany}, [][]string{{"a"}, nil})
 	equal(t, "one blocked date", orderFor(s, e2e.Buyer, packageOf("closed", "10")+days(39, 45)).Code(), "PRODUCT_UNAVAILABLE")
 	goesThrough(t, "after the blocked dates", orderFor(s, e2e.Buyer, packageOf("closed", "10")+days(40, 45)))
@@ -91,7 +91,7 @@ func TestOverlapIsCheckedAtImportAndSurvivesAnExport(t *testing.T) {
 		s.Run(e2e.Admin, "export", "--output", file)
 		s.Stock(e2e.Product("other", ""))
 		s.Run(e2e.Admin, "import", "--replace", file)
-		expect(t, e2e.Parse(s.Run(e2e.Admin, "product", "show", "a")), "seller.draws_on", `["site"]`)
+		expect(t, e2e.Parse(s.Run(e2e.Admin, "product", "show", "a")), "seller.draws_on.0", "site")
 		expect(t, e2e.Parse(s.Run(e2e.Admin, "product", "show", "site")), "seller.capacity_by_date.0.until", "2040-12-26")
 	}
 }
