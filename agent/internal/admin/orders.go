@@ -9,6 +9,7 @@ import (
 	"github.com/avails/avails/agent/internal/door"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/inert"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 )
@@ -68,7 +69,7 @@ func (d Door) delivery(w http.ResponseWriter, r *http.Request) error {
 
 func sendJSON(w http.ResponseWriter, answer any, err error) error {
 	if err == nil {
-		door.WriteJSON(w, http.StatusOK, []byte(store.Encode(answer)))
+		door.WriteJSON(w, http.StatusOK, []byte(inert.JSON(store.Encode(answer))))
 	}
 	return err
 }

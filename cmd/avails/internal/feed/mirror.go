@@ -15,6 +15,7 @@ import (
 	"github.com/avails/avails/cmd/avails/internal/remote"
 	"github.com/avails/avails/cmd/avails/internal/terminal"
 	"github.com/avails/avails/feedwebhooks/mirror"
+	"github.com/avails/avails/internal/inert"
 	"github.com/avails/avails/internal/store"
 )
 
@@ -57,7 +58,7 @@ func (f *mirrorFlags) run(s *remote.Session, args []string) error {
 		if err := feed.WriteFile(path); err != nil {
 			unwritten = fmt.Errorf("cannot write %s: %w", path, err)
 		} else if s.AsJSON {
-			fmt.Fprintln(s.OutOrStdout(), mirrorLine(feed))
+			fmt.Fprintln(s.OutOrStdout(), inert.JSON(mirrorLine(feed)))
 		} else {
 			s.Line("%s  %d products, %s scope, version %s", time.Now().Format(time.TimeOnly), len(feed.Products), feed.Scope, feed.Version)
 		}

@@ -24,6 +24,7 @@ import (
 	"github.com/avails/avails/cmd/avails/internal/storage"
 	"github.com/avails/avails/deploy/demo"
 	"github.com/avails/avails/internal/config"
+	"github.com/avails/avails/internal/inert"
 )
 
 // drainLimit leaves time for the workers' own drain inside Kubernetes' 30 s.
@@ -122,8 +123,16 @@ func NewLog(level string) *zap.Logger {
 	threshold, _ := zapcore.ParseLevel(level)
 	format := zap.NewProductionEncoderConfig()
 	format.EncodeTime = zapcore.ISO8601TimeEncoder
-	core := zapcore.NewCore(zapcore.NewJSONEncoder(format), zapcore.Lock(os.Stderr), threshold)
+	core := zapcore.NewCore(zapcore.NewJSONEncoder(format), zapcore.Lock(zapcore.AddSync(logWriter{os.Stderr})), threshold)
 	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, 20, 500))
+}
+
+// logWriter escapes what the encoder leaves raw of a caller's words. It is given whole lines.
+type logWriter struct{ out io.Writer }
+
+func (w logWriter) Write(line []byte) (int, error) {
+	_, err := io.WriteString(w.out, inert.JSON(string(line)))
+	return len(line), err
 }
 
 // doors are the routes that the greeting names.

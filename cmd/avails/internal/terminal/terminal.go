@@ -7,22 +7,15 @@ import (
 	"strings"
 	"text/tabwriter"
 	"time"
-	"unicode"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/avails/avails/internal/inert"
 )
 
 // Printable keeps what others wrote from steering the terminal. Line breaks stay.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		steers := unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
-		if steers && r != '\n' {
-			return ' '
-		}
-		return r
-	}, text)
-}
+func Printable(text string) string { return inert.Text(text) }
 
 // OneLine is Printable for text that must not start a line of its own.
 func OneLine(text string) string { return strings.ReplaceAll(Printable(text), "\n", " ") }
@@ -47,7 +40,7 @@ func JSON(out io.Writer, value any) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(out, "%s\n", text)
+	_, err = fmt.Fprintf(out, "%s\n", inert.JSON(string(text)))
 	return err
 }
 

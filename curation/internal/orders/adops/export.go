@@ -12,13 +12,17 @@ import (
 
 	"github.com/avails/avails/curation/internal/table"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/inert"
 )
 
 // innerFormula finds what would start a cell in a spreadsheet that splits at
 // semicolons, as it does wherever the decimal mark is a comma.
-var innerFormula = regexp.MustCompile(`([;\t\r\n][ "]*)([=+\-@＝＋－＠])`)
+var innerFormula = regexp.MustCompile(`(;[ "]*)([=+\-@＝＋－＠])`)
 
-func defused(text string) string { return innerFormula.ReplaceAllString(text, "$1'$2") }
+// defused returns a buyer's words as one line, with no formula in it.
+func defused(text string) string {
+	return innerFormula.ReplaceAllString(strings.ReplaceAll(inert.Text(text), "\n", " "), "$1'$2")
+}
 
 // Export writes a row for each package, as csv, tsv or xlsx. Times are in the publisher's zone.
 func (t *Team) Export(ctx context.Context, w io.Writer, format string, f OrderFilter) error {
@@ -40,7 +44,7 @@ func (t *Team) Export(ctx context.Context, w io.Writer, format string, f OrderFi
 		signed := cmp.Or(o.IOAcceptance, &adcp.IOAcceptance{})
 		for _, p := range o.Packages {
 			// JSON has semicolons only in strings, where the escape means the same.
-			instructions := strings.ReplaceAll(string(p.Instructions), ";", `\u003b`)
+			instructions := strings.ReplaceAll(inert.JSON(string(p.Instructions)), ";", `\u003b`)
 			if len(instructions) > table.MaxCell {
 				instructions = "Too long for a cell; see avails orders show " + o.ID
 			}
