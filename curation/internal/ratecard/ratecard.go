@@ -15,6 +15,7 @@ import (
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/table"
 	"github.com/avails/avails/internal/config"
+	"github.com/avails/avails/internal/inert"
 )
 
 // Options say how to read a file. The zero value detects all that can be.
@@ -96,6 +97,18 @@ type outcome struct {
 	problems []Problem
 }
 
+// bytes is about how much an outcome holds.
+func (o outcome) bytes() (sum int) {
+	const record = 128
+	if o.product != nil {
+		sum = record + len(o.product.Document())
+	}
+	for _, p := range o.problems {
+		sum += record + len(p.String())
+	}
+	return sum
+}
+
 // batchSize is the products between two reports of progress.
 const batchSize = 2000
 
@@ -162,7 +175,7 @@ func writeJSON(w io.Writer, products []*product.Product, start, between, end str
 		if i > 0 {
 			_, _ = out.WriteString(between)
 		}
-		_, _ = out.WriteString(p.Document())
+		_, _ = out.WriteString(inert.JSON(p.Document()))
 	}
 	_, _ = out.WriteString(end)
 	return out.Flush()

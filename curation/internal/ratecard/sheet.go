@@ -54,7 +54,16 @@ func readSheet(data []byte, reading table.Options, o Options) (*Card, error) {
 	s := &sheet{Table: t, spelling: spelling{numbers, dates}, columns: columns, defaults: o.Defaults}
 	s.observe()
 	groups := s.group(card)
-	card.gather(len(groups), func(i int) outcome { return s.product(groups[i]) }, o.Progress)
+	card.gather(len(groups), func(i int) (made outcome) {
+		if t.Spend(0) == nil {
+			made = s.product(groups[i])
+			_ = t.Spend(made.bytes())
+		}
+		return made
+	}, o.Progress)
+	if err := t.Spend(0); err != nil {
+		return nil, err
+	}
 	// Rows of one product may lie apart, and faults are found in two passes.
 	slices.SortStableFunc(card.Problems, func(a, b Problem) int { return rowNumber(a.Where) - rowNumber(b.Where) })
 	return card, nil

@@ -37,6 +37,9 @@ type Table struct {
 	Notes []Row
 	// OtherSheets have the expected columns too, and were not read.
 	OtherSheets []string
+
+	// budget is nil for a text file, which is as large as it looks.
+	budget *budget
 }
 
 // Row is one record. It has more cells than the header only if it is damaged.

@@ -5,31 +5,30 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"regexp"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/avails/avails/curation/internal/table/xlsx"
+	"github.com/avails/avails/internal/inert"
 )
 
 // MaxCell is the most bytes that are safe in a workbook's cell.
 const MaxCell = 32_000
 
-var workbookEscape = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
-
 // Survives reports whether Read would return a written cell unchanged in every format.
 func Survives(cell string) bool {
-	unsafe := func(r rune) bool { return unicode.IsControl(r) && r != '\n' || r >= 0xFFFE && r <= 0xFFFF }
+	unsafe := func(r rune) bool { return inert.Steers(r) || r >= 0xFFFE && r <= 0xFFFF }
 	if cell != Trim(cell) || len(cell) > MaxCell {
 		return false
 	}
-	return !strings.ContainsFunc(cell, unsafe) && !workbookEscape.MatchString(cell)
+	return !strings.ContainsFunc(cell, unsafe) && !xlsx.HasEscape(cell)
 }
 
 // Write writes rows, the header first, as csv, tsv or xlsx. Every cell is text.
 // In csv and tsv, one that a spreadsheet would run as a formula gets an
-// apostrophe before it, which Read takes off.
+// apostrophe before it, which Read takes off. A character that could steer a terminal becomes a space.
 func Write(w io.Writer, format string, rows iter.Seq[[]string]) error {
 	switch format {
 	case "csv":
@@ -53,7 +52,7 @@ func writeDelimited(w io.Writer, separator rune, rows iter.Seq[[]string]) error 
 	for row := range rows {
 		guarded = guarded[:0]
 		for _, cell := range row {
-			guarded = append(guarded, guard(cell))
+			guarded = append(guarded, guard(inert.Text(cell)))
 		}
 		if err := out.Write(guarded); err != nil {
 			return err
@@ -79,7 +78,7 @@ func writeWorkbook(w io.Writer, rows iter.Seq[[]string]) error {
 				return fmt.Errorf("row %d has a cell too long for a workbook; use csv", number)
 			}
 			if cell != "" {
-				cells[i] = cell
+				cells[i] = inert.Text(cell)
 			}
 		}
 		if err := sheet.SetRow("A"+strconv.Itoa(number), cells); err != nil {
