@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"fmt"
 	"iter"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -73,6 +74,39 @@ func (c creative) isStandard() bool {
 	return false
 }
 
+// A standardID is an id of the standard agent, which has templates such as display_image, and sized ids beside them.
+type standardID struct {
+	creative
+	// family tells apart the ids of one kind that take different assets, such as display_generative.
+	family string
+	// template says that the id itself names no size, length or ratio. Its parameters may.
+	template bool
+}
+
+// measureWord is a size, a ratio or a length.
+var measureWord = regexp.MustCompile(`^\d+(x\d+|s)$`)
+
+// families are the words that make one.
+var families = []string{"generative", "dooh"}
+
+func standardIDOf(id adcp.FormatID) standardID {
+	parts := words(id.ID)
+	s := standardID{creative: describe(id), template: !slices.ContainsFunc(parts, measureWord.MatchString)}
+	for _, family := range families {
+		if slices.Contains(parts, family) {
+			s.family = family
+		}
+	}
+	return s
+}
+
+// meets reports whether one of two ids is a template, and the other is of its kind and within its parameters.
+func (a standardID) meets(b standardID) bool {
+	agree := func(m, n int) bool { return m == 0 || n == 0 || m == n }
+	return a.template != b.template && a.kind != "" && a.kind == b.kind && a.family == b.family &&
+		agree(a.width, b.width) && agree(a.height, b.height) && agree(a.durationMS, b.durationMS)
+}
+
 // A slot is the creatives that a format option takes. A zero most is no limit.
 type slot struct {
 	least, most creative
@@ -100,6 +134,9 @@ func keysOfFormat(id adcp.FormatID) []facet.Key {
 	normal := id
 	normal.AgentURL = adcp.AgentKey(id.AgentURL)
 	keys = []facet.Key{normal}
+	if normal.AgentURL == standardAgent {
+		keys = append(keys, standardIDOf(id))
+	}
 	if describe(id).isStandard() {
 		keys = append(keys, standardFormat{})
 	}
@@ -148,15 +185,19 @@ func slotsOf(o product.FormatOption) iter.Seq[slot] {
 
 func takesFormat(r *request) facet.Clause {
 	var creatives []creative
+	var wanted []standardID
 	for _, id := range r.FormatIDs {
 		if id.AgentURL == standardAgent {
 			creatives = append(creatives, describe(id))
+			wanted = append(wanted, standardIDOf(id))
 		}
 	}
 	return facet.WhereAny(formats, func(k facet.Key) bool {
 		switch has := k.(type) {
 		case adcp.FormatID:
 			return slices.ContainsFunc(r.FormatIDs, func(want adcp.FormatID) bool { return sameFormat(want, has) })
+		case standardID:
+			return slices.ContainsFunc(wanted, has.meets)
 		case slot:
 			return slices.ContainsFunc(creatives, has.takes)
 		}
