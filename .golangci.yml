@@ -101,7 +101,7 @@ linters:
           deny: [*sandbox]
 
         agent-1-call-path:
-          files: ["${base-path}/agent/internal/{auth,door,access,idempotency,call,push,runner}/**"]
+          files: ["${base-path}/agent/internal/{auth,door,bulk,access,idempotency,call,push,runner}/**"]
           deny:
             - &skills {pkg: github.com/avails/avails/agent/internal/skills}
             - &a2a {pkg: github.com/avails/avails/agent/internal/a2a}

@@ -2,6 +2,7 @@ package agent
 
 import (
 	"github.com/avails/avails/agent/internal/access"
+	"github.com/avails/avails/agent/internal/bulk"
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/idempotency"
 	"github.com/avails/avails/agent/internal/push"
@@ -18,6 +19,7 @@ import (
 	"github.com/avails/avails/agent/internal/skills/tracking"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/outbound"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/tasks"
 )
 
@@ -28,23 +30,26 @@ func (a *Agent) joinSkills(trusted *outbound.Client) {
 	if c.Sandbox {
 		worker = sandbox.Worker{Worker: worker}
 	}
+	space, scale := room.New(a.db, c), bulk.Scale{Limit: c.Limits.KeptBytes, BriefBytes: c.Limits.BriefBytes}
 	engine := tasks.New(tasks.Options{
 		DB: a.db, Jobs: a.jobs, Config: c, Worker: worker, Pusher: a.sender(), Team: trusted, Render: a.renderPush,
+		Room: space, Remains: bulk.Remains,
 	})
 	a.tasks = &access.Tasks{Engine: engine, Grants: a.curation.Grants}
 	a.pushes = &push.Checker{Client: a.guarded}
 	keys := &idempotency.Keys{
-		DB: a.db, Tasks: a.tasks, Admit: a.tokens.AdmitKey, Window: c.Tasks.ReplayWindow, AnonymousWindow: c.Tasks.AnonymousRetention,
+		DB: a.db, Room: space, Tasks: a.tasks, Admit: a.tokens.AdmitKey,
+		Window: c.Tasks.ReplayWindow, AnonymousWindow: c.Tasks.AnonymousRetention,
 	}
 	a.calls = &call.Dispatcher{
-		Table: table, Viewer: call.Viewer{DB: a.db}, Resolve: a.curation.Resolve, Keys: keys, Tasks: engine,
+		Table: table, Viewer: call.Viewer{DB: a.db}, Resolve: a.curation.Resolve, Keys: keys, Tasks: engine, Scale: scale,
 		SyncWindow: c.Tasks.SyncWindow, Durations: call.NewDurations(), Log: a.db.Log,
 	}
 	limits := adcp.GetProductsOptions{
 		MaxBriefBytes: c.Limits.BriefBytes, MaxRefineEntries: c.Limits.RefineEntries, MaxPageSize: c.Limits.PageSize,
 		IgnoreBriefInWholesale: c.Compat.IgnoreBriefInWholesale,
 	}
-	run := &runner.Runner{Tasks: a.tasks, Pushes: a.pushes, Resolve: a.curation.Resolve, Limits: limits, Now: a.db.Now}
+	run := &runner.Runner{Tasks: a.tasks, Pushes: a.pushes, Resolve: a.curation.Resolve, Limits: limits, Scale: scale, Now: a.db.Now}
 	declared := &capabilities.Skills{
 		Curation: a.curation, PublicURL: c.PublicURL, ReplayWindow: c.Tasks.ReplayWindow, SeparatePricingVersion: c.Feed.SeparatePricingVersion,
 	}

@@ -7,11 +7,14 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/go-json-experiment/json/jsontext"
+
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/internal/webhook"
 )
 
@@ -39,6 +42,10 @@ type Options struct {
 	Team   *outbound.Client
 	// Render returns the body of a push, or nil when it must not be sent.
 	Render func(ctx context.Context, t *Task, p Push) ([]byte, error)
+	// Room is what the process shares with its calls. Without one, the engine has its own.
+	Room *room.Room
+	// Remains, if set, returns the part of an input that is still needed once its task has ended.
+	Remains func(input jsontext.Value) jsontext.Value
 }
 
 // Engine makes every change to a task.
@@ -54,6 +61,9 @@ const (
 
 // New returns an engine, and gives the queue its handlers.
 func New(o Options) *Engine {
+	if o.Room == nil {
+		o.Room = room.New(o.DB, o.Config)
+	}
 	e := &Engine{o}
 	o.Jobs.Handle(jobWork, e.work)
 	o.Jobs.Handle(jobDeadline, e.lapse)
@@ -107,7 +117,12 @@ func (e *Engine) Cancel(ctx context.Context, id, by string) (*Task, error) {
 // Answer gives a task the owner's answer to its question. asked is the task as
 // the owner saw it, with its Input and Account as the answer leaves them.
 func (e *Engine) Answer(ctx context.Context, asked *Task, answer Entry, pushes []Push) (*Task, error) {
-	return e.change(ctx, asked.ID, func(tx *store.Tx, t *Task) error {
+	// A reviewer who has asked is waiting to decide.
+	need := room.Browsing
+	if asked.Phase == Queried {
+		need = room.Deciding
+	}
+	return e.changeFor(ctx, asked.ID, need, func(tx *store.Tx, t *Task) error {
 		if t.Phase != asked.Phase || t.Runs != asked.Runs {
 			return WrongPhase{t}
 		}
@@ -126,12 +141,17 @@ func (e *Engine) Answer(ctx context.Context, asked *Task, answer Entry, pushes [
 	})
 }
 
-func (e *Engine) change(ctx context.Context, id string, edit func(*store.Tx, *Task) error) (t *Task, err error) {
-	err = e.o.DB.Update(ctx, func(tx *store.Tx) (err error) {
+// change is for what is never refused for want of room.
+func (e *Engine) change(ctx context.Context, id string, edit func(*store.Tx, *Task) error) (*Task, error) {
+	return e.changeFor(ctx, id, room.Deciding, edit)
+}
+
+func (e *Engine) changeFor(ctx context.Context, id string, need room.Need, edit func(*store.Tx, *Task) error) (t *Task, err error) {
+	err = e.o.Room.Update(ctx, func(tx *store.Tx) (_ room.Use, err error) {
 		if t, err = e.Load(tx, id); err != nil {
-			return err
+			return room.Use{}, err
 		}
-		return edit(tx, t)
+		return room.Use{Principal: t.Principal, Need: need}, edit(tx, t)
 	})
 	return t, err
 }
@@ -154,6 +174,11 @@ func (e *Engine) settle(tx *store.Tx, t *Task, o Outcome) error {
 		}
 		return e.move(tx, t, InReview, o.Note)
 	case o.Question:
+		// JSON may spend three bytes on each of a brief's.
+		if limits := e.o.Config.Limits; len(t.Input) > limits.KeptBytes+3*limits.BriefBytes {
+			const tooLarge = "the request is too large to keep (limits.kept_bytes); send it again with the answer to this: %s"
+			return adcp.Invalid("", tooLarge, o.Note)
+		}
 		t.Result = store.Blob{Text: string(o.Result)}
 		t.say(Entry{At: e.now(), From: FromAgent, Text: o.Note})
 		return e.move(tx, t, Asking, o.Note)
@@ -173,6 +198,9 @@ func (e *Engine) move(tx *store.Tx, t *Task, next Phase, note string) error {
 	t.Phase = next
 	t.Note = note
 	t.Updated = now
+	if next.Final() && e.o.Remains != nil {
+		t.Input = e.o.Remains(t.Input)
+	}
 	if !t.Deadline.IsZero() {
 		t.Deadline = time.Time{}
 		tx.Unschedule(jobDeadline, t.ID)
@@ -223,11 +251,6 @@ func (e *Engine) save(tx *store.Tx, t *Task, watched bool) {
 	}
 }
 
-func (e *Engine) retention(t *Task) time.Duration {
-	if t.Principal == "" {
-		return e.o.Config.Tasks.AnonymousRetention
-	}
-	return e.o.Config.Tasks.Retention
-}
+func (e *Engine) retention(t *Task) time.Duration { return e.o.Config.Tasks.RetentionOf(t.Principal) }
 
 func (e *Engine) now() time.Time { return e.o.DB.Now().UTC().Truncate(time.Millisecond) }

@@ -14,6 +14,7 @@ import (
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/outbound"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/internal/webhook"
 )
 
@@ -39,7 +40,7 @@ const (
 // SetPush adds a push, or replaces the one with its id. If the task has ended,
 // its outcome is sent: it may have come just before the push did.
 func (e *Engine) SetPush(ctx context.Context, id string, p Push) error {
-	_, err := e.change(ctx, id, func(tx *store.Tx, t *Task) error { return e.AddPushes(tx, t, p) })
+	_, err := e.changeFor(ctx, id, room.Browsing, func(tx *store.Tx, t *Task) error { return e.AddPushes(tx, t, p) })
 	return err
 }
 

@@ -33,6 +33,7 @@ type Task struct {
 	// Deadline ends a wait for a person.
 	Deadline time.Time `json:"deadline,omitzero"`
 
+	// Input is the request. Once the task has ended, it is what Options.Remains left of it.
 	Input jsontext.Value `json:"input"`
 	// Memo is what the Worker left for its next run.
 	Memo jsontext.Value `json:"memo,omitzero"`

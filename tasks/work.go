@@ -8,6 +8,7 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/jobs"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/room"
 )
 
 // mostAttempts spans about two minutes of backoff, which outlasts a failover.
@@ -69,19 +70,24 @@ func (e *Engine) run(ctx context.Context, taken *Task) error {
 			return e.move(tx, t, Working, step)
 		})
 	}
-	err := e.o.DB.Update(working, func(tx *store.Tx) error {
+	// Queued work may grow to many times its request, so it needs room again.
+	use := room.Use{Principal: taken.Principal, Need: room.Browsing}
+	if taken.Phase == Approved {
+		use.Need = room.Deciding
+	}
+	err := e.o.Room.Update(working, func(tx *store.Tx) (room.Use, error) {
 		outcome, err := e.o.Worker.Work(tx, taken, progress)
 		if err != nil {
-			return err
+			return use, err
 		}
 		t, err := e.Load(tx, taken.ID)
 		if err != nil {
-			return err
+			return use, err
 		}
 		if err := mine(t); err != nil {
-			return err
+			return use, err
 		}
-		return e.settle(tx, t, outcome)
+		return use, e.settle(tx, t, outcome)
 	})
 	if refusal := adcp.AsError(err); refusal != nil {
 		_, err = e.change(ctx, taken.ID, func(tx *store.Tx, t *Task) error {

@@ -55,6 +55,7 @@ func (c *Config) Finish() error {
 	need(c.Publisher.Domain == "" || domainPattern.MatchString(c.Publisher.Domain),
 		"publisher.domain is %q; use a lower-case domain such as news.example", c.Publisher.Domain)
 	need(namespacePattern.MatchString(c.Store.Namespace), "store.namespace must be 1 to 32 lower-case letters, digits, _ or -")
+	need(c.Store.MemoryBytes == 0 || c.Store.MemoryBytes >= 4<<20, "store.memory_bytes is in bytes, and must be at least 4194304")
 	need(c.Tasks.ReplayWindow >= time.Hour && c.Tasks.ReplayWindow <= 7*24*time.Hour,
 		"tasks.replay_window must be from 1h to 168h, as AdCP requires")
 	need(c.Tasks.Lease >= 100*time.Millisecond, "tasks.lease must be at least 100ms")
@@ -128,6 +129,8 @@ func (c *Config) positives() map[string]int64 {
 		"limits.open_holds":              int64(l.OpenHolds),
 		"limits.subscribers_per_account": int64(l.SubscribersPerAccount),
 		"limits.accounts_per_buyer":      int64(l.AccountsPerBuyer),
+		"limits.kept_bytes":              int64(l.KeptBytes),
+		"limits.stored_bytes":            l.StoredBytes,
 		"limits.import_bytes":            int64(l.ImportBytes),
 		"limits.concurrent_requests":     int64(l.ConcurrentRequests),
 		"limits.streams":                 int64(l.Streams),

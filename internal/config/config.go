@@ -137,6 +137,14 @@ type Tasks struct {
 	Concurrency        int           `yaml:"concurrency"`
 }
 
+// RetentionOf returns how long a principal's tasks are kept once they end. A caller without a token has no principal.
+func (t Tasks) RetentionOf(principal string) time.Duration {
+	if principal == "" {
+		return t.AnonymousRetention
+	}
+	return t.Retention
+}
+
 // Limits bound what one caller can cost. A rate is per second on each replica,
 // and 0 turns it off.
 type Limits struct {
@@ -149,6 +157,8 @@ type Limits struct {
 	AccountsPerBuyer      int     `yaml:"accounts_per_buyer"`
 	OpenHolds             int     `yaml:"open_holds"`
 	BuyerShare            float64 `yaml:"buyer_share"`
+	KeptBytes             int     `yaml:"kept_bytes"`
+	StoredBytes           int64   `yaml:"stored_bytes"`
 	ImportBytes           int     `yaml:"import_bytes"`
 	ConcurrentRequests    int     `yaml:"concurrent_requests"`
 	Streams               int     `yaml:"streams"`
@@ -169,6 +179,9 @@ type Store struct {
 	NATSKeyFile         string `yaml:"nats_key_file"`
 	NATSCredentialsFile string `yaml:"nats_credentials_file"`
 	NATSReplicas        int    `yaml:"nats_replicas"`
+	// MemoryBytes is the ceiling of the private Redis, where 0 is half of the machine's memory.
+	// For a Redis that was given, it stands in for a maxmemory that Redis does not tell.
+	MemoryBytes int64 `yaml:"memory_bytes"`
 }
 
 // Outbound governs calls to URLs that callers supply.
@@ -206,7 +219,7 @@ func Default() Config {
 		Limits: Limits{
 			RequestBytes: 1 << 20, JSONDepth: 64, BriefBytes: 16 << 10, RefineEntries: 100, PageSize: 100,
 			SubscribersPerAccount: 16, AccountsPerBuyer: 2000, OpenHolds: 20, BuyerShare: 0.5, ImportBytes: 256 << 20,
-			ConcurrentRequests: 512, Streams: 2048,
+			KeptBytes: 48 << 10, StoredBytes: 4 << 30, ConcurrentRequests: 512, Streams: 2048,
 			TokenRate: 500, AnonymousRate: 10, ReadKeyRate: 300, WriteKeyRate: 60,
 		},
 		Store:    Store{Namespace: "avails", NATSReplicas: 1},

@@ -85,6 +85,8 @@ review:
 #   accounts_per_buyer: 2000
 #   open_holds: 20
 #   buyer_share: 0.5                 # of a product's next 90 days, which one buyer may have without a reviewer
+#   kept_bytes: 49152                # of a request that is stored, beside its brief and its long lists
+#   stored_bytes: 4294967296         # what one buyer may keep in Redis
 #   import_bytes: 268435456
 #   concurrent_requests: 512
 #   streams: 2048
@@ -95,6 +97,7 @@ review:
 
 # store:
 #   namespace: avails                # keeps deployments on one Redis or NATS apart
+#   memory_bytes: 2147483648         # the private Redis's ceiling; by default, half of the machine's memory
 #   nats_replicas: 1
 #   redis_ca_file: ca.pem
 #   redis_cert_file: client.pem

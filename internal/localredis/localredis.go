@@ -20,6 +20,9 @@ type Server struct {
 	URL string
 	// Stop returns once Redis has saved and ended.
 	Stop func()
+	// Limit gives Redis a ceiling in bytes, or the default one for 0, and returns the one that it got: a store that
+	// is already larger gets more. Until then it has none, so any store loads. It is nil for the imitation.
+	Limit func(wish int64) (ceiling int64, err error)
 }
 
 // Program returns the Redis that is installed.

@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 )
@@ -57,6 +58,7 @@ func Start(folder string) (*Server, error) {
 		tidy()
 		return nil, err
 	}
+	var wished atomic.Pointer[int64]
 	stop, stopped := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(stopped)
@@ -69,6 +71,10 @@ func Start(folder string) (*Server, error) {
 				time.Sleep(250 * time.Millisecond)
 				if next, err := launch(program, folder, socket); err == nil {
 					child = next
+					if wish := wished.Load(); wish != nil {
+						// This fails only if Redis has died again, and then it is started again.
+						_, _ = setCeiling(socket, *wish)
+					}
 				}
 			}
 		}
@@ -79,7 +85,11 @@ func Start(folder string) (*Server, error) {
 		<-stopped
 		tidy()
 	}
-	return &Server{URL: address.String(), Stop: end}, nil
+	limit := func(wish int64) (int64, error) {
+		wished.Store(&wish)
+		return setCeiling(socket, wish)
+	}
+	return &Server{URL: address.String(), Stop: end, Limit: limit}, nil
 }
 
 type process struct {

@@ -113,7 +113,8 @@ func (x *exchange) result() *encoder {
 }
 
 func (x *exchange) serve(r *http.Request) error {
-	body, refusal, status := x.Gate.Read(x.w, r)
+	x.caller, x.refusal = x.Tokens.Admit(r)
+	body, refusal, status := x.Gate.Read(x.w, r, x.caller.Principal)
 	if refusal != nil {
 		door.Explain(x.w, refusal)
 		return refused(codeInvalidRequest, status, refusal)
@@ -125,20 +126,19 @@ func (x *exchange) serve(r *http.Request) error {
 	if err := x.negotiate(r.Header); err != nil {
 		return err
 	}
-	x.admit(r)
+	x.enter()
 	if x.refusal != nil && !m.sends {
 		return x.refusal
 	}
 	return m.run(x)
 }
 
-// admit identifies the caller and takes a place at the gate, or notes why not.
-func (x *exchange) admit(r *http.Request) {
-	x.caller, x.refusal = x.Tokens.Admit(r)
+// enter takes a place at the gate for a caller that was admitted, or notes why not.
+func (x *exchange) enter() {
 	if x.refusal != nil {
 		return
 	}
-	leave, full := x.Gate.Enter()
+	leave, full := x.Gate.Enter(x.caller.Principal)
 	if full != nil {
 		x.refusal = full
 		return

@@ -13,7 +13,7 @@ import (
 const keepAlive = 15 * time.Second
 
 func (x *exchange) stream() error {
-	leave, full := x.Gate.EnterStream()
+	leave, full := x.Gate.EnterStream(x.caller.Principal)
 	if full == nil {
 		defer leave()
 	} else if x.refusal == nil {
@@ -43,7 +43,7 @@ func (x *exchange) subscribe() error {
 	if ended && x.dialect == current {
 		return failure(codeUnsupported, "the task is %s and will not change; GetTask returns it", v.state)
 	}
-	leave, full := x.Gate.EnterStream()
+	leave, full := x.Gate.EnterStream(x.caller.Principal)
 	if full != nil {
 		return full
 	}

@@ -13,11 +13,13 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/avails/avails/agent/internal/auth"
+	"github.com/avails/avails/agent/internal/bulk"
 	"github.com/avails/avails/agent/internal/idempotency"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/tasks"
 )
 
@@ -32,6 +34,8 @@ type Dispatcher struct {
 	Resolve func(ctx context.Context, principal string, ref *adcp.AccountRef) (curation.Buyer, error)
 	Keys    *idempotency.Keys
 	Tasks   *tasks.Engine
+	// Scale weighs the requests that will be stored.
+	Scale bulk.Scale
 	// SyncWindow is the longest that a blocking call waits for its task.
 	SyncWindow time.Duration
 	Durations  *prometheus.HistogramVec
@@ -138,14 +142,35 @@ func (d *Dispatcher) run(c *Call) (Result, error) {
 	c.attempt = idempotency.Attempt{
 		Caller: c.Caller, Account: buyer.Account, Skill: skill.Name, Writes: skill.Writes, Input: c.Input, Text: c.Text,
 	}
-	// The publisher's own skills are never recorded, since an answer may hold a new token.
-	if auth.Buyer.Covers(skill.Role) {
-		c.attempt.Key = c.Input.Get("idempotency_key").Text()
+	// The publisher's own skills are never recorded, since an answer may hold a new token, and never short of room.
+	if !auth.Buyer.Covers(skill.Role) {
+		c.attempt.Need = room.Deciding
+		return d.Keys.Once(c.Ctx, &c.attempt, func(tx *store.Tx) (Result, error) { return c.runIn(tx, request) })
+	}
+	need, stores := bulk.NeedOf(skill.Name, skill.Writes, c.Input)
+	c.attempt.Need = need
+	if key := c.Input.Get("idempotency_key").Text(); key != "" || stores {
+		// A read that is too heavy is served, and not recorded.
+		if heavy := d.Scale.Check(skill.Name, c.Input); heavy == nil {
+			c.attempt.Key = key
+		} else if stores {
+			return Result{}, heavy
+		}
 	}
 	return d.Keys.Once(c.Ctx, &c.attempt, func(tx *store.Tx) (Result, error) {
-		c.Tx = tx
-		return skill.Action.Run(c, request)
+		// This comes after the replay, so that a retry learns of its first success however full the store is.
+		if stores {
+			if err := d.Keys.Room.Admit(c.Ctx, c.attempt.Use()); err != nil {
+				return Result{}, err
+			}
+		}
+		return c.runIn(tx, request)
 	})
+}
+
+func (c *Call) runIn(tx *store.Tx, request any) (Result, error) {
+	c.Tx = tx
+	return c.Skill.Action.Run(c, request)
 }
 
 // buyerOf checks the account that a request names, for every skill that takes one.

@@ -12,7 +12,9 @@ import (
 	"github.com/avails/avails/agent/internal/idempotency"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/shape"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/internal/testing/storetest"
 )
 
@@ -47,7 +49,8 @@ func setup(t *testing.T) *Dispatcher {
 		}
 		return curation.Buyer{Principal: principal, Account: ref.AccountID}, nil
 	}
-	keys := &idempotency.Keys{DB: storetest.Open(t, storetest.Redis(t))}
+	db := storetest.Open(t, storetest.Redis(t))
+	keys := &idempotency.Keys{DB: db, Room: room.New(db, new(config.Default()))}
 	return &Dispatcher{Table: table, Resolve: resolve, Keys: keys, Durations: NewDurations(), Log: zap.NewNop()}
 }
 

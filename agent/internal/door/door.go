@@ -25,7 +25,7 @@ const (
 type Gate struct {
 	limits config.Limits
 	// Large bodies have places of their own, so that slow senders keep out only each other.
-	requests, bodies, streams chan struct{}
+	requests, bodies, streams places
 	// Closing ends when the server starts to drain.
 	Closing <-chan struct{}
 }
@@ -34,30 +34,25 @@ type Gate struct {
 func NewGate(limits config.Limits, closing <-chan struct{}) *Gate {
 	return &Gate{
 		limits:   limits,
-		requests: make(chan struct{}, limits.ConcurrentRequests),
-		bodies:   make(chan struct{}, limits.ConcurrentRequests),
-		streams:  make(chan struct{}, limits.Streams),
+		requests: places{most: limits.ConcurrentRequests, what: "requests"},
+		bodies:   places{most: limits.ConcurrentRequests, what: "large request bodies"},
+		streams:  places{most: limits.Streams, what: "streams"},
 		Closing:  closing,
 	}
 }
 
-// Enter takes a place for a request. Unless it refuses, call leave.
-func (g *Gate) Enter() (leave func(), refusal *adcp.Error) { return enter(g.requests, "requests") }
+// Enter takes a place for a principal's request. A caller without a valid token has no principal. Unless it refuses, call leave.
+func (g *Gate) Enter(principal string) (leave func(), refusal *adcp.Error) {
+	return g.requests.enter(principal)
+}
 
 // EnterStream takes a place for a long-lived stream.
-func (g *Gate) EnterStream() (leave func(), refusal *adcp.Error) { return enter(g.streams, "streams") }
-
-func enter(places chan struct{}, what string) (func(), *adcp.Error) {
-	select {
-	case places <- struct{}{}:
-		return func() { <-places }, nil
-	default:
-		return nil, adcp.Errorf(adcp.RateLimited, "the server is at its limit of %d %s at once", cap(places), what).After(time.Second)
-	}
+func (g *Gate) EnterStream(principal string) (leave func(), refusal *adcp.Error) {
+	return g.streams.enter(principal)
 }
 
 // Read returns a JSON body that is within the limits, or a refusal and its HTTP status.
-func (g *Gate) Read(w http.ResponseWriter, r *http.Request) (body []byte, refusal *adcp.Error, status int) {
+func (g *Gate) Read(w http.ResponseWriter, r *http.Request, principal string) (body []byte, refusal *adcp.Error, status int) {
 	tooLarge := func() ([]byte, *adcp.Error, int) {
 		return nil, adcp.Invalid("", "the request body is over the limit of %d bytes", g.limits.RequestBytes), http.StatusRequestEntityTooLarge
 	}
@@ -69,7 +64,7 @@ func (g *Gate) Read(w http.ResponseWriter, r *http.Request) (body []byte, refusa
 		body = make([]byte, r.ContentLength)
 		_, err = io.ReadFull(r.Body, body)
 	} else {
-		leave, refusal := enter(g.bodies, "large request bodies")
+		leave, refusal := g.bodies.enter(principal)
 		if refusal != nil {
 			return nil, refusal, http.StatusTooManyRequests
 		}

@@ -25,24 +25,37 @@ func newGate() *door.Gate {
 func read(g *door.Gate, body io.Reader, length int) int {
 	request := httptest.NewRequest(http.MethodPost, "/", body)
 	request.ContentLength = int64(length)
-	_, _, status := g.Read(httptest.NewRecorder(), request)
+	_, _, status := g.Read(httptest.NewRecorder(), request, "ann")
 	return status
 }
 
 func TestRequestsAndStreamsHavePlacesOfTheirOwn(t *testing.T) {
 	g := newGate()
-	for what, enter := range map[string]func() (func(), *adcp.Error){"1 requests": g.Enter, "2 streams": g.EnterStream} {
-		leave, refusal := enter()
+	for what, enter := range map[string]func(string) (func(), *adcp.Error){"1 requests": g.Enter, "2 streams": g.EnterStream} {
+		leave, refusal := enter("ann")
 		if refusal != nil {
 			t.Fatal(refusal)
 		}
 		for i := 0; i < 2 && refusal == nil; i++ {
-			_, refusal = enter()
+			_, refusal = enter("ann")
 		}
 		check.Equal(t, "the refusal", refusal, adcp.Errorf(adcp.RateLimited, "the server is at its limit of %s at once", what).After(time.Second))
 		leave()
-		_, refusal = enter()
+		_, refusal = enter("ann")
 		check.Equal(t, "after one has left", refusal, nil)
+	}
+}
+
+func TestCallersWithoutATokenTakeNoBuyersPlace(t *testing.T) {
+	g := newGate()
+	for _, enter := range []func(string) (func(), *adcp.Error){g.Enter, g.EnterStream} {
+		var refusal *adcp.Error
+		for range 3 {
+			_, refusal = enter("")
+		}
+		check.Equal(t, "one stranger too many", refusal != nil, true)
+		_, refusal = enter("ann")
+		check.Equal(t, "a buyer", refusal, nil)
 	}
 }
 
@@ -77,7 +90,7 @@ func TestASlowLargeBodyKeepsOutOnlyOtherLargeOnes(t *testing.T) {
 
 	check.Equal(t, "another large one", read(g, strings.NewReader("{}"), -1), http.StatusTooManyRequests)
 	check.Equal(t, "a small one", read(g, strings.NewReader("{}"), 2), http.StatusOK)
-	_, refusal := g.Enter()
+	_, refusal := g.Enter("ann")
 	check.Equal(t, "a request's place", refusal, nil)
 
 	sender.CloseWithError(io.ErrUnexpectedEOF)

@@ -15,6 +15,7 @@ import (
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/tasks"
 )
 
@@ -33,6 +34,7 @@ const (
 // Keys keeps the first answers.
 type Keys struct {
 	DB    *store.DB
+	Room  *room.Room
 	Tasks *access.Tasks
 	// Admit counts a new key against its caller's rate.
 	Admit func(caller auth.Caller, write bool) *adcp.Error
@@ -51,10 +53,15 @@ type Attempt struct {
 	Skill   string
 	// Writes says that the skill changes something.
 	Writes bool
+	// Need ranks what the call stores, its record included.
+	Need room.Need
 	// Input is Text, parsed.
 	Input shape.Value
 	Text  []byte
 }
+
+// Use returns whose room the attempt takes, and for what.
+func (a *Attempt) Use() room.Use { return room.Use{Principal: a.Caller.Principal, Need: a.Need} }
 
 // Answer is what a call came to: a body, or a task that has one or will.
 type Answer struct {
@@ -83,14 +90,14 @@ type record struct {
 // Once runs a call in a transaction, or replays the first answer to the same key.
 func (k *Keys) Once(ctx context.Context, a *Attempt, run func(*store.Tx) (Answer, error)) (answer Answer, err error) {
 	if a.Key == "" {
-		err = k.DB.Update(ctx, func(tx *store.Tx) (err error) {
+		err = k.update(ctx, a, func(tx *store.Tx) (err error) {
 			answer, err = run(tx)
 			return err
 		})
 		return answer, err
 	}
 	key, ran := k.keyOf(a), false
-	err = k.DB.Update(ctx, func(tx *store.Tx) (err error) {
+	err = k.update(ctx, a, func(tx *store.Tx) (err error) {
 		ran = false
 		answer, err = k.recall(tx, key, a)
 		if err != nil || answer.Replayed {
@@ -112,6 +119,11 @@ func (k *Keys) Once(ctx context.Context, a *Attempt, run func(*store.Tx) (Answer
 		return answer, nil
 	}
 	return answer, err
+}
+
+// update runs a transaction on the account of an attempt's caller.
+func (k *Keys) update(ctx context.Context, a *Attempt, change func(*store.Tx) error) error {
+	return k.Room.Update(ctx, func(tx *store.Tx) (room.Use, error) { return a.Use(), change(tx) })
 }
 
 // Settle records how the wait of a key's first caller ended: with its task completed, or with

@@ -10,8 +10,10 @@ import (
 	"github.com/avails/avails/agent/internal/auth"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
+	"github.com/avails/avails/internal/store/room"
 	"github.com/avails/avails/internal/testing/storetest"
 	"github.com/avails/avails/internal/testing/taskstest"
 	"github.com/avails/avails/tasks"
@@ -30,7 +32,8 @@ func setup(t *testing.T) *fixture {
 	f := &fixture{t: t, clock: storetest.StopClock(db)}
 	engine := taskstest.Engine(db)
 	f.Keys = &Keys{
-		DB: db, Tasks: &access.Tasks{Engine: engine, Grants: func(curation.Buyer) bool { return !f.revoked }},
+		DB: db, Room: room.New(db, new(config.Default())),
+		Tasks: &access.Tasks{Engine: engine, Grants: func(curation.Buyer) bool { return !f.revoked }},
 		Admit: func(auth.Caller, bool) *adcp.Error { return nil }, Window: time.Hour, AnonymousWindow: time.Minute,
 	}
 	return f

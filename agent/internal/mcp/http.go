@@ -19,16 +19,16 @@ import (
 )
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body, refusal, status := h.Gate.Read(w, r)
+	v := visit{ctx: r.Context()}
+	v.caller, v.refusal = h.Tokens.Admit(r)
+	body, refusal, status := h.Gate.Read(w, r, v.caller.Principal)
 	if refusal != nil {
 		door.Explain(w, refusal)
 		refuse(w, status, shape.Value{}, refusal)
 		return
 	}
-	v := visit{ctx: r.Context()}
-	v.caller, v.refusal = h.Tokens.Admit(r)
 	if v.refusal == nil {
-		leave, full := h.Gate.Enter()
+		leave, full := h.Gate.Enter(v.caller.Principal)
 		if full == nil {
 			defer leave()
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/avails/avails/agent/internal/bulk"
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/shape"
@@ -101,6 +102,10 @@ func (r *Runner) amend(c *call.Call, t *tasks.Task, words string) (*adcp.GetProd
 	if refusal != nil {
 		return nil, refusal
 	}
+	amended := shape.ParseValid(string(input))
+	if refusal := r.Scale.Check(t.Kind, amended); refusal != nil {
+		return nil, refusal
+	}
 	buyer, err := r.Resolve(c.Ctx, t.Principal, request.Account)
 	if err != nil {
 		return nil, err
@@ -108,7 +113,7 @@ func (r *Runner) amend(c *call.Call, t *tasks.Task, words string) (*adcp.GetProd
 	if t.Account != "" && buyer.Account != t.Account {
 		return nil, adcp.Invalid("account", "a task cannot change its account; send a new request")
 	}
-	t.Input = input
+	t.Input = bulk.Kept(amended)
 	t.Account = buyer.Account
 	return request, nil
 }

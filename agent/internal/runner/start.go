@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/avails/avails/agent/internal/access"
+	"github.com/avails/avails/agent/internal/bulk"
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/agent/internal/push"
 	"github.com/avails/avails/curation"
@@ -26,6 +27,7 @@ type Runner struct {
 	Resolve func(ctx context.Context, principal string, ref *adcp.AccountRef) (curation.Buyer, error)
 	// Limits are those of get_products, which a brief must still keep to once it is answered.
 	Limits adcp.GetProductsOptions
+	Scale  bulk.Scale
 	Now    func() time.Time
 	// Intercept, if set, sees each new task before its first run. It may give the task
 	// another id, and return a reason to have it reviewed.
@@ -44,7 +46,7 @@ func (r *Runner) Start(c *call.Call, said string, config *adcp.PushNotificationC
 	}
 	t := &tasks.Task{
 		ID: tasks.NewID(), ContextID: cmp.Or(c.ContextID, adcp.NewID("ctx")), Kind: c.Skill.Name,
-		Principal: c.Buyer.Principal, Account: c.Buyer.Account, Input: c.Text, Pushes: pushes,
+		Principal: c.Buyer.Principal, Account: c.Buyer.Account, Input: bulk.Kept(c.Input), Pushes: pushes,
 		History: []tasks.Entry{{From: tasks.FromOwner, Text: cmp.Or(said, c.Skill.Name), MessageID: c.MessageID}},
 	}
 	var forced string

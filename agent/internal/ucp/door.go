@@ -130,7 +130,8 @@ func (d *Door) rest(op operation, w http.ResponseWriter, r *http.Request) ([]byt
 	refused := func(refusal *adcp.Error) *failure {
 		return &failure{Code: strings.ToLower(string(refusal.Code)), Content: refusal.Message, status: door.Explain(w, refusal)}
 	}
-	body, refusal, status := d.Gate.Read(w, r)
+	caller, turnedAway := d.Tokens.Admit(r)
+	body, refusal, status := d.Gate.Read(w, r, caller.Principal)
 	if refusal != nil {
 		failed := refused(refusal)
 		failed.status = status
@@ -139,12 +140,11 @@ func (d *Door) rest(op operation, w http.ResponseWriter, r *http.Request) ([]byt
 		}
 		return nil, failed
 	}
-	caller, refusal := d.Tokens.Admit(r)
-	refusal = cmp.Or(refusal, adcp.AsError(caller.Require(d.role, "the catalog, which shows prices,")))
+	refusal = cmp.Or(turnedAway, adcp.AsError(caller.Require(d.role, "the catalog, which shows prices,")))
 	if refusal != nil {
 		return nil, refused(refusal)
 	}
-	leave, refusal := d.Gate.Enter()
+	leave, refusal := d.Gate.Enter(caller.Principal)
 	if refusal != nil {
 		return nil, refused(refusal)
 	}

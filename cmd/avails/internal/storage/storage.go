@@ -5,6 +5,7 @@ package storage
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 
@@ -24,6 +25,8 @@ type Storage struct {
 	// Where tells the operator where the data is kept.
 	Where   string
 	closers []func()
+	// limit is set for a private Redis.
+	limit func(wish int64) (int64, error)
 }
 
 // OnClose has Close run closer, before those that were given earlier.
@@ -69,6 +72,7 @@ func (s *Storage) findRedis(c *config.Config) (url string, err error) {
 		return "", err
 	}
 	s.OnClose(private.Stop)
+	s.limit = private.Limit
 	return private.URL, nil
 }
 
@@ -77,6 +81,16 @@ func (s *Storage) Open(ctx context.Context, c *config.Config, log *zap.Logger) e
 	client, err := s.OpenRedis(c)
 	if err != nil {
 		return err
+	}
+	// A restore does not come this way, so a backup of any size goes in.
+	if s.limit != nil {
+		ceiling, err := s.limit(c.Store.MemoryBytes)
+		if err != nil {
+			return fmt.Errorf("give the private Redis its ceiling: %w", err)
+		}
+		if wish := c.Store.MemoryBytes; wish > 0 && ceiling > wish {
+			log.Warn("the store has outgrown store.memory_bytes, so it takes only decisions and cancellations", zap.Int64("ceiling", ceiling))
+		}
 	}
 	b, err := bus.Connect(bus.Options{
 		URL: c.NATS, Folder: filepath.Join(c.Data, "nats"), Namespace: c.Store.Namespace,
