@@ -24,7 +24,7 @@ const (
 	// the rows, and the collector's slack, it keeps the process under 512 MiB.
 	leastMemory = 128 << 20
 	// What a row and a cell cost beside their text. The blank cells before a far one take no room in the file, and cost as much.
-	rowBytes, cellBytes = 128, 16
+	rowBytes, cellBytes = 256, 16
 )
 
 type workbook struct {

@@ -27,10 +27,10 @@ func TestWhoIsRefusedFirst(t *testing.T) {
 		"too full for briefs":  {standing{1, 1000, 70, 100}, "full full ok ok ok"},
 		"too full for orders":  {standing{30, 1000, 96, 100}, "full full full ok ok"},
 		"the last of it":       {standing{30, 1000, 99, 100}, "full full full own ok"},
-		"half of what it saw":  {standing{31, 1000, 40, 100}, "own own ok ok ok"},
+		"its share for briefs": {standing{21, 1000, 40, 100}, "own own ok ok ok"},
 		"most of an allowance": {standing{800, 1000, 900, 0}, "ok own ok ok ok"},
 		"over its allowance":   {standing{1001, 1000, 2000, 0}, "own own own ok ok"},
-		"use is not told":      {standing{36, 1000, 0, 100}, "own own ok ok ok"},
+		"use is not told":      {standing{29, 1000, 0, 100}, "own own ok ok ok"},
 	} {
 		var got []string
 		for _, use := range uses {

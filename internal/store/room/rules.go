@@ -32,19 +32,22 @@ type Use struct {
 type rule struct {
 	// level is the share of Redis at which the need is refused to everyone.
 	level float64
-	// grasp is how many times the room that is left under level one caller may keep. At 1 a caller takes at
-	// most half of what it found, so there is always as much again for the others.
+	// grasp is how many times the room that is left under level one caller may keep.
 	grasp float64
 	// allowance is the share of limits.stored_bytes at which the need is refused, or 0 for no limit.
 	allowance float64
 	what      string
 }
 
+// fair lets a caller take two fifths of the room that it found. So even where Redis is half full with other
+// things, one buyer's orders stay under the level at which everyone's briefs are refused.
+const fair = 2.0 / 3
+
 var (
-	strangers = rule{0.5, 1, 1, "calls without a token"}
+	strangers = rule{0.5, fair, 1, "calls without a token"}
 	rules     = map[Need]rule{
-		Browsing: {0.7, 1, 0.75, "briefs"},
-		Buying:   {0.85, 1, 1, "orders and changes"},
+		Browsing: {0.7, fair, 0.75, "briefs"},
+		Buying:   {0.85, fair, 1, "orders and changes"},
 		// An order is canceled only once, so this stops nobody until the last few percent.
 		Canceling: {1, 16, 0, "cancellations"},
 	}
