@@ -3,9 +3,7 @@ package store
 import (
 	"context"
 	_ "embed"
-	"iter"
 	"regexp"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -61,62 +59,6 @@ func (db *DB) check(ctx context.Context) error {
 	return nil
 }
 
-// Growth is by how much one write changes what Redis holds, and for how long. A Lifetime of 0 is for good.
-type Growth struct {
-	Key      Key
-	Bytes    int64
-	Lifetime time.Duration
-}
-
-// entryBytes is about what Redis spends on a record beside its text: its name, its expiry and its place in an index.
-const entryBytes = 200
-
-// Growth yields the records that the transaction writes so far: strings, and those fields and rows that it has read.
-// Counters and indexes are left out.
-func (tx *Tx) Growth() iter.Seq[Growth] {
-	type place struct{ name, field any }
-	weigh := func(value any) int64 {
-		text, _ := value.(string)
-		packed, _ := value.([]byte)
-		if size := len(text) + len(packed); size > 0 {
-			return int64(size + entryBytes)
-		}
-		return 0
-	}
-	return func(yield func(Growth) bool) {
-		sizes := map[place]int64{}
-		for guard := range slices.Chunk(tx.guards, 4) {
-			sizes[place{guard[1], guard[2]}] = weigh(guard[3])
-		}
-		for rest := tx.writes; len(rest) > 0; {
-			end := 1 + rest[0].(int)
-			command, name, args := rest[1], rest[2], rest[3:end]
-			rest = rest[end:]
-			at, size, lifetime := place{name, ""}, int64(0), int64(0)
-			switch command {
-			case "SET":
-				size = weigh(args[0])
-				lifetime, _ = args[len(args)-1].(int64)
-			case "HSET", "ROW", "HDEL":
-				at.field = args[0]
-				if _, read := sizes[at]; !read {
-					continue
-				}
-				if command != "HDEL" {
-					size = weigh(args[1])
-				}
-			default:
-				continue
-			}
-			key := Key(strings.TrimPrefix(name.(string), tx.db.prefix))
-			if !yield(Growth{key, size - sizes[at], time.Duration(lifetime) * time.Millisecond}) {
-				return
-			}
-			sizes[at] = size
-		}
-	}
-}
-
 var oldRedis = regexp.MustCompile(`redis_version:[1-6]\.`)
 
 // Risks lists the settings of Redis that could lose data. It is empty when
@@ -140,4 +82,26 @@ func (db *DB) Risks(ctx context.Context) []string {
 		risks = append(risks, "Redis does not log its writes, so its restart would lose decisions; set appendonly yes")
 	}
 	return risks
+}
+
+// breaker fails every command at once while Redis is known to be down, so that
+// no caller waits for a timeout.
+type breaker struct{ db *DB }
+
+func (breaker) DialHook(next redis.DialHook) redis.DialHook { return next }
+
+func (breaker) ProcessPipelineHook(next redis.ProcessPipelineHook) redis.ProcessPipelineHook {
+	return next
+}
+
+// checking marks the context of the one command that may find Redis back.
+type checking struct{}
+
+func (b breaker) ProcessHook(next redis.ProcessHook) redis.ProcessHook {
+	return func(ctx context.Context, command redis.Cmder) error {
+		if b.db.Down() && ctx.Value(checking{}) == nil {
+			return ErrDown
+		}
+		return next(ctx, command)
+	}
 }

@@ -20,9 +20,11 @@ import (
 )
 
 const (
-	// leastMemory is the budget of a workbook, unless half of MaxBytes is more. With what is made of
+	// leastMemory is the budget of a small workbook, unless half of MaxBytes is more. With what is made of
 	// the rows, and the collector's slack, it keeps the process under 512 MiB.
 	leastMemory = 128 << 20
+	// memoryPerByte lets a large file cost in proportion to its size, as a CSV does. Our own exports need about 30.
+	memoryPerByte = 36
 	// What a row and a cell cost beside their text. The blank cells before a far one take no room in the file, and cost as much.
 	rowBytes, cellBytes = 256, 16
 )
@@ -30,31 +32,33 @@ const (
 type workbook struct {
 	*xlsx.Book
 	Options
+	// memory is its budget, in bytes.
+	memory int64
 }
 
 func readWorkbook(data []byte, o Options) (*Table, error) {
 	if bytes.HasPrefix(data, []byte(oldWorkbook)) {
 		return nil, errors.New("the workbook is in the old .xls format or has a password; save it as .xlsx without one")
 	}
-	book, err := xlsx.Open(data, cmp.Or(o.MaxBytes, math.MaxInt64), o.memory())
-	if err != nil {
-		return nil, o.explain(err)
+	b := workbook{Options: o, memory: max(leastMemory, o.MaxBytes/2, memoryPerByte*int64(len(data)))}
+	var err error
+	if b.Book, err = xlsx.Open(data, cmp.Or(o.MaxBytes, math.MaxInt64), b.memory); err != nil {
+		return nil, b.explain(err)
 	}
-	b := workbook{book, o}
 	sheet, others, err := b.chooseSheet()
 	if err != nil {
 		return nil, err
 	}
 	rows, err := b.read(sheet, math.MaxInt)
 	if err != nil {
-		return nil, o.explain(err)
+		return nil, b.explain(err)
 	}
 	t, err := assemble(rows, o)
 	if err != nil {
 		return nil, err
 	}
 	t.Sheet, t.OtherSheets = sheet.Name, others
-	t.budget = &budget{most: o.memory() / 2, over: o.explain(xlsx.ErrMemory)}
+	t.budget = &budget{most: b.memory / 2, over: b.explain(xlsx.ErrMemory)}
 	return t, nil
 }
 
@@ -74,16 +78,14 @@ func (t *Table) Spend(bytes int) error {
 	return nil
 }
 
-func (o Options) memory() int64 { return max(leastMemory, o.MaxBytes/2) }
-
-func (o Options) explain(cause error) error {
+func (b workbook) explain(cause error) error {
 	switch {
 	case errors.Is(cause, xlsx.ErrUnpacked):
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d bytes; split it, or save it as CSV", o.MaxBytes)
+		return fmt.Errorf("the workbook unpacks to more than the limit of %d bytes; split it, or save it as CSV", b.MaxBytes)
 	case errors.Is(cause, xlsx.ErrMemory):
 		const tooMuch = "the workbook has more rows, cells, texts or styles than fit in the limit of %d bytes of memory; " +
 			"split it, save it as CSV, or raise limits.import_bytes"
-		return fmt.Errorf(tooMuch, o.memory())
+		return fmt.Errorf(tooMuch, b.memory)
 	}
 	return fmt.Errorf("the file is not a readable .xlsx workbook (%w); save it again as .xlsx or CSV", cause)
 }

@@ -75,7 +75,7 @@ func BenchmarkOrders(b *testing.B) {
 		{"capacity change", func(b *testing.B, s *seller) {
 			edits++
 			edit := fmt.Sprintf(`{"product_id":"a","patch":{"seller":{"capacity_per_day":%d}}}`, 1_000_000_000-edits)
-			s.send(b, e2e.Admin, "admin_edit_product", edit, "product_id")
+			s.send(b, e2e.Admin, "admin_edit_product", edit, "adcp_version")
 		}},
 		{"order", func(b *testing.B, s *seller) { s.order(b, e2e.Buyer) }},
 	} {

@@ -117,7 +117,7 @@ func startAvails(b *testing.B, flags ...string) publisher {
 	if err != nil {
 		b.Fatal(err)
 	}
-	const limits = "limits: {token_rate: 1000000, read_key_rate: 1000000, import_bytes: 2147483647}"
+	const limits = "limits: {token_rate: 1000000, read_key_rate: 1000000}"
 	s.File("settings.yaml", fmt.Sprintf("%s\n%s\n", settings, limits))
 	s.Start()
 	return publisher{s, admin, e2e.Parse(s.Run(admin, "token", "create", "agency", "--json")).S("token")}

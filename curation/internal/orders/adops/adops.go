@@ -81,6 +81,8 @@ type OrderPackage struct {
 	// Delivered and Spend are what has been reported so far.
 	Delivered int64        `json:"delivered_impressions"`
 	Spend     adcp.Decimal `json:"spend"`
+	// Fee is its part of the order's.
+	Fee adcp.Decimal `json:"cancellation_fee,omitzero"`
 }
 
 // OrderFilter narrows Orders. Its zero value keeps them all.
@@ -150,6 +152,7 @@ func show(o *orders.Order, delivered delivery.Counts, now time.Time) Order {
 			ID: p.ID, Status: schedule.Status(now), ProductID: p.Line.ProductID, ProductName: p.Line.ProductName, Model: p.Line.Model,
 			Price: p.Line.Price, Fixed: p.Line.Fixed, Budget: p.Line.Budget, Impressions: p.Line.Impressions, PerDay: p.Claim.PerDay,
 			Start: p.Start, End: p.End, Instructions: jsontext.Value(store.Encode(instructions)), Delivered: total.Impressions, Spend: total.Spend,
+			Fee: p.Fee,
 		})
 	}
 	return shown

@@ -36,7 +36,7 @@ func (t *Team) Export(ctx context.Context, w io.Writer, format string, f OrderFi
 	rows := [][]string{{
 		"order_id", "package_id", "status", "revision", "updated_at", "advertiser", "buyer", "account_id", "po_number", "io_id",
 		"product_id", "product_name", "start_time", "end_time", "pricing_model", "price", "currency", "budget",
-		"impressions", "impressions_per_day", "delivered_impressions", "spend", "instructions",
+		"impressions", "impressions_per_day", "delivered_impressions", "spend", "instructions", "cancellation_fee",
 	}}
 	at := func(when time.Time) string { return when.In(t.Clock.Zone).Format(time.RFC3339) }
 	whole := func(n int64) string { return strconv.FormatInt(n, 10) }
@@ -52,7 +52,7 @@ func (t *Team) Export(ctx context.Context, w io.Writer, format string, f OrderFi
 				o.ID, p.ID, p.Status, strconv.Itoa(o.Revision), at(o.Updated), o.Advertiser, o.Buyer, o.Account,
 				defused(o.PONumber), defused(signed.IOID),
 				p.ProductID, p.ProductName, at(p.Start), at(p.End), p.Model, p.Price.String(), o.Currency, p.Budget.String(),
-				whole(p.Impressions), whole(p.PerDay), whole(p.Delivered), p.Spend.String(), instructions,
+				whole(p.Impressions), whole(p.PerDay), whole(p.Delivered), p.Spend.String(), instructions, p.Fee.String(),
 			})
 		}
 	}
