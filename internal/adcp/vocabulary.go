@@ -78,7 +78,8 @@ func ParseTimeOrDay(text string, zone *time.Location) (time.Time, error) {
 	if at, err := time.Parse(time.RFC3339, text); err == nil {
 		return at, nil
 	}
-	return time.ParseInLocation(time.DateOnly, text, zone)
+	date, err := time.Parse(time.DateOnly, text)
+	return FirstInstant(date, zone), err
 }
 
 // Int is a JSON integer. It also reads 3.0, which is how clients that hold

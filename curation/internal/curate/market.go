@@ -71,10 +71,7 @@ type Pick struct {
 func (p Pick) position() int { return p.Position }
 
 // Today returns the publisher's date, at midnight UTC.
-func (m *Market) Today() time.Time {
-	year, month, day := m.Now.In(cmp.Or(m.Zone, time.UTC)).Date()
-	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
-}
+func (m *Market) Today() time.Time { return plan.DayAt(m.Now.In(cmp.Or(m.Zone, time.UTC))).Date() }
 
 // Allows reports whether the caller may be offered the product at a position.
 func (m *Market) Allows(position int) bool {

@@ -2,44 +2,37 @@ package filter
 
 import (
 	"math"
-	"time"
 
 	"github.com/avails/avails/curation/internal/filter/facet"
+	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
 )
 
 // defaultDays is the flight of a request without an end, as in a draft proposal.
 const defaultDays = 30
 
-// A day counts from 1970.
-type day int32
-
+// The open ends of a span.
 const (
-	always  day = math.MinInt32 / 2
-	forever day = math.MaxInt32 / 2
-
-	secondsPerDay = 24 * 60 * 60
+	always  plan.Day = math.MinInt32 / 2
+	forever plan.Day = math.MaxInt32 / 2
 )
 
-func readDay(date string, otherwise day) day {
+func readDay(date string, otherwise plan.Day) plan.Day {
 	if date == "" {
 		return otherwise
 	}
-	t, _ := time.Parse(time.DateOnly, date) // checked with the request or the product
-	return day(t.Unix() / secondsPerDay)
+	return plan.DayOf(date)
 }
 
-func (d day) String() string { return time.Unix(int64(d)*secondsPerDay, 0).UTC().Format(time.DateOnly) }
-
 // A span is some days, both ends included.
-type span struct{ from, until day }
+type span struct{ from, until plan.Day }
 
 func saleWindow(p *product.Product) span {
 	return span{readDay(p.Seller.AvailableFrom, always), readDay(p.Seller.AvailableUntil, forever)}
 }
 
 // within fills the open ends of a flight with the first days on sale.
-func (flight span) within(sale span, today day) span {
+func (flight span) within(sale span, today plan.Day) span {
 	if flight.from == always {
 		flight.from = min(max(today, sale.from), flight.until)
 	}

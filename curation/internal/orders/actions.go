@@ -57,9 +57,6 @@ const usualActions = 7
 
 // entry returns the narrowest entry that takes in an action, or nil.
 func (t Terms) entry(action string) *allowed {
-	if t.Actions == nil {
-		return &allowed{Action: action, Modes: modes[1:2]}
-	}
 	names := []string{action}
 	for _, known := range actions {
 		if known.name == action {
@@ -85,10 +82,17 @@ func (a *allowed) mode() int {
 
 // available returns what may be done now to every package that is still to run, and whether any of their products has a list.
 func (o *Order) available(now time.Time) (list []AvailableAction, listed bool) {
+	if o.Over(now) {
+		return nil, false
+	}
 	status := o.Status(now)
 	running := slices.DeleteFunc(slices.Clone(o.Packages), func(p *Package) bool { return p.Over(now) || p.Terms.Actions == nil })
+	moot := "resume"
+	if o.Paused {
+		moot = "pause"
+	}
 	for i, action := range actions {
-		if o.Over(now) || len(running) == 0 && i >= usualActions || action.name == map[bool]string{true: "pause", false: "resume"}[o.Paused] {
+		if action.name == moot || len(running) == 0 && i >= usualActions {
 			continue
 		}
 		strictest := &allowed{Modes: modes}
@@ -182,7 +186,8 @@ func splitTargeting(targeting jsontext.Value) (frequencyCap, rest string) {
 func (o *Order) notAllowed(p *Package, action string, listed bool, now time.Time) *adcp.Error {
 	available, _ := o.available(now)
 	reason := "not_supported_on_product"
-	refusal := adcp.Errorf(adcp.ActionNotAllowed, "%s was sold without the action %s; valid_actions lists what may be done", p.Line.ProductID, action)
+	const unlisted = "%s was sold without the action %s; valid_actions lists what may be done"
+	refusal := adcp.Errorf(adcp.ActionNotAllowed, unlisted, p.Line.ProductID, action)
 	if listed {
 		reason = "wrong_status"
 		refusal.Message = p.Line.ProductID + " does not allow " + action + " while the order is " + o.Status(now)

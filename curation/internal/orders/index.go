@@ -146,7 +146,8 @@ func (b *Book) places(ctx context.Context, l listing, before string, count int) 
 		}
 		name := b.DB.Name(statusKey.Of(status, l.principal))
 		within := &redis.ZRangeBy{Min: "(" + l.under, Max: "(" + l.under + cmp.Or(before, "~"), Count: int64(count)}
-		pages, totals = append(pages, pipe.ZRevRangeByLex(ctx, name, within)), append(totals, pipe.ZLexCount(ctx, name, "("+l.under, "("+l.under+"~"))
+		pages = append(pages, pipe.ZRevRangeByLex(ctx, name, within))
+		totals = append(totals, pipe.ZLexCount(ctx, name, "("+l.under, "("+l.under+"~"))
 	}
 	if _, err := pipe.Exec(ctx); err != nil {
 		return nil, 0, err

@@ -66,7 +66,7 @@ func (b *Book) every(ctx context.Context, buyer accounts.Buyer, ref *adcp.Accoun
 }
 
 // page reads only the orders of one page.
-func (b *Book) page(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBuys, list cursor.List) (own []*Order, _ adcp.Page, err error) {
+func (b *Book) page(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBuys, list cursor.List) ([]*Order, adcp.Page, error) {
 	last, err := list.Open(r.Pagination.Cursor)
 	if err != nil {
 		return nil, adcp.Page{}, err
@@ -76,6 +76,7 @@ func (b *Book) page(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBu
 		return nil, adcp.Page{}, err
 	}
 	// Orders on an account that the buyer has lost are still filed, and are passed over.
+	var own []*Order
 	size, lost := r.Pagination.Size(), 0
 	for {
 		places, total, err := b.places(ctx, l, last, size+1)
@@ -104,7 +105,9 @@ func (b *Book) page(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBu
 }
 
 // find returns one page of the orders that a request asks for.
-func (b *Book) find(ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBuys, secret string) ([]*Order, []*adcp.Error, adcp.Page, error) {
+func (b *Book) find(
+	ctx context.Context, buyer accounts.Buyer, r adcp.GetMediaBuys, secret string,
+) ([]*Order, []*adcp.Error, adcp.Page, error) {
 	list := cursor.List{Secret: secret, Scope: store.Encode([]any{"orders", buyer, r.IDs, r.Statuses()})}
 	if r.IDs == nil && r.Statuses() == nil {
 		r.StatusFilter = jsontext.Value(store.Encode(Active))

@@ -5,7 +5,6 @@
 package plan
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -61,7 +60,7 @@ func (d Draft) WithShares(shares []int64) Draft {
 // WithBudget returns the draft at another total, in the same proportions.
 // Whole-day lines keep their price, and the others share the rest; so where that
 // leaves nothing, or there are no others, Budget differs from total. Minimum
-// spends are for Check to enforce, and capacity for the hold.
+// spends and capacity are for the sale to enforce.
 func (d Draft) WithBudget(total decimal.Decimal) Draft {
 	c := CurrencyOf(d.Currency)
 	parts := make([]Part, len(d.Lines))
@@ -91,19 +90,6 @@ func (d Draft) WithPrice(productID string, price decimal.Decimal) Draft {
 		}
 	}
 	return d.WithBudget(d.Budget.Decimal)
-}
-
-// Check returns an error, fit for a buyer to read, for the first line that is under its minimum spend.
-func (d Draft) Check() error {
-	c := CurrencyOf(d.Currency)
-	for i := range d.Lines {
-		l := &d.Lines[i]
-		budget := c.Floor(l.Budget.Decimal)
-		if least, _ := l.Limits(c, d.Flight); budget < least {
-			return fmt.Errorf("%s would get %s, under its minimum of %s; raise the budget", l.ProductID, c.Format(budget), c.Format(least))
-		}
-	}
-	return nil
 }
 
 // Range returns the totals between which WithBudget keeps every line above its

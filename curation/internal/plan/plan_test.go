@@ -3,6 +3,7 @@ package plan
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -68,7 +69,7 @@ func TestChanges(t *testing.T) {
 		}
 	}
 	least, most := d.Range()
-	if least != 2000_00 || most != 7400_00 || d.WithBudget(dec("2000")).Check() != nil || d.WithBudget(dec("1999")).Check() == nil {
+	if least != 2000_00 || most != 7400_00 || under(d.WithBudget(dec("2000"))) || !under(d.WithBudget(dec("1999"))) {
 		t.Errorf("the range is %d to %d", least, most)
 	}
 }
@@ -135,4 +136,9 @@ func TestSplitIsExactWheneverTheLimitsAllow(t *testing.T) {
 			t.Fatalf("%d among %v sums to %d", total, parts, sum)
 		}
 	}
+}
+
+// under reports whether some line has less than its minimum spend.
+func under(d Draft) bool {
+	return slices.ContainsFunc(d.Lines, func(l Line) bool { return l.Budget.LessThan(l.MinSpend.Decimal) })
 }

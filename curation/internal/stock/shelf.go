@@ -36,10 +36,7 @@ type StockDay struct {
 }
 
 // Today returns the publisher's date, at midnight UTC.
-func (k *Keeper) Today() time.Time {
-	today, _ := time.Parse(time.DateOnly, k.Clock.Today())
-	return today
-}
+func (k *Keeper) Today() time.Time { return k.Clock.Day().Date() }
 
 // Shelf returns part of the products that match a search, or of all, with their next days.
 func (k *Keeper) Shelf(query string, skip, limit, days int) (shelf []Stock, total int) {

@@ -89,7 +89,8 @@ func TestTheMigrationFromFormat1MayBeInterrupted(t *testing.T) {
 	h.expect(h.do(h.buyer, "create_media_buy", h.order("$KEY", days+packageOf("firm", 60))), "status", "completed")
 	h.expect(h.do(h.buyer, "update_media_buy", `{"idempotency_key":"$KEY",`+account+`,"media_buy_id":"`+firm+`","canceled":true}`),
 		"status", "submitted")
-	if refusal := old.Try("", "serve", "--demo", "--listen", e2e.FreeAddress(t), "--redis", redis.URL).Stderr; !strings.Contains(refusal, "format 2") {
+	refusal := old.Try("", "serve", "--demo", "--listen", e2e.FreeAddress(t), "--redis", redis.URL).Stderr
+	if !strings.Contains(refusal, "format 2") {
 		t.Errorf("the first release said %q of the migrated store", refusal)
 	}
 }

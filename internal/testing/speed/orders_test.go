@@ -41,7 +41,8 @@ func (s *seller) order(b *testing.B, token string) {
 	n := int(s.placed.Add(1))
 	start := time.Now().UTC().AddDate(0, 0, 2+n*7%300)
 	end := start.AddDate(0, 0, 1+(n+n/300)%30)
-	s.send(b, token, "create_media_buy", fmt.Sprintf(order, rand.Text(), start.Format(time.DateOnly), end.Format(time.DateOnly)), "media_buy_id")
+	input := fmt.Sprintf(order, rand.Text(), start.Format(time.DateOnly), end.Format(time.DateOnly))
+	s.send(b, token, "create_media_buy", input, "media_buy_id")
 }
 
 // together has a caller for each token place its part of some orders.

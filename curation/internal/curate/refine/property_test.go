@@ -107,10 +107,12 @@ func checkDraft(t *testing.T, m curate.Market, r *adcp.GetProductsRequest, d pla
 		price := p.Prices[slices.IndexFunc(p.Prices, func(price product.Price) bool { return price.ID == l.PriceID })]
 		room := m.Free(p, d.Flight)
 		need, wholeDay, ok := plan.Need(p, price, l.Budget.Decimal, d.Flight)
+		currency := plan.CurrencyOf(d.Currency)
+		least, _ := l.Limits(currency, d.Flight)
 		switch {
 		case price.Currency != d.Currency || !price.Amount.Equal(l.Price.Decimal):
 			fail("%s has the wrong price", p.ID)
-		case l.Budget.LessThan(price.MinSpend) || !l.Budget.IsPositive() || !l.Percent.IsPositive():
+		case l.Budget.LessThan(price.MinSpend) || currency.Floor(l.Budget.Decimal) < least || !l.Budget.IsPositive() || !l.Percent.IsPositive():
 			fail("%s is under its minimum", p.ID)
 		case room.Closed, wholeDay && !room.Untouched, p.Seller.AvailableFrom > d.Flight.Start:
 			fail("%s is not for sale", p.ID)
@@ -121,8 +123,8 @@ func checkDraft(t *testing.T, m curate.Market, r *adcp.GetProductsRequest, d pla
 		}
 		seen[p.ID], percent, budget = true, percent.Add(l.Percent.Decimal), budget.Add(l.Budget.Decimal)
 	}
-	if !percent.Equal(decimal.New(100, 0)) || !budget.Equal(d.Budget.Decimal) || d.Check() != nil || days < 1 {
-		fail("the sums are %s%% and %s, and Check says %v", percent, budget, d.Check())
+	if !percent.Equal(decimal.New(100, 0)) || !budget.Equal(d.Budget.Decimal) || days < 1 {
+		fail("the sums are %s%% and %s", percent, budget)
 	}
 	limits := r.Filters.BudgetRange
 	if limits != nil && (d.Currency != limits.Currency || d.Budget.LessThan(limits.Min.Decimal) || d.Budget.GreaterThan(limits.Max.Decimal)) {
