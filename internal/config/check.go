@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/avails/avails/internal/adcp"
 )
 
 var (
@@ -19,8 +21,6 @@ var (
 	namespacePattern = regexp.MustCompile(`^[a-z0-9_-]{1,32}$`)
 	digestPattern    = regexp.MustCompile(`^[0-9a-f]{64}$`)
 )
-
-const paymentTerms = "prepay net_15 net_30 net_45 net_60 net_90"
 
 // Finish fills in the settings that follow from others, and lists every one
 // that cannot work.
@@ -63,7 +63,8 @@ func (c *Config) Finish() error {
 		"AdCP allows limits.page_size up to 100 and limits.subscribers_per_account up to 16")
 	need(c.Limits.BuyerShare >= 0 && c.Limits.BuyerShare <= 1, "limits.buyer_share is a share from 0 to 1, such as 0.5")
 	for _, terms := range c.Publisher.PaymentTerms {
-		need(slices.Contains(strings.Fields(paymentTerms), terms), "publisher.payment_terms has %q; AdCP's are %s", terms, paymentTerms)
+		known := adcp.PaymentTermsShape.Choices()
+		need(slices.Contains(known, terms), "publisher.payment_terms has %q; AdCP's are %s", terms, strings.Join(known, ", "))
 	}
 	need(min(c.Limits.TokenRate, c.Limits.AnonymousRate, c.Limits.ReadKeyRate, c.Limits.WriteKeyRate) >= 0,
 		"a rate under limits must not be negative")

@@ -41,8 +41,10 @@ var (
 	codes, names = &part{each: codeBytes}, &part{each: nameBytes}
 	areas        = &part{members: members{"values": codes}}
 	catalog      = &part{members: members{"items": {each: itemBytes}, "ids": names, "gtins": codes}}
+	// An order keeps its catalogs for years, so their items count in full.
+	promoted = &part{members: members{"ids": names, "gtins": codes}}
 
-	packages = &part{each: entryBytes, members: members{"catalogs": catalog, "targeting_overlay": {members: members{
+	packages = &part{each: entryBytes, members: members{"catalogs": promoted, "targeting_overlay": {members: members{
 		"geo_countries": codes, "geo_countries_exclude": codes, "geo_regions": codes, "geo_regions_exclude": codes,
 		"geo_metros": areas, "geo_metros_exclude": areas, "geo_postal_areas": areas, "geo_postal_areas_exclude": areas,
 		"keyword_targets": names, "negative_keywords": names,
@@ -94,6 +96,17 @@ func (s Scale) Check(skill string, request shape.Value) *adcp.Error {
 	}
 	const heavy = "the request has %d bytes to keep, most of them in %s, and the limit is %d (limits.kept_bytes); shorten it"
 	return adcp.Invalid(heaviest, heavy, total, heaviest, s.Limit)
+}
+
+// CheckWaiting returns the refusal of a request that is to wait for a person with more of a catalog than is kept, or nil.
+func (s Scale) CheckWaiting(request shape.Value) error {
+	bytes := weigh(request.Get("catalog"), promoted).plain
+	if s.Limit == 0 || bytes <= s.Limit {
+		return nil
+	}
+	const heavy = "this needs a person's approval, and cannot wait with a catalog of %d bytes, since the limit is %d (limits.kept_bytes); " +
+		"send the catalog with sync_catalogs, and name it by catalog_id"
+	return adcp.Invalid("catalog", heavy, bytes, s.Limit)
 }
 
 // weight is in bytes. The opaque ones are the buyer's own notes, which no entry's free bytes cover.

@@ -56,6 +56,9 @@ func (r *Runner) Start(c *call.Call, said string, config *adcp.PushNotificationC
 		}
 	}
 	answer, err := first(curation.Work{Buyer: c.Buyer, TaskID: t.ID, Started: r.Now(), Forced: forced})
+	if err == nil && answer.Review != nil {
+		err = r.Scale.CheckWaiting(c.Input)
+	}
 	if err != nil {
 		return call.Result{}, err
 	}

@@ -16,7 +16,8 @@ type set = frozen.Map[*Account]
 // index is the accounts at one revision of their table.
 type index struct {
 	byID set
-	// byBuyer and marked are by principal, and byKey by natural key. marked has those that are stopped or watched.
+	// byBuyer and marked are by principal, and byKey by natural key.
+	// marked has those that are stopped, watched or given payment terms.
 	byBuyer, marked, byKey frozen.Map[set]
 }
 
@@ -47,7 +48,7 @@ func (o Options) nextIndex(old *index, d store.Delta) (*index, error) {
 			next.remove(was)
 		}
 		if a != nil {
-			next.add(a, a.stopped() || o.watches(id))
+			next.add(a, a.stopped() || o.watches(id) || a.OfferedTerms != "")
 		}
 	}
 	return &next, nil

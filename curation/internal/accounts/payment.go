@@ -24,9 +24,27 @@ func (p Policy) offeredTerms(a *Account) (offered []string) {
 	return offered
 }
 
-// checkTerms refuses a buyer's change to payment terms that are not offered to its account.
-func (p Policy) checkTerms(a *Account, asked string) error {
-	offered := p.offeredTerms(a)
+// credit orders payment terms, from prepay at 0.
+func credit(terms string) int { return slices.Index(adcp.PaymentTermsShape.Choices(), terms) }
+
+// overdraws reports whether an account, which may be nil, would have more credit on some terms than the
+// publisher gave to another for the same advertiser. Without terms, it has all that any account may choose.
+func (p Policy) overdraws(a *Account, terms string, other *Account) bool {
+	if other.OfferedTerms == "" || a != nil && a.OfferedTerms != "" {
+		return false
+	}
+	more := func(terms string) bool { return credit(terms) > credit(other.OfferedTerms) }
+	return more(terms) || terms == "" && slices.ContainsFunc(p.Publisher.PaymentTerms, more)
+}
+
+// checkTerms refuses a buyer's change to payment terms that are not offered to its account, or to its others for the same brand.
+func (d *Directory) checkTerms(principal string, a *Account, asked string) error {
+	offered := d.Policy.offeredTerms(a)
+	for _, other := range d.mirror.Get().marked.Get(principal).All() {
+		if a.Brand != nil && other.Brand != nil && site(a.Brand.Domain) == site(other.Brand.Domain) {
+			offered = slices.DeleteFunc(offered, func(terms string) bool { return d.Policy.overdraws(a, terms, other) })
+		}
+	}
 	if asked == "" || asked == a.PaymentTerms || slices.Contains(offered, asked) {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -40,7 +41,7 @@ func (d *Directory) Admit(tx *store.Tx, b Buyer, brands []*adcp.BrandRef) (s Sta
 		if other.ID == b.Account {
 			continue
 		}
-		if err := s.inherit(other, d.watches(other.ID), brands); err != nil {
+		if err := d.inherit(&s, other, brands); err != nil {
 			return s, err
 		}
 	}
@@ -76,8 +77,9 @@ func (d *Directory) PricedAs(b Buyer, brands []*adcp.BrandRef) string {
 
 func (o Options) watches(account string) bool { return slices.Contains(o.Watched, account) }
 
-// inherit has a deal take on what the publisher decided about another of its buyer's accounts, which is stopped or watched.
-func (s *Standing) inherit(other *Account, watched bool, brands []*adcp.BrandRef) error {
+// inherit has a deal take on what the publisher decided about another of its buyer's accounts.
+func (d *Directory) inherit(s *Standing, other *Account, brands []*adcp.BrandRef) error {
+	terms := cmp.Or(s.Account, &Account{}).PaymentTerms
 	setUp := s.Account != nil && !s.Account.Synced
 	// The publisher may close an account and set up another in its place.
 	stopped := other.stopped() && (other.Status != Closed || !setUp)
@@ -99,8 +101,10 @@ func (s *Standing) inherit(other *Account, watched bool, brands []*adcp.BrandRef
 			other.ID, other.Status).At("account")
 	case stopped:
 		s.Reasons = append(s.Reasons, "the buyer's account "+other.ID+" is "+other.Status+", and may be for the same advertiser")
-	case watched:
+	case d.watches(other.ID):
 		s.Reasons = append(s.Reasons, "the buyer's account "+other.ID+" is always reviewed, and may be for the same advertiser")
+	case d.Policy.overdraws(s.Account, terms, other):
+		s.Reasons = append(s.Reasons, "the buyer's account "+other.ID+" has only "+other.OfferedTerms+", and may be for the same advertiser")
 	}
 	return nil
 }

@@ -55,7 +55,7 @@ func (d *Directory) Plan(tx *store.Tx, principal string, asked AccountSync) (a *
 	if err := d.Policy.Screen(cmp.Or(asked.Ref.Brand, a.Brand)); err != nil {
 		return nil, "", err
 	}
-	if err := d.Policy.checkTerms(a, asked.PaymentTerms); err != nil {
+	if err := d.checkTerms(principal, a, asked.PaymentTerms); err != nil {
 		return nil, "", err
 	}
 	a.Billing = cmp.Or(asked.Billing, a.Billing)

@@ -107,6 +107,12 @@ func (a standardID) meets(b standardID) bool {
 		agree(a.width, b.width) && agree(a.height, b.height) && agree(a.durationMS, b.durationMS)
 }
 
+// Interchangeable reports whether two ids of the standard agent are a template and a sized id that fits it.
+func Interchangeable(a, b adcp.FormatID) bool {
+	standard := adcp.AgentKey(a.AgentURL) == standardAgent && adcp.AgentKey(b.AgentURL) == standardAgent
+	return standard && standardIDOf(a).meets(standardIDOf(b))
+}
+
 // A slot is the creatives that a format option takes. A zero most is no limit.
 type slot struct {
 	least, most creative

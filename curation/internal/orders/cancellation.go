@@ -50,17 +50,18 @@ func (o *Order) Fee() adcp.Decimal {
 }
 
 // ChargeFees applies each package's cancellation policy to a change, once its amounts are settled.
+// Notice counts from when the buyer asked, however long a reviewer took.
 //
 // Budget is given up without notice if less would then be spent within the notice period, or if
 // less would be left than has ever come within it. The second keeps a buyer from moving a flight away and then canceling it.
-func (o *Order) ChargeFees(before *Order, now time.Time, zone *time.Location) {
+func (o *Order) ChargeFees(before *Order, at Clock, zone *time.Location) {
 	c := plan.CurrencyOf(o.Currency)
 	for _, old := range before.Packages {
 		terms, p := old.Terms.Cancellation, o.Package(old.ID)
-		if terms == nil || old.Over(now) {
+		if terms == nil || old.Over(at.Now) {
 			continue
 		}
-		noticed := now.Add(terms.Notice.Std())
+		noticed := at.Sent.Add(terms.Notice.Std())
 		due := before.Item(old).Cost(noticed, c, zone)
 		committed := decimal.Max(old.Committed.Decimal, due)
 		left, stillDue := p.Worth(), o.Item(p).Cost(noticed, c, zone)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/avails/avails/curation/internal/filter"
 	"github.com/avails/avails/curation/internal/filter/place"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/internal/adcp"
@@ -48,7 +49,7 @@ func parsed(raw []byte) (v shape.Value) {
 func unknownFormat(asked adcp.Instructions, p *product.Product) string {
 	for _, want := range asked.FormatIDs {
 		if !slices.ContainsFunc(p.FormatIDs, func(has adcp.FormatID) bool {
-			return has.ID == want.ID && adcp.AgentKey(has.AgentURL) == adcp.AgentKey(want.AgentURL)
+			return has.ID == want.ID && adcp.AgentKey(has.AgentURL) == adcp.AgentKey(want.AgentURL) || filter.Interchangeable(has, want)
 		}) {
 			return "the format " + shape.Clip(want.ID)
 		}

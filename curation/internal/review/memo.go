@@ -44,6 +44,17 @@ type Memo struct {
 	// Packages has one for each line of an order's draft. Paces has the impressions a day of each package, canceled or not.
 	Packages []Package `json:"packages,omitempty"`
 	Paces    []int64   `json:"paces,omitempty"`
+	// Asked is what a change makes of each package that was booked before it.
+	Asked []Asked `json:"asked,omitempty"`
+}
+
+// Asked is a package's money and times.
+type Asked struct {
+	Budget   adcp.Decimal `json:"budget"`
+	Price    adcp.Decimal `json:"price"`
+	Start    time.Time    `json:"start"`
+	End      time.Time    `json:"end"`
+	Canceled bool         `json:"canceled,omitzero"`
 }
 
 // Package is when one line of an order runs, and how fast.

@@ -84,6 +84,16 @@ func TestOnlyThePublisherExtendsCredit(t *testing.T) {
 	expect(t, syncAccount(s, demoAccount+`,"payment_terms":"net_90"`), "action", "unchanged")
 	expect(t, finalizeAs(s, e2e.Buyer, draftFor(t, s, e2e.Buyer, "1000", demoAccount)),
 		"proposals.0.insertion_order.terms.payment_terms", "net_90")
+
+	// Credit that is taken away is not had again under another operator.
+	s.Run(e2e.Admin, "account", "set", "acc_demo", "--payment-terms", "prepay")
+	const sameBrand = `{` + northpeak + `},"operator":"another.example"`
+	expect(t, syncAccount(s, `"brand":`+sameBrand+`,"billing":"operator","payment_terms":"net_30"`),
+		"errors.0.code", "PAYMENT_TERMS_NOT_SUPPORTED")
+	order := func() e2e.Doc { return orderOn(s, e2e.Buyer, `"account":{"brand":`+sameBrand+`}`, northpeak, packageOf("a", "100")) }
+	withdrawn(t, s, "an order without terms", order())
+	syncAccount(s, `"brand":`+sameBrand+`,"billing":"operator","payment_terms":"prepay"`)
+	goesThrough(t, "an order that is paid ahead", order())
 }
 
 func TestAnotherBrandDoesNotGetAnAccountsPrices(t *testing.T) {

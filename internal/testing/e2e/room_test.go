@@ -55,6 +55,11 @@ func TestPaddingIsDroppedOrRefused(t *testing.T) {
 		}
 		catalog := `"brand":{"domain":"northpeak.example"},"catalog":{"type":"product","items":[` + strings.Join(items, ",") + `]}`
 		expect(t, brief(clear+catalog), "status", "completed")
+		if token != "" {
+			mentions(t, brief(`"brief":"a bespoke package of display banners",`+catalog).S("adcp_error.message"), "sync_catalogs")
+			promoted := `"catalogs":[{"type":"product","items":[` + strings.Join(items, ",") + `]}]`
+			mentions(t, orderFor(s, token, packageOf("a", "100", promoted)).S("adcp_error.message"), "limits.kept_bytes")
+		}
 		equal(t, "a read", brief(`"buying_mode":"wholesale","context":{"a":`+pad+`}`).S("context.a") == strings.Trim(pad, `"`), true)
 	}
 	equal(t, "an order", orderFor(s, e2e.Buyer, packageOf("a", "100")+`,"ext":{"a":`+pad+`}`).Code(), "")

@@ -53,6 +53,8 @@ type booking struct {
 	// memo and terms are set once a reviewer has approved.
 	memo  review.Memo
 	terms review.Terms
+	// asked is what the request makes of the packages that are booked already.
+	asked []review.Asked
 	// reasons say why the products' terms send the change to a person.
 	reasons []string
 	// notice is what the buyer should know besides the order's new state.
@@ -80,6 +82,13 @@ func (b *booking) settle() (work.Answer, error) {
 		const tooMuch = "an order's packages may have at most %d bytes of targeting and other instructions; place another order"
 		return work.Answer{}, adcp.Invalid("packages", tooMuch, b.InstructionBytes)
 	}
+	if err := b.checkLength(); err != nil {
+		return work.Answer{}, err
+	}
+	if b.asked = b.askedOfBooked(); b.work.Approved && !b.isAsShown() {
+		const moved = "the order was changed while this waited, so it is no longer what the reviewer saw; send the change again"
+		return work.Answer{}, adcp.Errorf(adcp.Conflict, moved)
+	}
 	b.takeAgreedPrices()
 	deadline, _ := b.Counter.Rules.Until(b.work.Started, nil)
 	deal := b.deal()
@@ -91,13 +100,22 @@ func (b *booking) settle() (work.Answer, error) {
 		o.Packages[i].Line, o.Packages[i].Progress = it.Line, it.Progress
 	}
 	if !b.sale.Exempt {
-		o.ChargeFees(b.before, b.at.Now, b.Clock.Zone)
+		o.ChargeFees(b.before, b.at, b.Clock.Zone)
 	}
 	if len(verdict.Reasons) > 0 {
 		return b.wait(deal, verdict, deadline)
 	}
 	b.notice = verdict.Notice()
 	return work.Answer{}, b.close()
+}
+
+// checkLength holds the order's own flight to the limit that its packages have.
+func (b *booking) checkLength() error {
+	var before plan.Flight
+	if b.before.ID != "" {
+		before = b.before.Flight(b.Clock.Zone)
+	}
+	return b.Counter.CheckLength(b.order.Flight(b.Clock.Zone), before, "end_time")
 }
 
 // deal returns the order as a sale takes it.

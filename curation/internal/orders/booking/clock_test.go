@@ -276,6 +276,27 @@ func TestGivingUpBudgetWithoutNoticeCostsTheFee(t *testing.T) {
 	}
 }
 
+func TestAReviewersDelayCostsTheBuyerNothing(t *testing.T) {
+	s := openShop(t, "UTC", "2037-03-01 12:00", `"allowed_actions":[{"action":"cancel","modes":["requires_approval"]}],
+		"cancellation_policy":{"notice_period":{"interval":30,"unit":"days"},"cancellation_fee":{"type":"full_commitment"}}`)
+	cancellation := s.change(s.order(2000, "2037-04-01T00:00:00Z", "2037-04-11T00:00:00Z"), `"canceled":true`)
+	replica.Stock(t, s.Replica, e2e.Product("a", watched))
+	const line = `{"product_id":"a","pricing_option_id":"cpm","budget":`
+	order := s.create(`"start_time":"asap","end_time":"2037-03-09T00:00:00Z","packages":[` +
+		line + `100,"end_time":"2037-03-02T00:00:00Z"},` + line + `2000}]`)
+	s.set("2037-03-03 12:00")
+	check.Equal(t, "the fee", s.expect(cancellation.approve(), "0", "Canceled.").S("ext"), "")
+	check.Equal(t, "canceled", s.expect(order.approve(), "2000", "Booked").Each("packages", "canceled"), []string{"true", ""})
+}
+
+func TestAnApprovalBooksOnlyWhatTheReviewerSaw(t *testing.T) {
+	s := openShop(t, "UTC", "2037-03-01 12:00", fullDay+`,"exclusivity":"exclusive"`)
+	order := s.order(30_000, "2037-07-01T00:00:00Z", "2037-07-31T00:00:00Z")
+	longer := s.change(order, `"end_time":"2038-07-01T00:00:00Z"`)
+	s.expect(s.change(order, `"end_time":"2037-07-02T00:00:00Z",`+budget("1000")), "1000", "")
+	s.expect(longer.approve(), "", "CONFLICT")
+}
+
 func TestOrdersAreListedByTheStatusThatTheClockGivesThem(t *testing.T) {
 	s := openShop(t, "UTC", "2037-03-01 00:00", "")
 	var ids []string

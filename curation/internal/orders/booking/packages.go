@@ -3,6 +3,7 @@ package booking
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/avails/avails/curation/internal/orders"
@@ -21,6 +22,9 @@ func (b *booking) addPackages(member string, requests []adcp.PackageRequest) err
 		if err := b.addPackage(fmt.Sprintf("%s[%d]", member, i), r); err != nil {
 			return err
 		}
+	}
+	if !slices.ContainsFunc(b.order.Packages, func(p *orders.Package) bool { return p.Cancellation == nil }) && b.before.ID == "" {
+		return adcp.Invalid(member, "the days of every package passed during the review; place the order again")
 	}
 	return nil
 }
@@ -48,6 +52,12 @@ func (b *booking) addPackage(field string, r adcp.PackageRequest) error {
 	p, err := o.Add(plan.NewLine(sold, price), sold, field, b.at.Now)
 	if err != nil {
 		return err
+	}
+	if b.work.Approved && !r.End.IsZero() && !r.End.After(b.at.Now) {
+		// The rest of the order goes ahead without it.
+		p.Start, p.End, p.Line.Budget = r.End.UTC(), r.End.UTC(), *r.Budget
+		p.Cancellation = &adcp.Cancellation{At: b.at.Now, By: "seller", Reason: "Its days passed during the review."}
+		return nil
 	}
 	if !r.Start.IsZero() {
 		// It has not started, whatever the order has.

@@ -2,6 +2,7 @@ package booking
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/avails/avails/curation/internal/plan"
@@ -17,7 +18,7 @@ func (b *booking) wait(deal *sale.Deal, verdict sale.Verdict, deadline time.Time
 	task, until, zone := b.work.TaskID, deadline.Add(review.Grace), b.Clock.Zone
 	memo := review.Memo{
 		Kind: review.Order, Brands: b.order.Brands, Drafts: []plan.Draft{deal.Plan(zone)}, Holders: []string{task}, Sent: b.at.Sent,
-		Unreserved: !verdict.Reserved,
+		Unreserved: !verdict.Reserved, Asked: b.asked,
 	}
 	for _, p := range b.order.Packages {
 		memo.Paces = append(memo.Paces, p.Claim.PerDay)
@@ -67,6 +68,24 @@ func (b *booking) stretchHold(until time.Time) error {
 		until = p.HeldUntil
 	}
 	return b.Deals.Retime(b.tx, p, until)
+}
+
+func (b *booking) askedOfBooked() (asked []review.Asked) {
+	for _, p := range b.order.Packages[:len(b.before.Packages)] {
+		asked = append(asked, review.Asked{Budget: p.Line.Budget, Price: p.Line.Price, Start: p.Start, End: p.End, Canceled: p.Cancellation != nil})
+	}
+	return asked
+}
+
+// isAsShown reports whether an approved change comes to the order that the reviewer saw. A cancellation
+// always does. A memo of store format 1 has nothing to compare.
+func (b *booking) isAsShown() bool {
+	return b.order.Cancellation != nil || b.memo.Asked == nil || slices.EqualFunc(b.asked, b.memo.Asked, func(is, was review.Asked) bool {
+		// A start that has passed meanwhile is moved to now.
+		sameStart := is.Start.Equal(was.Start) || !is.Start.After(b.at.Now) && !was.Start.After(b.at.Now)
+		sameMoney := is.Budget.Equal(was.Budget.Decimal) && is.Price.Equal(was.Price.Decimal)
+		return sameStart && sameMoney && is.End.Equal(was.End) && is.Canceled == was.Canceled
+	})
 }
 
 // takeAgreedPrices keeps the prices that the reviewer was shown, or set.
