@@ -76,8 +76,10 @@ func (s *Sale) catchUp(it *Item, c plan.Currency) error {
 	}
 	it.Accrued = adcp.Dec(decimal.Min(cost, it.Line.Budget.Decimal))
 	if s.Now.After(was.Start) {
-		passed, _ := was.elapsed(s.Now, zone)
-		it.Ran, it.Since = was.Ran+passed.Total(was.Claim.PerDay), s.Now
+		it.Since = s.Now
+		if passed, _ := was.elapsed(s.Now, zone); was.holds() {
+			it.Ran = was.Ran + passed.Total(was.Claim.PerDay)
+		}
 	}
 	return nil
 }
