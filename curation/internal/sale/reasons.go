@@ -128,7 +128,7 @@ func (s *Sale) unpaidDays(d *Deal, id string, claims []ledger.Claim) (string, er
 	for _, day := range turns(slices.Concat(claims, before), s.Clock.Day()) {
 		now, was := paceOn(claims, day), paceOn(before, day)
 		// A refit may round a few impressions away.
-		noWorse := was.claimed && now.perDay >= was.perDay-was.perDay/1000 && (now.named || !was.named)
+		noWorse := was.claimed && now.perDay >= was.perDay-was.perDay/1000 && (now.named || !was.named || p.Exclusivity != "category")
 		if !now.claimed || now.wholeDay || noWorse {
 			continue
 		}
