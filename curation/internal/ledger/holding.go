@@ -104,20 +104,20 @@ func lanesOf(f *family, claims []Claim, from plan.Day) grid {
 	for at, b := range g.blocks() {
 		for i := range blockDays {
 			if t := b.on(i); t.own[holders] > 0 {
-				g.countOnce(f, at, b, i)
+				g.countOnce(at, b, i)
 			}
 		}
 	}
+	maps.Copy(g, sharesOf(f, g, from))
 	return g
 }
 
-// countOnce makes one holder of the claims that b has on a day, and works out the buyer's share of that day.
-func (g grid) countOnce(f *family, at spot, b *block, i int) {
+// countOnce makes one holder of the claims that b has on a day.
+func (g grid) countOnce(at spot, b *block, i int) {
 	t := b.on(i)
-	named := t.named == t.own[holders]
 	if t.named > 0 {
 		once := int64(0)
-		if named {
+		if t.named == t.own[holders] {
 			once = 1
 		}
 		g[slot{at, namedLane}][i] = once
@@ -127,15 +127,7 @@ func (g grid) countOnce(f *family, at spot, b *block, i int) {
 	}
 	// Nothing goes with a claim on the whole day, so there they stay apart, and are refused.
 	if t.own[whole] == 0 {
-		t.own[holders] = 1
 		g[slot{at, allLanes[holders]}][i] = 1
-	}
-	for position, u := range f.draw(firstDay(at.block)+plan.Day(i), t.own) {
-		p, share := f.pools[position], u[load]
-		if u[whole] > 0 || position == 0 && (p.takes(u) || p.Exclusivity == "category" && !named) {
-			share = wholeShare
-		}
-		g.at(slot{spot{p.ID, at.block}, shareLane})[i] = share
 	}
 }
 

@@ -61,7 +61,7 @@ func (l *Ledger) Restock(
 		return conflicts, err
 	}
 	r.write()
-	return nil, nil
+	return nil, r.recount()
 }
 
 // matters is false for products that are new, and have nothing to do with any other.

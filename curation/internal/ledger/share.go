@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"iter"
 	"maps"
 	"math"
 	"slices"
@@ -17,6 +18,38 @@ const ShareDays = 90
 const wholeShare int64 = 1e13
 
 func shareHash(at spot) store.Key { return shareKey.Of(strconv.Itoa(at.block), at.product) }
+
+// sharesOf returns what one holder's lanes of a product count towards its buyer's share of each of the family, from a day on.
+func sharesOf(f *family, lanes grid, from plan.Day) grid {
+	shares := grid{}
+	for at, b := range lanes.blocks() {
+		for i := max(int(from-firstDay(at.block)), 0); i < blockDays; i++ {
+			for id, share := range f.shares(firstDay(at.block)+plan.Day(i), b.on(i)) {
+				shares.at(slot{spot{id, at.block}, shareLane})[i] = share
+			}
+		}
+	}
+	return shares
+}
+
+// shares yields how much one holder of the first product has of a day of each of the family.
+func (f *family) shares(d plan.Day, t totals) iter.Seq2[string, int64] {
+	return func(yield func(string, int64) bool) {
+		// Impressions without a holder are reserved beside one, which for an exclusive has the day already.
+		if t.own[holders] == 0 && (t.own[load] == 0 || f.pools[0].Exclusivity == "exclusive") {
+			return
+		}
+		for position, u := range f.draw(d, t.own) {
+			p, share := f.pools[position], u[load]
+			if u[whole] > 0 || position == 0 && (p.takes(u) || p.Exclusivity == "category" && t.named < t.own[holders]) {
+				share = wholeShare
+			}
+			if !yield(p.ID, share) {
+				return
+			}
+		}
+	}
+}
 
 // window returns the first and last blocks of the days that a share is counted over.
 func (c *Change) window() (first, last int) { return blockOf(c.from), blockOf(c.from + ShareDays - 1) }
