@@ -172,6 +172,7 @@ func (c *Change) runsOf(h Holding, id string, claims []Claim) ([]run, error) {
 		}
 		if other != nil {
 			lanes.addRuns(id, other.Runs[id], c.from, -1)
+			lanes.keepCategoriesToHolders()
 		}
 	}
 	runs := lanes.runs(id)

@@ -131,6 +131,20 @@ func (g grid) countOnce(at spot, b *block, i int) {
 	}
 }
 
+// keepCategoriesToHolders drops the categories of days on which the grid has no holder. There they
+// would pass for those of another holder, who may have none, and let its rivals in.
+func (g grid) keepCategoriesToHolders() {
+	for at, b := range g.blocks() {
+		for _, l := range append(slices.Collect(maps.Keys(b.categories)), namedLane) {
+			for i := 0; i < blockDays && l != shareLane; i++ {
+				if b.on(i).own[holders] <= 0 {
+					g.at(slot{at, l})[i] = 0
+				}
+			}
+		}
+	}
+}
+
 // holdsOf returns when each of a buyer's holds ends.
 func holdsOf(tx *store.Tx, buyer string) (map[string]time.Time, error) {
 	ends, err := store.Decode[map[string]time.Time](tx.Row(table, holdsRow+buyer))
