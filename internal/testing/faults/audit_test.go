@@ -22,7 +22,8 @@ const (
 	taskKey     = "{avails}:task:"
 	proposalKey = "{avails}:proposal:"
 	orderKey    = "{avails}:order:"
-	ledgerKey   = "{avails}:ledger"
+	holdingKey  = "{avails}:holding:"
+	ledgerKey   = "{avails}:totals"
 	auditKey    = "{avails}:audit"
 )
 
@@ -72,35 +73,6 @@ func (a *audit) checkDecisions() {
 	for id, verdict := range a.decisions {
 		a.require(slices.Equal(recorded[id], []string{verdict}), "lost decision: %s has %v for one %s", id, recorded[id], verdict)
 		a.note(func() { a.require(a.pushed[id] == a.tasks[id], "lost push: the end of %s was not pushed", id) })
-	}
-}
-
-func (a *audit) checkSales() {
-	sold, told := map[int]int{}, map[string]bool{}
-	for _, d := range a.deals {
-		for id := range d.tasks {
-			task := a.call(d.token, "get_task_status", `{"include_result":true,"task_id":"`+id+`"}`)
-			if io := task.S("result.proposals.0.insertion_order.io_id"); io != "" {
-				d.ios[io] = true
-			}
-		}
-		a.require(len(d.ios) <= 1 && len(d.orders) <= 1, "committed twice: %s has %v and %v", d.proposal, d.ios, d.orders)
-		sold[d.day] += min(len(d.ios), 1) * dealSize
-		for id := range d.orders {
-			told[id] = true
-		}
-	}
-	stored := a.apis[0].HTTP(e2e.Admin, "/admin/orders", "").Each("", "media_buy_id")
-	for id := range told {
-		a.require(slices.Contains(stored, id), "lost order: %s", id)
-	}
-	a.require(len(stored) <= len(told), "committed twice: %d orders are stored, and %d were acknowledged", len(stored), len(told))
-	for day, impressions := range sold {
-		a.require(impressions <= capacity, "oversold: %d impressions on %s", impressions, a.date(day))
-		// An order too large for any day is told what is free.
-		refusal := a.order(day, `"packages":[{"product_id":"scarce","pricing_option_id":"cpm","budget":9999}]`).S("adcp_error.message")
-		free := fmt.Sprintf("has %d impressions free", max(capacity-impressions, 0))
-		a.require(strings.Contains(strings.ReplaceAll(refusal, ",", ""), free), "wrong ledger: %d are sold, but %s", impressions, refusal)
 	}
 }
 

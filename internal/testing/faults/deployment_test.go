@@ -15,12 +15,14 @@ import (
 	"github.com/avails/avails/internal/testing/e2e"
 )
 
-// Everything of the second buyer's waits for a reviewer.
-const settings = `
+// Everything of the second buyer's waits for a reviewer. A long run sells most of every day to two buyers, so
+// they may have all of it: what waited beyond a share would reserve nothing, and its approval could rightly fail.
+var settings = `
 review: {accounts: [acc_demo_2]}
 tasks: {lease: 2s, sync_window: 200ms}
 feed: {retry_first: 50ms}
-limits: {open_holds: 100000}
+limits: {open_holds: 100000, buyer_share: 1}
+holds: {duration: ` + shortHold.String() + `}
 `
 
 // deployment is two API processes behind a balancer, and two workers, each with

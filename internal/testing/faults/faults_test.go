@@ -28,7 +28,7 @@ func TestFaultsLoseNothing(t *testing.T) {
 	l, random := newLoad(t, deploy(t)), rand.New(rand.NewPCG(*seed, 0))
 	const pause = 50 * time.Millisecond
 	stop := storetest.Run(t, repeat(pause, l.brief), repeat(pause, l.brief), repeat(pause, l.reprice),
-		repeat(4*pause, l.contest), repeat(4*pause, l.contest))
+		repeat(4*pause, l.contest), repeat(4*pause, l.contest), repeat(pause, l.haggle), repeat(10*pause, l.lapse))
 	kinds := map[string]int{}
 	for _, round := range l.schedule(random, *total) {
 		// Each round meets a deployment that is at work again.
@@ -48,14 +48,19 @@ func TestFaultsLoseNothing(t *testing.T) {
 			f.mend()
 		}
 	}
+	storetest.Eventually(t, "the load has changed orders, had them reviewed and outlasted a hold", func() bool {
+		return l.changes.Load() > 0 && l.orderReviews.Load() > 0 && l.lapses.Load() > 0
+	})
 	stop()
 	t.Logf("seed %d, %d faults: %v", *seed, *total, kinds)
 	t.Logf("%d requests answered after %d retries: %d tasks, %d decisions, %d proposals for %d days",
 		l.answered.Load(), l.retried.Load(), len(l.tasks), len(l.decisions), len(l.deals), l.days.Load())
+	t.Logf("%d changes to %d orders, %d reviews of orders and changes, %d days sold again after their holds lapsed",
+		l.changes.Load(), len(l.orders), l.orderReviews.Load(), l.lapses.Load())
 
 	a := &audit{load: l, store: redis.NewClient(&redis.Options{Addr: l.redis.Address})}
 	defer a.store.Close()
-	awaitNone(t, 2*time.Minute, "violations", a.run)
+	awaitNone(t, patience, "violations", a.run)
 	if l.retried.Load() == 0 || len(l.decisions) == 0 || !slices.ContainsFunc(l.deals, func(d *deal) bool { return len(d.orders) > 0 }) {
 		t.Fatal("no request met a fault, or the load never got as far as a decision and an order")
 	}
@@ -68,9 +73,9 @@ func TestFaultsLoseNothing(t *testing.T) {
 }
 
 // awaitNone waits until list is empty, or fails the test with what is left.
-func awaitNone(t *testing.T, patience time.Duration, what string, list func() []string) {
+func awaitNone(t *testing.T, wait time.Duration, what string, list func() []string) {
 	t.Helper()
-	for giveUp := time.Now().Add(patience); ; time.Sleep(500 * time.Millisecond) {
+	for giveUp := time.Now().Add(wait); ; time.Sleep(500 * time.Millisecond) {
 		left := list()
 		if len(left) == 0 {
 			return

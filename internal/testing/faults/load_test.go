@@ -26,9 +26,14 @@ const (
 	dealSize, capacity = 10_000, 30_000
 	rivals             = 5
 	feedProducts       = 12
+	// patience is how long a client waits for an answer or an outcome.
+	patience = 2 * time.Minute
 )
 
 var accounts = map[string]string{e2e.Buyer: "acc_demo", e2e.Buyer2: "acc_demo_2"}
+
+// A review rule follows the brand too, so the buyers must not share one.
+var brands = map[string]string{e2e.Buyer: "northpeak.example", e2e.Buyer2: "southvale.example"}
 
 // load uses a deployment as careful clients do, and keeps what they were told.
 type load struct {
@@ -39,6 +44,10 @@ type load struct {
 	answered, retried atomic.Int64
 	days              atomic.Int64
 	started           time.Time
+	// These count the changes that took effect, the orders and changes that were reviewed, and the days sold again after their holds.
+	changes, orderReviews, lapses atomic.Int64
+	// lapsing has the last hold of each day that lapse is yet to come back to.
+	lapsing []*deal
 
 	mu sync.Mutex
 	// tasks has the status that each acknowledged task must end with, and pushed those that were pushed.
@@ -46,15 +55,11 @@ type load struct {
 	// decisions has the verdict on each reviewed task.
 	decisions map[string]string
 	deals     []*deal
+	orders    []*order
+	// peaks has the most impressions that the orders of a day have had at once.
+	peaks map[int]int
 	// prices has the last acknowledged price of each product of the feed.
 	prices map[string]int
-}
-
-// deal is a proposal, and all that any reply has said of it.
-type deal struct {
-	token, proposal, verdict string
-	day                      int
-	tasks, ios, orders       map[string]bool
 }
 
 func (l *load) note(change func()) {
@@ -65,7 +70,7 @@ func (l *load) note(change func()) {
 
 // insist repeats a request, on either API process, until it is answered for good.
 func (l *load) insist(what string, try func(*e2e.Server) (reply e2e.Doc, whole bool)) e2e.Doc {
-	for giveUp := time.Now().Add(2 * time.Minute); l.t.Context().Err() == nil; time.Sleep(40 * time.Millisecond) {
+	for giveUp := time.Now().Add(patience); l.t.Context().Err() == nil; time.Sleep(40 * time.Millisecond) {
 		reply, whole := try(l.anyAPI())
 		if whole && reply.Code() != "SERVICE_UNAVAILABLE" && reply.Code() != "CONFLICT" {
 			l.answered.Add(1)
@@ -118,67 +123,61 @@ func (l *load) brief(n int) {
 func (l *load) draft(token string, day int, verdict string) *deal {
 	reply := l.call(token, "get_products", asking(token)+fmt.Sprintf(
 		`"brief":"display banners, $100","filters":{"channels":["display"],"start_date":%q,"end_date":%[1]q}}`, l.date(day)))
-	d := &deal{token, reply.S("proposals.0.proposal_id"), verdict, day, map[string]bool{}, map[string]bool{}, map[string]bool{}}
+	d := &deal{token, reply.S("proposals.0.proposal_id"), verdict, day, map[string]bool{}, map[string]time.Time{}, map[string]time.Time{}}
 	l.accepted(reply, "completed")
 	l.note(func() { l.deals = append(l.deals, d) })
 	return d
 }
 
-// contest has more proposals finalized for a new day than fit, each twice at once.
-func (l *load) contest(n int) {
-	day := int(l.days.Add(1))
-	var deals []*deal
-	for i := range rivals {
-		deals = append(deals, l.draft([]string{e2e.Buyer, e2e.Buyer2}[(n+i)%2], day, []string{"approve", "approve", "reject"}[(n+i)%3]))
-	}
-	var racing sync.WaitGroup
-	for _, d := range slices.Concat(deals, deals) {
-		racing.Go(func() { l.finalize(d) })
-	}
-	racing.Wait()
-}
+func (l *load) pushing() string { return `"push_notification_config":{"url":"` + l.hook.URL + `"},` }
 
-func (l *load) finalize(d *deal) {
-	reply := l.call(d.token, "get_products", asking(d.token)+`"push_notification_config":{"url":"`+l.hook.URL+`"},
-		"buying_mode":"refine","refine":[{"scope":"proposal","action":"finalize","proposal_id":"`+d.proposal+`"}]}`)
-	id, reviewed, ending := reply.S("task_id"), reply.S("status") == "submitted", "completed"
-	if reviewed && d.verdict == "reject" {
-		ending = "rejected"
-	}
-	// The other finalize of this proposal may have got as far as the order.
-	if !l.accepted(reply, ending, "PRODUCT_UNAVAILABLE", "INVALID_STATE") {
-		return
-	}
-	l.note(func() { d.tasks[id] = true })
-	if reviewed {
-		l.decide(id, d.verdict)
-		return
-	}
-	io := reply.S("proposals.0.insertion_order.io_id")
-	if l.note(func() { d.ios[io] = true }); d.token == e2e.Buyer {
+// buy finalizes a proposal, and orders it at once if that needed no reviewer.
+func (l *load) buy(d *deal) {
+	if io := l.finalize(d); io != "" && d.token == e2e.Buyer {
 		l.book(d, io)
 	}
 }
 
+// finalize returns the insertion order, if the reply has one.
+func (l *load) finalize(d *deal) (io string) {
+	reply := l.call(d.token, "get_products", asking(d.token)+l.pushing()+
+		`"buying_mode":"refine","refine":[{"scope":"proposal","action":"finalize","proposal_id":"`+d.proposal+`"}]}`)
+	id, reviewed, ending := reply.S("task_id"), reply.S("status") == "submitted", "completed"
+	if reviewed && d.verdict == "reject" {
+		ending = "rejected"
+	}
+	// The other finalize of this proposal may have got as far as the order, or its hold may have lapsed.
+	if !l.accepted(reply, ending, "PRODUCT_UNAVAILABLE", "INVALID_STATE", "PROPOSAL_EXPIRED") {
+		return ""
+	}
+	l.note(func() { d.tasks[id] = true })
+	if reviewed {
+		l.decide(id, d.verdict, map[string]string{"approve": fmt.Sprintf(`"hold_hours":%d,`, longHold/time.Hour)}[d.verdict])
+		return ""
+	}
+	l.note(func() { io = d.noteHold(reply) })
+	return io
+}
+
 // decide takes a refusal that names its own verdict for the answer to an earlier try.
-func (l *load) decide(id, verdict string) {
-	reply := l.call(e2e.Reviewer, "review", `{"task_id":"`+id+`","decision":"`+verdict+`","note":"Decided."}`)
+func (l *load) decide(id, verdict, terms string) {
+	reply := l.call(e2e.Reviewer, "review", `{`+terms+`"task_id":"`+id+`","decision":"`+verdict+`","note":"Decided."}`)
 	if reply.Code() != "" && !strings.Contains(reply.S("adcp_error.message"), "chose to "+verdict) && reply.S("status") != "rejected" {
 		l.t.Errorf("could not %s %s: %s", verdict, id, reply)
 	}
 	l.note(func() { l.decisions[id] = verdict })
 }
 
-func (l *load) order(day int, members string) e2e.Doc {
-	return l.call(e2e.Buyer, "create_media_buy", asking(e2e.Buyer)+`"brand":{"domain":"northpeak.example"},
+func (l *load) order(token string, day int, members string) e2e.Doc {
+	return l.call(token, "create_media_buy", asking(token)+`"brand":{"domain":"`+brands[token]+`"},
 		"start_time":"`+l.date(day)+`T00:00:00Z","end_time":"`+l.date(day+1)+`T00:00:00Z",`+members+`}`)
 }
 
 func (l *load) book(d *deal, io string) {
-	reply := l.order(d.day, `"proposal_id":"`+d.proposal+`","total_budget":{"amount":100,"currency":"USD"},
+	reply := l.order(d.token, d.day, `"proposal_id":"`+d.proposal+`","total_budget":{"amount":100,"currency":"USD"},
 		"io_acceptance":{"io_id":"`+io+`","accepted_at":"2026-01-01T00:00:00Z","signatory":"Buyer"}`)
-	if l.accepted(reply, "completed", "INVALID_STATE") {
-		l.note(func() { d.orders[reply.S("media_buy_id")] = true })
+	if l.accepted(reply, "completed", "INVALID_STATE", "PROPOSAL_EXPIRED") {
+		l.note(func() { d.orders[reply.S("media_buy_id")] = instant(reply.S("confirmed_at")) })
 	}
 }
 
@@ -221,11 +220,11 @@ func (l *load) reprice(n int) {
 
 func newLoad(t *testing.T, d *deployment) *load {
 	l := &load{
-		deployment: d, t: t, started: time.Now().UTC(), mirrors: map[string]func() mirror.Feed{},
+		deployment: d, t: t, started: time.Now().UTC(), mirrors: map[string]func() mirror.Feed{}, peaks: map[int]int{},
 		tasks: map[string]string{}, pushed: map[string]string{}, decisions: map[string]string{}, prices: map[string]int{},
 	}
 	l.hook = e2e.NewHook(t, func(_ http.ResponseWriter, _ *http.Request, push e2e.Delivery) {
-		if status := push.S("status"); status == "completed" || status == "rejected" {
+		if status := push.S("status"); status == "completed" || status == "rejected" || status == "failed" {
 			l.note(func() { l.pushed[push.S("task_id")] = status })
 		}
 	})
