@@ -182,14 +182,14 @@ func (f *family) draw(d plan.Day, own use) []use {
 		uses[i][holders] = 1
 		switch {
 		case !taken[i]:
-			uses[i][load] = f.passedUp(d, taken, i)
+			// A booked day stays booked while more impressions are reserved on it.
+			if uses[i][load] = f.passedUp(d, taken, i); own[held] > 0 && own[held] == own[load] {
+				uses[i][held] = uses[i][load]
+			}
 		case own[whole] == 0:
-			uses[i][whole], uses[i][load] = 1, own[load]
+			uses[i][whole], uses[i][load], uses[i][held] = 1, own[load], own[held]
 		default:
 			uses[i][whole] = 1
-		}
-		if own[held] > 0 {
-			uses[i][held] = uses[i][load]
 		}
 	}
 	return uses
