@@ -37,6 +37,11 @@ func (s *Sale) settleItem(d *Deal, it *Item) error {
 	if err := s.fit(it, c); err != nil {
 		return err
 	}
+	if !it.resized() {
+		// Only a ceiling moved. The ledger will not hear of it, so the item must stay as the ledger has it.
+		it.Line, it.Progress = it.Was.Line, it.Was.Progress
+		return it.checkGoal()
+	}
 	if err := it.checkGoal(); err != nil {
 		return err
 	}
