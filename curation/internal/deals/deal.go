@@ -35,10 +35,12 @@ func (f *finalizing) dealFor(entry int, terms review.Terms) (*deal, error) {
 	}}
 	quoted, err := f.Proposals.ClaimQuote(f.tx, p)
 	start, end := priced.Flight.Times(f.Clock.Zone)
-	for _, line := range d.priced.Lines {
+	for i, line := range d.priced.Lines {
 		it := &sale.Item{Line: line, Start: start, End: end, Agreed: quoted[line.ProductID], At: func(string) string { return field }}
 		if f.work.Approved {
-			it.Due, _ = p.Plan.Flight.Times(f.Clock.Zone)
+			if p.Plan.Flight.Start < priced.Flight.Start {
+				it.Pace = p.Plan.Lines[i].Pace(p.Plan.Flight)
+			}
 		}
 		d.Items = append(d.Items, it)
 	}
