@@ -6,10 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/go-json-experiment/json"
 	"github.com/shopspring/decimal"
 
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/curation/internal/testing/replica"
+	"github.com/avails/avails/internal/adcp"
 	"github.com/avails/avails/internal/config"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/internal/testing/e2e"
@@ -84,4 +86,25 @@ func TestAWithdrawnOrderDoesNotStretchItsHold(t *testing.T) {
 	if after := proposal(finalize).S("expires_at"); after != held {
 		t.Errorf("a hold until %s now lasts until %s", held, after)
 	}
+}
+
+// placeNow changes an order if the request names one, and else creates one.
+func placeNow(t *testing.T, s *replica.Replica, w curation.Work, request string) (answer curation.Answer, err error) {
+	t.Helper()
+	var create adcp.CreateMediaBuy
+	var update adcp.UpdateMediaBuy
+	for _, into := range []any{&create, &update} {
+		if err := json.Unmarshal([]byte(request), into); err != nil {
+			t.Fatal(err)
+		}
+	}
+	err = s.DB.Update(t.Context(), func(tx *store.Tx) (err error) {
+		if update.ID != "" {
+			answer, err = s.UpdateOrder(tx, w, &update)
+		} else {
+			answer, err = s.CreateOrder(tx, w, &create)
+		}
+		return err
+	})
+	return answer, err
 }
