@@ -51,7 +51,9 @@ type Sale struct {
 
 // Begin starts a sale.
 func (c *Counter) Begin(tx *store.Tx, w work.Work) *Sale {
-	return &Sale{Counter: c, Now: c.Clock.Second(), tx: tx, work: w, shown: map[string]*product.Product{}, stored: map[string]*product.Product{}}
+	return &Sale{
+		Counter: c, Now: c.Clock.Second(), tx: tx, work: w, shown: map[string]*product.Product{}, stored: map[string]*product.Product{},
+	}
 }
 
 // Product returns one from Redis, as the buyer sees it and as it is stored. Either may be nil.

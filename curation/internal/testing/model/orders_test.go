@@ -117,7 +117,9 @@ func (w *world) change() {
 	if other := pick(w, live); other.start.Before(o.start) {
 		o = other
 	}
-	edits := []func(*deal) edit{w.rebudget, w.rebudget, w.rebudget, w.moveEnd, w.moveEnd, w.moveStart, w.addLine, w.stopLine, w.pause, w.cancel}
+	edits := []func(*deal) edit{
+		w.rebudget, w.rebudget, w.rebudget, w.moveEnd, w.moveEnd, w.moveStart, w.addLine, w.stopLine, w.pause, w.cancel,
+	}
 	if o.has(bid) {
 		edits = append(edits, w.pause, w.pause, w.pause, w.pause, w.pause, w.pause)
 	}
