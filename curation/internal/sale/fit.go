@@ -250,7 +250,7 @@ func (s *Sale) trim(deals []*Deal, short []ledger.Shortage) (trimmed bool) {
 			}
 			if pace > 0 && pace < it.Claim.PerDay && budget >= least {
 				s.spread(it, c, budget)
-				trimmed = true
+				it.cutTo, trimmed = pace, true
 			}
 		}
 	}

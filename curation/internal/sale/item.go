@@ -43,6 +43,9 @@ type Item struct {
 	Reported func() (spend decimal.Decimal, days int, err error)
 	// At returns the path of one of its members in the request, or its own for "".
 	At func(member string) string
+
+	// cutTo is the pace that it was cut down to, if it was. Its claim is a little less, since a budget is in whole cents.
+	cutTo int64
 }
 
 func (it *Item) flight(zone *time.Location) plan.Flight { return plan.Touched(it.Start, it.End, zone) }

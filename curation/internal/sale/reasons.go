@@ -125,6 +125,7 @@ func (s *Sale) unpaidDays(d *Deal, id string, claims []ledger.Claim) (string, er
 	if err != nil {
 		return "", err
 	}
+	claims = d.atFullPace(id)
 	for _, day := range turns(slices.Concat(claims, before), s.Clock.Day()) {
 		now, was := paceOn(claims, day), paceOn(before, day)
 		// A refit may round a few impressions away.
@@ -148,6 +149,17 @@ func (s *Sale) unpaidDays(d *Deal, id string, claims []ledger.Claim) (string, er
 		}
 	}
 	return "", nil
+}
+
+// atFullPace returns a deal's claims on a product, without what a cut has rounded away.
+func (d *Deal) atFullPace(id string) (claims []ledger.Claim) {
+	for _, it := range d.Items {
+		if claim := it.Claim; it.Line.ProductID == id && it.holds() {
+			claim.PerDay = max(claim.PerDay, it.cutTo)
+			claims = append(claims, claim)
+		}
+	}
+	return claims
 }
 
 // had returns the claims that a deal had on a product before this sale.
