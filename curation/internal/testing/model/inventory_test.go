@@ -57,12 +57,12 @@ type inventory []product
 func rateCard() inventory {
 	site := []string{"site"}
 	card := inventory{
-		{id: "site", channel: "display", price: 1000, capacity: 100_000},
+		{id: "site", channel: "display", price: 1000, capacity: 100_000, feePercent: 25},
 		{id: "news", channel: "olv", price: 1200, capacity: 40_000, feePercent: 50, layouts: [][]string{site, nil}},
-		{id: "sport", channel: "social", price: 1000, capacity: 50_000, layouts: [][]string{site, {"news"}}},
-		{id: "home", channel: "search", price: 1500, capacity: 30_000, layouts: [][]string{site, {"news"}}},
+		{id: "sport", channel: "social", price: 1000, capacity: 50_000, feePercent: 10, layouts: [][]string{site, {"news"}}},
+		{id: "home", channel: "search", price: 1500, capacity: 30_000, feePercent: 100, layouts: [][]string{site, {"news"}}},
 		{id: "football", channel: "ctv", price: 800, capacity: 20_000, layouts: [][]string{{"sport"}, site, nil, {"sponsor"}}},
-		{id: "derby", channel: "radio", price: 2000, capacity: unlimited, layouts: [][]string{{"news", "sport"}, {"football"}}},
+		{id: "derby", channel: "radio", price: 2000, capacity: unlimited, feePercent: 30, layouts: [][]string{{"news", "sport"}, {"football"}}},
 		{
 			id: "takeover", channel: "dooh", option: daily, price: 20_000, capacity: unlimited, feePercent: 100,
 			layouts: [][]string{{"home"}, {"derby"}, {"football", "sport"}, {"home", "football"}},

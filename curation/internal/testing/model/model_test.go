@@ -47,7 +47,7 @@ var events = []string{
 	"a day sold to the last impression", "refused: a day is full", "refused: a day is full of what draws on it", "refused: a day is taken",
 	"refused: a day is a rival's", "refused: a day is blocked", "refused: a day is off sale",
 	"waits only for " + pastShare, "waits only for " + oldPrice, "waits only for " + largeSum, "waits only for " + unpaidDays,
-	"a budget under what has run", "a fee", "budget given up with notice",
+	"a budget under what has run", "a fee", "budget given up with notice", "a takeover is canceled as it runs",
 	"an import of capacity, applied true", "an import of capacity, applied false", "an import of dates, applied true",
 	"an import of dates, applied false", "an import of draws_on, applied true", "an import of draws_on, applied false",
 	"an import of window, applied true", "an import of window, applied false", "an import of price, applied true",

@@ -27,7 +27,9 @@ func (w *world) checkOrder(d, old *deal, reply e2e.Doc) {
 	for i := range d.lines {
 		l, was := &d.lines[i], old.line(i)
 		if total = total.plus(l.worth()); was != nil && !was.over(w.now) {
-			fee = fee.plus(w.fee(l, was))
+			if fee = fee.plus(w.fee(l, was)); l.canceled && l.option.wholeDay() && w.now.After(l.start) {
+				w.saw("a takeover is canceled as it runs")
+			}
 		}
 		p, shown := told[d.packageID(i)]
 		if !shown && (was == nil || l.budget != was.budget || !l.end.Equal(was.end) || l.canceled != was.canceled) {

@@ -123,6 +123,9 @@ func (w *world) change() {
 	if o.has(bid) {
 		edits = append(edits, w.pause, w.pause, w.pause, w.pause, w.pause, w.pause)
 	}
+	if (o.has(daily) || o.has(flat)) && o.start.Before(w.now) {
+		edits = append(edits, slices.Repeat([]func(*deal) edit{w.cancel}, 6)...)
+	}
 	e := pick(w, edits)(o)
 	if e.apply == nil {
 		return
