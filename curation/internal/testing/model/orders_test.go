@@ -123,8 +123,10 @@ func (w *world) change() {
 	if o.has(bid) {
 		edits = append(edits, w.pause, w.pause, w.pause, w.pause, w.pause, w.pause)
 	}
-	if (o.has(daily) || o.has(flat)) && o.start.Before(w.now) {
-		edits = append(edits, slices.Repeat([]func(*deal) edit{w.cancel}, 6)...)
+	// Takeovers seldom find room, and are soon over.
+	running := func(d *deal) bool { return (d.has(daily) || d.has(flat)) && d.start.Before(w.now) }
+	if i := slices.IndexFunc(live, running); i >= 0 && w.chance(40) {
+		o, edits = live[i], []func(*deal) edit{w.cancel, w.cancel, w.rebudget, w.moveEnd}
 	}
 	e := pick(w, edits)(o)
 	if e.apply == nil {
