@@ -37,6 +37,11 @@ func (s *Sale) settleItem(d *Deal, it *Item) error {
 	if err := s.fit(it, c); err != nil {
 		return err
 	}
+	if !it.resized() {
+		// Only a ceiling moved. The ledger will not hear of it, so the item must stay as the ledger has it.
+		it.Line, it.Progress = it.Was.Line, it.Was.Progress
+		return it.checkGoal()
+	}
 	if err := it.checkGoal(); err != nil {
 		return err
 	}
@@ -76,8 +81,10 @@ func (s *Sale) catchUp(it *Item, c plan.Currency) error {
 	}
 	it.Accrued = adcp.Dec(decimal.Min(cost, it.Line.Budget.Decimal))
 	if s.Now.After(was.Start) {
-		passed, _ := was.elapsed(s.Now, zone)
-		it.Ran, it.Since = was.Ran+passed.Total(was.Claim.PerDay), s.Now
+		it.Since = s.Now
+		if passed, _ := was.elapsed(s.Now, zone); was.holds() {
+			it.Ran = was.Ran + passed.Total(was.Claim.PerDay)
+		}
 	}
 	return nil
 }
@@ -243,7 +250,7 @@ func (s *Sale) trim(deals []*Deal, short []ledger.Shortage) (trimmed bool) {
 			}
 			if pace > 0 && pace < it.Claim.PerDay && budget >= least {
 				s.spread(it, c, budget)
-				trimmed = true
+				it.cutTo, trimmed = pace, true
 			}
 		}
 	}
