@@ -26,11 +26,11 @@ import (
 // joinSkills sets up the tasks and the call path, and fills the table of skills.
 func (a *Agent) joinSkills(trusted *outbound.Client) {
 	c, table := a.config, &call.Table{}
-	var worker tasks.Worker = runner.Worker{Skills: table, Curation: a.curation}
+	space, scale := room.New(a.db, c), bulk.Scale{Limit: c.Limits.KeptBytes, BriefBytes: c.Limits.BriefBytes}
+	var worker tasks.Worker = runner.Worker{Skills: table, Curation: a.curation, Scale: scale}
 	if c.Sandbox {
 		worker = sandbox.Worker{Worker: worker}
 	}
-	space, scale := room.New(a.db, c), bulk.Scale{Limit: c.Limits.KeptBytes, BriefBytes: c.Limits.BriefBytes}
 	engine := tasks.New(tasks.Options{
 		DB: a.db, Jobs: a.jobs, Config: c, Worker: worker, Pusher: a.sender(), Team: trusted, Render: a.renderPush,
 		Room: space, Remains: bulk.Remains,

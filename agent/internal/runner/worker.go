@@ -5,9 +5,11 @@ import (
 	"fmt"
 
 	"github.com/avails/avails/agent/internal/access"
+	"github.com/avails/avails/agent/internal/bulk"
 	"github.com/avails/avails/agent/internal/call"
 	"github.com/avails/avails/curation"
 	"github.com/avails/avails/internal/adcp"
+	"github.com/avails/avails/internal/shape"
 	"github.com/avails/avails/internal/store"
 	"github.com/avails/avails/tasks"
 )
@@ -23,6 +25,7 @@ type Curation interface {
 type Worker struct {
 	Skills   *call.Table
 	Curation Curation
+	Scale    bulk.Scale
 }
 
 // WorkOf returns a task as curation sees it.
@@ -59,6 +62,9 @@ func (k Worker) Work(tx *store.Tx, t *tasks.Task, progress func(int, string)) (t
 	answer, err := skill.Resume(tx, w, t.Input)
 	if err == nil && answer.Pending != "" {
 		err = adcp.Errorf(adcp.InvalidState, "another task, %s, has taken this over", answer.Pending)
+	}
+	if err == nil && answer.Review != nil {
+		err = k.Scale.CheckWaiting(shape.ParseValid(string(t.Input)))
 	}
 	return outcome(answer), err
 }

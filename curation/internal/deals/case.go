@@ -21,7 +21,7 @@ type Case struct {
 	// Products are the names of those that answer a brief.
 	Products []string   `json:"products,omitempty"`
 	Plans    []CasePlan `json:"plans"`
-	// Unreserved says that the inventory stays on sale meanwhile, since it is more than the buyer's share.
+	// Unreserved says that the inventory stays on sale meanwhile, since it would keep too much from other buyers.
 	Unreserved bool `json:"unreserved,omitzero"`
 }
 

@@ -37,10 +37,8 @@ func (f *finalizing) dealFor(entry int, terms review.Terms) (*deal, error) {
 	start, end := priced.Flight.Times(f.Clock.Zone)
 	for i, line := range d.priced.Lines {
 		it := &sale.Item{Line: line, Start: start, End: end, Agreed: quoted[line.ProductID], At: func(string) string { return field }}
-		if f.work.Approved {
-			if p.Plan.Flight.Start < priced.Flight.Start {
-				it.Pace = p.Plan.Lines[i].Pace(p.Plan.Flight)
-			}
+		if f.work.Approved && p.Plan.Flight.Start < priced.Flight.Start {
+			it.Pace = p.Plan.Lines[i].Pace(p.Plan.Flight)
 		}
 		d.Items = append(d.Items, it)
 	}

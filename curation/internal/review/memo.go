@@ -34,7 +34,7 @@ type Memo struct {
 	// Holders name the reservations, one a draft. A brief has none.
 	Holders []string `json:"holders,omitempty"`
 
-	// Unreserved says that nothing is set aside, since it is more than the buyer's share.
+	// Unreserved says that nothing is set aside, since it would keep too much from other buyers.
 	Unreserved bool `json:"unreserved,omitzero"`
 
 	// An order was asked for at Sent. It books Proposal, or changes Order, or neither.

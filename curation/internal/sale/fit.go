@@ -97,12 +97,12 @@ func (s *Sale) shrinks(it *Item) bool {
 func (s *Sale) checkFlight(it *Item) error {
 	zone, line := s.Clock.Zone, &it.Line
 	flight, agreed := it.flight(zone), it.agreed(zone).Flight
+	if err := s.CheckLength(flight, agreed, it.At("end_time")); err != nil {
+		return err
+	}
 	longer := flight.Days() > agreed.Days()
 	switch {
 	case agreed.Covers(flight):
-	case longer && flight.Days() > s.LongestFlight:
-		return adcp.Invalid(it.At("end_time"), "a flight may be at most %d days, and that of %s is %d; shorten it",
-			s.LongestFlight, line.ProductID, flight.Days())
 	case longer && line.Overruns(flight):
 		return adcp.Invalid(it.At("end_time"), "%s is sold for at most %d %ss; shorten the flight", line.ProductID, line.MaxUnits, line.TimeUnit)
 	case longer && line.Model == "flat_rate" && agreed.Days() > 0:

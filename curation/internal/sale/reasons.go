@@ -3,27 +3,14 @@ package sale
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/avails/avails/curation/internal/ledger"
-	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/product"
 	"github.com/avails/avails/curation/internal/review"
 )
 
-const (
-	// longestUnpriced is the most days that are sold without a person where nothing says what a day is worth:
-	// at a flat price, or of an exclusive product that has no capacity. It is half a quarter.
-	longestUnpriced = 45
-	// A deal pays for its days if it buys at least this percentage of them: nearly all of those from which it keeps
-	// everyone out, and more than a token part of those from which it keeps only its advertiser's rivals.
-	allPercent, categoryPercent = 90, 1
-	// tokenPace stands for that part of a product that has no capacity, in impressions a day.
-	tokenPace = 1000
-)
-
-// reasons lists why a person must see some deals, apart from the buyer's share.
+// reasons lists why a person must see some deals, apart from how much they take.
 func (s *Sale) reasons(deals []*Deal) (reasons []string, err error) {
 	if s.work.Forced != "" && deals[0].Reservation != "" {
 		return []string{s.work.Forced}, nil
@@ -39,21 +26,18 @@ func (s *Sale) reasons(deals []*Deal) (reasons []string, err error) {
 		}
 		for _, it := range d.Items {
 			if it.resized() && !it.Canceled {
-				reasons = append(reasons, s.stalePrice(d, it), s.longFlat(it))
+				reasons = append(reasons, s.stalePrice(d, it))
 			}
-		}
-		for id, claims := range d.claims() {
-			reason, err := s.unpaidDays(d, id, claims)
-			if err != nil {
-				return nil, err
-			}
-			reasons = append(reasons, reason)
 		}
 		reasons = append(reasons, d.Reasons...)
 	}
-	reasons = append(reasons, s.Rules.ForDeals(judged...)...)
+	return stated(append(reasons, s.Rules.ForDeals(judged...)...)), nil
+}
+
+// stated returns the reasons that are not empty, in order, each once.
+func stated(reasons []string) []string {
 	slices.Sort(reasons)
-	return slices.DeleteFunc(slices.Compact(reasons), func(reason string) bool { return reason == "" }), nil
+	return slices.DeleteFunc(slices.Compact(reasons), func(reason string) bool { return reason == "" })
 }
 
 // forRules returns the whole deal as it would be, so that small raises add up.
@@ -100,112 +84,6 @@ func (s *Sale) stalePrice(d *Deal, it *Item) string {
 		return fmt.Sprintf("%s goes beyond what its price of %s was given for, and today's is %s", line.ProductID, line.Price, today.Amount)
 	}
 	return ""
-}
-
-// longFlat catches a flat price, which is the same for a week and for a year.
-func (s *Sale) longFlat(it *Item) string {
-	flight, agreed := it.flight(s.Clock.Zone), it.agreed(s.Clock.Zone).Flight
-	if it.Line.Model != "flat_rate" || flight.Days() <= longestUnpriced || s.wasJudged(it) && agreed.Covers(flight) {
-		return ""
-	}
-	return fmt.Sprintf("one flat price takes %s for %d days, which is more than %d", it.Line.ProductID, flight.Days(), longestUnpriced)
-}
-
-// unpaidDays catches a deal that shuts others out of days which it does not pay for, and did not already have on those terms.
-func (s *Sale) unpaidDays(d *Deal, id string, claims []ledger.Claim) (string, error) {
-	p := s.stored[id]
-	if p == nil || p.Exclusivity == "none" || len(claims) == 0 {
-		return "", nil
-	}
-	before, flight := s.had(d, id), claims[0].Flight
-	for _, c := range claims {
-		flight = plan.Flight{Start: min(flight.Start, c.Flight.Start), End: max(flight.End, c.Flight.End)}
-	}
-	capacity, err := s.capacity(id, flight)
-	if err != nil {
-		return "", err
-	}
-	claims = d.atFullPace(id)
-	for _, day := range turns(slices.Concat(claims, before), s.Clock.Day()) {
-		now, was := paceOn(claims, day), paceOn(before, day)
-		// A refit may round a few impressions away.
-		noWorse := was.claimed && now.perDay >= was.perDay-was.perDay/1000 && (now.named || !was.named || p.Exclusivity != "category")
-		if !now.claimed || now.wholeDay || noWorse {
-			continue
-		}
-		whom, percent := "everyone", int64(allPercent)
-		if p.Exclusivity == "category" && now.named {
-			whom, percent = "its rivals", categoryPercent
-		}
-		least := plan.Share(capacity.Mean, percent, 100)
-		if !capacity.Limited {
-			if least = tokenPace; percent == allPercent && flight.Days() > longestUnpriced {
-				return fmt.Sprintf("it keeps everyone out of %s for more than %d days", id, longestUnpriced), nil
-			}
-		}
-		if now.perDay < least {
-			const unpaid = "it keeps %s out of %s, and buys %s impressions a day, which is under %s"
-			return fmt.Sprintf(unpaid, whom, id, plan.Grouped(now.perDay), plan.Grouped(least)), nil
-		}
-	}
-	return "", nil
-}
-
-// atFullPace returns a deal's claims on a product, without what a cut has rounded away.
-func (d *Deal) atFullPace(id string) (claims []ledger.Claim) {
-	for _, it := range d.Items {
-		if claim := it.Claim; it.Line.ProductID == id && it.holds() {
-			claim.PerDay = max(claim.PerDay, it.cutTo)
-			claims = append(claims, claim)
-		}
-	}
-	return claims
-}
-
-// had returns the claims that a deal had on a product before this sale.
-func (s *Sale) had(d *Deal, id string) (claims []ledger.Claim) {
-	for _, it := range d.Items {
-		if it.Line.ProductID == id && it.Was != nil && it.Was.holds() {
-			claims = append(claims, it.Was.Claim)
-		}
-	}
-	if d.Held == nil || !d.Held.SameAdvertiser {
-		return claims
-	}
-	for _, line := range d.Held.Plan.Lines {
-		if line.ProductID == id {
-			flight := d.Held.Plan.Flight
-			claims = append(claims, ledger.Claim{Flight: flight, PerDay: line.Pace(flight), Categories: d.Held.Categories})
-		}
-	}
-	return claims
-}
-
-// turns returns the days, from today on, on which some claim begins or has just ended.
-func turns(claims []ledger.Claim, today plan.Day) []plan.Day {
-	days := map[plan.Day]bool{}
-	for _, c := range claims {
-		first, last := c.Flight.Bounds()
-		days[max(first, today)], days[max(last+1, today)] = true, true
-	}
-	return slices.Sorted(maps.Keys(days))
-}
-
-// pace is what some claims come to on one day.
-type pace struct {
-	perDay int64
-	// named says that all of them are for an advertiser with a category.
-	claimed, wholeDay, named bool
-}
-
-func paceOn(claims []ledger.Claim, day plan.Day) pace {
-	sum, date := pace{named: true}, day.String()
-	for _, c := range claims {
-		if c.Flight.Start <= date && date <= c.Flight.End {
-			sum = pace{sum.perDay + c.PerDay, true, sum.wholeDay || c.WholeDay, sum.named && len(c.Categories) > 0}
-		}
-	}
-	return sum
 }
 
 // overShare lists the products of which the deals take the buyer past its share.

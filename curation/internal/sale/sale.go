@@ -56,6 +56,14 @@ func (c *Counter) Begin(tx *store.Tx, w work.Work) *Sale {
 	}
 }
 
+// CheckLength refuses a flight that is too long, unless it is no longer than it was.
+func (c *Counter) CheckLength(flight, was plan.Flight, field string) error {
+	if flight.Days() <= max(c.LongestFlight, was.Days()) {
+		return nil
+	}
+	return adcp.Invalid(field, "a flight may be at most %d days, and this one is %d; shorten it", c.LongestFlight, flight.Days())
+}
+
 // Product returns one from Redis, as the buyer sees it and as it is stored. Either may be nil.
 func (s *Sale) Product(id string) (shown, stored *product.Product, err error) {
 	if _, known := s.stored[id]; !known {
@@ -133,12 +141,12 @@ func (v Verdict) Waiting(what string) string {
 	if v.Reserved {
 		return "The inventory is reserved, and the " + what + " is waiting for the publisher's approval."
 	}
-	return "The " + what + " is waiting for the publisher's approval. It is for more of a product than one buyer may reserve, " +
+	return "The " + what + " is waiting for the publisher's approval. It would keep more from other buyers than may be set aside, " +
 		"so the inventory stays on sale meanwhile."
 }
 
 // Settle works out what each item costs and needs, checks it, and takes the inventory of all the deals.
-// Where a person must decide first, it reserves that inventory, unless it is more than the buyer's share.
+// Where a person must decide first, it reserves that inventory, unless the very question is whether they take too much.
 func (s *Sale) Settle(t Times, deals ...*Deal) (v Verdict, err error) {
 	for _, d := range deals {
 		if err := s.check(d); err != nil {
@@ -159,11 +167,15 @@ func (s *Sale) Settle(t Times, deals ...*Deal) (v Verdict, err error) {
 	if s.work.Approved || s.Exempt {
 		return v, change.Commit()
 	}
-	overShare := s.overShare(change, deals)
+	grasping, err := s.unpaidDays(deals)
+	if err != nil {
+		return v, err
+	}
+	grasping = append(grasping, s.overShare(change, deals)...)
 	if v.Reasons, err = s.reasons(deals); err != nil {
 		return v, err
 	}
-	if v.Reasons = append(v.Reasons, overShare...); len(v.Reasons) == 0 {
+	if v.Reasons = append(v.Reasons, grasping...); len(v.Reasons) == 0 {
 		return v, change.Commit()
 	}
 	for _, d := range deals {
@@ -171,7 +183,7 @@ func (s *Sale) Settle(t Times, deals ...*Deal) (v Verdict, err error) {
 			return v, d.Busy
 		}
 	}
-	if v.Reserved = len(overShare) == 0 && !t.ReviewUntil.IsZero(); !v.Reserved {
+	if v.Reserved = len(grasping) == 0 && !t.ReviewUntil.IsZero(); !v.Reserved {
 		return v, nil
 	}
 	return v, s.reserve(deals, t.ReviewUntil)

@@ -90,7 +90,9 @@ func TestOnlyThePublisherExtendsCredit(t *testing.T) {
 	const sameBrand = `{` + northpeak + `},"operator":"another.example"`
 	expect(t, syncAccount(s, `"brand":`+sameBrand+`,"billing":"operator","payment_terms":"net_30"`),
 		"errors.0.code", "PAYMENT_TERMS_NOT_SUPPORTED")
-	order := func() e2e.Doc { return orderOn(s, e2e.Buyer, `"account":{"brand":`+sameBrand+`}`, northpeak, packageOf("a", "100")) }
+	order := func() e2e.Doc {
+		return orderOn(s, e2e.Buyer, `"account":{"brand":`+sameBrand+`}`, northpeak, packageOf("a", "100"))
+	}
 	withdrawn(t, s, "an order without terms", order())
 	syncAccount(s, `"brand":`+sameBrand+`,"billing":"operator","payment_terms":"prepay"`)
 	goesThrough(t, "an order that is paid ahead", order())

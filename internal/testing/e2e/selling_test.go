@@ -34,7 +34,7 @@ func TestAnOrderPaysForTheDaysThatItTakes(t *testing.T) {
 	s.Stock(e2e.Product("a", hundredThousand+`,"exclusivity":"exclusive"`))
 	withdrawn(t, s, "a hold for a token amount", heldFor(s, e2e.Buyer, "100", 200, 210))
 	s.Run(e2e.Admin, "import", s.File("more.json", "["+strings.Join([]string{
-		pricedAs("flat", `"pricing_model":"flat_rate","fixed_price":5000`), e2e.Product("open", ""),
+		pricedAs("flat", `"pricing_model":"flat_rate","fixed_price":5000`), e2e.Product("open", ""), e2e.Product("plain", hundredThousand),
 		e2e.Product("kind", hundredThousand+`,"exclusivity":"category"`), e2e.Product("boundless", `"exclusivity":"exclusive"`),
 	}, ",")+"]"))
 	order := func(product, budget, more string) e2e.Doc {
@@ -42,15 +42,23 @@ func TestAnOrderPaysForTheDaysThatItTakes(t *testing.T) {
 	}
 
 	mentions(t, order("flat", "5000", days(100, 36_000)).S("adcp_error.message"), "at most 731 days")
+	mentions(t, orderFor(s, e2e.Buyer, packageOf("open", "10", days(100, 110)[1:])+days(100, 36_000)).S("adcp_error.message"),
+		"at most 731 days")
 	long := goesThrough(t, "731 days", order("open", "5000", days(100, 831)))
 	mentions(t, changeOrder(s, e2e.Buyer, long, `"end_time":`+midnight(832)).S("adcp_error.message"), "at most 731 days")
 	withdrawn(t, s, "a year at a flat price", order("flat", "5000", days(100, 465)))
 	goesThrough(t, "a month at a flat price", order("flat", "5000", days(100, 131)))
 
-	withdrawn(t, s, "an exclusive for a dollar", order("a", "1", days(200, 500)))
+	expect(t, order("a", "1", days(200, 500)), "status", "submitted")
+	const midnightOnly = `,"start_time":"$DAYT23:59:57Z","end_time":"$NEXTT00:00:04Z"`
+	seconds := strings.NewReplacer("$DAY", inDays(300), "$NEXT", inDays(301)).Replace(midnightOnly)
+	withdrawn(t, s, "two exclusive days for seven seconds", order("a", "0.08", seconds))
+	withdrawn(t, s, "two days of another product", order("plain", "0.08", seconds))
+	goesThrough(t, "an evening of it", order("plain", "100",
+		`,"start_time":"`+inDays(300)+`T19:00:00Z","end_time":"`+inDays(300)+`T22:00:00Z"`))
 	withdrawn(t, s, "one without a capacity", order("boundless", "1", days(200, 210)))
 	goesThrough(t, "one without a capacity, paid for", order("boundless", "5000", days(200, 210)))
-	paid := goesThrough(t, "an exclusive that is paid for", order("a", "10000", days(200, 210)))
+	paid := goesThrough(t, "an exclusive that is paid for, while the dollar waits", order("a", "10000", days(200, 210)))
 	withdrawn(t, s, "a cut afterwards", rebudget(s, paid, "1"))
 	withdrawn(t, s, "more days afterwards", changeOrder(s, e2e.Buyer, paid, `"end_time":`+midnight(240)))
 	goesThrough(t, "its cancellation", changeOrder(s, e2e.Buyer, paid, `"canceled":true`))
@@ -58,6 +66,8 @@ func TestAnOrderPaysForTheDaysThatItTakes(t *testing.T) {
 	const cars = `,"advertiser_industry":"automotive"`
 	withdrawn(t, s, "a category, with no industry", order("kind", "1000", days(200, 210)))
 	withdrawn(t, s, "a category for a dollar", order("kind", "1", days(200, 210)+cars))
+	withdrawn(t, s, "two categories for the price of one", orderOn(s, e2e.Buyer, demoAccount,
+		northpeak+`,"industries":["automotive","education"]`, packageOf("kind", "100")))
 	goesThrough(t, "a category", order("kind", "1000", days(200, 210)+cars))
 }
 
@@ -179,4 +189,15 @@ func TestAReviewerSeesEachPackagesOwnDays(t *testing.T) {
 		"start_date", inDays(50), "end_date", inDays(51), "per_day", "5000000")
 	mentions(t, s.Run(e2e.Reviewer, "review", "show", task), inDays(50)+"  "+inDays(51)+"  5000000")
 	expect(t, s.Call("", "get_adcp_capabilities", "{}"), "ext.avails.time_zone", "Atlantic/Reykjavik")
+}
+
+func TestAnOrderMayNameASizeOfItsProductsTemplate(t *testing.T) {
+	t.Parallel()
+	s := e2e.Demo(t, "")
+	format := func(id string) string {
+		return `"format_ids":[{"agent_url":"https://creative.adcontextprotocol.org","id":"` + id + `"}]`
+	}
+	s.Stock(e2e.Product("a", format("display_image")))
+	goesThrough(t, "a sized image", orderFor(s, e2e.Buyer, packageOf("a", "10", format("display_300x250_image"))))
+	equal(t, "a video", orderFor(s, e2e.Buyer, packageOf("a", "10", format("video_standard_30s"))).Code(), "INVALID_REQUEST")
 }

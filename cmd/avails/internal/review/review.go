@@ -128,7 +128,7 @@ func showReview(s *remote.Session, r reviewItem) {
 		s.Line("Products  %s", strings.Join(r.Case.Products, "; "))
 	}
 	if r.Case.Unreserved {
-		s.Line("Reserved  nothing, since this is more than the buyer's share; an approval checks that there is still room")
+		s.Line("Reserved  nothing, since this would keep too much from other buyers; an approval checks that there is still room")
 	}
 	for _, plan := range r.Case.Plans {
 		s.Line("\n%s: %s %s, %s to %s", plan.Name, plan.Currency, plan.Budget, plan.StartDate, plan.EndDate)

@@ -140,6 +140,10 @@ func (w *world) change() {
 		if o.review != nil && o.review != r {
 			r.excuse(adcp.InvalidState)
 		}
+		if r.work.Approved && r.reserved.outdated {
+			// The order has changed since the reviewer saw it.
+			r.excuse(adcp.Conflict)
+		}
 		d := o.clone()
 		for i := range d.lines {
 			d.lines[i].heldPace = 0

@@ -10,6 +10,9 @@ const (
 	unpaidDays = "days that it does not pay for"
 )
 
+// grasping reports whether a request that waits for a reason reserves nothing.
+func grasping(reason string) bool { return reason == pastShare || reason == unpaidDays }
+
 // reviewFrom is review.amount.
 const reviewFrom = 1500_00
 
@@ -47,7 +50,8 @@ func (w *world) reasons(r *request, d *deal) (why reasons) {
 			large && richer && (r.kind != booking || d.budget() > r.about.budget()))
 		percent := map[bool]int64{true: 90, false: 1}[p.exclusivity == "exclusive" || d.category == ""]
 		token := was == nil && len(d.lines) == 1 && l.pace < w.inventory.least(p, max(first, w.today()), last)*percent/100
-		why.add(unpaidDays, shuts, shuts && token)
+		fleeting := 2*w.length(later(l.start, w.now), l.end) < w.length(later(w.dawn(first), w.now), w.dawn(last+1))
+		why.add(unpaidDays, shuts || fleeting, shuts && token)
 	}
 	w.weighShare(r, d, &why)
 	return why

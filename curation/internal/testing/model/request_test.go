@@ -140,10 +140,10 @@ func (w *world) wait(r *request, e expected, answer curation.Answer) {
 	switch {
 	case r.work.Approved || r.asSigned || len(why.may) == 0:
 		w.failf("it waits, and the model knows no reason")
-	case reserved && slices.Contains(why.must, pastShare):
-		w.failf("inventory was reserved beyond the buyer's share")
-	case !reserved && !slices.Contains(why.may, pastShare):
-		w.failf("nothing was reserved, though it is within the buyer's share")
+	case reserved && slices.ContainsFunc(why.must, grasping):
+		w.failf("inventory was reserved, despite %v", why.must)
+	case !reserved && !slices.ContainsFunc(why.may, grasping):
+		w.failf("nothing was reserved, though it is within the buyer's share and pays for its days")
 	}
 	if len(why.may) == 1 {
 		w.saw("waits only for " + why.may[0])
