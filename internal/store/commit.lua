@@ -3,10 +3,11 @@
 -- ARGV     the number of guards; four values a guard (kind, key, field, value);
 --          then each write, as its length followed by its words
 -- Returns  1 when written, 0 when a guard failed and nothing was written
-local width, layout = 32, '<dddddddddddddddddddddddddddddddd' -- of a tally
+local width = 32 -- of a tally, which is a JSON array. cjson would write it with only 14 digits.
+local layout = '[' .. string.rep('%.0f,', width - 1) .. '%.0f]'
 
-local function counters(packed)
-  return { struct.unpack(layout, packed or string.rep('\0', 8 * width)) }
+local function counters(text)
+  return cjson.decode(text or '[' .. string.rep('0,', width - 1) .. '0]')
 end
 
 local function holds(kind, key, field, value)
@@ -33,7 +34,7 @@ local function added(key, field, change)
     sum[i] = sum[i] + more[i]
     empty = empty and sum[i] == 0
   end
-  return empty and '' or struct.pack(layout, unpack(sum, 1, width))
+  return empty and '' or string.format(layout, unpack(sum))
 end
 
 local function put(key, field, value)

@@ -1,29 +1,33 @@
 package store
 
 import (
-	"encoding/binary"
-	"math"
+	"strconv"
+	"strings"
 
 	"github.com/redis/go-redis/v9"
 )
 
-// Counters are the numbers of one tally. They are stored as doubles, which is all that Lua has, and so are exact up to 9e15.
+// Counters are the numbers of one tally. Lua adds them as doubles, so they are exact up to 9e15.
 type Counters [32]int64
 
 // CountersOf reads a tally as it is stored. One that is absent is all zeros.
 func CountersOf(text string) (c Counters) {
-	for i := range min(len(text)/8, len(c)) {
-		c[i] = int64(math.Float64frombits(binary.LittleEndian.Uint64([]byte(text[8*i : 8*i+8]))))
+	rest := strings.Trim(text, "[]")
+	for i := 0; i < len(c) && rest != ""; i++ {
+		var number string
+		number, rest, _ = strings.Cut(rest, ",")
+		c[i], _ = strconv.ParseInt(number, 10, 64)
 	}
 	return c
 }
 
 func (c *Counters) pack() []byte {
-	packed := make([]byte, 0, 8*len(c))
+	text := append(make([]byte, 0, 8*len(c)), '[')
 	for _, n := range c {
-		packed = binary.LittleEndian.AppendUint64(packed, math.Float64bits(float64(n)))
+		text = append(strconv.AppendInt(text, n, 10), ',')
 	}
-	return packed
+	text[len(text)-1] = ']'
+	return text
 }
 
 // Tally is a hash's field that holds Counters. Transactions add to it, and may depend on no more

@@ -25,7 +25,7 @@ type Change struct {
 	// own is the change to the products' own sales, and shares that to each buyer's.
 	own    grid
 	shares map[string]grid
-	// wanted is what the holders are to have, for the words of a refusal.
+	// wanted is what the last holder is to have, for the words of a refusal.
 	wanted grid
 
 	// read is the totals in Redis, and net is own with all that it draws.
@@ -143,7 +143,7 @@ func (c *Change) Put(h Holding) error {
 		r = &record{Buyer: h.Buyer, Runs: map[string][]run{}}
 		c.after[h.Holder] = r
 	}
-	r.Expires = h.Expires
+	r.Expires, c.wanted = h.Expires, grid{}
 	for id, claims := range h.Claims {
 		runs, err := c.runsOf(h, id, claims)
 		if err != nil {

@@ -1,7 +1,6 @@
 package sale
 
 import (
-	"slices"
 	"time"
 
 	"github.com/shopspring/decimal"
@@ -233,8 +232,7 @@ func (s *Sale) trim(deals []*Deal, short []ledger.Shortage) (trimmed bool) {
 	for _, d := range deals {
 		c := plan.CurrencyOf(d.Currency)
 		for _, it := range d.Items {
-			isShort := slices.ContainsFunc(short, func(shortage ledger.Shortage) bool { return shortage.ProductID == it.Line.ProductID })
-			if !isShort || !it.resized() || !it.holds() || it.Line.WholeDay || it.Start.After(s.Now) {
+			if !it.isShort(short) || it.cutTo > 0 || !it.resized() || !it.holds() || it.Line.WholeDay || it.Start.After(s.Now) {
 				continue
 			}
 			pace := it.Pace

@@ -105,6 +105,12 @@ func (s *Sale) asHeld(d *Deal) bool {
 		return false
 	}
 	left := d.Held.Plan.Flight
+	for i, it := range d.Items {
+		// It asked for more, and was cut down to less than that but more than was held.
+		if it.cutTo > d.Held.Plan.Lines[i].Pace(left) {
+			return false
+		}
+	}
 	left.Start = max(left.Start, s.Clock.Today())
 	return d.Plan(s.Clock.Zone).Flight == left
 }

@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/avails/avails/curation/internal/accounts"
@@ -153,16 +152,16 @@ func (s *Sale) Settle(t Times, deals ...*Deal) (v Verdict, err error) {
 			return v, err
 		}
 	}
-	change, short, err := s.weigh(deals, t.HoldUntil)
-	if err == nil && len(short) > 0 && s.trim(deals, short) {
+	change, lacking, err := s.weigh(deals, t.HoldUntil)
+	for err == nil && lacking != nil && s.trim(deals, lacking.short) {
 		v.Trimmed = true
-		change, short, err = s.weigh(deals, t.HoldUntil)
+		change, lacking, err = s.weigh(deals, t.HoldUntil)
 	}
 	if err != nil {
 		return v, err
 	}
-	if len(short) > 0 {
-		return v, unavailable(deals, short)
+	if lacking != nil {
+		return v, lacking.refusal()
 	}
 	if s.work.Approved || s.Exempt {
 		return v, change.Commit()
@@ -207,85 +206,6 @@ func (s *Sale) check(d *Deal) (err error) {
 		return err
 	}
 	return d.standing.MayBuy(slices.Sorted(maps.Keys(d.claims())))
-}
-
-// weigh returns the change to the ledger that gives the deals their inventory, and what there is no room for.
-func (s *Sale) weigh(deals []*Deal, expires time.Time) (*ledger.Change, []ledger.Shortage, error) {
-	change, err := s.Ledger.Begin(s.tx, s.stored)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, d := range deals {
-		for _, holder := range d.Frees {
-			if err := change.Release(holder); err != nil {
-				return nil, nil, err
-			}
-		}
-		if err := change.Put(ledger.Holding{Holder: d.Holder, Buyer: s.work.Principal, Claims: d.claims(), Expires: expires}); err != nil {
-			return nil, nil, err
-		}
-	}
-	short, err := change.Check()
-	return change, short, err
-}
-
-// reserve sets aside what the deals lack. What an order or its proposal has already stays as it is.
-func (s *Sale) reserve(deals []*Deal, until time.Time) error {
-	change, err := s.Ledger.Begin(s.tx, s.stored)
-	if err != nil {
-		return err
-	}
-	for _, d := range deals {
-		h := ledger.Holding{Holder: d.Holder, Buyer: s.work.Principal, Claims: d.claims(), Expires: until}
-		if d.Reservation != "" {
-			h.Holder, h.Beside = d.Reservation, d.Holder
-		}
-		if d.Held != nil {
-			h.Beside = d.Held.ID
-		}
-		if err := change.Put(h); err != nil {
-			return err
-		}
-	}
-	// A deal that moves from one product to another that shares its inventory may not fit beside its old self.
-	if short, err := change.Check(); err != nil {
-		return err
-	} else if len(short) > 0 {
-		return unavailable(deals, short)
-	}
-	return change.Commit()
-}
-
-// claims returns what the deal needs of each product whose items have changed.
-func (d *Deal) claims() map[string][]ledger.Claim {
-	claims := map[string][]ledger.Claim{}
-	for _, it := range d.Items {
-		if it.resized() {
-			claims[it.Line.ProductID] = nil
-		}
-	}
-	for _, it := range d.Items {
-		if others, changed := claims[it.Line.ProductID]; changed && it.holds() {
-			claims[it.Line.ProductID] = append(others, it.Claim)
-		}
-	}
-	return claims
-}
-
-// unavailable names every shortage at once.
-func unavailable(deals []*Deal, short []ledger.Shortage) error {
-	var reasons []string
-	field := ""
-	for _, d := range deals {
-		for _, it := range d.Items {
-			for _, shortage := range short {
-				if shortage.ProductID == it.Line.ProductID && !slices.Contains(reasons, shortage.String()) {
-					reasons, field = append(reasons, shortage.String()), cmp.Or(field, it.At(""))
-				}
-			}
-		}
-	}
-	return adcp.Errorf(adcp.ProductUnavailable, "%s. %s", strings.Join(reasons, "; "), deals[0].Advice).At(field)
 }
 
 // Plan returns the items that are not canceled as one plan, for the review rules and the reviewer.

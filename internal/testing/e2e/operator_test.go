@@ -17,7 +17,11 @@ func TestDemoNeedsNothingInstalled(t *testing.T) {
 	s.Env = []string{"PATH="}
 	s.Start()
 	mentions(t, s.Run(e2e.Buyer, "brief", "podcast ads, $20K"), "podcast", "prop_")
-	expect(t, finalizeAs(s, e2e.Buyer, draftFor(t, s, e2e.Buyer, "5000")), "proposals.0.proposal_status", "committed")
+	order := goesThrough(t, "an order", orderFor(s, e2e.Buyer, signed(t, s, draftFor(t, s, e2e.Buyer, "5000"))("5000")))
+	expect(t, s.Call(e2e.Buyer, "get_media_buys", `{"status_filter":"pending_start"}`),
+		"media_buys.0.media_buy_id", order, "pagination.total_count", "1")
+	mentions(t, s.Run(e2e.Admin, "orders", "list"), order)
+	goesThrough(t, "its cancellation", changeOrder(s, e2e.Buyer, order, `"canceled":true`))
 	expect(t, s.CallOn(e2e.Buyer, s.Call(e2e.Buyer, "get_products", `{"brief":"hi"}`).S("task_id"), "get_products", `{"brief":"ctv"}`),
 		"status", "completed")
 	mentions(t, s.HTTP("", "/metrics", "").Body, `avails_call_seconds_count{outcome="ok",skill="get_products"}`,

@@ -26,7 +26,7 @@ func noise(size int) string {
 func TestPaddingIsDroppedOrRefused(t *testing.T) {
 	t.Parallel()
 	s := e2e.Demo(t, "limits: {anonymous_rate: 0}")
-	s.Stock(e2e.Product("a", ""))
+	s.Stock(e2e.Product("a", `"seller":{"geo_targeting":[{"level":"postal_area","country":"US","system":"zip"}]}`))
 	backup := func() int64 {
 		s.Run(e2e.Admin, "backup", "padded.backup")
 		file, err := os.Stat(filepath.Join(s.Dir, "padded.backup"))
