@@ -37,6 +37,9 @@ type Delta struct {
 // Row returns a table's row from Redis, "" when there is none, and depends on it.
 func (tx *Tx) Row(table Table, id string) (string, error) { return tx.Field(Key(table), id) }
 
+// Rows is Row for several, in one round trip.
+func (tx *Tx) Rows(table Table, ids ...string) ([]string, error) { return tx.fields(Key(table), ids) }
+
 // Put writes a table's row. An empty document removes it.
 func (tx *Tx) Put(table Table, id, document string) {
 	tx.remember(cell{Key(table), id}, document)

@@ -160,19 +160,36 @@ func (tx *Tx) Assume(key Key, value string) {
 
 // Field returns a hash's field, "" when there is none, and depends on it.
 func (tx *Tx) Field(key Key, field string) (string, error) {
-	if value, ok := tx.known[cell{key, field}]; ok {
-		return value, nil
-	}
-	if tx.db.Down() {
-		return "", ErrDown
-	}
-	value, err := orEmpty(tx.db.Redis.HGet(tx.ctx, tx.db.Name(key), field).Result())
-	if err == nil {
+	values, err := tx.fields(key, []string{field})
+	return values[0], err
+}
+
+// fields returns a value for each name, even with an error.
+func (tx *Tx) fields(key Key, names []string) ([]string, error) {
+	values := make([]string, len(names))
+	unread := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		_, known := tx.known[cell{key, name}]
+		return known
+	})
+	if len(unread) > 0 {
+		if tx.db.Down() {
+			return values, ErrDown
+		}
+		found, err := tx.db.Redis.HMGet(tx.ctx, tx.db.Name(key), unread...).Result()
+		if err != nil {
+			return values, err
+		}
 		tx.read = true
-		tx.guards = append(tx.guards, "field", tx.db.Name(key), field, value)
-		tx.remember(cell{key, field}, value)
+		for i, name := range unread {
+			value, _ := found[i].(string)
+			tx.guards = append(tx.guards, "field", tx.db.Name(key), name, value)
+			tx.remember(cell{key, name}, value)
+		}
 	}
-	return value, err
+	for i, name := range names {
+		values[i] = tx.known[cell{key, name}]
+	}
+	return values, nil
 }
 
 // SetField writes a hash's field. An empty value removes it.

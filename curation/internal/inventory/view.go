@@ -27,14 +27,14 @@ func Shown(p *product.Product, account string, discount decimal.Decimal) *produc
 // Firm is Shown, read from Redis for a transaction that puts money on it. It
 // also returns the stored product, which has the public prices and may lack other accounts'.
 func Firm(tx *store.Tx, id, account string, now time.Time) (shown, stored *product.Product, err error) {
-	document, err := tx.Row(table, productRow+id)
-	if err != nil || document == "" {
+	rows, err := tx.Rows(table, productRow+id, overlayRow+account)
+	if err != nil || rows[0] == "" {
 		return nil, nil, err
 	}
-	if stored, err = product.Load(document); err != nil || stored.Expired(now) {
+	if stored, err = product.Load(rows[0]); err != nil || stored.Expired(now) {
 		return nil, nil, err
 	}
-	own, err := decode[terms](tx.Row(table, overlayRow+account))
+	own, err := decode[terms](rows[1], nil)
 	if options := own.Prices[id]; options != nil {
 		stored = stored.WithBook(stored.Book.With(account, product.LoadPrices(string(options))))
 	}

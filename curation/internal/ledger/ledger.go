@@ -122,6 +122,9 @@ func (l *Ledger) freeOf(tx *store.Tx, buyer string) error {
 	return change.Force()
 }
 
+// AssumeNew spares a transaction the reading of a holder whose id it has just made.
+func AssumeNew(tx *store.Tx, holder string) { tx.Assume(holdingKey.Of(holder), "") }
+
 // Release frees all that some holders have.
 func (l *Ledger) Release(tx *store.Tx, holders ...string) error {
 	change := newChange(tx, l.clock, nil)

@@ -80,23 +80,7 @@ func BenchmarkOrders(b *testing.B) {
 		}},
 		{"order", func(b *testing.B, s *seller) { s.order(b, e2e.Buyer) }},
 	} {
-		b.Run(c.name, func(b *testing.B) {
-			times := map[*seller][]time.Duration{}
-			for turn := []*seller{few, many}; b.Loop(); slices.Reverse(turn) {
-				for _, s := range turn {
-					started := time.Now()
-					c.call(b, s)
-					times[s] = append(times[s], time.Since(started))
-				}
-			}
-			median := func(s *seller) float64 {
-				slices.Sort(times[s])
-				return times[s][len(times[s])/2].Seconds() * 1000
-			}
-			b.ReportMetric(median(few), "few-ms")
-			b.ReportMetric(median(many), "many-ms")
-			b.ReportMetric(median(many)/median(few), "ratio")
-		})
+		b.Run(c.name, func(b *testing.B) { inTurn(b, few, many, func(s *seller) { c.call(b, s) }) })
 	}
 	few.Stop()
 	buyers := make([]string, 16)
@@ -104,7 +88,7 @@ func BenchmarkOrders(b *testing.B) {
 		buyers[i] = e2e.Parse(many.Run(e2e.Admin, "token", "create", fmt.Sprint("buyer", i), "--json")).S("token")
 	}
 	b.Run("sixteen buyers", func(b *testing.B) {
-		const each = 100
+		const each = 400
 		for b.Loop() {
 			many.together(b, buyers, each)
 		}

@@ -78,3 +78,23 @@ func BenchmarkChange(b *testing.B) {
 		})
 	}
 }
+
+// inTurn makes a call on a small store and on a large one, each going first by turns, so that both meet the same
+// noise. It reports their median times.
+func inTurn[T comparable](b *testing.B, few, many T, call func(T)) {
+	times := map[T][]time.Duration{}
+	for turn := []T{few, many}; b.Loop(); slices.Reverse(turn) {
+		for _, side := range turn {
+			started := time.Now()
+			call(side)
+			times[side] = append(times[side], time.Since(started))
+		}
+	}
+	median := func(side T) float64 {
+		slices.Sort(times[side])
+		return times[side][len(times[side])/2].Seconds() * 1000
+	}
+	b.ReportMetric(median(few), "few-ms")
+	b.ReportMetric(median(many), "many-ms")
+	b.ReportMetric(median(many)/median(few), "ratio")
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/avails/avails/curation/internal/accounts"
+	"github.com/avails/avails/curation/internal/ledger"
 	"github.com/avails/avails/curation/internal/orders"
 	"github.com/avails/avails/curation/internal/plan"
 	"github.com/avails/avails/curation/internal/proposals"
@@ -20,6 +21,7 @@ func (c *Clerk) Create(tx *store.Tx, w work.Work, r *adcp.CreateMediaBuy) (work.
 		ID: adcp.NewID("mb"), Principal: w.Principal, Account: w.Account, TestFlag: c.Orders.Mark, Brands: c.advertisers(w.Buyer, r),
 		Schedule: orders.Schedule{Paused: r.Paused}, Paperwork: r.Paperwork, Context: r.Context, Created: c.Clock.Second(),
 	}
+	ledger.AssumeNew(tx, o.ID)
 	b, err := c.begin(tx, w, &orders.Order{}, o)
 	if err != nil {
 		return work.Answer{}, err
