@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"runtime/debug"
 	"runtime/pprof"
 	"strconv"
 	"strings"
@@ -53,10 +52,8 @@ func Command(version string) *cobra.Command {
 }
 
 func serve(ctx context.Context, c *config.Config, version string, out io.Writer) error {
-	// Most of the heap is products' text, which the collector does not scan, so
-	// collecting twice as often as Go would costs little and saves a quarter.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
+		go paceCollector(ctx)
 	}
 	log := NewLog(c.LogLevel)
 	listener, err := net.Listen("tcp", c.Listen)
