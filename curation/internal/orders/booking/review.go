@@ -72,7 +72,9 @@ func (b *booking) stretchHold(until time.Time) error {
 
 func (b *booking) askedOfBooked() (asked []review.Asked) {
 	for _, p := range b.order.Packages[:len(b.before.Packages)] {
-		asked = append(asked, review.Asked{Budget: p.Line.Budget, Price: p.Line.Price, Start: p.Start, End: p.End, Canceled: p.Cancellation != nil})
+		asked = append(asked, review.Asked{
+			Budget: p.Line.Budget, Price: p.Line.Price, Start: p.Start, End: p.End, Canceled: p.Cancellation != nil,
+		})
 	}
 	return asked
 }
