@@ -1,6 +1,7 @@
 package orders
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -51,7 +52,7 @@ func (b *Book) listingOf(ctx context.Context, buyer accounts.Buyer, statuses []s
 	return l, b.catchUp(ctx, buyer.Principal)
 }
 
-// every returns all of a buyer's orders that are filed under some statuses.
+// every returns all of a buyer's orders that are filed under some statuses, the first to end first.
 func (b *Book) every(ctx context.Context, buyer accounts.Buyer, ref *adcp.AccountRef, statuses []string) ([]*Order, error) {
 	l, err := b.listingOf(ctx, buyer, statuses)
 	if err != nil {
@@ -62,7 +63,9 @@ func (b *Book) every(ctx context.Context, buyer accounts.Buyer, ref *adcp.Accoun
 		return nil, err
 	}
 	found, err := b.readAt(ctx, places)
-	return slices.DeleteFunc(found, func(o *Order) bool { return !b.owns(buyer, ref, o) }), err
+	found = slices.DeleteFunc(found, func(o *Order) bool { return !b.owns(buyer, ref, o) })
+	slices.SortFunc(found, func(a, b *Order) int { return cmp.Or(a.Expiry().Compare(b.Expiry()), cmp.Compare(a.ID, b.ID)) })
+	return found, err
 }
 
 // page reads only the orders of one page.
