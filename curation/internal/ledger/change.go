@@ -28,9 +28,9 @@ type Change struct {
 	// wanted is what the last holder is to have, for the words of a refusal.
 	wanted grid
 
-	// read is the totals in Redis, and net is own with all that it draws.
-	read blocks
-	net  grid
+	// read is the totals in Redis, net is own with all that it draws, and next is their sum.
+	read, next blocks
+	net        grid
 }
 
 // Begin starts a change. products has each one that it takes more of, from inventory.Firm.

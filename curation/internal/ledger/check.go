@@ -21,7 +21,7 @@ func (c *Change) Check() (short []Shortage, err error) {
 	if err := c.resolve(); err != nil {
 		return nil, err
 	}
-	own, after := c.own.blocks(), c.read.plus(c.net)
+	own := c.own.blocks()
 	for _, at := range c.own.spots() {
 		if len(short) > 0 && short[len(short)-1].ProductID == at.product {
 			continue
@@ -30,7 +30,7 @@ func (c *Change) Check() (short []Shortage, err error) {
 			if !own[at].grows(i) {
 				continue
 			}
-			if reason := c.refuses(after, at, i); reason != "" {
+			if reason := c.refuses(at, i); reason != "" {
 				short = append(short, Shortage{at.product, reason})
 				break
 			}
@@ -61,14 +61,14 @@ func (b *block) grows(i int) bool {
 }
 
 // refuses says why a product cannot have a day as the totals would be, or nothing.
-func (c *Change) refuses(after blocks, at spot, i int) string {
+func (c *Change) refuses(at spot, i int) string {
 	f, d := c.families[at.product], firstDay(at.block)+plan.Day(i)
 	if reason := f.pools[0].offSale(d); reason != "" {
 		return reason
 	}
 	most, oversold := int64(0), false
 	for _, p := range f.pools {
-		t := after[spot{p.ID, at.block}].on(i)
+		t := c.next[spot{p.ID, at.block}].on(i)
 		if p.shared(t) {
 			return "is taken on " + d.String()
 		}
@@ -80,7 +80,7 @@ func (c *Change) refuses(after blocks, at spot, i int) string {
 	case !oversold:
 		return ""
 	case limited && perDay == 0:
-	case len(f.pools) > 1 && f.pools[0].takes(after[at].on(i).own) && after[at].on(i).own[load] <= perDay:
+	case len(f.pools) > 1 && f.pools[0].takes(c.next[at].on(i).own) && c.next[at].on(i).own[load] <= perDay:
 		return "is taken on " + d.String()
 	}
 	needed := value(c.wanted[slot{at, allLanes[load]}], i)
@@ -123,6 +123,7 @@ func (c *Change) resolve() error {
 	for at, change := range c.own.blocks() {
 		c.drawFrom(at, change)
 	}
+	c.next = c.read.plus(c.net)
 	return nil
 }
 
@@ -145,7 +146,6 @@ func (c *Change) drawFrom(at spot, b *block) {
 // guard has the transaction depend on as little of the totals as keeps Check's answer true. Ordinary sales
 // of one product need only leave each other room. Whole days and exclusivity need the totals to stay as they are.
 func (c *Change) guard() {
-	after := c.read.plus(c.net)
 	for at, b := range c.net.blocks() {
 		p := c.poolAt(at.product)
 		row := func(l lane) *store.Tally { return c.tx.TallyRow(table, slot{at, l}.row()) }
@@ -153,7 +153,7 @@ func (c *Change) guard() {
 		bounded, exact := false, p.Exclusivity == "exclusive" || p.Exclusivity == "category"
 		for i := range room {
 			room[i] = plan.Unlimited * 1000
-			change, t := b.on(i).all, after[at].on(i)
+			change, t := b.on(i).all, c.next[at].on(i)
 			exact = exact || change != (use{}) && (t.all[whole] != 0 || change[whole] != 0)
 			if perDay, limited, _ := p.capacity(firstDay(at.block) + plan.Day(i)); limited && change[load] > 0 {
 				room[i], bounded = max(perDay-t.all[load], 0), true

@@ -125,13 +125,11 @@ func (l *Ledger) freeOf(tx *store.Tx, buyer string) error {
 // AssumeNew spares a transaction the reading of a holder whose id it has just made.
 func AssumeNew(tx *store.Tx, holder string) { tx.Assume(holdingKey.Of(holder), "") }
 
-// Release frees all that some holders have.
-func (l *Ledger) Release(tx *store.Tx, holders ...string) error {
+// Release frees all that a holder has.
+func (l *Ledger) Release(tx *store.Tx, holder string) error {
 	change := newChange(tx, l.clock, nil)
-	for _, holder := range holders {
-		if err := change.Release(holder); err != nil {
-			return err
-		}
+	if err := change.Release(holder); err != nil {
+		return err
 	}
 	return change.Force()
 }

@@ -29,7 +29,12 @@ const (
 // use is a day's measures.
 type use [4]int64
 
-func (u use) plus(other use) use { return u.minus(use{}.minus(other)) }
+func (u use) plus(other use) use {
+	for m := range u {
+		u[m] += other[m]
+	}
+	return u
+}
 
 func (u use) minus(other use) use {
 	for m := range u {

@@ -43,6 +43,14 @@ func (f Flight) Days() int {
 // Covers reports whether it has every day of another.
 func (f Flight) Covers(other Flight) bool { return f.Start <= other.Start && other.End <= f.End }
 
+// Joined returns the shortest flight that covers it and another. The zero flight adds no days.
+func (f Flight) Joined(other Flight) Flight {
+	if f == (Flight{}) {
+		return other
+	}
+	return Flight{min(f.Start, other.Start), max(f.End, other.End)}
+}
+
 // Times returns the flight as the half-open interval [start, end) in the publisher's zone.
 func (f Flight) Times(zone *time.Location) (start, end time.Time) {
 	first, last := f.Bounds()

@@ -47,10 +47,9 @@ func (s *Sale) unpaidDays(deals []*Deal) (reasons []string, err error) {
 	return stated(reasons), nil
 }
 
-func spanOf(claims []ledger.Claim) plan.Flight {
-	flight := claims[0].Flight
+func spanOf(claims []ledger.Claim) (flight plan.Flight) {
 	for _, c := range claims {
-		flight = plan.Flight{Start: min(flight.Start, c.Flight.Start), End: max(flight.End, c.Flight.End)}
+		flight = flight.Joined(c.Flight)
 	}
 	return flight
 }
@@ -58,7 +57,7 @@ func spanOf(claims []ledger.Claim) plan.Flight {
 // longFlat catches a flat price, which is the same for a week and for a year.
 func (s *Sale) longFlat(it *Item) string {
 	flight, agreed := it.flight(s.Clock.Zone), it.agreed(s.Clock.Zone).Flight
-	if it.Line.Model != "flat_rate" || it.Canceled || flight.Days() <= longestUnpriced || s.wasJudged(it) && agreed.Covers(flight) {
+	if it.Line.Model != "flat_rate" || it.Canceled || flight.Days() <= longestUnpriced || it.wasJudged() && agreed.Covers(flight) {
 		return ""
 	}
 	return fmt.Sprintf("one flat price takes %s for %d days, which is more than %d", it.Line.ProductID, flight.Days(), longestUnpriced)

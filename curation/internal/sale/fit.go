@@ -60,11 +60,11 @@ func (s *Sale) capacity(productID string, flight plan.Flight) (ledger.Capacity, 
 // catchUp counts what a running item has had until now, which no change can take back.
 func (s *Sale) catchUp(it *Item, c plan.Currency) error {
 	was, zone := it.Was, s.Clock.Zone
-	if was == nil || !s.Now.After(was.Start) && !s.shrinks(it) {
+	if was == nil || !s.Now.After(was.Start) && !it.shrinks() {
 		return nil
 	}
 	cost := was.Cost(s.Now, c, zone)
-	if s.shrinks(it) && it.Reported != nil {
+	if it.shrinks() && it.Reported != nil {
 		spend, days, err := it.Reported()
 		if err != nil {
 			return err
@@ -88,7 +88,7 @@ func (s *Sale) catchUp(it *Item, c plan.Currency) error {
 	return nil
 }
 
-func (s *Sale) shrinks(it *Item) bool {
+func (it *Item) shrinks() bool {
 	return it.Canceled || it.Line.Budget.LessThan(it.Was.Line.Budget.Decimal)
 }
 
@@ -135,7 +135,7 @@ func (s *Sale) fit(it *Item, c plan.Currency) error {
 	flight, budget := it.flight(s.Clock.Zone), c.Floor(it.Line.Budget.Decimal)
 	least, _ := it.Line.Limits(c, flight)
 	// A budget that was cut down under the minimum may stay there.
-	kept := !it.Line.WholeDay && !it.Line.Budget.LessThan(it.agreed(s.Clock.Zone).Budget.Decimal) && s.wasJudged(it)
+	kept := !it.Line.WholeDay && !it.Line.Budget.LessThan(it.agreed(s.Clock.Zone).Budget.Decimal) && it.wasJudged()
 	if budget < least && !kept {
 		return adcp.Errorf(adcp.BudgetTooLow, "%s would get %s, and needs at least %s for %s; raise its budget",
 			it.Line.ProductID, c.Format(budget), c.Format(least), flight).At(it.At("budget"))
@@ -149,7 +149,7 @@ func (s *Sale) fit(it *Item, c plan.Currency) error {
 }
 
 // wasJudged reports whether the item is booked or held already.
-func (s *Sale) wasJudged(it *Item) bool { return it.Was != nil || it.Agreed.Held }
+func (it *Item) wasJudged() bool { return it.Was != nil || it.Agreed.Held }
 
 // left returns the time that the item has from now on.
 func (s *Sale) left(it *Item) (start time.Time, length plan.Length) {
@@ -243,7 +243,7 @@ func (s *Sale) trim(deals []*Deal, short []ledger.Shortage) (trimmed bool) {
 			budget := it.Line.Cost(c, it.Ran+length.Total(pace))
 			least, _ := it.Line.Limits(c, it.Claim.Flight)
 			// What was held or reserved goes through even under the minimum spend, which it met.
-			if s.wasJudged(it) || s.work.Approved {
+			if it.wasJudged() || s.work.Approved {
 				least = 1
 			}
 			if pace > 0 && pace < it.Claim.PerDay && budget >= least {

@@ -2,11 +2,10 @@
 // an approval and the publisher's own entries all come to Settle, so that every rule about flights,
 // amounts, capacity and review is here once.
 //
-// It must not know of proposals or orders as they are stored, nor how an answer is worded.
+// It must not know of proposals or orders as they are stored.
 package sale
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -213,11 +212,10 @@ func (d *Deal) Plan(zone *time.Location) plan.Draft {
 	draft := plan.Draft{Name: d.Name, Currency: d.Currency}
 	var shares, impressions []int64
 	for _, it := range d.Items {
-		flight := it.flight(zone)
 		if it.Canceled {
 			continue
 		}
-		draft.Flight = plan.Flight{Start: min(cmp.Or(draft.Flight.Start, flight.Start), flight.Start), End: max(draft.Flight.End, flight.End)}
+		draft.Flight = draft.Flight.Joined(it.flight(zone))
 		draft.Lines = append(draft.Lines, it.Line)
 		impressions = append(impressions, it.Line.Impressions)
 		shares = append(shares, plan.CurrencyOf(d.Currency).Floor(it.Line.Budget.Decimal))

@@ -132,8 +132,8 @@ func (b *booking) deal() *sale.Deal {
 		const busy = "another change to this order is under review in %s; wait for that task, or cancel it"
 		d.Busy = adcp.Errorf(adcp.InvalidState, busy, task)
 	}
-	if b.endsReview() {
-		d.Frees = append(d.Frees, b.reviewEnded())
+	if task := b.endedReview(); task != "" {
+		d.Frees = append(d.Frees, task)
 	}
 	if p := b.proposal; p != nil {
 		isAdvertiser := func(brand *adcp.BrandRef) bool { return brand.Domain == o.Brands[0].Domain }
@@ -184,22 +184,20 @@ func (b *booking) item(i int, delivered func() ([]delivery.Counts, error)) *sale
 	return it
 }
 
-// endsReview reports whether the booking ends a review: its own, or one of a change to an order that is now over.
-func (b *booking) endsReview() bool {
-	return b.work.Approved || b.order.Review != "" && b.order.Over(b.at.Now)
-}
-
-func (b *booking) reviewEnded() string {
-	if b.work.Approved {
+// endedReview returns the review that the booking ends: its own, or one of a change to an order that is now over. It is empty for none.
+func (b *booking) endedReview() string {
+	switch {
+	case b.work.Approved:
 		return b.work.TaskID
+	case b.order.Over(b.at.Now):
+		return b.order.Review
 	}
-	return b.order.Review
+	return ""
 }
 
 // close marks what has become the order's booking, and no longer counts among its buyer's open holds.
 func (b *booking) close() error {
-	if b.endsReview() {
-		task := b.reviewEnded()
+	if task := b.endedReview(); task != "" {
 		if err := b.OpenHolds.Uncount(b.tx, b.work.Principal, task); err != nil {
 			return err
 		}
